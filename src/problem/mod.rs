@@ -1,0 +1,9 @@
+//! The plain data that describe a problem to the solver: grid, boundaries, scheme and states.
+
+mod grid;
+mod scheme;
+mod state;
+
+pub(crate) use grid::{Boundary, Grid, Side};
+pub(crate) use scheme::{Dissipation, Integrator, Scheme, Weights};
+pub(crate) use state::{FIELD_NAMES, Primitives};
