@@ -1,0 +1,97 @@
+//! The `[[plot]]` tables: a case's default pictures.
+
+use super::entry::Entry;
+use super::fields::plot_variables;
+use super::schema::{self, AXES};
+use super::scope::Scope;
+use super::source::Part;
+use crate::Result;
+use crate::formula::Formula;
+
+const MAX_LINES: i64 = 1000;
+
+/// How a quantity is drawn.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Style {
+    Map,
+    Contour,
+    Cut,
+}
+
+/// One picture. What is left out is chosen when it is drawn.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Picture {
+    /// A formula in [`plot_variables`].
+    pub field: String,
+    /// The label shown in place of the formula.
+    pub name: Option<String>,
+    pub style: Option<Style>,
+    pub contours: Option<usize>,
+    pub log: bool,
+    pub range: Option<[f64; 2]>,
+    /// x0, x1, y0, y1.
+    pub zoom: Option<[f64; 4]>,
+    pub field_lines: Option<usize>,
+    /// The axis that is held fixed, and its coordinate.
+    pub cut: Option<(usize, f64)>,
+    pub colormap: Option<String>,
+}
+
+impl Picture {
+    pub(super) fn read<'a>(entry: &Entry<'a>, scope: &mut Scope<'a>) -> Result<Self> {
+        let table = entry.table(schema::PLOT)?;
+        let field = table.require("field", "\"rho\"")?;
+        Formula::parse(field.text()?, &plot_variables()).map_err(|error| {
+            field.error_in(
+                Part::Text(error.span),
+                &format!("in {}: {}", field.name(), error.message),
+            )
+        })?;
+        let text = |key| table.read(key, |entry| entry.text().map(str::to_owned));
+        let mut lines =
+            |key| table.read(key, |entry| Ok(scope.whole(entry, 1..=MAX_LINES)? as usize));
+        let styles = [
+            ("map", Style::Map),
+            ("contour", Style::Contour),
+            ("cut", Style::Cut),
+        ];
+        Ok(Self {
+            field: field.text()?.to_owned(),
+            name: text("name")?,
+            style: table.read("style", |entry| entry.choice(&styles))?,
+            contours: lines("contours")?,
+            field_lines: lines("field_lines")?,
+            log: table.read("log", Entry::flag)?.unwrap_or(false),
+            range: table.read("range", |entry| scope.interval(entry, "[0, 1]"))?,
+            zoom: table.read("zoom", |entry| zoom(entry, scope))?,
+            cut: table.read("cut", |entry| {
+                parse_cut(entry.text()?).ok_or_else(|| entry.expected("a line such as \"y=0.5\""))
+            })?,
+            colormap: text("colormap")?,
+        })
+    }
+}
+
+fn zoom<'a>(entry: &Entry<'a>, scope: &mut Scope<'a>) -> Result<[f64; 4]> {
+    let [x0, x1, y0, y1] = entry
+        .tuple("[x0, x1, y0, y1]")?
+        .map(|bound| scope.number(&bound));
+    let [x0, x1, y0, y1] = [x0?, x1?, y0?, y1?];
+    if x0 < x1 && y0 < y1 {
+        return Ok([x0, x1, y0, y1]);
+    }
+    Err(entry.error("must be [x0, x1, y0, y1], with x0 < x1 and y0 < y1"))
+}
+
+/// Reads a line such as `y=0.5` or `x = pi`: the axis that is held fixed, and its coordinate.
+pub(crate) fn parse_cut(text: &str) -> Option<(usize, f64)> {
+    let (name, position) = text.split_once('=')?;
+    let axis = AXES
+        .iter()
+        .position(|axis| axis.eq_ignore_ascii_case(name.trim()))?;
+    let mut value = [0.0];
+    Formula::parse(position, &[])
+        .ok()?
+        .evaluate_row(&[], &mut value);
+    value[0].is_finite().then_some((axis, value[0]))
+}

@@ -1,0 +1,270 @@
+//! The text of a case with its overrides, and errors that point into either.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
+use toml_edit::{Document, DocumentMut, Item, Value};
+
+use super::overrides::Override;
+use super::{arrays, built_in, encoding, schema, syntax};
+use crate::formula::did_you_mean;
+use crate::{Error, Result};
+
+const MAX_FILE_BYTES: usize = 1 << 20;
+
+/// The keys and list indices that lead to a value.
+pub(super) type KeyPath = Vec<String>;
+
+/// The part of a `key = value` that an error is about.
+#[derive(Clone, Debug)]
+pub(super) enum Part {
+    Key,
+    Value,
+    /// These bytes of a string.
+    Text(Range<usize>),
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Source {
+    pub name: String,
+    /// What messages call the file.
+    label: String,
+    /// As written: it keeps the line numbers that overrides would move.
+    original: Document<String>,
+    document: DocumentMut,
+    pub overrides: Vec<Override>,
+}
+
+impl Source {
+    pub fn open(path: &Path) -> Result<Self> {
+        let label = path.display().to_string();
+        let built_in = built_in().iter().find(|(name, _)| *name == label);
+        if let Some((name, text)) = built_in.filter(|_| !path.is_file()) {
+            return Self::parse(name, &format!("built-in case {name}"), text, Path::new(""));
+        }
+        let text = read_text(path)
+            .map_err(|cause| Error::input(format!("cannot read the case `{label}`: {cause}")))?;
+        let name = path.file_stem().unwrap_or_default().to_string_lossy();
+        Self::parse(&name, &label, &text, path.parent().unwrap_or(path))
+    }
+
+    pub fn from_text(text: &str) -> Result<Self> {
+        if text.len() > MAX_FILE_BYTES {
+            return Err(Error::input(format!(
+                "cannot read the case: {}",
+                too_large()
+            )));
+        }
+        Self::parse("case", "case", text, Path::new(""))
+    }
+
+    fn parse(name: &str, label: &str, text: &str, folder: &Path) -> Result<Self> {
+        let text = encoding::normalise(text);
+        let original = Document::parse(text.clone()).map_err(|error| {
+            let span = error.span().unwrap_or(0..0);
+            let before = &text[..text.floor_char_boundary(span.start)];
+            let line = text[before.rfind('\n').map_or(0, |end| end + 1)..]
+                .lines()
+                .next();
+            let cause = line
+                .and_then(syntax::advice)
+                .unwrap_or_else(|| error.message().to_owned());
+            Error::input(snippet(
+                label,
+                &text,
+                span,
+                &format!("not valid TOML: {cause}"),
+            ))
+        })?;
+        let mut source = Self {
+            name: name.to_owned(),
+            label: label.to_owned(),
+            document: original.clone().into_mut(),
+            original,
+            overrides: Vec::new(),
+        };
+        source.anchor_paths(folder)?;
+        Ok(source)
+    }
+
+    pub fn apply(&mut self, mut change: Override) -> Result<()> {
+        change.edit(&mut self.document, &self.overrides)?;
+        self.overrides.push(change);
+        self.anchor_paths(Path::new(""))
+    }
+
+    /// The whole case as one value, in which all ways of writing a table look alike.
+    pub fn root(&self) -> Value {
+        self.document.as_table().clone().into_inline_table().into()
+    }
+
+    /// The text with overrides applied. It states its version and its title, which it would
+    /// otherwise take from the name of the file that it is saved in.
+    pub fn to_toml(&self, title: &str) -> String {
+        let mut document = self.document.clone();
+        for (key, value) in [
+            ("format", Value::from(schema::FORMAT)),
+            ("title", title.into()),
+        ] {
+            if !document
+                .iter()
+                .any(|(present, _)| present.eq_ignore_ascii_case(key))
+            {
+                document.insert(key, value.into());
+            }
+        }
+        document.to_string()
+    }
+
+    /// The last override that gave the value at `path`.
+    pub fn override_of(&self, path: &[String]) -> Option<&Override> {
+        let created = self.span(path, &Part::Key).is_none() && !path.is_empty();
+        let gave = |change: &&Override| {
+            path.starts_with(&change.path) || (created && change.path.starts_with(path))
+        };
+        self.overrides.iter().rev().find(gave)
+    }
+
+    pub fn error(&self, path: &[String], part: Part, message: &str) -> Error {
+        if let Some(change) = self.override_of(path) {
+            return change.error(message);
+        }
+        let mut text = match self.span(path, &part) {
+            Some(span) => snippet(&self.label, self.original.raw(), span, message),
+            None => format!("{}: {message}", self.label),
+        };
+        if !self.overrides.is_empty() {
+            let flags: Vec<_> = self
+                .overrides
+                .iter()
+                .map(|change| abridged(&change.flag))
+                .collect();
+            text += &format!("\nnote: the case was changed by {}", flags.join(" "));
+        }
+        Error::input(text)
+    }
+
+    fn span(&self, path: &[String], part: &Part) -> Option<Range<usize>> {
+        let (mut item, mut key): (&Item, _) = (self.original.as_item(), None);
+        for step in path {
+            (item, key) = match item.as_table_like() {
+                Some(table) => (table.get(step)?, table.key(step)?.span()),
+                None => (item.get(step.parse::<usize>().ok()?)?, None),
+            };
+        }
+        let value = item.span().filter(|_| !path.is_empty());
+        match part {
+            Part::Key => key.or(value),
+            Part::Value => value.or(key),
+            Part::Text(inner) => {
+                let value = value?;
+                // A string with escapes is not found as it is, and is marked whole.
+                let offset = self.original.raw()[value.clone()].find(item.as_str()?);
+                let start = offset.map(|offset| value.start + offset);
+                Some(start.map_or(value, |start| start + inner.start..start + inner.end))
+            }
+        }
+    }
+
+    /// Makes the paths in `[initial]` absolute, so that the case means the same from any folder.
+    fn anchor_paths(&mut self, folder: &Path) -> Result<()> {
+        let tables = self
+            .document
+            .iter_mut()
+            .filter(|(key, _)| key.eq_ignore_ascii_case("initial"));
+        for (key, item) in tables
+            .filter_map(|(_, item)| item.as_table_like_mut())
+            .flat_map(|table| table.iter_mut())
+        {
+            let is_path = key.eq_ignore_ascii_case("snapshot")
+                || item.as_str().is_some_and(arrays::is_file_name);
+            let value = if is_path {
+                item.as_value_mut()
+            } else {
+                let mut keys = item
+                    .as_table_like_mut()
+                    .into_iter()
+                    .flat_map(|table| table.iter_mut());
+                keys.find(|(key, _)| key.eq_ignore_ascii_case("file"))
+                    .and_then(|(_, file)| file.as_value_mut())
+            };
+            if let Some(value) = value
+                && let Some(path) = value.as_str()
+            {
+                let decor = value.decor().clone();
+                *value = absolute(folder, path)?.into();
+                *value.decor_mut() = decor;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn absolute(folder: &Path, path: &str) -> Result<String> {
+    let home = path
+        .strip_prefix("~/")
+        .and_then(|rest| Some(std::env::home_dir()?.join(rest)));
+    let joined: PathBuf = Path::new(".")
+        .join(folder)
+        .join(home.unwrap_or_else(|| path.into()));
+    let fail = |cause| Error::input(format!("cannot locate `{path}`: {cause}"));
+    let full = std::path::absolute(joined).map_err(|error| fail(error.to_string()))?;
+    full.into_os_string()
+        .into_string()
+        .map_err(|_| fail("its folder's name is not UTF-8".to_owned()))
+}
+
+fn read_text(path: &Path) -> std::result::Result<String, String> {
+    if path.is_dir() {
+        return Err("it is a folder; name a .toml file, such as the case.toml of a run".to_owned());
+    }
+    let mut bytes = Vec::new();
+    let limit = MAX_FILE_BYTES as u64 + 1;
+    match File::open(path).and_then(|file| file.take(limit).read_to_end(&mut bytes)) {
+        Ok(length) if length > MAX_FILE_BYTES => Err(too_large()),
+        Ok(_) => encoding::decode(&bytes),
+        Err(error) if error.kind() == io::ErrorKind::NotFound => {
+            let names: Vec<_> = built_in().iter().map(|(name, _)| *name).collect();
+            let sibling = Some(path.with_extension("toml")).filter(|sibling| sibling.is_file());
+            let hint = match sibling {
+                Some(sibling) => format!("; did you mean `{}`?", sibling.display()),
+                None => did_you_mean(&path.to_string_lossy(), &names),
+            };
+            let names = names.join(", ");
+            Err(format!(
+                "it is neither a file nor a built-in case{hint}\nThe built-in cases are {names}."
+            ))
+        }
+        Err(error) => Err(error.to_string()),
+    }
+}
+
+fn too_large() -> String {
+    format!(
+        "it is larger than the limit of {} MiB; put data in .npy files",
+        MAX_FILE_BYTES >> 20
+    )
+}
+
+/// `text`, cut to a length that suits a message.
+pub(super) fn abridged(text: &str) -> String {
+    match text.char_indices().nth(200) {
+        Some((end, _)) => format!("{}...", &text[..end]),
+        None => text.to_owned(),
+    }
+}
+
+/// `message`, then the line that holds the start of `span`, marked.
+fn snippet(label: &str, text: &str, span: Range<usize>, message: &str) -> String {
+    let start = text.floor_char_boundary(span.start);
+    let line_end = text[start..]
+        .find('\n')
+        .map_or(text.len(), |length| start + length);
+    let end = text.ceil_char_boundary(span.end.clamp(start, line_end));
+    let mark = AnnotationKind::Primary.span(start..end);
+    let title = Level::ERROR.no_name().primary_title(message);
+    Renderer::plain().render(&[title.element(Snippet::source(text).path(label).annotation(mark))])
+}

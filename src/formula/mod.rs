@@ -1,0 +1,48 @@
+//! Formulas: parsing, exact derivatives and fast evaluation.
+//!
+//! Text is parsed into a [`Graph`] in which equal subexpressions are one node and constants are
+//! folded. Derivatives of any order are further nodes of that graph. A [`Program`] is the part of
+//! a graph that some results need, ready to run on a row of points.
+
+mod derivative;
+mod error;
+mod graph;
+mod lexer;
+mod operation;
+mod parser;
+mod program;
+
+pub(crate) use error::{FormulaError, did_you_mean};
+pub(crate) use graph::{Graph, Node};
+pub(crate) use lexer::{is_name, names_in};
+pub(crate) use operation::Binary;
+pub(crate) use program::Program;
+
+/// One formula in a fixed list of variables.
+#[derive(Clone, Debug)]
+pub(crate) struct Formula {
+    program: Program,
+    variables: u64,
+}
+
+impl Formula {
+    pub fn parse(text: &str, variables: &[&str]) -> Result<Self, FormulaError> {
+        let mut graph = Graph::new(variables);
+        let node = graph.parse(text)?;
+        Ok(Self {
+            program: Program::new(&graph, &[node]),
+            variables: graph.variables(node),
+        })
+    }
+
+    pub fn uses(&self, variable: usize) -> bool {
+        self.variables >> variable & 1 == 1
+    }
+
+    /// Evaluates at `out.len()` points. See [`Program::run`] for `columns`.
+    pub fn evaluate_row(&self, columns: &[&[f64]], out: &mut [f64]) {
+        self.program.run(columns, out.len(), |_, start, values| {
+            out[start..start + values.len()].copy_from_slice(values);
+        });
+    }
+}
