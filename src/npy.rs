@@ -1,5 +1,8 @@
 //! Reads one- and two-dimensional NumPy arrays of real numbers, by rows.
 
+#[cfg(test)]
+pub(crate) mod tests;
+
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
@@ -149,7 +152,12 @@ fn read_header(file: &mut File) -> io::Result<NpyHeader> {
     let product = numbers.try_fold(1_u64, |product, digits| {
         product.checked_mul(digits.parse::<u64>().ok()?.max(1))
     });
-    if product.is_none() || text.matches(['(', '[', '{']).count() > 2 {
+    if product.is_none()
+        || ["0x", "0X", "0o", "0O", "0b", "0B"]
+            .iter()
+            .any(|base| text.contains(base))
+        || text.matches(['(', '[', '{']).count() > 2
+    {
         return Err(damaged());
     }
     file.rewind()?;

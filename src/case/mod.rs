@@ -17,6 +17,8 @@ mod settings;
 mod source;
 mod state;
 mod syntax;
+#[cfg(test)]
+mod tests;
 
 use std::ops::Range;
 use std::path::Path;

@@ -125,11 +125,13 @@ pub(super) fn advice(line: &str) -> Option<String> {
         return Some("a comment starts with #".to_owned());
     }
     let Some((key, value)) = line.split_once('=') else {
-        let (key, value) = line.split_once(':')?;
-        return write(
-            "a key takes `=`, not `:`",
-            &format!("{key} = {}", lenient_value(value)),
-        );
+        if let Some((key, value)) = line.split_once(':') {
+            let fixed = format!("{key} = {}", lenient_value(value));
+            return write("a key takes `=`, not `:`", &fixed);
+        }
+        // Perhaps an element of a list that runs over several lines.
+        let (cause, element) = value_advice(line.strip_suffix(',')?)?;
+        return write(cause, &element);
     };
     let (key, value) = (key.trim(), value.trim());
     if !key.is_ascii() && !key.contains(['"', '\'']) {

@@ -47,9 +47,10 @@ pub(crate) fn did_you_mean(
             let distance = strsim::osa_distance(&word, &lower);
             let shared = length.min(lower.len());
             let extends = shared >= 3 && (lower.starts_with(&word) || word.starts_with(&lower));
-            (distance <= (length + 1) / 3 || extends).then(|| (distance, candidate.to_owned()))
+            (distance <= (length + 1) / 3 || extends)
+                .then(|| (distance, !extends, candidate.to_owned()))
         })
         .min()
-        .map(|(_, nearest)| format!("; did you mean `{nearest}`?"))
+        .map(|(.., nearest)| format!("; did you mean `{nearest}`?"))
         .unwrap_or_default()
 }

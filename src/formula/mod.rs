@@ -11,6 +11,8 @@ mod lexer;
 mod operation;
 mod parser;
 mod program;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use error::{FormulaError, did_you_mean};
 pub(crate) use graph::{Graph, Node};
