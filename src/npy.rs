@@ -42,6 +42,10 @@ impl NpyFile {
         Self::inspect(path).map_err(|error| unreadable(path, &error))
     }
 
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
     /// Rows and columns. A one-dimensional array is one row.
     pub fn shape(&self) -> [usize; 2] {
         self.shape
@@ -146,18 +150,15 @@ fn read_header(file: &mut File) -> io::Result<NpyHeader> {
     let damaged = || io::Error::other("its header is damaged, or is not that of a plain array");
     let text = start[offset..].get(..length).ok_or_else(damaged)?;
     let text = String::from_utf8_lossy(text);
-    let mut numbers = text
-        .split(|c: char| !c.is_ascii_digit())
-        .filter(|digits| !digits.is_empty());
-    let product = numbers.try_fold(1_u64, |product, digits| {
-        product.checked_mul(digits.parse::<u64>().ok()?.max(1))
+    let shape = text.split(['(', ')']).nth(1).unwrap_or_default();
+    let mut lengths = shape
+        .split(',')
+        .map(str::trim)
+        .filter(|length| !length.is_empty());
+    let product = lengths.try_fold(1_u64, |product, length| {
+        product.checked_mul(length.parse::<u64>().ok()?.max(1))
     });
-    if product.is_none()
-        || ["0x", "0X", "0o", "0O", "0b", "0B"]
-            .iter()
-            .any(|base| text.contains(base))
-        || text.matches(['(', '[', '{']).count() > 2
-    {
+    if product.is_none() || text.matches(['(', '[', '{']).count() != 2 {
         return Err(damaged());
     }
     file.rewind()?;

@@ -1,20 +1,16 @@
 //! Initial fields from `.npy` files, or from a snapshot of another run.
 //!
-//! A file is opened when it is first needed, so a run's case loads after its inputs are gone, and
-//! only a few bands of its rows are held at a time.
+//! A file is opened when it is first needed, so a run's case loads after its inputs are gone.
 
-use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::OnceLock;
 
 use super::entry::Entry;
-use super::interpolation::{interpolate, stencil};
+use super::samples::Samples;
 use super::schema::{self, AXES};
 use crate::npy::{self, NpyFile};
-use crate::problem::{Grid, Primitives};
+use crate::problem::Grid;
 use crate::{Error, Result};
-
-const VALUES_PER_BAND: usize = 1 << 15;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Kind {
@@ -32,18 +28,10 @@ pub(super) struct ArrayField {
     path: PathBuf,
     kind: Kind,
     grid: Grid,
-    open: Mutex<Option<OpenArray>>,
+    /// For a potential: the component of its curl that stands in for its values.
+    curl: Option<usize>,
+    samples: OnceLock<Result<Samples>>,
 }
-
-#[derive(Debug)]
-struct OpenArray {
-    file: NpyFile,
-    /// The bands last read, each with its first row.
-    bands: VecDeque<(usize, Arc<[f64]>)>,
-}
-
-/// One row: a band, and the row's offset in it.
-type Row = (Arc<[f64]>, usize);
 
 pub(super) fn is_file_name(text: &str) -> bool {
     let extension = Path::new(text).extension().unwrap_or_default();
@@ -87,100 +75,25 @@ impl ArrayField {
             path,
             kind,
             grid: *grid,
-            open: Mutex::default(),
+            curl: None,
+            samples: OnceLock::new(),
         }
     }
 
-    /// Adds the values and derivatives of the cells from `first` on along x to `field` of `out`.
-    /// A ghost cell takes the nearest cell's value, with no derivative across the side.
-    pub fn add_to(
-        &self,
-        field: usize,
-        positive: bool,
-        wraps: [bool; 2],
-        first: [isize; 2],
-        out: &mut [Primitives],
-    ) -> Result<()> {
-        let [height, width] = self.with_open(|array| Ok(array.file.shape()))?;
-        let (row, y_offset, y_scale) = self.locate(1, first[1], height);
-        let columns: Vec<_> = (first[0]..)
-            .take(out.len())
-            .map(|i| self.locate(0, i, width))
-            .collect();
-
-        // First along y, in every column that a stencil along x can touch.
-        let rows = within_reach(row..=row, height, wraps[1]);
-        let rows = self.with_open(|array| {
-            rows.map(|row| Ok((row, array.row(row, &self.path)?)))
-                .collect::<Result<Vec<_>>>()
-        })?;
-        let sample = |row: usize, column: usize| {
-            let (_, (band, start)) = rows
-                .iter()
-                .find(|(held, _)| *held == row)
-                .expect("a row within reach");
-            band[start + column]
-        };
-        // Interpolation must not take a positive field through zero.
-        let guard = |value: f64, nearest: f64| {
-            if positive && nearest > 0.0 {
-                value.max(0.1 * nearest)
-            } else {
-                value
-            }
-        };
-        let mut line = vec![[0.0; 2]; width];
-        if let (Some(left), Some(right)) = (columns.first(), columns.last()) {
-            for column in within_reach(left.0..=right.0, width, wraps[0]) {
-                let samples = stencil(height, wraps[1], row, |row| sample(row, column));
-                let [value, slope] = interpolate(samples, y_offset);
-                line[column] = [guard(value, samples[2]), slope];
-            }
+    /// The component along `axis` of the curl of this array, taken as Az.
+    pub fn curl(self, axis: usize) -> Self {
+        Self {
+            curl: Some(axis),
+            ..self
         }
-        for (cell, (column, x_offset, x_scale)) in out.iter_mut().zip(columns) {
-            let along_x = |part: usize| {
-                interpolate(
-                    stencil(width, wraps[0], column, |column| line[column][part]),
-                    x_offset,
-                )
-            };
-            let [value, x_slope] = along_x(0);
-            let y_slope = if x_offset == 0.0 {
-                line[column][1]
-            } else {
-                along_x(1)[0]
-            };
-            cell.value[field] += guard(value, line[column][0]);
-            cell.gradient[0][field] += x_slope * x_scale;
-            cell.gradient[1][field] += y_slope * y_scale;
-        }
-        Ok(())
     }
 
-    /// Of `count` samples along `axis`: the one nearest to cell `index`, the cell's offset from it,
-    /// and the samples per unit length (zero for a ghost cell). Integers keep a zero offset exact.
-    fn locate(&self, axis: usize, index: isize, count: usize) -> (usize, f64, f64) {
-        let cells = self.grid.cells[axis] as u128;
-        let inside = index.clamp(0, cells as isize - 1);
-        let position = (2 * inside as u128 + 1) * count as u128;
-        let offset = ((position % (2 * cells)) as f64 - cells as f64) / (2 * cells) as f64;
-        let density = count as f64 / (self.grid.upper[axis] - self.grid.lower[axis]);
-        (
-            (position / (2 * cells)) as usize,
-            offset,
-            if inside == index { density } else { 0.0 },
-        )
-    }
-
-    fn with_open<T>(&self, act: impl FnOnce(&mut OpenArray) -> Result<T>) -> Result<T> {
-        let mut slot = self.open.lock().unwrap_or_else(PoisonError::into_inner);
-        match &mut *slot {
-            Some(array) => act(array),
-            None => act(slot.insert(OpenArray {
-                file: self.open_checked()?,
-                bands: VecDeque::new(),
-            })),
-        }
+    pub fn samples(&self) -> Result<&Samples> {
+        let open = || Ok(Samples::new(self.open_checked()?, self.grid, self.curl));
+        self.samples
+            .get_or_init(open)
+            .as_ref()
+            .map_err(Error::clone)
     }
 
     fn open_checked(&self) -> Result<NpyFile> {
@@ -247,55 +160,4 @@ impl ArrayField {
         }
         Ok(())
     }
-}
-
-impl OpenArray {
-    fn row(&mut self, row: usize, path: &Path) -> Result<Row> {
-        let [height, width] = self.file.shape();
-        // A band has several rows at least, as Fortran order costs one read a column.
-        let band_rows = (VALUES_PER_BAND / width).max(16);
-        let first = row - row % band_rows;
-        let held = self.bands.iter().position(|(start, _)| *start == first);
-        let band = match held.and_then(|place| self.bands.remove(place)) {
-            Some((_, band)) => band,
-            None => {
-                let values = self.file.read_rows(first..height.min(first + band_rows))?;
-                if let Some(bad) = values.iter().position(|value| !value.is_finite()) {
-                    let (path, value, j, i) = (
-                        path.display(),
-                        values[bad],
-                        first + bad / width,
-                        bad % width,
-                    );
-                    return Err(Error::input(format!(
-                        "{path} has {value} at [{j}, {i}]; every value must be finite"
-                    )));
-                }
-                values.into()
-            }
-        };
-        self.bands.push_front((first, Arc::clone(&band)));
-        // Each thread works on its own rows, which may straddle two bands.
-        self.bands.truncate(2 * rayon::current_num_threads() + 1);
-        Ok((band, (row - first) * width))
-    }
-}
-
-/// The samples, out of `count`, that stencils around `centres` read. One-sided ones reach four.
-fn within_reach(
-    centres: std::ops::RangeInclusive<usize>,
-    count: usize,
-    wraps: bool,
-) -> impl Iterator<Item = usize> {
-    let (first, last, count) = (
-        *centres.start() as isize,
-        *centres.end() as isize,
-        count as isize,
-    );
-    let reach = if wraps {
-        first - 2..last + 3
-    } else {
-        (first - 2).min(count - 5).max(0)..(last + 3).max(5).min(count)
-    };
-    reach.map(move |index| index.rem_euclid(count) as usize)
 }

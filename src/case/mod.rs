@@ -11,6 +11,7 @@ mod output;
 mod overrides;
 mod pictures;
 mod reading;
+mod samples;
 mod schema;
 mod scope;
 mod settings;

@@ -2,7 +2,7 @@
 
 use toml_edit::{DocumentMut, InlineTable, Item, Key, Table, TableLike, Value};
 
-use super::schema::{AXES, SIDES};
+use super::schema::{SIDES, STATE};
 use super::source::{KeyPath, Source, abridged};
 use super::{reading, syntax};
 use crate::{Error, Result};
@@ -150,7 +150,7 @@ impl Override {
             }
             value => *item = value.into(),
         }
-        self.drop_shadowing_sides(document, earlier);
+        self.drop_hiding_keys(document, earlier);
         Ok(())
     }
 
@@ -196,21 +196,26 @@ impl Override {
             .expect("the key is present or was just inserted"))
     }
 
-    /// The file's `left` and `right` would hide a new `boundary.x`.
-    fn drop_shadowing_sides(&self, document: &mut DocumentMut, earlier: &[Self]) {
-        if let [table, key] = &self.path[..]
-            && table.eq_ignore_ascii_case("boundary")
-            && let Some(axis) = AXES.iter().position(|axis| axis.eq_ignore_ascii_case(key))
-            && let Some(boundary) = document[table].as_table_like_mut()
-        {
-            for side in SIDES[axis] {
-                if let Some(side) = spelling(boundary, side)
-                    && !earlier
-                        .iter()
-                        .any(|change| change.path.starts_with(&[table.clone(), side.clone()]))
-                {
-                    boundary.remove(&side);
-                }
+    /// Removes what would hide the new value: the file's `left` and `right` for `boundary.x`, and
+    /// its fields for `initial.snapshot`.
+    fn drop_hiding_keys(&self, document: &mut DocumentMut, earlier: &[Self]) {
+        let [name, _] = &self.path[..] else { return };
+        let hiding: &[&str] = match self.path.join(".").to_lowercase().as_str() {
+            "boundary.x" => &SIDES[0],
+            "boundary.y" => &SIDES[1],
+            "initial.snapshot" => STATE,
+            _ => return,
+        };
+        let Some(table) = document[name].as_table_like_mut() else {
+            return;
+        };
+        for key in hiding {
+            let Some(key) = spelling(table, key) else {
+                continue;
+            };
+            let path = [name.clone(), key];
+            if !earlier.iter().any(|change| change.path.starts_with(&path)) {
+                table.remove(&path[1]);
             }
         }
     }

@@ -25,7 +25,8 @@ pub(super) fn read(source: Source) -> Result<Case> {
     let cfl = settings::cfl(&time, scheme.integrator, &mut scope, &mut warnings)?;
     let step_exponent = time.read("step_exponent", |entry| scope.above(entry, 0.0))?;
 
-    let initial = Recipe::initial(&top.section("initial", schema::INITIAL)?, &grid, &mut scope)?;
+    let initial = top.section("initial", schema::INITIAL)?;
+    let initial = Recipe::initial(&initial, &grid, &mut scope, &mut warnings)?;
     let exact = top.read("exact", |entry| Recipe::exact(entry, &mut scope))?;
     let sides = top.section("boundary", schema::BOUNDARY)?;
     let boundaries = Boundaries::read(&sides, &grid, &initial, &mut scope, &mut warnings)?;

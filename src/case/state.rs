@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::arrays::{self, ArrayField};
 use super::entry::{Entry, Table};
+use super::samples::Samples;
 use super::schema;
 use super::scope::{Constants, POSITION, Scope, TIME};
 use super::source::{KeyPath, Part, Source};
@@ -22,17 +23,38 @@ enum Term {
     Array(Arc<ArrayField>),
 }
 
-/// A state as it was written, each part with the key that gave it.
+/// A term and the key that gave it, if any did.
+type Given = Option<(Term, KeyPath)>;
+
+fn given_array(array: ArrayField, entry: &Entry) -> Given {
+    Some((Term::Array(Arc::new(array)), entry.path.clone()))
+}
+
+/// A state as it was written.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Recipe {
-    fields: [Option<(Term, KeyPath)>; FIELDS],
+    fields: [Given; FIELDS],
     /// Az, for Bx and for By: a boundary's state may replace only one of them.
-    potentials: [Option<(Node, KeyPath)>; 2],
+    potentials: [Given; 2],
 }
 
 impl Recipe {
     /// `t` is 0 here, so that `[initial]` and `[exact]` can share definitions.
-    pub fn initial<'a>(table: &Table<'a>, grid: &Grid, scope: &mut Scope<'a>) -> Result<Self> {
+    pub fn initial<'a>(
+        table: &Table<'a>,
+        grid: &Grid,
+        scope: &mut Scope<'a>,
+        warnings: &mut Vec<String>,
+    ) -> Result<Self> {
+        // Whoever adds a snapshot to a copy of a case may have meant to delete its formulas.
+        let is_written = |key: &&str| table.get(key).is_some_and(|entry| !entry.is_overridden());
+        let own: Vec<_> = schema::STATE.iter().copied().filter(is_written).collect();
+        if table.get("snapshot").is_some() && !own.is_empty() {
+            let own = own.join(", ");
+            warnings.push(format!(
+                "[initial] changes the snapshot's state with its own {own}"
+            ));
+        }
         let mut recipe = Self::default();
         for (field, name) in FIELD_NAMES.into_iter().enumerate() {
             let (array, entry) = match (table.get(name), table.get("snapshot")) {
@@ -42,7 +64,13 @@ impl Recipe {
                 (None, Some(entry)) => (ArrayField::snapshot(entry, name, grid)?, entry),
                 _ => continue,
             };
-            recipe.fields[field] = Some((Term::Array(Arc::new(array)), entry.path.clone()));
+            recipe.fields[field] = given_array(array, entry);
+        }
+        if let Some(entry) = table.get("Az").filter(|entry| arrays::is_array(entry)) {
+            for axis in 0..2 {
+                let curl = ArrayField::file(entry, grid)?.curl(axis);
+                recipe.potentials[axis] = given_array(curl, entry);
+            }
         }
         recipe.add_formulas(table, POSITION | TIME, scope)?;
         recipe.complete(table)
@@ -80,26 +108,17 @@ impl Recipe {
         allowed: u64,
         scope: &mut Scope<'a>,
     ) -> Result<()> {
-        let mut formula = |entry: &Entry<'a>| {
+        let fields = self.fields.iter_mut().zip(FIELD_NAMES);
+        for (slot, name) in fields.chain(self.potentials.iter_mut().zip(["Az"; 2])) {
+            let Some(entry) = table.get(name).filter(|_| slot.is_none()) else {
+                continue;
+            };
             if arrays::is_array(entry) {
-                return Err(entry.error(
-                    "must be a formula; only the eight fields of [initial] can come from files",
-                ));
+                return Err(entry.error("must be a formula; only [initial] can read files"));
             }
-            Ok((scope.formula(entry, allowed)?, entry.path.clone()))
-        };
-        for (slot, name) in self
-            .fields
-            .iter_mut()
-            .zip(FIELD_NAMES)
-            .filter(|(slot, _)| slot.is_none())
-        {
-            *slot = table
-                .read(name, &mut formula)?
-                .map(|(node, path)| (Term::Formula(node), path));
+            let node = scope.formula(entry, allowed)?;
+            *slot = Some((Term::Formula(node), entry.path.clone()));
         }
-        let potential = table.read("Az", formula)?;
-        self.potentials = [potential.clone(), potential];
         Ok(())
     }
 
@@ -129,14 +148,12 @@ impl State {
     pub fn new(recipe: Recipe, grid: &Grid, wraps: [bool; 2], scope: &mut Scope) -> Self {
         let graph = &mut scope.graph;
         let zero = graph.constant(0.0);
-        let mut values = recipe.fields.each_ref().map(|field| match field {
+        let formula = |given: &Given| match given {
             Some((Term::Formula(node), _)) => *node,
             _ => zero,
-        });
-        let potentials = recipe
-            .potentials
-            .each_ref()
-            .map(|given| given.as_ref().map_or(zero, |given| given.0));
+        };
+        let mut values = recipe.fields.each_ref().map(formula);
+        let potentials = recipe.potentials.each_ref().map(formula);
         // (Bx, By) = (∂Az/∂y, −∂Az/∂x).
         let curl = [
             graph.derivative(potentials[0], 1),
@@ -208,23 +225,22 @@ impl State {
         {
             return Err(fail(path, "Az", index, value));
         }
-        for (field, given) in self.recipe.fields.iter().enumerate() {
+        let fields = (0..).zip(&self.recipe.fields);
+        for (field, given) in fields.chain((BX..).zip(&self.recipe.potentials)) {
             let Some((term, path)) = given else { continue };
             let positive = POSITIVE.contains(&field);
             if let Term::Array(array) = term {
-                let added = array.add_to(field, positive, self.wraps, first, out);
+                let add =
+                    |samples: &Samples| samples.add_to(field, positive, self.wraps, first, out);
+                let added = array.samples().and_then(add);
                 added.map_err(|error| source.error(path, Part::Value, &error.to_string()))?;
             }
             let least = if positive { 0.0 } else { f64::NEG_INFINITY };
-            let is_good =
-                |cell: &Primitives| least < cell.value[field] && cell.value[field] < f64::INFINITY;
-            if let Some(index) = out.iter().position(|cell| !is_good(cell)) {
-                return Err(fail(
-                    path,
-                    FIELD_NAMES[field],
-                    index,
-                    out[index].value[field],
-                ));
+            for (index, cell) in out.iter().enumerate() {
+                let value = cell.value[field];
+                if !(least < value && value < f64::INFINITY) {
+                    return Err(fail(path, FIELD_NAMES[field], index, value));
+                }
             }
         }
         Ok(())

@@ -150,7 +150,7 @@ fn value_advice(value: &str) -> Option<(&'static str, String)> {
     }
     let repairs = [
         (
-            "a number takes a decimal point, and no comma",
+            "a number has a decimal point and no comma (a list has square brackets)",
             with_decimal_points(value),
         ),
         (

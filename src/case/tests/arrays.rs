@@ -195,10 +195,20 @@ fn a_snapshot_gives_the_fields_that_the_case_leaves_out() {
         save(&snapshot.join(format!("{name}.npy")), [5, 3], |_, _| value);
     }
     let start = format!("initial.snapshot={}", snapshot.display());
-    let case = sample(&[&start, "initial.rho=7", "initial.Az=x"]).unwrap();
+    let written = format!("[initial]\nsnapshot = '{}'", snapshot.display());
+    let case = edited("[initial]", &written).unwrap();
+    assert!(case.warnings()[0].contains("rho, Bx, p"));
+    let case = changed(&case, &["initial.rho=7", "initial.Az=x"]).unwrap();
     assert_eq!(
         cells(&case).unwrap()[17].value,
         [7.0, 1.0, 2.0, 3.0, 0.5, 3.0, 5.0, 2.0]
+    );
+
+    // From the command line, it replaces the file's formulas.
+    let case = sample(&["initial.Bx=6", &start, "initial.p=8"]).unwrap();
+    assert_eq!(
+        cells(&case).unwrap()[17].value,
+        [9.0, 1.0, 2.0, 3.0, 6.0, 4.0, 5.0, 8.0]
     );
 
     assert_refused(
@@ -211,4 +221,23 @@ fn a_snapshot_gives_the_fields_that_the_case_leaves_out() {
     );
     fs::remove_file(snapshot.join("vz.npy")).unwrap();
     assert_refused(sample(&[&start]), &["no vz.npy; give vz in [initial]"]);
+}
+
+#[test]
+fn a_potential_from_a_file_adds_its_curl_even_with_a_mean_field() {
+    let folder = tempdir().unwrap();
+    let path = folder.path().join("Az.npy");
+    let formula = sample(&["grid.cells=[1100, 70]", "initial.Az=sin(pi*x + y) + 3*x"]).unwrap();
+    let centre = |axis, index: usize| formula.grid.centre(axis, index as isize);
+    save(&path, [1100, 70], |i, j| {
+        (PI * centre(0, i) + centre(1, j)).sin() + 3.0 * centre(0, i)
+    });
+    let array = formula.set("initial.Az", path.to_str().unwrap()).unwrap();
+    for (cell, exact) in cells(&array).unwrap().iter().zip(cells(&formula).unwrap()) {
+        for field in [4, 5] {
+            assert_near(cell.value[field], exact.value[field], 1e-6);
+            assert_near(cell.gradient[0][field], exact.gradient[0][field], 1e-4);
+            assert_near(cell.gradient[1][field], exact.gradient[1][field], 1e-4);
+        }
+    }
 }

@@ -154,3 +154,14 @@ fn the_near_vacuum_vortex_has_its_published_central_pressure() {
     let centre = cells(&small("near-vacuum-vortex", &[])).unwrap()[10 * 21 + 10];
     assert_near(centre.value[7], 5.3e-12, 1e-13);
 }
+
+#[test]
+fn the_worked_example_of_the_manual_is_in_pressure_balance() {
+    let manual = include_str!("../../../docs/cases.md");
+    let text = manual.split("```").nth(1).unwrap().strip_prefix("toml");
+    let case = Case::from_toml(text.unwrap()).unwrap();
+    assert!(case.warnings().is_empty());
+    for cell in cells(&case.set("define.ripple", "0").unwrap()).unwrap() {
+        assert_near(cell.value[7] + cell.value[4].powi(2) / 2.0, 0.6, 1e-15);
+    }
+}
