@@ -91,10 +91,6 @@ fn begin(root: Entry<'_>) -> Result<(Table<'_>, Scope<'_>, f64)> {
             )));
         }
     }
-    if members.is_empty() {
-        let message = "the case is empty; `dfhweno cases orszag-tang` prints one to start from";
-        return Err(root.error_in(super::source::Part::Key, message));
-    }
     let top = root.table(schema::TOP)?;
     let mut scope = Scope::new(top.get("define"))?;
     let gamma = top

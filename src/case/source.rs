@@ -79,6 +79,11 @@ impl Source {
                 &format!("not valid TOML: {cause}"),
             ))
         })?;
+        if original.is_empty() {
+            return Err(Error::input(format!(
+                "{label} is empty; `dfhweno cases orszag-tang` prints a case to start from"
+            )));
+        }
         let mut source = Self {
             name: name.to_owned(),
             label: label.to_owned(),

@@ -121,6 +121,9 @@ pub(super) fn advice(line: &str) -> Option<String> {
             "this line has a special space (U+{code:04X}); retype it as a plain one"
         ));
     }
+    if line.starts_with("```") {
+        return Some("this line is Markdown's code fence; remove it".to_owned());
+    }
     if line.starts_with(['!', ';', '%', '/']) {
         return Some("a comment starts with #".to_owned());
     }

@@ -111,6 +111,12 @@ fn what_is_ambiguous_or_not_toml_is_shown_corrected() {
         ),
         ("p = 2", "p = 2\nbx = 1", "same key"),
         ("p = 2", "p = 2\np = 3", "duplicate key"),
+        ("title", "```toml\ntitle", "code fence"),
+        (
+            "\"1 + bump\"",
+            "1 + max(0, x)",
+            "write: rho = \"1 + max(0, x)\"",
+        ),
         ("rho =", "ρ =", "as in rho"),
     ] {
         assert_refused(edited(old, new), &[expected, "case:"]);
