@@ -1,0 +1,1 @@
+"""The sections of the validation page, and the means to run them."""
