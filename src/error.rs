@@ -42,6 +42,11 @@ impl Error {
         Self { kind, message }
     }
 
+    /// The same error, after some words of context.
+    pub(crate) fn within(self, context: &str) -> Self {
+        Self::new(self.kind, format!("{context}: {}", self.message))
+    }
+
     /// Whose fault this is.
     pub fn kind(&self) -> ErrorKind {
         self.kind

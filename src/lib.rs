@@ -1,10 +1,16 @@
 //! A fifth-order divergence-free Hermite WENO solver for ideal magnetohydrodynamics.
 
+mod backend;
+mod blocks;
 mod case;
 mod error;
 mod formula;
+mod kernels;
 mod npy;
 mod problem;
+mod solver;
+mod world;
 
 pub use case::Case;
 pub use error::{Error, ErrorKind, Result};
+pub use solver::{Backend, Options, Precision, Simulation};

@@ -1,0 +1,144 @@
+// The eight-wave eigensystem along x, with the Roe-Balsara scaling, applied without matrices.
+
+// Amplitudes: fast ∓, Alfvén ∓, slow ∓, entropy, and the normal field.
+alias Waves = array<real, 8>;
+
+// The index of the normal field's wave.
+const NORMAL_WAVE = 7;
+
+// The projections are singular as p → 0, so they see at least this share of |B|²/2.
+const LEAST_BETA: real = 1e-3;
+
+// The square of the relative size below which round-off would choose a direction.
+const NEGLIGIBLE = select(real(1e-20), real(1e-12), SINGLE);
+
+// What one pair of magnetosonic waves takes from each part of a change.
+struct Coupling {
+    heat: real,
+    field: real,
+    normal: real,
+    tangent: real,
+}
+
+struct Eigensystem {
+    density: real,
+    velocity: Vec3,
+    field: Vec3,
+    // |v|²/2.
+    kinetic: real,
+    // The unit vector along (By, Bz).
+    direction: Vec2,
+    fast: Coupling,
+    slow: Coupling,
+    // 1/2ρ and sign(Bx)/2√ρ.
+    alfven: Vec2,
+    // (γ−1)/a².
+    density_per_heat: real,
+    // 2ρa².
+    stiffness: real,
+}
+
+fn eigensystem(at: Fluid) -> Eigensystem {
+    let density = abs(at.density);
+    let b = at.field;
+
+    // Squared speeds, times ρ.
+    let tangential = dot(b.yz, b.yz);
+    let magnetic = b.x * b.x + tangential;
+    let sound = max(abs(at.pressure), magnetic * (0.5 * LEAST_BETA)) * GAMMA;
+    let excess = sound - magnetic;
+    let coupling = 2.0 * sound * tangential;
+    let root_squared = excess * excess + 2.0 * coupling;
+    let root = sqrt(root_squared);
+    let fast_squared = 0.5 * (sound + magnetic + root);
+
+    // The textbook (a² − cs²)/(cf² − cs²) cancels; this form of the smaller share does not.
+    let distinct = fast_squared * fast_squared * NEGLIGIBLE < root_squared;
+    let share = select(0.5, coupling / (root * (root + abs(excess))), distinct);
+    let minor = sqrt(share);
+    let major = sqrt(1.0 - share);
+    let fast_share = select(major, minor, excess < 0.0);
+    let slow_share = select(minor, major, excess < 0.0);
+
+    // (1, 0) rather than the customary diagonal, which leaks vz and Bz into planar problems.
+    let oblique = fast_squared * NEGLIGIBLE < tangential;
+    let direction = select(Vec2(1.0, 0.0), b.yz * (1.0 / sqrt(tangential)), oblique);
+
+    let volume = 1.0 / density;
+    let root_volume = sqrt(volume);
+    let sense = select(real(1.0), real(-1.0), b.x < 0.0);
+    let root_fast = sqrt(fast_squared);
+    let per_stiffness = 0.5 / sound;
+    let heat = per_stiffness * (GAMMA - 1.0);
+    let field = per_stiffness * sqrt(sound);
+    let fast_normal = fast_share * per_stiffness * root_volume * root_fast;
+    let slow_normal = slow_share * field * root_volume * abs(b.x) / root_fast;
+    return Eigensystem(
+        density,
+        at.velocity,
+        b,
+        0.5 * dot(at.velocity, at.velocity),
+        direction,
+        Coupling(fast_share * heat, slow_share * field, fast_normal, -slow_normal * sense),
+        Coupling(slow_share * heat, -fast_share * field, slow_normal, fast_normal * sense),
+        0.5 * Vec2(volume, root_volume * sense),
+        2.0 * heat * density,
+        2.0 * sound,
+    );
+}
+
+// Turns (y, z) components into those along and across `direction`.
+fn rotate(direction: Vec2, yz: Vec2) -> Vec2 {
+    return Vec2(direction.x * yz.x + direction.y * yz.y, direction.x * yz.y - direction.y * yz.x);
+}
+
+// The wave amplitudes in a change of the conserved variables.
+fn project(system: Eigensystem, change: Vector) -> Waves {
+    let dm = change[0].yzw;
+    let db = change[1].xyz;
+    // ρ·dv, and dp/(γ−1).
+    let push = dm - system.velocity * change[0].x;
+    let energy = change[1].w + system.kinetic * change[0].x;
+    let heat = less_dot(less_dot(energy, system.velocity, dm), system.field, db);
+    let push_turned = rotate(system.direction, push.yz);
+    let field_turned = rotate(system.direction, db.yz);
+
+    let fast_even = system.fast.heat * heat + system.fast.field * field_turned.x;
+    let fast_odd = system.fast.normal * push.x + system.fast.tangent * push_turned.x;
+    let slow_even = system.slow.heat * heat + system.slow.field * field_turned.x;
+    let slow_odd = system.slow.normal * push.x + system.slow.tangent * push_turned.x;
+    let alfven_even = system.alfven.x * push_turned.y;
+    return Waves(
+        fast_even - fast_odd,
+        fast_even + fast_odd,
+        alfven_even + system.alfven.y * field_turned.y,
+        alfven_even - system.alfven.y * field_turned.y,
+        slow_even - slow_odd,
+        slow_even + slow_odd,
+        change[0].x - system.density_per_heat * heat,
+        db.x,
+    );
+}
+
+// The change of the conserved variables that these waves carry: the inverse of `project`.
+fn unproject(system: Eigensystem, waves: Waves) -> Vector {
+    let fast = system.fast;
+    let slow = system.slow;
+    let sums = Vec2(waves[1] + waves[0], waves[5] + waves[4]);
+    let differences = Vec2(waves[1] - waves[0], waves[5] - waves[4]);
+    let heat_scale = system.stiffness * system.stiffness * (0.5 / ((GAMMA - 1.0) * (GAMMA - 1.0)));
+    let heat = dot(Vec2(fast.heat, slow.heat), sums) * heat_scale;
+    let inertia = system.stiffness * system.density;
+    let push_normal = dot(Vec2(fast.normal, slow.normal), differences) * inertia;
+    let push_along = dot(Vec2(fast.tangent, slow.tangent), differences) * inertia;
+    let field_along = dot(Vec2(fast.field, slow.field), sums) * system.stiffness;
+    let push_across = (waves[2] + waves[3]) * system.density;
+    let field_across = (waves[2] - waves[3]) * (2.0 * system.alfven.y * system.density);
+
+    let back = Vec2(system.direction.x, -system.direction.y);
+    let push = Vec3(push_normal, rotate(back, Vec2(push_along, push_across)));
+    let db = Vec3(waves[NORMAL_WAVE], rotate(back, Vec2(field_along, field_across)));
+    let d_density = waves[6] + system.density_per_heat * heat;
+    let energy = heat + system.kinetic * d_density + dot(system.velocity, push) + dot(system.field, db);
+    return Vector(Vec4(d_density, push + system.velocity * d_density), Vec4(db, energy));
+}

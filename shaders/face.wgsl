@@ -1,0 +1,103 @@
+// The fluxes of U and of its two slopes through a face, from the two cells on each side.
+//
+// The kernel that uses this file defines `Stencil`, the four cells around a face, in order, turned
+// so that the face's normal is x; and `stencil_state` and `stencil_fluxes`, which read them.
+
+// F(U), F'(U)V and F'(U)W, which four faces share.
+//
+// Bx has no flux, so its place in F(U) carries the cell's fastest speed.
+fn cell_fluxes(cell: Cell) -> Cell {
+    let state = cell[VALUE];
+    let at = fluid(state);
+    var value = flux(state, at);
+    if LOCAL_DISSIPATION {
+        value[1].x = fastest_speed(at);
+    }
+    return Cell(value, flux_derivative(state, at, cell[NORMAL]), flux_derivative(state, at, cell[TRANSVERSE]));
+}
+
+fn flux_of(stencil: Stencil, cell: i32, part: i32) -> Vector {
+    let fluxes = stencil_fluxes(stencil, cell, part);
+    return Vector(fluxes[0], Vec4(0.0, fluxes[1].yzw));
+}
+
+fn speed_of(stencil: Stencil, cell: i32) -> real {
+    return stencil_fluxes(stencil, cell, VALUE)[1].x;
+}
+
+// What splits the flux into F ± αU. The usual ½ is applied once, at the end.
+struct Splitting {
+    // The eigensystem at the face.
+    system: Eigensystem,
+    alpha: real,
+    // The normal field's own α, over `alpha`.
+    normal_share: real,
+}
+
+// The waves in F ± αU, given changes of F and U.
+fn split(splitting: Splitting, sense: real, d_flux: Vector, d_state: Vector) -> Waves {
+    var waves = project(splitting.system, d_flux + d_state * (splitting.alpha * sense));
+    waves[NORMAL_WAVE] *= splitting.normal_share;
+    return waves;
+}
+
+fn split_step(stencil: Stencil, splitting: Splitting, sense: real, first: i32, second: i32) -> Waves {
+    let d_flux = flux_of(stencil, second, VALUE) - flux_of(stencil, first, VALUE);
+    let d_state = stencil_state(stencil, second, VALUE) - stencil_state(stencil, first, VALUE);
+    return split(splitting, sense, d_flux, d_state);
+}
+
+fn split_slope(stencil: Stencil, splitting: Splitting, sense: real, cell: i32) -> Waves {
+    return split(splitting, sense, flux_of(stencil, cell, NORMAL), stencil_state(stencil, cell, NORMAL));
+}
+
+// Adds the value and slope of each wave that reaches the face from one side to `sum`; `cells` run
+// towards the face.
+fn upwind(stencil: Stencil, splitting: Splitting, cells: vec3i, sense: real, sum: ptr<function, array<Waves, 2>>) {
+    let behind = split_step(stencil, splitting, sense, cells.x, cells.y);
+    let ahead = split_step(stencil, splitting, sense, cells.y, cells.z);
+    let far = split_slope(stencil, splitting, sense, cells.x);
+    let near = split_slope(stencil, splitting, sense, cells.y);
+    let beyond = split_slope(stencil, splitting, sense, cells.z);
+    for (var wave = 0; wave < 8; wave++) {
+        // Seen from the right, x runs backwards and the slopes change sign.
+        let facing = Vec3(far[wave], near[wave], beyond[wave]) * sense;
+        let at_face = reconstruct(Vec2(behind[wave], ahead[wave]), facing);
+        (*sum)[0][wave] += at_face.x;
+        (*sum)[1][wave] += at_face.y * sense;
+    }
+}
+
+fn mean_fluid(left: Fluid, right: Fluid) -> Fluid {
+    return Fluid(
+        0.5 * (left.density + right.density),
+        0.5 * (left.velocity + right.velocity),
+        0.5 * (left.field + right.field),
+        0.5 * (left.pressure + right.pressure),
+    );
+}
+
+// The fluxes through the face. `global` holds the grid's largest |vx| + cf and largest |vx|.
+fn face_fluxes(stencil: Stencil, global: Vec2) -> Cell {
+    let left = fluid(stencil_state(stencil, 1, VALUE));
+    let right = fluid(stencil_state(stencil, 2, VALUE));
+    var splitting = Splitting(eigensystem(mean_fluid(left, right)), global.x, global.y / global.x);
+    if LOCAL_DISSIPATION {
+        let inner = max(speed_of(stencil, 1), speed_of(stencil, 2));
+        splitting.alpha = max(inner, max(speed_of(stencil, 0), speed_of(stencil, 3)));
+        splitting.normal_share = 1.0;
+    }
+    var sum = array<Waves, 2>();
+    upwind(stencil, splitting, vec3(0, 1, 2), 1.0, &sum);
+    upwind(stencil, splitting, vec3(3, 2, 1), -1.0, &sum);
+
+    let offset = unproject(splitting.system, sum[0]);
+    let slope = unproject(splitting.system, sum[1]);
+    let inner = flux_of(stencil, 1, TRANSVERSE) + flux_of(stencil, 2, TRANSVERSE);
+    let outer = flux_of(stencil, 0, TRANSVERSE) + flux_of(stencil, 3, TRANSVERSE);
+    return Cell(
+        (flux_of(stencil, 1, VALUE) + flux_of(stencil, 2, VALUE) + offset) * real(0.5),
+        slope * real(0.5),
+        inner * real(7.0 / 12.0) - outer * real(1.0 / 12.0),
+    );
+}

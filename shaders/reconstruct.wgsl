@@ -1,0 +1,36 @@
+// The fifth-order Hermite WENO reconstruction of one wave at a face, from its upwind side.
+
+const VALUE_WEIGHTS = Vec3(3.0 / 10.0, 3.0 / 10.0, 2.0 / 5.0);
+const SLOPE_WEIGHTS = Vec3(1.0 / 18.0, 5.0 / 6.0, 1.0 / 9.0);
+
+// The value and the slope at the face between the second and third of three cells.
+//
+// It takes the two `steps` between the cells' values and the three cells' `slopes`, and gives the
+// value as an offset from the mean of the face's two cells, so a uniform flow stays exact.
+fn reconstruct(steps: Vec2, slopes: Vec3) -> Vec2 {
+    // Each stencil's cubic is f + slope·x + a·x² + c·x³.
+    let slope = slopes.y;
+    let behind = slope - steps.x;
+    let ahead = steps.y - slope;
+    let c_behind = slopes.x - steps.x + behind;
+    let c_ahead = slopes.z - steps.y - ahead;
+    let a_central = 0.5 * (behind + ahead);
+    let a = Vec3(c_behind + behind, ahead - c_ahead, a_central);
+    let c = Vec3(c_behind, c_ahead, ahead - a_central);
+
+    // The inputs are twice the split flux, which makes each β four times as large.
+    let epsilon = 4.0 * EPSILON;
+    // β = slope² + (13/3)a² + (781/20)c², over 13/3.
+    let c_squared = c * c;
+    let common_part = slope * (3.0 / 13.0) * slope + epsilon * (3.0 / 13.0);
+    let value_trust = trust(a * a + (c_squared * (2343.0 / 260.0) + common_part));
+    // β' = 4a² + 39c², over 4. Z weights are close enough to linear for one set to serve both.
+    var slope_trust = value_trust;
+    if !Z_WEIGHTS {
+        slope_trust = trust(a * a + (c_squared * (39.0 / 4.0) + epsilon / 4.0));
+    }
+    return Vec2(
+        blend(value_trust, VALUE_WEIGHTS, a) * (1.0 / 6.0) - 0.5 * ahead,
+        slope + blend(slope_trust, SLOPE_WEIGHTS, a + 0.5 * c),
+    );
+}

@@ -1,0 +1,160 @@
+//! A block's cells in main memory.
+
+use std::marker::PhantomData;
+use std::ops::{Deref, DerefMut};
+
+use crate::backend::BlockShape;
+use crate::blocks::ghost_depths;
+use crate::kernels::lanes::{Lanes, MOST_LANES, Real, Scalar};
+use crate::kernels::vector::{CELL_VALUES, Cell, Vector, each};
+
+#[repr(C, align(64))]
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+struct CacheLine([u8; 64]);
+
+/// Zeroed numbers that start on a cache line.
+pub(super) struct Aligned<R>(Vec<CacheLine>, PhantomData<R>);
+
+impl<R: Real> Aligned<R> {
+    pub fn new(len: usize) -> Self {
+        Self(
+            bytemuck::zeroed_vec((len * size_of::<R>()).div_ceil(64)),
+            PhantomData,
+        )
+    }
+}
+
+impl<R: Real> Deref for Aligned<R> {
+    type Target = [R];
+    fn deref(&self) -> &[R] {
+        bytemuck::cast_slice(&self.0)
+    }
+}
+
+impl<R: Real> DerefMut for Aligned<R> {
+    fn deref_mut(&mut self) -> &mut [R] {
+        bytemuck::cast_slice_mut(&mut self.0)
+    }
+}
+
+/// Where the cells lie: `[row][value][column]`. The ghost columns share the padding between two
+/// lines, so that each line's first real cell is aligned.
+#[derive(Clone, Copy)]
+pub(super) struct Addressing {
+    pub size: [usize; 2],
+    pub ghost_rows: usize,
+    /// From a cell's value to its next one.
+    pub pitch: usize,
+}
+
+impl Addressing {
+    pub fn new<R>(size: [usize; 2], active: [bool; 2]) -> Self {
+        let [ghost_columns, ghost_rows] = ghost_depths(active);
+        // An odd number of cache lines keeps a cell's values in different cache sets.
+        let per_line = 64 / size_of::<R>();
+        let pitch = ((size[0] + 2 * ghost_columns).div_ceil(per_line) | 1) * per_line;
+        Self {
+            size,
+            ghost_rows,
+            pitch,
+        }
+    }
+
+    /// The length of an array of `values` numbers a cell, with room for a register to overrun.
+    pub fn len(&self, values: usize) -> usize {
+        (self.size[1] + 2 * self.ghost_rows) * values * self.pitch + 3 * MOST_LANES
+    }
+
+    #[inline(always)]
+    fn index(&self, values: usize, [i, j]: [isize; 2]) -> usize {
+        (MOST_LANES + self.ghost_rows.wrapping_add_signed(j) * values * self.pitch)
+            .wrapping_add_signed(i)
+    }
+
+    /// Of the cell's first value.
+    #[inline(always)]
+    pub fn cell(&self, place: [isize; 2]) -> usize {
+        self.index(CELL_VALUES, place)
+    }
+
+    #[inline(always)]
+    pub fn mark(&self, place: [isize; 2]) -> usize {
+        self.index(1, place)
+    }
+
+    pub fn row_len(&self) -> usize {
+        CELL_VALUES * self.pitch
+    }
+
+    pub fn scalar_cell<R: Real>(&self, values: &[R], place: [isize; 2]) -> Cell<Scalar<R>> {
+        load_cell((), &values[self.cell(place)..], self.pitch)
+    }
+}
+
+pub(super) struct Block<R> {
+    pub addressing: Addressing,
+    pub waiting: [[bool; 2]; 2],
+    pub slots: Vec<Aligned<R>>,
+    pub marks: Aligned<R>,
+}
+
+impl<R: Real> Block<R> {
+    pub fn new(shape: BlockShape, slots: usize, active: [bool; 2]) -> Self {
+        let addressing = Addressing::new::<R>(shape.size, active);
+        Self {
+            addressing,
+            waiting: shape.waiting,
+            slots: (0..slots)
+                .map(|_| Aligned::new(addressing.len(CELL_VALUES)))
+                .collect(),
+            marks: Aligned::new(addressing.len(1)),
+        }
+    }
+}
+
+/// Part `part` of the cells whose first value starts `values`.
+#[inline(always)]
+pub(super) fn load<L: Lanes>(
+    token: L::Token,
+    values: &[L::Real],
+    pitch: usize,
+    part: usize,
+) -> Vector<L> {
+    Vector(each!(8, k => L::load(token, &values[(8 * part + k) * pitch..])))
+}
+
+#[inline(always)]
+pub(super) fn load_cell<L: Lanes>(token: L::Token, values: &[L::Real], pitch: usize) -> Cell<L> {
+    each!(3, part => load(token, values, pitch, part))
+}
+
+#[inline(always)]
+pub(super) fn store<L: Lanes>(
+    vector: Vector<L>,
+    values: &mut [L::Real],
+    pitch: usize,
+    part: usize,
+) {
+    each!(8, k => vector.0[k].store(&mut values[(8 * part + k) * pitch..]));
+}
+
+/// Stores the first `count` lanes of each of `lanes`, `pitch` apart.
+#[inline(always)]
+pub(super) fn store_first<L: Lanes>(
+    count: usize,
+    lanes: &[L],
+    values: &mut [L::Real],
+    pitch: usize,
+) {
+    if count >= L::WIDTH {
+        for (k, lane) in lanes.iter().enumerate() {
+            lane.store(&mut values[k * pitch..]);
+        }
+    } else {
+        let mut all = [bytemuck::Zeroable::zeroed(); MOST_LANES];
+        for (k, lane) in lanes.iter().enumerate() {
+            lane.store(&mut all);
+            values[k * pitch..][..count].copy_from_slice(&all[..count]);
+        }
+    }
+}

@@ -1,0 +1,197 @@
+//! The eight-wave eigensystem along x, with the Roe-Balsara scaling, applied without matrices.
+
+use super::lanes::{Lanes, Real, fma};
+use super::mhd::Fluid;
+use super::vector::{Vector, dot, each, less_dot};
+
+/// Amplitudes: fast ∓, Alfvén ∓, slow ∓, entropy, and the normal field.
+pub(crate) type Waves<L> = [L; 8];
+
+/// The index of the normal field's wave.
+pub(crate) const NORMAL_WAVE: usize = 7;
+
+/// The projections are singular as p → 0, so they see at least this share of |B|²/2.
+const LEAST_BETA: f64 = 1e-3;
+
+/// What one pair of magnetosonic waves takes from each part of a change.
+#[derive(Clone, Copy)]
+struct Coupling<L> {
+    heat: L,
+    field: L,
+    normal: L,
+    tangent: L,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Eigensystem<L> {
+    density: L,
+    velocity: [L; 3],
+    field: [L; 3],
+    /// |v|²/2.
+    kinetic: L,
+    /// The unit vector along (By, Bz).
+    direction: [L; 2],
+    fast: Coupling<L>,
+    slow: Coupling<L>,
+    /// 1/2ρ and sign(Bx)/2√ρ.
+    alfven: [L; 2],
+    /// (γ−1)/a².
+    density_per_heat: L,
+    /// 2ρa².
+    stiffness: L,
+}
+
+#[inline(always)]
+pub(crate) fn eigensystem<L: Lanes>(at: &Fluid<L>, gamma: f64) -> Eigensystem<L> {
+    // The square of the relative size below which round-off would choose a direction.
+    let negligible = if L::Real::SINGLE { 1e-12 } else { 1e-20 };
+    let (density, b) = (at.density.abs(), at.field);
+    let (zero, one) = (density.constant(0.0), density.constant(1.0));
+
+    // Squared speeds, times ρ.
+    let tangential = fma(b[1], b[1], b[2] * b[2]);
+    let magnetic = fma(b[0], b[0], tangential);
+    let sound = at.pressure.abs().larger(magnetic * (0.5 * LEAST_BETA)) * gamma;
+    let excess = sound - magnetic;
+    let coupling = sound * tangential * 2.0;
+    let root_squared = fma(excess, excess, coupling + coupling);
+    let root = root_squared.sqrt();
+    let fast_squared = (sound + magnetic + root) * 0.5;
+
+    // The textbook (a² − cs²)/(cf² − cs²) cancels; this form of the smaller share does not.
+    let share = coupling / (root * (root + excess.abs()));
+    let degenerate = fast_squared * fast_squared * negligible;
+    let share = degenerate.if_below(root_squared, share, one * 0.5);
+    let (minor, major) = (share.sqrt(), (one - share).sqrt());
+    let fast_share = excess.if_below(zero, minor, major);
+    let slow_share = excess.if_below(zero, major, minor);
+
+    // (1, 0) rather than the customary diagonal, which leaks vz and Bz into planar problems.
+    let per_tangential = tangential.sqrt().reciprocal();
+    let aligned = fast_squared * negligible;
+    let direction = [
+        aligned.if_below(tangential, b[1] * per_tangential, one),
+        aligned.if_below(tangential, b[2] * per_tangential, zero),
+    ];
+
+    let volume = density.reciprocal();
+    let root_volume = volume.sqrt();
+    let sign = b[0].if_below(zero, -one, one);
+    let (root_sound, root_fast) = (sound.sqrt(), fast_squared.sqrt());
+    let per_stiffness = one * 0.5 / sound;
+    let heat = per_stiffness * (gamma - 1.0);
+    let field = per_stiffness * root_sound;
+    let fast_speed = per_stiffness * root_volume * root_fast;
+    let slow_speed = field * root_volume * b[0].abs() / root_fast;
+    let (fast_normal, slow_normal) = (fast_share * fast_speed, slow_share * slow_speed);
+    Eigensystem {
+        density,
+        velocity: at.velocity,
+        field: b,
+        kinetic: dot(at.velocity, at.velocity) * 0.5,
+        direction,
+        fast: Coupling {
+            heat: fast_share * heat,
+            field: slow_share * field,
+            normal: fast_normal,
+            tangent: -slow_normal * sign,
+        },
+        slow: Coupling {
+            heat: slow_share * heat,
+            field: -fast_share * field,
+            normal: slow_normal,
+            tangent: fast_normal * sign,
+        },
+        alfven: [volume * 0.5, root_volume * sign * 0.5],
+        density_per_heat: heat * density * 2.0,
+        stiffness: sound * 2.0,
+    }
+}
+
+/// Turns (y, z) components into those along and across `direction`.
+#[inline(always)]
+fn rotate<L: Lanes>(direction: [L; 2], y: L, z: L) -> [L; 2] {
+    let [cos, sin] = direction;
+    [fma(cos, y, sin * z), fma(cos, z, -sin * y)]
+}
+
+/// The wave amplitudes in a change of the conserved variables.
+#[inline(always)]
+pub(crate) fn project<L: Lanes>(system: &Eigensystem<L>, change: Vector<L>) -> Waves<L> {
+    let Eigensystem {
+        fast,
+        slow,
+        velocity,
+        ..
+    } = *system;
+    let (dm, db) = (change.momentum(), change.field());
+    // ρ·dv, and dp/(γ−1).
+    let push = each!(3, k => fma(-velocity[k], change.density(), dm[k]));
+    let heat = fma(system.kinetic, change.density(), change.energy());
+    let heat = less_dot(less_dot(heat, velocity, dm), system.field, db);
+    let [push_along, push_across] = rotate(system.direction, push[1], push[2]);
+    let [field_along, field_across] = rotate(system.direction, db[1], db[2]);
+
+    let fast_even = fma(fast.heat, heat, fast.field * field_along);
+    let fast_odd = fma(fast.normal, push[0], fast.tangent * push_along);
+    let slow_even = fma(slow.heat, heat, slow.field * field_along);
+    let slow_odd = fma(slow.normal, push[0], slow.tangent * push_along);
+    let alfven_even = system.alfven[0] * push_across;
+    [
+        fast_even - fast_odd,
+        fast_even + fast_odd,
+        fma(system.alfven[1], field_across, alfven_even),
+        fma(-system.alfven[1], field_across, alfven_even),
+        slow_even - slow_odd,
+        slow_even + slow_odd,
+        fma(-system.density_per_heat, heat, change.density()),
+        db[0],
+    ]
+}
+
+/// The change of the conserved variables that these waves carry: the inverse of [`project`].
+#[inline(always)]
+pub(crate) fn unproject<L: Lanes>(
+    system: &Eigensystem<L>,
+    waves: Waves<L>,
+    gamma: f64,
+) -> Vector<L> {
+    let Eigensystem {
+        fast,
+        slow,
+        velocity,
+        density,
+        stiffness,
+        ..
+    } = *system;
+    let (fast_sum, fast_difference) = (waves[1] + waves[0], waves[1] - waves[0]);
+    let (slow_sum, slow_difference) = (waves[5] + waves[4], waves[5] - waves[4]);
+    let heat_scale = stiffness * stiffness * (0.5 / ((gamma - 1.0) * (gamma - 1.0)));
+    let heat = fma(fast.heat, fast_sum, slow.heat * slow_sum) * heat_scale;
+    let inertia = stiffness * density;
+    let push_normal = fma(fast.normal, fast_difference, slow.normal * slow_difference) * inertia;
+    let push_along = fma(
+        fast.tangent,
+        fast_difference,
+        slow.tangent * slow_difference,
+    ) * inertia;
+    let field_along = fma(fast.field, fast_sum, slow.field * slow_sum) * stiffness;
+    let push_across = (waves[2] + waves[3]) * density;
+    let field_across = (waves[2] - waves[3]) * (system.alfven[1] * density * 2.0);
+
+    let back = [system.direction[0], -system.direction[1]];
+    let [push_y, push_z] = rotate(back, push_along, push_across);
+    let [field_y, field_z] = rotate(back, field_along, field_across);
+    let (push, db) = (
+        [push_normal, push_y, push_z],
+        [waves[NORMAL_WAVE], field_y, field_z],
+    );
+    let d_density = fma(system.density_per_heat, heat, waves[6]);
+    let energy = fma(system.kinetic, d_density, heat) + dot(velocity, push) + dot(system.field, db);
+    Vector::new(
+        d_density,
+        each!(3, k => fma(velocity[k], d_density, push[k])),
+        db,
+        energy,
+    )
+}

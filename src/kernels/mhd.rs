@@ -1,0 +1,129 @@
+//! The equations of ideal MHD: primitives, the flux along x, its derivative and the wave speeds.
+
+use super::lanes::{Lanes, fma};
+use super::vector::{Vector, dot, each, less_dot};
+
+/// The primitive variables.
+#[derive(Clone, Copy)]
+pub(crate) struct Fluid<L> {
+    pub density: L,
+    pub velocity: [L; 3],
+    pub field: [L; 3],
+    pub pressure: L,
+}
+
+/// Inverts E = p/(γ−1) + ρ|v|²/2 + |B|²/2.
+#[inline(always)]
+pub(crate) fn fluid<L: Lanes>(state: Vector<L>, gamma: f64) -> Fluid<L> {
+    let (momentum, field) = (state.momentum(), state.field());
+    let volume = state.density().reciprocal();
+    let velocity = each!(3, k => momentum[k] * volume);
+    let heat = fma(
+        dot(momentum, velocity) + dot(field, field),
+        -0.5,
+        state.energy(),
+    );
+    Fluid {
+        density: state.density(),
+        velocity,
+        field,
+        pressure: heat * (gamma - 1.0),
+    }
+}
+
+#[inline(always)]
+fn total_pressure<L: Lanes>(at: &Fluid<L>) -> L {
+    fma(dot(at.field, at.field), 0.5, at.pressure)
+}
+
+/// F(U).
+#[inline(always)]
+pub(crate) fn flux<L: Lanes>(state: Vector<L>, at: &Fluid<L>) -> Vector<L> {
+    let (v, b, mx, total) = (
+        at.velocity,
+        at.field,
+        state.momentum()[0],
+        total_pressure(at),
+    );
+    Vector([
+        mx,
+        fma(mx, v[0], fma(-b[0], b[0], total)),
+        fma(mx, v[1], -b[0] * b[1]),
+        fma(mx, v[2], -b[0] * b[2]),
+        mx.constant(0.0),
+        fma(v[0], b[1], -v[1] * b[0]),
+        fma(v[0], b[2], -v[2] * b[0]),
+        fma(state.energy() + total, v[0], -b[0] * dot(v, b)),
+    ])
+}
+
+/// F'(U)·D, the change of the flux for a small change D of the state.
+#[inline(always)]
+pub(crate) fn flux_derivative<L: Lanes>(
+    state: Vector<L>,
+    at: &Fluid<L>,
+    change: Vector<L>,
+    gamma: f64,
+) -> Vector<L> {
+    let (v, b, mx) = (at.velocity, at.field, state.momentum()[0]);
+    let (dm, db) = (change.momentum(), change.field());
+    let volume = at.density.reciprocal();
+    let dv = each!(3, k => fma(-v[k], change.density(), dm[k]) * volume);
+    let heat_and_field = less_dot(
+        fma(dot(v, v) * 0.5, change.density(), change.energy()),
+        v,
+        dm,
+    );
+    let d_total = fma(heat_and_field, gamma - 1.0, dot(b, db) * (2.0 - gamma));
+    let carried = fma(
+        change.energy() + d_total,
+        v[0],
+        (state.energy() + total_pressure(at)) * dv[0],
+    );
+    Vector([
+        dm[0],
+        fma(
+            dm[0],
+            v[0],
+            fma(mx, dv[0], fma(b[0] * -2.0, db[0], d_total)),
+        ),
+        fma(
+            dm[0],
+            v[1],
+            fma(mx, dv[1], fma(-db[0], b[1], -b[0] * db[1])),
+        ),
+        fma(
+            dm[0],
+            v[2],
+            fma(mx, dv[2], fma(-db[0], b[2], -b[0] * db[2])),
+        ),
+        mx.constant(0.0),
+        fma(
+            dv[0],
+            b[1],
+            fma(v[0], db[1], fma(-dv[1], b[0], -v[1] * db[0])),
+        ),
+        fma(
+            dv[0],
+            b[2],
+            fma(v[0], db[2], fma(-dv[2], b[0], -v[2] * db[0])),
+        ),
+        fma(
+            b[0],
+            less_dot(-dot(dv, b), v, db),
+            fma(-db[0], dot(v, b), carried),
+        ),
+    ])
+}
+
+/// |vx| + the fast magnetosonic speed. It takes |p|, so that a run outlives a negative pressure.
+#[inline(always)]
+pub(crate) fn fastest_speed<L: Lanes>(at: &Fluid<L>, gamma: f64) -> L {
+    let b = at.field;
+    let sound = at.pressure.abs() * gamma;
+    let tangential = fma(b[1], b[1], b[2] * b[2]);
+    let magnetic = fma(b[0], b[0], tangential);
+    let excess = sound - magnetic;
+    let root = fma(excess, excess, sound * tangential * 4.0).sqrt();
+    at.velocity[0].abs() + ((sound + magnetic + root) * at.density.reciprocal() * 0.5).sqrt()
+}

@@ -1,0 +1,51 @@
+//! The fifth-order Hermite WENO reconstruction of one wave at a face, from its upwind side.
+
+use super::lanes::{Lanes, fma};
+use super::vector::each;
+use super::weights::{blend, epsilon, trust};
+
+const VALUE_WEIGHTS: [f64; 3] = [3.0 / 10.0, 3.0 / 10.0, 2.0 / 5.0];
+const SLOPE_WEIGHTS: [f64; 3] = [1.0 / 18.0, 5.0 / 6.0, 1.0 / 9.0];
+
+/// The value and the slope at the face between the second and third of three cells.
+///
+/// It takes the two `steps` between the cells' values and the three cells' `slopes`, and gives the
+/// value as an offset from the mean of the face's two cells, so a uniform flow stays exact.
+#[inline(always)]
+pub(crate) fn reconstruct<L: Lanes, const Z: bool>(steps: [L; 2], slopes: [L; 3]) -> [L; 2] {
+    // Each stencil's cubic is f + slope·x + a·x² + c·x³.
+    let slope = slopes[1];
+    let (behind, ahead) = (slope - steps[0], steps[1] - slope);
+    let c_behind = slopes[0] - steps[0] + behind;
+    let c_ahead = slopes[2] - steps[1] - ahead;
+    let a_central = (behind + ahead) * 0.5;
+    let a = [c_behind + behind, ahead - c_ahead, a_central];
+    let c = [c_behind, c_ahead, ahead - a_central];
+
+    // The inputs are twice the split flux, which makes each β four times as large.
+    let epsilon = 4.0 * epsilon(Z);
+    // β = slope² + (13/3)a² + (781/20)c², over 13/3.
+    let c_squared = each!(3, k => c[k] * c[k]);
+    let shared = fma(slope * (3.0 / 13.0), slope, epsilon * 3.0 / 13.0);
+    let value_trust =
+        trust::<L, Z>(each!(3, k => fma(a[k], a[k], fma(c_squared[k], 2343.0 / 260.0, shared))));
+    // β' = 4a² + 39c², over 4. Z weights are close enough to linear for one set to serve both.
+    let slope_trust = if Z {
+        value_trust
+    } else {
+        trust::<L, Z>(each!(3, k => fma(a[k], a[k], fma(c_squared[k], 39.0 / 4.0, epsilon / 4.0))))
+    };
+    [
+        fma(
+            blend(value_trust, VALUE_WEIGHTS, a),
+            1.0 / 6.0,
+            ahead * -0.5,
+        ),
+        slope
+            + blend(
+                slope_trust,
+                SLOPE_WEIGHTS,
+                each!(3, k => fma(c[k], 0.5, a[k])),
+            ),
+    ]
+}

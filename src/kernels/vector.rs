@@ -1,0 +1,107 @@
+//! Vectors of the eight conserved variables, and the three of them that make a cell.
+
+use std::ops::{Add, Mul, Sub};
+
+use super::lanes::{Lanes, Operand, fma};
+
+/// `[f(0), f(1), …]` written out, since `array::from_fn` is not sure to be inlined.
+macro_rules! each {
+    (3, $index:ident => $value:expr) => { each!(@ $index => $value; 0 1 2) };
+    (4, $index:ident => $value:expr) => { each!(@ $index => $value; 0 1 2 3) };
+    (8, $index:ident => $value:expr) => { each!(@ $index => $value; 0 1 2 3 4 5 6 7) };
+    (@ $index:ident => $value:expr; $($number:literal)*) => {
+        [$({ let $index: usize = $number; $value }),*]
+    };
+}
+pub(crate) use each;
+
+/// The numbers in a cell: U, Δx·V and Δy·W.
+pub(crate) const CELL_VALUES: usize = 24;
+
+/// The order of the components as seen along each axis: the normal one first.
+pub(crate) const TURN: [[usize; 8]; 2] = [[0, 1, 2, 3, 4, 5, 6, 7], [0, 2, 1, 3, 5, 4, 6, 7]];
+
+/// The index of Bx.
+pub(crate) const NORMAL_FIELD: usize = 4;
+
+/// (ρ, ρvx, ρvy, ρvz, Bx, By, Bz, E), or a change, slope or flux of it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Vector<L>(pub [L; 8]);
+
+/// U and its slopes along x and y.
+pub(crate) type Cell<L> = [Vector<L>; 3];
+
+impl<L: Lanes> Vector<L> {
+    #[inline(always)]
+    pub fn new(density: L, momentum: [L; 3], field: [L; 3], energy: L) -> Self {
+        let ([mx, my, mz], [bx, by, bz]) = (momentum, field);
+        Self([density, mx, my, mz, bx, by, bz, energy])
+    }
+
+    #[inline(always)]
+    pub fn density(&self) -> L {
+        self.0[0]
+    }
+
+    #[inline(always)]
+    pub fn momentum(&self) -> [L; 3] {
+        each!(3, k => self.0[1 + k])
+    }
+
+    #[inline(always)]
+    pub fn field(&self) -> [L; 3] {
+        each!(3, k => self.0[NORMAL_FIELD + k])
+    }
+
+    #[inline(always)]
+    pub fn energy(&self) -> L {
+        self.0[7]
+    }
+
+    /// Exchanges the x and y components if `axis` is y; its own inverse.
+    #[inline(always)]
+    pub fn turned(self, axis: usize) -> Self {
+        Self(each!(8, k => self.0[TURN[axis][k]]))
+    }
+
+    /// `self * factor + addend`.
+    #[inline(always)]
+    pub fn fma(self, factor: impl Operand<L>, addend: Self) -> Self {
+        Self(each!(8, k => fma(self.0[k], factor, addend.0[k])))
+    }
+}
+
+impl<L: Lanes> Add for Vector<L> {
+    type Output = Self;
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        Self(each!(8, k => self.0[k] + other.0[k]))
+    }
+}
+
+impl<L: Lanes> Sub for Vector<L> {
+    type Output = Self;
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        Self(each!(8, k => self.0[k] - other.0[k]))
+    }
+}
+
+impl<L: Lanes, F: Operand<L>> Mul<F> for Vector<L> {
+    type Output = Self;
+    #[inline(always)]
+    fn mul(self, factor: F) -> Self {
+        Self(each!(8, k => self.0[k] * factor.beside(self.0[k])))
+    }
+}
+
+#[inline(always)]
+pub(crate) fn dot<L: Lanes>(a: [L; 3], b: [L; 3]) -> L {
+    fma(a[2], b[2], fma(a[1], b[1], a[0] * b[0]))
+}
+
+/// `from - dot(a, b)`.
+#[inline(always)]
+pub(crate) fn less_dot<L: Lanes>(from: L, a: [L; 3], b: [L; 3]) -> L {
+    fma(-a[2], b[2], fma(-a[1], b[1], fma(-a[0], b[0], from)))
+}

@@ -1,0 +1,331 @@
+//! All the devices of all the ranks, as one: moves ghost cells, surveys and rows between them.
+//!
+//! An owner of blocks is one of the devices of a lone process, or a rank with its one device.
+
+use std::ops::Range;
+
+use super::Precision;
+use super::band::encode;
+use super::integrator::slot_count;
+use super::plan::Plan;
+use super::units::Converter;
+use crate::backend::{BlockShape, Cargo, Device, LocalLink, Share, Slot};
+use crate::blocks::{Layout, Link, Part, Source};
+use crate::error::Result;
+use crate::kernels::Constants;
+use crate::kernels::survey::Survey;
+use crate::kernels::totals::TOTALS;
+use crate::kernels::vector::CELL_VALUES;
+use crate::world::{Letter, World};
+
+/// One end of a link between owners.
+#[derive(Clone, Copy)]
+enum End {
+    Here { device: usize, link: usize },
+    Rank(usize),
+}
+
+pub(super) struct Fleet {
+    pub world: World,
+    pub devices: Vec<Box<dyn Device>>,
+    pub layout: Layout,
+    precision: Precision,
+    /// The source and the target of each link between owners that has an end here.
+    routes: Vec<[End; 2]>,
+}
+
+/// The sides of `shape` that the link's ghosts lie beyond.
+fn mark_waiting(shape: &mut BlockShape, link: &Link) {
+    for (ghost, axis) in link
+        .ghosts
+        .iter()
+        .flat_map(|ghost| [(ghost, 0), (ghost, 1)])
+    {
+        shape.waiting[axis][0] |= ghost.place[axis] < 0;
+        shape.waiting[axis][1] |= ghost.place[axis] >= shape.size[axis] as i32;
+    }
+}
+
+impl Fleet {
+    pub fn open(
+        plan: Plan,
+        constants: Constants,
+        converter: &Converter,
+        world: &World,
+    ) -> Result<Self> {
+        let (owners, layout, precision) = (
+            plan.own_owners(world),
+            plan.layout,
+            plan.hardware.report.precision,
+        );
+        let share = |owner| Share {
+            constants,
+            slots: slot_count(constants.scheme.integrator),
+            blocks: layout
+                .blocks_of(owner)
+                .map(|block| BlockShape {
+                    size: layout.rect(block).size,
+                    waiting: [[false; 2]; 2],
+                })
+                .collect(),
+            links: Vec::new(),
+        };
+        let mut shares: Vec<Share> = owners.clone().map(share).collect();
+        let (mut routes, mut fixed_mail) = (Vec::new(), Vec::new());
+        let local = |block: usize| block - layout.blocks_of(layout.owner(block)).start;
+        for link in plan.links {
+            let source = match link.source {
+                Source::Block(block) => Some(block),
+                Source::Fixed => None,
+            };
+            let owner = layout.owner(link.target);
+            let remote_source = source.filter(|&block| layout.owner(block) != owner);
+            if remote_source.is_some() && owners.contains(&owner) {
+                mark_waiting(
+                    &mut shares[owner - owners.start].blocks[local(link.target)],
+                    &link,
+                );
+            }
+            let mut add = |owner: usize, from: Option<usize>, to: Option<usize>| {
+                if !owners.contains(&owner) {
+                    return End::Rank(owner);
+                }
+                let (device, ghosts) = (owner - owners.start, link.ghosts.clone());
+                let links = &mut shares[device].links;
+                links.push(LocalLink {
+                    source: from.map(local),
+                    target: to.map(local),
+                    ghosts,
+                    fixed: source.is_none(),
+                });
+                End::Here {
+                    device,
+                    link: links.len() - 1,
+                }
+            };
+            if let Some(block) = remote_source {
+                routes.push([
+                    add(layout.owner(block), source, None),
+                    add(owner, None, Some(link.target)),
+                ]);
+            } else if let (
+                End::Here {
+                    device,
+                    link: index,
+                },
+                None,
+            ) = (add(owner, source, Some(link.target)), source)
+            {
+                let values = link
+                    .states
+                    .iter()
+                    .flat_map(|state| converter.conserved(state, constants.active));
+                fixed_mail.push((device, index, encode(precision, values)));
+            }
+        }
+        let open = |(device, share)| match precision {
+            Precision::F32 => plan.hardware.open::<f32>(device, share, &plan.tilings),
+            Precision::F64 => plan.hardware.open::<f64>(device, share, &plan.tilings),
+        };
+        let mut devices: Vec<_> =
+            world.agree(shares.into_iter().enumerate().map(open).collect())?;
+        for (device, link, values) in fixed_mail {
+            devices[device].write_mailbox(link, &values);
+        }
+        Ok(Self {
+            world: world.clone(),
+            devices,
+            layout,
+            precision,
+            routes,
+        })
+    }
+
+    /// Whether there are several owners, which can only agree through the host.
+    pub fn is_spread(&self) -> bool {
+        self.world.size() * self.devices.len() > 1
+    }
+
+    pub fn each(&mut self, mut operation: impl FnMut(&mut dyn Device)) {
+        self.devices
+            .iter_mut()
+            .for_each(|device| operation(device.as_mut()));
+    }
+
+    /// Fails on all ranks if any device has.
+    pub fn check(&mut self) -> Result<()> {
+        self.world.agree(
+            self.devices
+                .iter_mut()
+                .try_for_each(|device| device.check()),
+        )
+    }
+
+    /// Fills the ghost cells, and does `work` on each part as soon as its ghosts are there: the
+    /// interior computes while the rim's ghosts travel.
+    pub fn exchange(&mut self, cargo: Cargo, mut work: impl FnMut(&mut dyn Device, Part)) {
+        self.each(|device| device.pack(cargo));
+        let (mut letters, mut senders, mut handed_over) =
+            (Vec::<Letter>::new(), Vec::new(), Vec::new());
+        for route in &self.routes {
+            match *route {
+                [End::Rank(rank), _] => senders.push(rank),
+                [End::Here { device, link }, End::Rank(rank)] => {
+                    letters.push((rank, self.devices[device].read_mailbox(link, cargo)))
+                }
+                [End::Here { device, link }, _] => {
+                    handed_over.push(self.devices[device].read_mailbox(link, cargo))
+                }
+            }
+        }
+        let spread = self.is_spread();
+        let received = self.world.exchange(&letters, &senders, || {
+            for device in &mut self.devices {
+                device.unpack(cargo, Part::Interior);
+                work(device.as_mut(), Part::Interior);
+                if spread {
+                    device.flush();
+                }
+            }
+        });
+        // Links between owners run either between ranks or between devices, never both.
+        let mut mail = received.into_iter().chain(handed_over);
+        for route in &self.routes {
+            if let End::Here { device, link } = route[1] {
+                self.devices[device]
+                    .write_mailbox(link, &mail.next().expect("each route carried a mailbox"));
+            }
+        }
+        if spread {
+            self.each(|device| {
+                device.unpack(cargo, Part::Rim);
+                work(device, Part::Rim);
+            });
+        }
+    }
+
+    /// Leaves the whole grid's survey in every device's clock.
+    pub fn survey(&mut self, slot: Slot) {
+        self.each(|device| device.survey(slot));
+        if self.is_spread() {
+            self.each(|device| device.flush());
+            let own = self
+                .devices
+                .iter_mut()
+                .map(|device| device.read_clock().survey);
+            let mut merged = [own.fold(Survey::EMPTY, Survey::merge)];
+            self.world.maxima(bytemuck::cast_slice_mut(&mut merged));
+            self.each(|device| device.write_survey(&merged[0]));
+        }
+    }
+
+    /// Hands `add` the sums over each run of this process's cells.
+    pub fn totals(&mut self, slot: Slot, add: &mut dyn FnMut([f64; TOTALS])) {
+        self.exchange(Cargo::Cells(slot), |_, _| ());
+        self.each(|device| device.totals(slot, add));
+    }
+
+    /// The rank that holds `block`, its device there, and the block's number on that device.
+    fn home(&self, block: usize) -> (usize, usize, usize) {
+        let (owner, devices) = (self.layout.owner(block), self.devices.len());
+        (
+            owner / devices,
+            owner % devices,
+            block - self.layout.blocks_of(owner).start,
+        )
+    }
+
+    pub fn own_blocks(&self) -> Vec<usize> {
+        (0..self.layout.block_count())
+            .filter(|&block| self.home(block).0 == self.world.rank())
+            .collect()
+    }
+
+    /// Writes some of the grid's `rows` in one of this process's blocks.
+    pub fn write_block(&mut self, block: usize, slot: Slot, rows: &Range<usize>, values: &[u8]) {
+        let (_, device, local) = self.home(block);
+        self.devices[device].write_rows(
+            local,
+            slot,
+            self.layout.rect(block).own_rows(rows),
+            values,
+        );
+    }
+
+    /// Each block that `rows` cross, with the bytes of its lines within a band of them.
+    fn pieces(&self, rows: &Range<usize>, row_bytes: usize) -> Vec<(usize, Vec<Range<usize>>)> {
+        let (number, values) = (self.precision.bytes(), CELL_VALUES);
+        let piece = |block: usize| {
+            let rect = self.layout.rect(block);
+            let crossed = rect.range(1).start.max(rows.start)..rect.range(1).end.min(rows.end);
+            let lines = crossed
+                .flat_map(|row| (0..values).map(move |value| (row - rows.start) * values + value));
+            let starts = lines.map(|line| line * (row_bytes / values) + rect.start[0] * number);
+            (
+                block,
+                starts
+                    .map(|start| start..start + rect.size[0] * number)
+                    .collect::<Vec<_>>(),
+            )
+        };
+        (0..self.layout.block_count())
+            .map(piece)
+            .filter(|(_, lines)| !lines.is_empty())
+            .collect()
+    }
+
+    /// Collects a band on the root; it is empty elsewhere.
+    pub fn gather(&mut self, slot: Slot, rows: &Range<usize>, row_bytes: usize) -> Vec<u8> {
+        let mut band = vec![
+            0;
+            if self.world.is_root() {
+                rows.len() * row_bytes
+            } else {
+                0
+            }
+        ];
+        for (block, lines) in self.pieces(rows, row_bytes) {
+            let (rank, device, local) = self.home(block);
+            let values = match (rank == self.world.rank(), self.world.is_root()) {
+                (true, _) => self.devices[device].read_rows(
+                    local,
+                    slot,
+                    self.layout.rect(block).own_rows(rows),
+                ),
+                (false, true) => self.world.exchange(&[], &[rank], || ()).remove(0),
+                (false, false) => continue,
+            };
+            if self.world.is_root() {
+                let given = values.chunks_exact(lines[0].len());
+                lines
+                    .into_iter()
+                    .zip(given)
+                    .for_each(|(line, values)| band[line].copy_from_slice(values));
+            } else {
+                self.world.exchange(&[(0, values)], &[], || ());
+            }
+        }
+        band
+    }
+
+    /// Spreads the root's `band` over the blocks.
+    pub fn scatter(&mut self, slot: Slot, rows: &Range<usize>, row_bytes: usize, band: &[u8]) {
+        for (block, lines) in self.pieces(rows, row_bytes) {
+            let (rank, ..) = self.home(block);
+            let values = match (rank == self.world.rank(), self.world.is_root()) {
+                (_, true) => lines
+                    .into_iter()
+                    .map(|line| &band[line])
+                    .collect::<Vec<_>>()
+                    .concat(),
+                (true, false) => self.world.exchange(&[], &[0], || ()).remove(0),
+                (false, false) => continue,
+            };
+            if rank == self.world.rank() {
+                self.write_block(block, slot, rows, &values);
+            } else {
+                self.world.exchange(&[(rank, values)], &[], || ());
+            }
+        }
+    }
+}

@@ -1,0 +1,256 @@
+//! Chooses the devices that a run uses, and says why.
+
+use std::fmt;
+
+use fearless_simd::Level;
+
+use super::{Backend, Options, Precision};
+use crate::backend::cpu::{self, Workers};
+use crate::backend::gpu::{self, Adapter, INSTALL_HINT, Tiling};
+use crate::backend::{Device, Share};
+use crate::blocks::BlockLimits;
+use crate::error::{Error, Result};
+use crate::kernels::lanes::Real;
+use crate::world::World;
+
+const MOST_THREADS: usize = 4096;
+
+/// What a run is using. Its text is the first line that a run prints.
+#[derive(Clone, Debug)]
+pub(crate) struct DeviceReport {
+    /// Never `Auto`.
+    pub backend: Backend,
+    pub adapter: String,
+    pub reason: String,
+    pub precision: Precision,
+    /// Whether the shaders run on the CPU, so that times say nothing about a GPU.
+    pub software: bool,
+}
+
+impl fmt::Display for DeviceReport {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self {
+            backend,
+            adapter,
+            reason,
+            precision,
+            ..
+        } = self;
+        write!(
+            formatter,
+            "backend {backend} in {precision} on {adapter}: {reason}"
+        )
+    }
+}
+
+/// This process's devices.
+pub(super) struct Hardware {
+    pub report: DeviceReport,
+    /// Empty on the CPU.
+    pub adapters: Vec<&'static Adapter>,
+    pub threads: usize,
+    options: Options,
+}
+
+impl Hardware {
+    pub fn choose(options: &Options, world: &World) -> Result<Self> {
+        let (adapters, reason) = choose_adapters(options, world)?;
+        let backend = match options.backend {
+            Backend::Auto if adapters.is_empty() => Backend::Cpu,
+            Backend::Auto => Backend::Gpu,
+            asked => asked,
+        };
+        let threads = match options.threads {
+            Some(threads) if !(1..=MOST_THREADS).contains(&threads) => {
+                return Err(Error::input(format!(
+                    "--threads must be from 1 to {MOST_THREADS}, not {threads}; leave it out to use all cores"
+                )));
+            }
+            _ if backend == Backend::Reference => 1,
+            Some(threads) => threads,
+            None => default_threads(world),
+        };
+        let mut adapter = match backend {
+            Backend::Gpu => adapters
+                .iter()
+                .map(|adapter| {
+                    format!(
+                        "{} ({}, {})",
+                        adapter.report.name, adapter.report.api, adapter.report.kind
+                    )
+                })
+                .collect::<Vec<_>>()
+                .join(" + "),
+            Backend::Reference => "1 thread (scalar)".into(),
+            _ => format!(
+                "{threads} thread{} ({})",
+                if threads == 1 { "" } else { "s" },
+                cpu::instruction_set()
+            ),
+        };
+        if world.size() > 1 {
+            adapter = format!("{} MPI ranks, the first with {adapter}", world.size());
+        }
+        let software = adapters.iter().any(|adapter| !adapter.report.hardware);
+        let report = DeviceReport {
+            backend,
+            adapter,
+            reason,
+            precision: options.precision,
+            software,
+        };
+        Ok(Self {
+            report,
+            adapters,
+            threads,
+            options: options.clone(),
+        })
+    }
+
+    pub fn device_count(&self) -> usize {
+        self.adapters.len().max(1)
+    }
+
+    pub fn is_hardware_gpu(&self) -> bool {
+        !self.adapters.is_empty() && !self.report.software
+    }
+
+    /// What all the devices of all the ranks can hold.
+    pub fn block_limits<R>(&self, world: &World) -> BlockLimits {
+        let own = self
+            .adapters
+            .iter()
+            .map(|adapter| adapter.block_limits::<R>());
+        let own = own
+            .reduce(|a, b| BlockLimits {
+                cells: a.cells.min(b.cells),
+                extent: a.extent.min(b.extent),
+            })
+            .unwrap_or(cpu::LIMITS);
+        let mut negated = [own.cells, own.extent].map(|limit| -(limit as f64));
+        world.maxima(&mut negated);
+        BlockLimits {
+            cells: -negated[0] as usize,
+            extent: -negated[1] as usize,
+        }
+    }
+
+    pub fn block_bytes<R>(&self, size: [usize; 2], slots: usize, active: [bool; 2]) -> u64 {
+        let bytes = if self.adapters.is_empty() {
+            cpu::block_bytes::<R>
+        } else {
+            gpu::block_bytes::<R>
+        };
+        bytes(size, slots, active)
+    }
+
+    /// One for each adapter. They follow from the whole grid, so that blocks change no result.
+    pub fn tilings<R>(&self, cells: [usize; 2], active: [bool; 2]) -> Result<Vec<Tiling>> {
+        self.adapters
+            .iter()
+            .map(|adapter| Tiling::choose::<R>(cells, active, &adapter.limits, self.options.tile))
+            .collect()
+    }
+
+    pub fn open<R: Real>(
+        &self,
+        device: usize,
+        share: Share,
+        tilings: &[Tiling],
+    ) -> Result<Box<dyn Device>> {
+        match self.report.backend {
+            Backend::Gpu => gpu::open::<R>(
+                self.adapters[device],
+                share,
+                tilings[device],
+                self.options.checked_shaders,
+            ),
+            Backend::Reference => Ok(cpu::open_scalar::<R>(share, Workers::new(1)?)),
+            _ => Ok(cpu::open_simd::<R>(
+                self.options.simd.unwrap_or_else(Level::new),
+                share,
+                Workers::new(self.threads)?,
+            )),
+        }
+    }
+}
+
+/// The cores that this process may use, but no more than its share of the machine's.
+fn default_threads(world: &World) -> usize {
+    let allowed = std::thread::available_parallelism().map_or(1, usize::from);
+    if world.ranks_on_machine() == 1 {
+        return allowed;
+    }
+    let cpus = sysinfo::RefreshKind::nothing().with_cpu(sysinfo::CpuRefreshKind::nothing());
+    let cores =
+        sysinfo::System::new_with_specifics(cpus).map_or(usize::MAX, |system| system.cpus().len());
+    allowed.min(cores / world.ranks_on_machine()).max(1)
+}
+
+/// This process's adapters, none for the CPU, and the reason.
+fn choose_adapters(options: &Options, world: &World) -> Result<(Vec<&'static Adapter>, String)> {
+    let precise_enough =
+        |adapter: &&Adapter| options.precision == Precision::F32 || adapter.report.f64;
+    // Each rank drives one GPU; the ranks on a machine take turns through the candidates.
+    let own = |candidates: &[&'static Adapter]| {
+        vec![candidates[world.rank_on_machine() % candidates.len()]]
+    };
+    let asked = "as asked".to_string();
+    if matches!(options.backend, Backend::Cpu | Backend::Reference) {
+        return if options.adapters.is_empty() && options.tile.is_none() {
+            Ok((Vec::new(), asked))
+        } else {
+            Err(Error::input(format!(
+                "--adapter and --tile are for the GPU, but the backend is {}; leave them out, or use --backend gpu",
+                options.backend
+            )))
+        };
+    }
+    let lacks_f64 = |adapter: &Adapter| {
+        let report = &adapter.report;
+        Error::input(format!(
+            "{} ({}) has no f64; use --precision f32, or --backend cpu",
+            report.name, report.api
+        ))
+    };
+    if !options.adapters.is_empty() {
+        let named = options
+            .adapters
+            .iter()
+            .map(|name| gpu::find_adapter(name))
+            .collect::<Result<Vec<_>>>()?;
+        return match named.iter().find(|adapter| !precise_enough(adapter)) {
+            Some(adapter) => Err(lacks_f64(adapter)),
+            None => Ok((if world.size() > 1 { own(&named) } else { named }, asked)),
+        };
+    }
+    let automatic = options.backend == Backend::Auto;
+    let all: Vec<_> = gpu::adapters()
+        .iter()
+        .filter(|adapter| adapter.report.hardware || !automatic)
+        .collect();
+    let mut best: Vec<_> = all.iter().copied().filter(precise_enough).collect();
+    match (best.first().map(|adapter| &adapter.report), all.first()) {
+        (Some(first), _) => {
+            best.retain(|adapter| {
+                (&adapter.report.kind, &adapter.report.api) == (&first.kind, &first.api)
+            });
+            Ok((
+                own(&best),
+                if automatic {
+                    "the best hardware GPU found".into()
+                } else {
+                    asked
+                },
+            ))
+        }
+        (None, Some(adapter)) if automatic => {
+            Ok((Vec::new(), format!("{} has no f64", adapter.report.name)))
+        }
+        (None, None) if automatic => Ok((Vec::new(), "no hardware GPU was found".into())),
+        (None, Some(adapter)) => Err(lacks_f64(adapter)),
+        (None, None) => Err(Error::input(format!(
+            "no GPU adapter was found; {INSTALL_HINT}"
+        ))),
+    }
+}

@@ -1,0 +1,68 @@
+//! The Runge-Kutta methods as tables of stages.
+
+use crate::backend::{Slot, Stage};
+use crate::kernels::update::StageWeights;
+use crate::problem::Integrator;
+
+/// The roles of the slots. A step begins in `CURRENT` and ends in `OTHER`.
+pub(super) const CURRENT: usize = 0;
+pub(super) const OTHER: usize = 1;
+pub(super) const START: usize = 2;
+const SAVED: usize = 3;
+
+/// Each stage's output, and its weights on the Euler step and on the saved state. A stage's input
+/// is the output of the one before.
+type Table = &'static [(usize, f64, f64)];
+
+const RK3: Table = &[
+    (OTHER, 1.0, 0.0),
+    (CURRENT, 1.0 / 4.0, 0.0),
+    (OTHER, 2.0 / 3.0, 0.0),
+];
+
+/// Ketcheson's y = E⁵(Q), z = E⁵(⅗Q + ⅖y), Q' = Q/25 + 9y/25 + ⅗z. It saves ⅗Q + ⅖y rather than
+/// y, and never overwrites Q, so that a failed step can be taken back.
+const RK4: Table = &[
+    (OTHER, 1.0, 0.0),
+    (CURRENT, 1.0, 0.0),
+    (OTHER, 1.0, 0.0),
+    (CURRENT, 1.0, 0.0),
+    (SAVED, 2.0 / 5.0, 0.0),
+    (OTHER, 1.0, 0.0),
+    (CURRENT, 1.0, 0.0),
+    (OTHER, 1.0, 0.0),
+    (CURRENT, 1.0, 0.0),
+    (OTHER, 3.0 / 5.0, 9.0 / 10.0),
+];
+
+pub(super) fn slot_count(integrator: Integrator) -> usize {
+    match integrator {
+        Integrator::Rk3 => 3,
+        Integrator::Rk4 => 4,
+    }
+}
+
+/// The stages of a step, given the slot in each role.
+pub(super) fn stages(integrator: Integrator, slots: [Slot; 4]) -> impl Iterator<Item = Stage> {
+    let (table, fraction) = match integrator {
+        Integrator::Rk3 => (RK3, 1.0),
+        Integrator::Rk4 => (RK4, 1.0 / 6.0),
+    };
+    table
+        .iter()
+        .enumerate()
+        .map(move |(index, &(output, euler, saved))| Stage {
+            index,
+            weights: StageWeights {
+                fraction,
+                euler,
+                saved,
+            },
+            input: slots[index
+                .checked_sub(1)
+                .map_or(CURRENT, |before| table[before].0)],
+            output: slots[output],
+            start: slots[START],
+            saved: (saved != 0.0).then_some(slots[SAVED]),
+        })
+}

@@ -1,0 +1,104 @@
+//! Where and how precisely a simulation runs.
+
+use std::fmt;
+
+/// The code that does the arithmetic.
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    clap::ValueEnum,
+    serde::Serialize,
+    serde::Deserialize,
+)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Backend {
+    /// A hardware GPU if there is one, else `cpu`.
+    #[default]
+    Auto,
+    /// The WGSL shaders, on any adapter, software ones too.
+    Gpu,
+    /// Threads and SIMD.
+    Cpu,
+    /// Plain scalar code on one thread.
+    Reference,
+}
+
+/// The size of the numbers in the cells.
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    clap::ValueEnum,
+    serde::Serialize,
+    serde::Deserialize,
+)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Precision {
+    /// Single precision: fastest, and good to errors of about 1e-6.
+    #[default]
+    F32,
+    /// Double precision.
+    F64,
+}
+
+impl Precision {
+    pub(crate) fn bytes(self) -> usize {
+        match self {
+            Self::F32 => 4,
+            Self::F64 => 8,
+        }
+    }
+
+    /// The nearest number of this precision.
+    pub(crate) fn round(self, value: f64) -> f64 {
+        match self {
+            Self::F32 => f64::from(value as f32),
+            Self::F64 => value,
+        }
+    }
+}
+
+impl fmt::Display for Backend {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(&format!("{self:?}").to_lowercase())
+    }
+}
+
+impl fmt::Display for Precision {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(&format!("{self:?}").to_lowercase())
+    }
+}
+
+/// Start from `Options::default()` and change what you need. The results do not depend on the
+/// threads, the blocks or the number of like adapters, bit for bit.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// The code that does the arithmetic.
+    pub backend: Backend,
+    /// The size of the numbers in the cells.
+    pub precision: Precision,
+    /// The GPUs to spread the grid over, each by its index or a part of its name; by default, the
+    /// best one.
+    pub adapters: Vec<String>,
+    /// The CPU threads; by default, all.
+    pub threads: Option<usize>,
+    /// The cells that a GPU workgroup updates; by default, what suits the adapter and the grid.
+    pub tile: Option<[usize; 2]>,
+    /// The blocks along x and y; by default, as few as the devices allow.
+    pub blocks: Option<[usize; 2]>,
+    /// Runs the shaders with bounds checks.
+    pub(crate) checked_shaders: bool,
+    /// The SIMD instructions to use instead of the best.
+    pub(crate) simd: Option<fearless_simd::Level>,
+}

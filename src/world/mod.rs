@@ -1,0 +1,150 @@
+//! The MPI ranks of a run. A lone process is a world of one, in which nothing is sent.
+//!
+//! Every method that communicates is collective: all ranks must call it, in the same order.
+
+#[cfg_attr(feature = "mpi", path = "with_mpi.rs")]
+#[cfg_attr(not(feature = "mpi"), path = "without_mpi.rs")]
+mod network;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::error::Result;
+
+#[derive(Clone, Debug)]
+pub(crate) struct World {
+    rank: usize,
+    size: usize,
+    /// This rank's number among those on its machine, and their count.
+    on_machine: (usize, usize),
+}
+
+/// Bytes for or from another rank.
+pub(crate) type Letter = (usize, Vec<u8>);
+
+/// How many ranks an MPI launcher says that it started.
+fn launched_ranks() -> usize {
+    let count = |name: &str| std::env::var(name).ok()?.parse().ok();
+    // Without PMIx, Slurm's tasks are independent programs.
+    let slurm = || std::env::var_os("PMIX_RANK").and(count("SLURM_STEP_NUM_TASKS"));
+    ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "MV2_COMM_WORLD_SIZE"]
+        .into_iter()
+        .find_map(count)
+        .or_else(slurm)
+        .unwrap_or(1)
+}
+
+impl World {
+    pub fn single() -> Self {
+        Self {
+            rank: 0,
+            size: 1,
+            on_machine: (0, 1),
+        }
+    }
+
+    /// The world that this process was started in. Call it once.
+    pub fn join() -> Result<Self> {
+        match launched_ranks() {
+            0 | 1 => Ok(Self::single()),
+            ranks => network::join(ranks),
+        }
+    }
+
+    pub fn leave(&self) {
+        if self.size > 1 {
+            network::leave();
+        }
+    }
+
+    pub fn rank(&self) -> usize {
+        self.rank
+    }
+
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
+    pub fn is_root(&self) -> bool {
+        self.rank == 0
+    }
+
+    pub fn rank_on_machine(&self) -> usize {
+        self.on_machine.0
+    }
+
+    pub fn ranks_on_machine(&self) -> usize {
+        self.on_machine.1
+    }
+
+    /// Replaces each of `values` with its maximum over the ranks.
+    pub fn maxima(&self, values: &mut [f64]) {
+        if self.size > 1 {
+            network::maxima(values);
+        }
+    }
+
+    /// Replaces each of `values` with its sum over the ranks.
+    pub fn sums(&self, values: &mut [i64]) {
+        if self.size > 1 {
+            network::sums(values);
+        }
+    }
+
+    /// The largest `value` over the ranks; exact up to 2^53.
+    pub fn max(&self, value: u64) -> u64 {
+        let mut values = [value as f64];
+        self.maxima(&mut values);
+        values[0] as u64
+    }
+
+    /// Turns an error on any rank into that error on all; the lowest rank's, if there are several.
+    pub fn agree<T>(&self, result: Result<T>) -> Result<T> {
+        match self.max(if result.is_ok() {
+            0
+        } else {
+            (self.size - self.rank) as u64
+        }) {
+            0 => result,
+            from_last => Err(self.broadcast_from(self.size - from_last as usize, result.err())),
+        }
+    }
+
+    /// The root's value.
+    pub fn broadcast<T: Serialize + DeserializeOwned>(&self, value_on_root: Option<T>) -> T {
+        self.broadcast_from(0, value_on_root)
+    }
+
+    fn broadcast_from<T: Serialize + DeserializeOwned>(
+        &self,
+        sender: usize,
+        value: Option<T>,
+    ) -> T {
+        if self.rank != sender {
+            let letters = self.exchange(&[], &[sender], || ());
+            return serde_json::from_slice(&letters[0]).expect("all ranks run the same program");
+        }
+        let value = value.expect("the sender has the value");
+        let others = (0..self.size).filter(|&rank| rank != sender);
+        let letters: Vec<Letter> = others
+            .map(|rank| (rank, serde_json::to_vec(&value).expect("plain data")))
+            .collect();
+        self.exchange(&letters, &[], || ());
+        value
+    }
+
+    /// Sends `letters`, does `meanwhile`, and returns one letter from each of `senders`. Letters
+    /// between two ranks keep their order. Only the ranks that are named need take part.
+    pub fn exchange(
+        &self,
+        letters: &[Letter],
+        senders: &[usize],
+        meanwhile: impl FnOnce(),
+    ) -> Vec<Vec<u8>> {
+        if self.size > 1 {
+            return network::exchange(letters, senders, meanwhile);
+        }
+        meanwhile();
+        Vec::new()
+    }
+}

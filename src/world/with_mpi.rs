@@ -1,0 +1,73 @@
+//! The world's messages, over MPI.
+
+use std::cell::RefCell;
+
+use mpi::collective::SystemOperation;
+use mpi::environment::Universe;
+use mpi::topology::SimpleCommunicator;
+use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Source};
+
+use super::{Letter, World};
+use crate::error::{Error, Result};
+
+thread_local! {
+    /// Dropping it finalises MPI, which waits for all ranks; so a rank that panics must not.
+    static UNIVERSE: RefCell<Option<std::mem::ManuallyDrop<Universe>>> = const { RefCell::new(None) };
+}
+
+pub(super) fn join(launched: usize) -> Result<World> {
+    let (universe, _) = mpi::initialize_with_threading(mpi::Threading::Funneled)
+        .ok_or_else(|| Error::other("MPI was already started in this process"))?;
+    let all = universe.world();
+    if all.size() as usize != launched {
+        return Err(Error::input(format!(
+            "the launcher started {launched} ranks, but MPI connects {}; use the mpirun of the MPI library that dfhweno was built with",
+            all.size()
+        )));
+    }
+    let machine = all.split_shared(all.rank());
+    UNIVERSE.set(Some(std::mem::ManuallyDrop::new(universe)));
+    Ok(World {
+        rank: all.rank() as usize,
+        size: launched,
+        on_machine: (machine.rank() as usize, machine.size() as usize),
+    })
+}
+
+pub(super) fn leave() {
+    drop(UNIVERSE.take().map(std::mem::ManuallyDrop::into_inner));
+}
+
+pub(super) fn maxima(values: &mut [f64]) {
+    let own = values.to_vec();
+    SimpleCommunicator::world().all_reduce_into(&own, values, SystemOperation::max());
+}
+
+pub(super) fn sums(values: &mut [i64]) {
+    let own = values.to_vec();
+    SimpleCommunicator::world().all_reduce_into(&own, values, SystemOperation::sum());
+}
+
+pub(super) fn exchange(
+    letters: &[Letter],
+    senders: &[usize],
+    meanwhile: impl FnOnce(),
+) -> Vec<Vec<u8>> {
+    let all = SimpleCommunicator::world();
+    let process = |rank: usize| all.process_at_rank(rank as i32);
+    mpi::request::scope(|scope| {
+        let sends: Vec<_> = letters
+            .iter()
+            .map(|(rank, bytes)| process(*rank).immediate_send(scope, &bytes[..]))
+            .collect();
+        meanwhile();
+        let received = senders
+            .iter()
+            .map(|&rank| process(rank).receive_vec().0)
+            .collect();
+        sends
+            .into_iter()
+            .for_each(|send| send.wait_without_status());
+        received
+    })
+}

@@ -1,0 +1,20 @@
+//! The world of a build without MPI, which refuses to have more than one rank.
+
+use super::{Letter, World};
+use crate::error::{Error, Result};
+
+pub(super) fn join(launched: usize) -> Result<World> {
+    Err(Error::input(format!(
+        "this dfhweno was built without MPI, so {launched} ranks would run copies over each other; rebuild it with `--features mpi`, or start it without mpirun"
+    )))
+}
+
+pub(super) fn leave() {}
+
+pub(super) fn maxima(_: &mut [f64]) {}
+
+pub(super) fn sums(_: &mut [i64]) {}
+
+pub(super) fn exchange(_: &[Letter], _: &[usize], _: impl FnOnce()) -> Vec<Vec<u8>> {
+    unreachable!("`join` refuses a second rank")
+}
