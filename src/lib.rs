@@ -3,10 +3,13 @@
 mod backend;
 mod blocks;
 mod case;
+#[doc(hidden)]
+pub mod cli;
 mod error;
 mod formula;
 mod kernels;
 mod npy;
+mod output;
 mod problem;
 mod solver;
 mod world;

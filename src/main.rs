@@ -1,1 +1,5 @@
-fn main() {}
+//! The `dfhweno` command.
+
+fn main() -> std::process::ExitCode {
+    dfhweno::cli::main()
+}

@@ -46,6 +46,29 @@ impl NpyFile {
         &self.path
     }
 
+    /// Opens little-endian floats of 4 or 8 bytes that lie in C order inside another kind of file.
+    pub fn open_raw_floats(
+        path: &Path,
+        data_start: u64,
+        shape: [usize; 2],
+        element_bytes: usize,
+    ) -> Result<Self> {
+        Ok(Self {
+            path: path.to_owned(),
+            file: File::open(path).map_err(|error| unreadable(path, &error))?,
+            shape,
+            order: Order::C,
+            data_start,
+            element_bytes,
+            big_endian: false,
+            decode: if element_bytes == 4 {
+                decode_f32
+            } else {
+                f64::from_le_bytes
+            },
+        })
+    }
+
     /// Rows and columns. A one-dimensional array is one row.
     pub fn shape(&self) -> [usize; 2] {
         self.shape
@@ -173,7 +196,7 @@ fn element_type(dtype: &DType) -> Option<(Decoder, usize, bool)> {
     let size = plain.num_bytes()?;
     let decode: Decoder = match (plain.type_char(), size) {
         (TypeChar::Float, 8) => f64::from_le_bytes,
-        (TypeChar::Float, 4) => |bytes| f32::from_bits(u64::from_le_bytes(bytes) as u32).into(),
+        (TypeChar::Float, 4) => decode_f32,
         (TypeChar::Int, 8) => |bytes| i64::from_le_bytes(bytes) as f64,
         (TypeChar::Int, 4) => |bytes| (i64::from_le_bytes(bytes) as i32).into(),
         (TypeChar::Int, 2) => |bytes| (i64::from_le_bytes(bytes) as i16).into(),
@@ -182,6 +205,10 @@ fn element_type(dtype: &DType) -> Option<(Decoder, usize, bool)> {
         _ => return None,
     };
     Some((decode, size, plain.endianness() == Endianness::Big))
+}
+
+fn decode_f32(bytes: [u8; 8]) -> f64 {
+    f32::from_bits(u64::from_le_bytes(bytes) as u32).into()
 }
 
 fn unreadable(path: &Path, cause: &io::Error) -> Error {

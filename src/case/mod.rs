@@ -25,7 +25,7 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::problem::{Boundary, Grid, Primitives, Scheme, Side};
+use crate::problem::{Boundary, Differences, Grid, Primitives, Scheme, Side};
 use crate::{Error, Result};
 use boundaries::Boundaries;
 pub(crate) use built_in::built_in;
@@ -103,6 +103,16 @@ impl Case {
     /// The rule at boundary cell number `along` of `side`.
     pub(crate) fn boundary(&self, side: Side, along: usize) -> Boundary {
         self.boundaries.rule(side, along)
+    }
+
+    /// Finite differences that follow this case's periodic sides.
+    pub(crate) fn differences(&self) -> Differences {
+        let shifts = [0, 1].map(|axis| match self.boundary(Side { axis, upper: false }, 0) {
+            Boundary::Periodic { shift } => Some(shift),
+            _ => None,
+        });
+        let grid = self.grid;
+        Differences { grid, shifts }
     }
 
     /// The state of the ghost cell (i, j) beyond a fixed side. It may be a corner.

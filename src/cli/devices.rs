@@ -1,0 +1,48 @@
+//! `dfhweno devices`: list the adapters that the `gpu` backend can use.
+
+use super::{console, words};
+use crate::error::Result;
+use crate::solver;
+
+#[derive(clap::Args)]
+pub(super) struct Args {
+    /// Print the list as one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+pub(super) fn execute(args: &Args) -> Result<()> {
+    let adapters = solver::adapters();
+    let threads = std::thread::available_parallelism().map_or(1, usize::from);
+    if adapters.is_empty() {
+        console::note(format_args!(
+            "No graphics adapter was found. {}",
+            solver::INSTALL_HINT
+        ));
+    }
+    if args.json {
+        return console::json(&serde_json::json!({ "adapters": adapters, "cpu_threads": threads }));
+    }
+    for adapter in &adapters {
+        console::result(format_args!(
+            "{:<4} {}\n     {}, {}, {}, {} per buffer, {}",
+            adapter.index,
+            adapter.name,
+            adapter.api,
+            adapter.kind,
+            if adapter.f64 {
+                "f32 and f64"
+            } else {
+                "f32 only"
+            },
+            words::bytes(adapter.max_binding_bytes as f64),
+            adapter.driver,
+        ))?;
+    }
+    let threads = words::counted(threads as u64, "thread");
+    console::result(format_args!("cpu  {threads}, f32 and f64"))?;
+    console::result(match adapters.iter().any(|adapter| adapter.hardware) {
+        true => "--backend auto takes a hardware GPU.",
+        false => "--backend auto takes the cpu backend, as there is no hardware GPU.",
+    })
+}

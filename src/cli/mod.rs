@@ -1,0 +1,96 @@
+//! The command line: one file for each command, and the parts that they share.
+
+mod cases;
+mod compare;
+mod comparison;
+mod console;
+mod devices;
+mod difference;
+mod dry_run;
+mod flags;
+mod meter;
+mod resume;
+mod run;
+mod session;
+mod stop;
+mod summary;
+mod words;
+
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+
+use crate::error::{Error, Result};
+use crate::world::World;
+
+/// Solves ideal magnetohydrodynamics with a fifth-order divergence-free Hermite WENO scheme
+#[derive(Parser)]
+#[command(
+    name = "dfhweno",
+    version,
+    after_help = "To start: dfhweno run orszag-tang"
+)]
+enum Command {
+    /// Solve a case, and write its fields to a folder
+    Run(run::Args),
+    /// Continue a run from its last checkpoint
+    Resume(resume::Args),
+    /// Run a case on the GPU beside the CPU, or compare two runs' folders
+    Compare(compare::Args),
+    /// List the built-in cases, or print one to start from
+    Cases(cases::Args),
+    /// List the graphics adapters
+    Devices(devices::Args),
+    /// Print the script that completes commands in a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+/// Runs the command that the process was started with.
+pub fn main() -> ExitCode {
+    let world = match World::join() {
+        Ok(world) => world,
+        Err(error) => return report(&error).into(),
+    };
+    if !world.is_root() {
+        console::silence();
+    }
+    let code = match Command::try_parse() {
+        Ok(command) => execute(command, &world).unwrap_or_else(|error| report(&error)),
+        Err(usage) => {
+            if world.is_root() {
+                // With nowhere to print, the exit code is all there is to give.
+                let _ = usage.print();
+            }
+            usage.exit_code() as u8
+        }
+    };
+    world.leave();
+    code.into()
+}
+
+/// Gives the exit code.
+fn execute(command: Command, world: &World) -> Result<u8> {
+    let outcome = match command {
+        Command::Run(args) => return run::execute(&args, world),
+        Command::Resume(args) => return resume::execute(&args, world),
+        _ if world.size() > 1 => Err(Error::input(
+            "only `run` and `resume` work on several ranks: start this command without mpirun",
+        )),
+        Command::Compare(args) => return compare::execute(&args),
+        Command::Cases(args) => cases::execute(&args),
+        Command::Devices(args) => devices::execute(&args),
+        Command::Completions { shell } => completions(shell),
+    };
+    outcome.map(|()| 0)
+}
+
+fn completions(shell: clap_complete::Shell) -> Result<()> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Command::command(), "dfhweno", &mut script);
+    console::result(String::from_utf8_lossy(&script).trim_end())
+}
+
+fn report(error: &Error) -> u8 {
+    console::note(format_args!("error: {error}"));
+    error.exit_code()
+}

@@ -1,0 +1,24 @@
+//! How much disk a run will take, and whether there is that much.
+
+use std::path::Path;
+
+use super::checkpoint;
+use crate::case::Case;
+use crate::solver::{Band, Precision};
+
+/// The peak size of `snapshots` snapshots and the checkpoints, one of them being written.
+pub(crate) fn planned_bytes(case: &Case, precision: Precision, snapshots: usize) -> f64 {
+    let ([nx, ny], plan) = (case.grid.cells, &case.output);
+    let formats = usize::from(plan.npy) + usize::from(plan.vti);
+    let cell_bytes = formats * plan.fields.len() * precision.bytes();
+    let snapshot = case.grid.cell_count() as f64 * cell_bytes as f64;
+    let checkpoint = Band::row_bytes(nx, precision) as f64 * ny as f64;
+    snapshots as f64 * snapshot + (checkpoint::KEPT + 1) as f64 * checkpoint
+}
+
+/// The bytes free on the disk of `dir`, which need not exist yet, if the system tells.
+pub(crate) fn free_bytes(dir: &Path) -> Option<f64> {
+    let dir = std::path::absolute(dir).ok()?;
+    let existing = dir.ancestors().find(|each| each.exists())?;
+    fs4::available_space(existing).ok().map(|free| free as f64)
+}

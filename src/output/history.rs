@@ -1,0 +1,135 @@
+//! `history.csv`: a row of totals every few steps.
+
+use std::fs::{self, File};
+use std::io::{ErrorKind, Write};
+use std::path::{Path, PathBuf};
+
+use super::files::{self, Context};
+use super::layout;
+use crate::error::{Error, Result};
+use crate::solver::{Progress, Totals};
+
+const HEADER: &str = "step,time,dt,mass,momentum_x,momentum_y,momentum_z,total_Bx,total_By,\
+    total_Bz,energy,kinetic_energy,magnetic_energy,thermal_energy,min_density,min_pressure,\
+    hermite_divergence,difference_divergence,floor_energy,floored_cells,limited_cells,\
+    negative_pressure_steps,retried_steps\n";
+
+/// One line of the file. Its numbers read back exactly.
+pub(super) fn row(progress: &Progress, totals: &Totals) -> String {
+    let reals = [progress.time, progress.dt, totals.mass]
+        .into_iter()
+        .chain(totals.momentum)
+        .chain(totals.field)
+        .chain([
+            totals.energy,
+            totals.kinetic_energy,
+            totals.magnetic_energy,
+            totals.thermal_energy,
+            totals.min_density,
+            totals.min_pressure,
+            totals.hermite_divergence,
+            totals.difference_divergence,
+            progress.floor_energy,
+        ]);
+    let reals: Vec<_> = reals.map(|value| format!("{value:?}")).collect();
+    format!(
+        "{},{},{},{},{},{}\n",
+        progress.step,
+        reals.join(","),
+        progress.floored_cells,
+        progress.limited_cells,
+        progress.negative_pressure_steps,
+        progress.retried_steps
+    )
+}
+
+/// The whole lines of a run's history. A last line that a kill cut short is left out.
+pub(super) struct History {
+    path: PathBuf,
+    text: String,
+}
+
+impl History {
+    pub fn read(dir: &Path) -> Result<Self> {
+        let path = dir.join(layout::HISTORY);
+        let bytes = match fs::read(&path) {
+            Err(error) if error.kind() == ErrorKind::NotFound => Vec::new(),
+            outcome => outcome.doing("read", &path)?,
+        };
+        let text = match bytes.iter().rposition(|&byte| byte == b'\n') {
+            Some(end) => String::from_utf8_lossy(&bytes[..=end]).into_owned(),
+            None => HEADER.to_owned(),
+        };
+        let history = Self { path, text };
+        match history.text.lines().next() == HEADER.lines().next() {
+            true => Ok(history),
+            false => Err(history.damaged(1)),
+        }
+    }
+
+    fn damaged(&self, line: usize) -> Error {
+        Error::input(format!(
+            "line {line} of {} is not as a run writes it: mend the line, or move the file away",
+            self.path.display()
+        ))
+    }
+
+    fn rows(&self) -> impl Iterator<Item = Result<Vec<f64>>> {
+        let width = HEADER.split(',').count();
+        self.text.lines().zip(1..).skip(1).map(move |(line, at)| {
+            let row: Option<Vec<f64>> = line.split(',').map(|cell| cell.parse().ok()).collect();
+            row.filter(|row| row.len() == width)
+                .ok_or_else(|| self.damaged(at))
+        })
+    }
+
+    pub fn columns(&self) -> Result<Vec<(String, Vec<f64>)>> {
+        let names = HEADER.trim_end().split(',');
+        let mut columns: Vec<_> = names.map(|name| (name.to_owned(), Vec::new())).collect();
+        for row in self.rows() {
+            for ((_, column), value) in columns.iter_mut().zip(row?) {
+                column.push(value);
+            }
+        }
+        Ok(columns)
+    }
+
+    /// The step and the time of each row.
+    pub fn moments(&self) -> Result<Vec<(u64, f64)>> {
+        let moment = |row: Vec<f64>| (row[0] as u64, row[1]);
+        self.rows().map(|row| row.map(moment)).collect()
+    }
+
+    /// Writes the header and the first `rows` rows as the history of the run in `dir`.
+    pub fn write_first(&self, rows: usize, dir: &Path) -> Result<()> {
+        let text: String = self.text.split_inclusive('\n').take(rows + 1).collect();
+        files::write_whole(&dir.join(layout::HISTORY), text.as_bytes())
+    }
+}
+
+/// The history, open for more rows.
+pub(super) struct HistoryWriter {
+    file: File,
+    path: PathBuf,
+}
+
+impl HistoryWriter {
+    pub fn open(dir: &Path) -> Result<Self> {
+        let path = dir.join(layout::HISTORY);
+        if !path.exists() {
+            files::write_whole(&path, HEADER.as_bytes())?;
+        }
+        let file = File::options().append(true).open(&path);
+        let file = file.doing("write", &path)?;
+        Ok(Self { file, path })
+    }
+
+    pub fn append(&mut self, row: &str) -> Result<()> {
+        let outcome = self.file.write_all(row.as_bytes());
+        outcome.doing("write", &self.path)
+    }
+
+    pub fn sync(&self) -> Result<()> {
+        self.file.sync_all().doing("write", &self.path)
+    }
+}

@@ -1,0 +1,59 @@
+//! `meta.json`, whose presence makes a numbered folder a snapshot.
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::{files, layout};
+use crate::error::Result;
+
+const FORMAT: u32 = 1;
+
+/// Which snapshot of a run, and when it was taken.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct SnapshotInfo {
+    /// The number in the folder's name.
+    pub index: usize,
+    pub time: f64,
+    pub step: u64,
+}
+
+/// The contents of `meta.json`.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Meta {
+    format: u32,
+    time: f64,
+    step: u64,
+    pub fields: Vec<String>,
+}
+
+impl Meta {
+    pub fn new(snapshot: SnapshotInfo, fields: &[String]) -> Self {
+        Self {
+            format: FORMAT,
+            time: snapshot.time,
+            step: snapshot.step,
+            fields: fields.to_vec(),
+        }
+    }
+
+    pub fn read(snapshot_dir: &Path) -> Result<Self> {
+        files::read_json(&snapshot_dir.join(layout::META), FORMAT)
+    }
+
+    pub fn write(&self, snapshot_dir: &Path) -> Result<()> {
+        files::write_json(&snapshot_dir.join(layout::META), self)
+    }
+}
+
+/// The snapshots of the run in `dir`, in order.
+pub(super) fn list(dir: &Path) -> Result<Vec<SnapshotInfo>> {
+    layout::snapshots_in(dir)?
+        .into_iter()
+        .filter(|(_, path)| path.join(layout::META).is_file())
+        .map(|(index, path)| {
+            let Meta { time, step, .. } = Meta::read(&path)?;
+            Ok(SnapshotInfo { index, time, step })
+        })
+        .collect()
+}

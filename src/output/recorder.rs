@@ -1,0 +1,199 @@
+//! What to save at which step. Every rank makes the same calls; only the root writes.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use super::checkpoint::Header;
+use super::history;
+use super::meta::SnapshotInfo;
+use super::quantity::{self, Window};
+use super::record::RunRecord;
+use super::store::Store;
+use super::writer::{Job, Writer};
+use crate::case::Case;
+use crate::error::Result;
+use crate::solver::Simulation;
+use crate::world::World;
+
+/// How far the output of a run has got. The default is that of a new run.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Position {
+    pub(super) next_snapshot: usize,
+    pub(super) last_snapshot_time: Option<f64>,
+    /// Snapshots that a killed run wrote past its checkpoint, and that are not written again.
+    pub(super) ahead: Vec<SnapshotInfo>,
+    /// The step and time of the last history row, which may be ahead too.
+    pub(super) last_row: Option<(u64, f64)>,
+    pub(super) last_checkpoint: Option<u64>,
+}
+
+impl Position {
+    /// The output times after `now`.
+    pub(super) fn times_left(&self, case: &Case, now: f64) -> Vec<f64> {
+        // An extended run must not save its old end again under a time that differs by round-off.
+        let saved = self.last_snapshot_time.filter(|&time| time == now);
+        let repeats = |time: f64| saved.is_some_and(|saved| time - saved <= 1e-12 * saved);
+        let wanted = |&time: &f64| time > now && (time == case.end_time || !repeats(time));
+        case.output.times.iter().copied().filter(wanted).collect()
+    }
+}
+
+/// Saves a simulation's history, snapshots and checkpoints, each exactly once.
+pub(crate) struct Recorder {
+    case: Case,
+    world: World,
+    position: Position,
+    times: Vec<f64>,
+    store: Option<Store>,
+    writer: Option<Writer>,
+}
+
+impl Recorder {
+    /// Records from time `now` on. The root passes the store.
+    pub fn new(
+        store: Option<Store>,
+        case: &Case,
+        position: Position,
+        now: f64,
+        world: &World,
+    ) -> Result<Self> {
+        let spawn = |store: &Store| Writer::spawn(store.dir(), case, world.size());
+        Ok(Self {
+            writer: world.agree(store.as_ref().map(spawn).transpose())?,
+            times: position.times_left(case, now),
+            case: case.clone(),
+            world: world.clone(),
+            position,
+            store,
+        })
+    }
+
+    /// The snapshots planned after `now`.
+    pub fn times_after(&self, now: f64) -> &[f64] {
+        &self.times[self.times.partition_point(|&time| time <= now)..]
+    }
+
+    /// The most steps that may follow `step` before something is due.
+    pub fn steps_to_next_row(&self, step: u64) -> u64 {
+        let every = self.case.output.history_every;
+        every - step % every
+    }
+
+    pub fn snapshot_count(&self) -> usize {
+        self.position.next_snapshot
+    }
+
+    /// Saves what the case asks for at this step.
+    pub fn save_what_is_due(&mut self, simulation: &mut Simulation) -> Result<()> {
+        let (step, time) = (simulation.steps(), simulation.time());
+        let planned = self.times.binary_search_by(|each| each.total_cmp(&time));
+        if step == 0 || planned.is_ok() || time == self.case.end_time {
+            return self.snapshot(simulation);
+        }
+        let last_row = self.position.last_row;
+        if step.is_multiple_of(self.case.output.history_every)
+            && last_row.is_none_or(|last| step > last.0 && time > last.1)
+        {
+            self.history_row(simulation)?;
+        }
+        Ok(())
+    }
+
+    /// Saves the present state as a snapshot and a history row, unless it is saved already.
+    pub fn snapshot(&mut self, simulation: &mut Simulation) -> Result<()> {
+        let (step, time) = (simulation.steps(), simulation.time());
+        if self.position.last_row.is_none_or(|last| time > last.1) {
+            self.history_row(simulation)?;
+        }
+        let position = &mut self.position;
+        if position.last_snapshot_time.replace(time) == Some(time) {
+            return Ok(());
+        }
+        if let Some(saved) = position.ahead.iter().find(|saved| saved.time == time) {
+            position.next_snapshot = position.next_snapshot.max(saved.index + 1);
+            return Ok(());
+        }
+        let past_those_ahead = position.ahead.last().map_or(0, |saved| saved.index + 1);
+        let index = position.next_snapshot.max(past_those_ahead);
+        position.next_snapshot = index + 1;
+
+        let (totals, precision) = (simulation.totals()?, simulation.device().precision);
+        let precision = quantity::file_precision(&self.case, precision, &totals);
+        self.submit(Job::Snapshot(SnapshotInfo { index, time, step }, precision));
+        self.send_rows(simulation, |rows| quantity::halo_rows(&self.case, rows))
+    }
+
+    /// Saves the whole state, unless the last checkpoint is of this step.
+    pub fn checkpoint(&mut self, simulation: &mut Simulation, record: &RunRecord) -> Result<()> {
+        let step = simulation.steps();
+        if self.position.last_checkpoint.replace(step) == Some(step) {
+            return Ok(());
+        }
+        self.update_record(record);
+        let grid = &self.case.grid;
+        self.submit(Job::Checkpoint(Header {
+            precision: simulation.device().precision,
+            cells: grid.cells,
+            lower: grid.lower,
+            upper: grid.upper,
+            gamma: self.case.gamma,
+            next_snapshot: self.position.next_snapshot,
+            last_snapshot_time: self.position.last_snapshot_time,
+            progress: simulation.progress().clone(),
+        }));
+        self.send_rows(simulation, |_| Vec::new())
+    }
+
+    pub fn update_record(&self, record: &RunRecord) {
+        self.submit(Job::Record(record.clone()));
+    }
+
+    /// Whether a write has failed. Only the root knows, until [`Self::flush`].
+    pub fn has_failed(&self) -> bool {
+        self.writer.as_ref().is_some_and(Writer::has_failed)
+    }
+
+    /// Waits until all that was saved is on disk. Only [`Self::close`] may follow.
+    pub fn flush(&mut self) -> Result<()> {
+        let outcome = self.writer.take().map_or(Ok(()), Writer::finish);
+        self.world.agree(outcome)
+    }
+
+    /// Writes the closing record. The folder stays locked until the recorder is dropped.
+    pub fn close(&self, record: &RunRecord) -> Result<()> {
+        let write = |store: &Store| record.write(store.dir());
+        self.world.agree(self.store.as_ref().map_or(Ok(()), write))
+    }
+
+    fn history_row(&mut self, simulation: &mut Simulation) -> Result<()> {
+        let totals = simulation.totals()?;
+        let progress = simulation.progress();
+        self.position.last_row = Some((progress.step, progress.time));
+        self.submit(Job::HistoryRow(history::row(progress, &totals)));
+        Ok(())
+    }
+
+    fn send_rows(
+        &self,
+        simulation: &mut Simulation,
+        halo_rows: impl Fn(&Range<usize>) -> Vec<Range<usize>>,
+    ) -> Result<()> {
+        for rows in simulation.bands() {
+            let mut halo = Vec::new();
+            for outside in halo_rows(&rows) {
+                halo.extend(simulation.read(outside)?);
+            }
+            if let Some(band) = simulation.read(rows)? {
+                self.submit(Job::Rows(Window { band, halo }));
+            }
+        }
+        Ok(())
+    }
+
+    fn submit(&self, job: Job) {
+        if let Some(writer) = &self.writer {
+            writer.submit(job);
+        }
+    }
+}

@@ -1,0 +1,235 @@
+//! The sole right to write to a run's folder, and the removal of what a run wrote there.
+
+use std::fs::{self, File, TryLockError};
+use std::path::{Path, PathBuf};
+
+use super::files::{self, Context, PartialFile};
+use super::layout;
+use super::meta::Meta;
+use super::quantity::Quantity;
+use super::record::RunRecord;
+use crate::case::Case;
+use crate::error::{Error, Result};
+
+/// A locked run folder. Only the root rank has one.
+pub(crate) struct Store {
+    dir: PathBuf,
+    _lock: File,
+    /// The folders that were made for this run, innermost first.
+    created: Vec<PathBuf>,
+    /// Whether a run that is to be replaced is still there.
+    holds_old_run: bool,
+    pub warning: Option<String>,
+}
+
+impl Store {
+    /// Refuses a folder in which a new run would overwrite anything but, with `force`, a run.
+    pub fn check(dir: &Path, force: bool) -> Result<()> {
+        let shown = dir.display();
+        let nearest = dir.ancestors().find(|each| each.exists());
+        if let Some(file) = nearest.filter(|each| !each.is_dir()) {
+            return Err(Error::input(format!(
+                "{} is not a folder: choose another with --out",
+                file.display()
+            )));
+        }
+        if holds_run(dir) {
+            return force.then_some(()).ok_or_else(|| {
+                Error::input(format!(
+                    "{shown} already holds a run: continue it with `dfhweno resume {shown}`, \
+                     choose another folder with --out, or replace it with --force"
+                ))
+            });
+        }
+        match name_in_the_way(dir)? {
+            None => Ok(()),
+            Some(path) => Err(Error::input(format!(
+                "{} is in the way, and {shown} holds no run that --force could replace: \
+                 move it, or choose another folder with --out",
+                path.display()
+            ))),
+        }
+    }
+
+    /// Takes `dir` for a new run.
+    ///
+    /// An unused folder gets the case at once, so that a run killed during its set-up can be
+    /// resumed. An old run stays until [`Self::confirm`], as the set-up may yet refuse the case.
+    pub fn claim(dir: &Path, force: bool, case: &Case, record: &RunRecord) -> Result<Self> {
+        if dir.join(layout::LOCK).exists() {
+            // "In use" says more than "holds a run", whose advice would fail.
+            Self::lock(dir)?;
+        }
+        Self::check(dir, force)?;
+        let missing = |each: &&Path| !each.exists() && !each.as_os_str().is_empty();
+        let created = dir.ancestors().take_while(missing).map(Path::to_owned);
+        let created = created.collect();
+        fs::create_dir_all(dir).doing("create", dir)?;
+        let mut store = Self::lock(dir)?;
+        // Another process may have come and gone before the lock was ours.
+        Self::check(dir, force)?;
+        store.created = created;
+        store.holds_old_run = holds_run(dir);
+        if !store.holds_old_run {
+            store.begin(case, record)?;
+        }
+        Ok(store)
+    }
+
+    /// Goes ahead with a claimed folder, replacing the old run if there is one.
+    pub fn confirm(&self, case: &Case, record: &RunRecord) -> Result<()> {
+        if self.holds_old_run {
+            remove_run(&self.dir)?;
+            self.begin(case, record)?;
+        }
+        Ok(())
+    }
+
+    /// Leaves a claimed folder as it was found.
+    pub fn abandon(&self) {
+        if !self.holds_old_run {
+            for name in [layout::CASE, layout::RECORD, layout::LOCK] {
+                // The error that ended the run matters more than one in tidying up.
+                let _ = fs::remove_file(self.dir.join(name));
+            }
+            for dir in &self.created {
+                files::remove_if_empty(dir);
+            }
+        }
+    }
+
+    /// Takes the folder of an existing run, and clears away what a kill left half written.
+    pub(super) fn reopen(dir: &Path) -> Result<Self> {
+        RunRecord::read(dir)?;
+        let store = Self::lock(dir)?;
+        let case = dir.join(layout::CASE);
+        if !case.exists() && files::partial_path(&case).exists() {
+            files::rename(&files::partial_path(&case), &case)?;
+        }
+        remove_partials(dir)?;
+        Ok(store)
+    }
+
+    pub(super) fn dir(&self) -> &Path {
+        &self.dir
+    }
+
+    /// The record makes the folder a run, so the case is on disk before it; `reopen` can name it.
+    fn begin(&self, case: &Case, record: &RunRecord) -> Result<()> {
+        remove_partials(&self.dir)?;
+        let mut case_file = PartialFile::create(&self.dir.join(layout::CASE))?;
+        case_file.write(case.to_toml().as_bytes())?;
+        case_file.sync()?;
+        record.write(&self.dir)?;
+        case_file.commit()
+    }
+
+    /// The operating system drops the lock with the process, so none is ever stale.
+    fn lock(dir: &Path) -> Result<Self> {
+        let path = dir.join(layout::LOCK);
+        let lock = File::options().append(true).create(true).open(&path);
+        let lock = lock.doing("write in", dir)?;
+        let warning = match lock.try_lock() {
+            Ok(()) => None,
+            Err(TryLockError::WouldBlock) => {
+                return Err(Error::input(format!(
+                    "{} is in use by another dfhweno process: wait for it, stop it, or use \
+                     another folder",
+                    dir.display()
+                )));
+            }
+            Err(TryLockError::Error(error)) => Some(format!(
+                "this file system cannot lock {} ({error}): make sure that no other run writes there",
+                dir.display()
+            )),
+        };
+        Ok(Self {
+            dir: dir.to_owned(),
+            _lock: lock,
+            created: Vec::new(),
+            holds_old_run: false,
+            warning,
+        })
+    }
+}
+
+/// Our lock file vouches for a record that is damaged or newer than we can read.
+fn holds_run(dir: &Path) -> bool {
+    let marked = [layout::RECORD, layout::LOCK].map(|name| dir.join(name).is_file());
+    marked == [true; 2] || RunRecord::read(dir).is_ok()
+}
+
+fn is_snapshot_file(name: &str) -> bool {
+    let quantity = name.strip_suffix(".npy").and_then(Quantity::named);
+    quantity.is_some() || [layout::META, layout::VTK_IMAGE].contains(&name)
+}
+
+/// Something in `dir` that has a name which a run uses.
+fn name_in_the_way(dir: &Path) -> Result<Option<PathBuf>> {
+    let mut taken = layout::FILES.map(|name| dir.join(name)).to_vec();
+    taken.extend(layout::checkpoints_in(dir)?.into_iter().map(|each| each.1));
+    for (_, snapshot) in layout::snapshots_in(dir)? {
+        let names = files::names_in(&snapshot)?;
+        if !snapshot.is_dir() || names.iter().any(|name| is_snapshot_file(name)) {
+            taken.push(snapshot);
+        }
+    }
+    Ok(taken.into_iter().find(|path| path.exists()))
+}
+
+/// Removes each file that a run wrote, by name, and then the folders that this empties.
+fn remove_run(dir: &Path) -> Result<()> {
+    remove_partials(dir)?;
+    for (_, checkpoint) in layout::checkpoints_in(dir)? {
+        files::remove_if_present(&checkpoint)?;
+    }
+    files::remove_if_empty(&dir.join(layout::CHECKPOINTS));
+    for (_, snapshot) in layout::snapshots_in(dir)?.iter().rev() {
+        remove_snapshot(snapshot)?;
+    }
+    let superseded = dir.join(layout::SUPERSEDED);
+    for (_, part) in layout::numbered(&superseded, |name| name.parse::<usize>().ok())? {
+        remove_run(&part)?;
+        files::remove_if_empty(&part);
+    }
+    files::remove_if_empty(&superseded);
+    let remove = |name: &&str| files::remove_if_present(&dir.join(name));
+    layout::FILES.iter().try_for_each(remove)
+}
+
+fn remove_snapshot(dir: &Path) -> Result<()> {
+    if let Ok(meta) = Meta::read(dir) {
+        let arrays = meta.fields.iter().map(|name| layout::array(name));
+        let others = [layout::VTK_IMAGE, layout::META].map(str::to_owned);
+        for name in arrays.chain(others).filter(|name| is_snapshot_file(name)) {
+            files::remove_if_present(&dir.join(name))?;
+        }
+        files::remove_if_empty(dir);
+    } else if dir.join(layout::META).is_file() {
+        // With its list of fields unreadable, the names are all there is to go by.
+        for name in files::names_in(dir)? {
+            if is_snapshot_file(&name) {
+                files::remove_if_present(&dir.join(name))?;
+            }
+        }
+        files::remove_if_empty(dir);
+    }
+    Ok(())
+}
+
+fn remove_partials(dir: &Path) -> Result<()> {
+    for folder in [dir.to_owned(), dir.join(layout::CHECKPOINTS)] {
+        for name in files::names_in(&folder)? {
+            let path = folder.join(&name);
+            let Some(target) = files::partial_target(&name) else {
+                continue;
+            };
+            if layout::FILES.contains(&target) || layout::checkpoint_step(target).is_some() {
+                files::remove_if_present(&path)?;
+            } else if target.parse::<usize>().is_ok() && path.is_dir() {
+                fs::remove_dir_all(&path).doing("remove", &path)?;
+            }
+        }
+    }
+    Ok(())
+}
