@@ -5,11 +5,13 @@ mod blocks;
 mod case;
 #[doc(hidden)]
 pub mod cli;
+mod convergence;
 mod error;
 mod formula;
 mod kernels;
 mod npy;
 mod output;
+mod plot;
 mod problem;
 mod solver;
 mod world;

@@ -14,9 +14,9 @@ pub(crate) fn output_names() -> Vec<String> {
         .collect()
 }
 
-/// The variables of a picture's formula: the fields, the derived quantities, then x, y and t.
+/// The variables of a picture's formula: the fields, the derived quantities, then x, y, t and gamma.
 pub(crate) fn plot_variables() -> Vec<&'static str> {
-    quantities().chain(["x", "y", "t"]).collect()
+    quantities().chain(["x", "y", "t", "gamma"]).collect()
 }
 
 fn quantities() -> impl Iterator<Item = &'static str> {

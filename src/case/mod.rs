@@ -3,6 +3,7 @@
 mod arrays;
 mod boundaries;
 mod built_in;
+mod colors;
 mod encoding;
 mod entry;
 pub(crate) mod fields;
@@ -29,6 +30,7 @@ use crate::problem::{Boundary, Differences, Grid, Primitives, Scheme, Side};
 use crate::{Error, Result};
 use boundaries::Boundaries;
 pub(crate) use built_in::built_in;
+pub(crate) use colors::Colors;
 pub(crate) use output::OutputPlan;
 use overrides::Override;
 pub(crate) use overrides::Overrides;

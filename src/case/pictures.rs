@@ -1,5 +1,6 @@
 //! The `[[plot]]` tables: a case's default pictures.
 
+use super::colors::Colors;
 use super::entry::Entry;
 use super::fields::plot_variables;
 use super::schema::{self, AXES};
@@ -34,7 +35,7 @@ pub(crate) struct Picture {
     pub field_lines: Option<usize>,
     /// The axis that is held fixed, and its coordinate.
     pub cut: Option<(usize, f64)>,
-    pub colormap: Option<String>,
+    pub colormap: Option<Colors>,
 }
 
 impl Picture {
@@ -49,25 +50,36 @@ impl Picture {
         })?;
         let text = |key| table.read(key, |entry| entry.text().map(str::to_owned));
         let mut lines =
-            |key| table.read(key, |entry| Ok(scope.whole(entry, 1..=MAX_LINES)? as usize));
+            |key| table.read(key, |entry| Ok(scope.whole(entry, 0..=MAX_LINES)? as usize));
         let styles = [
             ("map", Style::Map),
             ("contour", Style::Contour),
             ("cut", Style::Cut),
         ];
+        let log = table.read("log", Entry::flag)?.unwrap_or(false);
         Ok(Self {
             field: field.text()?.to_owned(),
             name: text("name")?,
             style: table.read("style", |entry| entry.choice(&styles))?,
             contours: lines("contours")?,
             field_lines: lines("field_lines")?,
-            log: table.read("log", Entry::flag)?.unwrap_or(false),
-            range: table.read("range", |entry| scope.interval(entry, "[0, 1]"))?,
+            log,
+            range: table.read("range", |entry| match scope.interval(entry, "[0, 1]")? {
+                [low, _] if log && low <= 0.0 => {
+                    Err(entry.error("must start above zero when log = true"))
+                }
+                range => Ok(range),
+            })?,
             zoom: table.read("zoom", |entry| zoom(entry, scope))?,
             cut: table.read("cut", |entry| {
                 parse_cut(entry.text()?).ok_or_else(|| entry.expected("a line such as \"y=0.5\""))
             })?,
-            colormap: text("colormap")?,
+            colormap: table.read("colormap", |entry| {
+                entry
+                    .text()?
+                    .parse()
+                    .map_err(|complaint: String| entry.error(&complaint))
+            })?,
         })
     }
 }

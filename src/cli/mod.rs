@@ -4,11 +4,13 @@ mod cases;
 mod compare;
 mod comparison;
 mod console;
+mod converge;
 mod devices;
 mod difference;
 mod dry_run;
 mod flags;
 mod meter;
+mod plot;
 mod resume;
 mod run;
 mod session;
@@ -37,6 +39,10 @@ enum Command {
     Resume(resume::Args),
     /// Run a case on the GPU beside the CPU, or compare two runs' folders
     Compare(compare::Args),
+    /// Measure errors and orders against a case's exact solution
+    Converge(converge::Args),
+    /// Draw pictures and movies of runs
+    Plot(Box<plot::Args>),
     /// List the built-in cases, or print one to start from
     Cases(cases::Args),
     /// List the graphics adapters
@@ -77,6 +83,8 @@ fn execute(command: Command, world: &World) -> Result<u8> {
             "only `run` and `resume` work on several ranks: start this command without mpirun",
         )),
         Command::Compare(args) => return compare::execute(&args),
+        Command::Converge(args) => converge::execute(&args),
+        Command::Plot(args) => plot::execute(&args),
         Command::Cases(args) => cases::execute(&args),
         Command::Devices(args) => devices::execute(&args),
         Command::Completions { shell } => completions(shell),

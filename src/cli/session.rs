@@ -10,6 +10,7 @@ use super::{console, words};
 use crate::case::Case;
 use crate::error::{Error, ErrorKind, Result};
 use crate::output::{self, Recorder, RunRecord, Status};
+use crate::plot;
 use crate::solver::Simulation;
 use crate::world::World;
 
@@ -184,6 +185,9 @@ impl Session<'_> {
     }
 
     fn draw(&mut self) -> Option<PathBuf> {
-        None // PICTURE
+        // The results are safe by now, so a picture that fails does not fail the run.
+        plot::final_picture(&self.dir)
+            .inspect_err(|error| self.warn(format!("no picture was drawn: {error}")))
+            .ok()
     }
 }

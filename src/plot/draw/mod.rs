@@ -1,0 +1,20 @@
+//! Turns arrays into pixels. Nothing here knows about runs or physics.
+
+mod canvas;
+mod colormap;
+mod encode;
+mod figure;
+mod frame;
+mod graph;
+mod map;
+mod scale;
+mod ticks;
+
+pub(super) use colormap::Colormap;
+pub(super) use encode::{gif, png};
+pub(crate) use figure::Size;
+pub(super) use figure::{Body, Figure, Heading, Panel};
+pub(super) use graph::{Curve, Graph, Pen};
+pub(super) use map::{Map, Raster};
+pub(super) use scale::{Extremes, Scale};
+pub(super) use ticks::short_number;

@@ -1,0 +1,194 @@
+//! Reduces a snapshot to what a picture can show: a raster, a cut, or the field lines' potential.
+
+use std::ops::Range;
+
+use super::draw::{Extremes, Raster};
+use super::quantity::Snapshot;
+use crate::problem::Grid;
+use crate::{Error, Result};
+
+pub(super) const AXIS_NAMES: [&str; 2] = ["x", "y"];
+
+/// The part of a grid in view.
+pub(super) struct Window {
+    grid: Grid,
+    /// The limits along x and along y.
+    pub bounds: [[f64; 2]; 2],
+}
+
+impl Window {
+    pub fn new(grid: Grid, zoom: Option<[f64; 4]>) -> Result<Self> {
+        let mut bounds = [0, 1].map(|axis| [grid.lower[axis], grid.upper[axis]]);
+        for (axis, asked) in zoom.iter().flat_map(|zoom| zoom.chunks(2)).enumerate() {
+            let [lower, upper] = bounds[axis];
+            bounds[axis] = [asked[0].max(lower), asked[1].min(upper)];
+            if bounds[axis][0] >= bounds[axis][1] {
+                return Err(Error::input(format!(
+                    "the zoom takes {name} from {} to {}, but the grid has {name} from {lower} to {upper}",
+                    asked[0],
+                    asked[1],
+                    name = AXIS_NAMES[axis]
+                )));
+            }
+        }
+        Ok(Self { grid, bounds })
+    }
+
+    fn cell_at(&self, axis: usize, position: f64) -> usize {
+        let index = (position - self.grid.lower[axis]) / self.grid.spacing(axis);
+        (index as usize).min(self.grid.cells[axis] - 1)
+    }
+
+    /// The cells that the view touches. One that only shares an edge with it does not count.
+    fn cells(&self, axis: usize) -> Range<usize> {
+        let [lower, upper] = self.bounds[axis];
+        let inset = 1e-6 * self.grid.spacing(axis).min(upper - lower);
+        self.cell_at(axis, lower + inset)..self.cell_at(axis, upper - inset) + 1
+    }
+
+    /// Means over blocks of cells, at most `limit` a side, and the extremes of the cells themselves.
+    pub fn raster(
+        &self,
+        snapshot: &Snapshot,
+        formula: &str,
+        limit: usize,
+    ) -> Result<(Raster, Extremes)> {
+        let mut quantity = snapshot.quantity(formula)?;
+        let cells = [0, 1].map(|axis| self.cells(axis));
+        let block = [0, 1].map(|axis| cells[axis].len().div_ceil(limit));
+        let size = [0, 1].map(|axis| cells[axis].len().div_ceil(block[axis]));
+        let mut values = vec![0.0; size[0] * size[1]];
+        let mut extremes = Extremes::NONE;
+        for (means, first) in values
+            .chunks_mut(size[0])
+            .zip(cells[1].clone().step_by(block[1]))
+        {
+            let rows = first..(first + block[1]).min(cells[1].end);
+            for j in rows.clone() {
+                let row = quantity.row(j, cells[0].clone())?;
+                extremes = extremes.join(Extremes::of(row.iter().copied()));
+                for (mean, part) in means.iter_mut().zip(row.chunks(block[0])) {
+                    *mean += part.iter().sum::<f64>() / (part.len() * rows.len()) as f64;
+                }
+            }
+        }
+        // Round-off in the means must not show as a pattern in a constant field.
+        for mean in values.iter_mut().filter(|mean| mean.is_finite()) {
+            *mean = mean.max(extremes.least).min(extremes.greatest);
+        }
+        let spacing = [0, 1].map(|axis| self.grid.spacing(axis));
+        let raster = Raster {
+            lower: [0, 1]
+                .map(|axis| self.grid.lower[axis] + cells[axis].start as f64 * spacing[axis]),
+            spacing: [0, 1].map(|axis| block[axis] as f64 * spacing[axis]),
+            size,
+            values,
+        };
+        Ok((raster, extremes))
+    }
+
+    /// The values along the line of cells in which axis `held` has `position`, and where that
+    /// line's centres really lie.
+    pub fn cut(
+        &self,
+        snapshot: &Snapshot,
+        formula: &str,
+        (held, position): (usize, f64),
+    ) -> Result<(Vec<[f64; 2]>, f64)> {
+        let (lower, upper) = (self.grid.lower[held], self.grid.upper[held]);
+        if !(lower..=upper).contains(&position) {
+            return Err(Error::input(format!(
+                "the cut at {name} = {position} misses the grid, which has {name} from {lower} to {upper}",
+                name = AXIS_NAMES[held]
+            )));
+        }
+        let mut quantity = snapshot.quantity(formula)?;
+        let line = self.cell_at(held, position);
+        let mut cells = [0, 1].map(|axis| self.cells(axis));
+        cells[held] = line..line + 1;
+        let mut values = Vec::new();
+        for j in cells[1].clone() {
+            values.extend(quantity.row(j, cells[0].clone())?);
+        }
+        let along = cells[1 - held]
+            .clone()
+            .map(|index| self.grid.centre(1 - held, index as isize));
+        let points = along.zip(values).map(Into::into).collect();
+        Ok((points, self.grid.centre(held, line as isize)))
+    }
+
+    /// Az, up to a constant. Its level curves are the field lines in the plane.
+    pub fn potential(&self, snapshot: &Snapshot, limit: usize) -> Result<Raster> {
+        let (along_x, _) = self.raster(snapshot, "-By", limit)?;
+        let (along_y, _) = self.raster(snapshot, "Bx", limit)?;
+        let slopes = [along_x, along_y];
+        let [first, second] = [0, 1].map(|axis| integrate(&slopes, axis));
+        let values = first
+            .iter()
+            .zip(second)
+            .map(|(first, second)| 0.5 * (first + second));
+        Ok(Raster {
+            values: values.collect(),
+            ..slopes[0]
+        })
+    }
+}
+
+/// A function with the given `slopes`, by the trapezoidal rule along every line of `axis`.
+///
+/// Each line's constant is fitted to the whole of the line before it. Following a single path
+/// instead would smear any local divergence of B into a streak.
+fn integrate(slopes: &[Raster; 2], axis: usize) -> Vec<f64> {
+    let size = slopes[0].size;
+    let strides = [1, size[0]];
+    let rise = |axis: usize, to: usize| {
+        let Raster {
+            values, spacing, ..
+        } = &slopes[axis];
+        let rise = 0.5 * (values[to - strides[axis]] + values[to]) * spacing[axis];
+        if rise.is_finite() { rise } else { 0.0 }
+    };
+    let across = 1 - axis;
+    let mut values = vec![0.0; size[0] * size[1]];
+    for line in 0..size[across] {
+        let places = (0..size[axis]).map(|step| line * strides[across] + step * strides[axis]);
+        for at in places.clone().skip(1) {
+            values[at] = values[at - strides[axis]] + rise(axis, at);
+        }
+        if line > 0 {
+            let misfit = |at: usize| values[at - strides[across]] + rise(across, at) - values[at];
+            let constant = places.clone().map(misfit).sum::<f64>() / size[axis] as f64;
+            places.for_each(|at| values[at] += constant);
+        }
+    }
+    values
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn integrating_the_slopes_of_a_quadratic_gives_it_back_along_either_axis() {
+        let (size, spacing) = ([7, 4], [0.5, 0.25]);
+        let tabulate = |function: fn(f64, f64) -> f64| {
+            let at = |index: usize| function((index % 7) as f64 * 0.5, (index / 7) as f64 * 0.25);
+            Raster {
+                lower: [0.0; 2],
+                spacing,
+                size,
+                values: (0..28).map(at).collect(),
+            }
+        };
+        let slopes = [
+            tabulate(|x, y| 2.0 * x + 3.0 * y),
+            tabulate(|x, y| 3.0 * x - 4.0 * y + 1.0),
+        ];
+        let expected = tabulate(|x, y| x * x + 3.0 * x * y - 2.0 * y * y + y);
+        for axis in [0, 1] {
+            for (found, expected) in integrate(&slopes, axis).iter().zip(&expected.values) {
+                assert!((found - expected).abs() <= 1e-13, "{found} for {expected}");
+            }
+        }
+    }
+}

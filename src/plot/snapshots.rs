@@ -1,0 +1,249 @@
+//! Figures and movies of snapshots: which ones to show, and which pictures of them.
+
+use std::path::PathBuf;
+
+use super::draw::{Extremes, Figure, gif, png, short_number};
+use super::panels::{View, panels, style};
+use super::quantity::Snapshot;
+use super::request::{Request, Run, When, save};
+use crate::case::{Picture, Style};
+use crate::output::{RunFolder, SnapshotInfo};
+use crate::{Error, Result};
+
+/// What is drawn of a case that has no `[[plot]]` table.
+const USUAL_FIELDS: [&str; 4] = ["rho", "p", "speed", "magnetic_pressure"];
+
+pub(super) fn still(request: &Request, runs: &[Run]) -> Result<PathBuf> {
+    let all = &longest(runs)?.snapshots;
+    let chosen = chosen(request, runs, &all[all.len() - 1..])?;
+    let indices: Vec<String> = chosen
+        .iter()
+        .map(|info| format!("{:04}", info.index))
+        .collect();
+    let path = request.destination(&format!("plot_{}", indices.join("_")), "png")?;
+    let moments: Vec<_> = chosen.iter().map(|info| views(runs, info)).collect();
+    let scene = Scene::new(request, runs, &moments[0][0].snapshot)?;
+    save(path, &png(&scene.figure(&moments, None)?.0, request.size)?)
+}
+
+pub(super) fn movie(request: &Request, runs: &[Run], frames_per_second: f64) -> Result<PathBuf> {
+    let path = request.destination("movie", "gif")?;
+    let chosen = chosen(request, runs, &longest(runs)?.snapshots)?;
+    let moments: Vec<_> = chosen.iter().map(|info| views(runs, info)).collect();
+    let scene = Scene::new(request, runs, &moments[0][0].snapshot)?;
+
+    // A first pass finds the ranges and the layout that suit every frame.
+    let mut ranges = vec![Extremes::NONE; scene.pictures.len()];
+    let mut reserved_lines = 0;
+    for moment in moments.chunks(1) {
+        let (figure, extremes) = scene.figure(moment, None)?;
+        reserved_lines = reserved_lines.max(figure.heading_lines());
+        let wild = moments.len() > 1 && moment[0].iter().all(|view| view.broken);
+        for (range, extremes) in ranges.iter_mut().zip(extremes).filter(|_| !wild) {
+            *range = range.join(extremes);
+        }
+    }
+    let frame = |moment| {
+        Ok(Figure {
+            reserved_lines,
+            ..scene.figure(moment, Some(&ranges))?.0
+        })
+    };
+    save(
+        path,
+        &gif(
+            moments.chunks(1).map(frame),
+            request.size,
+            frames_per_second,
+        )?,
+    )
+}
+
+/// The run that got furthest, whose snapshots set the times.
+fn longest(runs: &[Run]) -> Result<&RunFolder> {
+    let mut longest = (f64::NEG_INFINITY, &runs[0].folder);
+    for Run { folder, .. } in runs {
+        let last = folder.snapshots.last().ok_or_else(|| {
+            Error::input(format!("{} holds no snapshot yet", folder.dir.display()))
+        })?;
+        if last.time > longest.0 {
+            longest = (last.time, folder);
+        }
+    }
+    Ok(longest.1)
+}
+
+fn nearest(folder: &RunFolder, time: f64) -> &SnapshotInfo {
+    let gap = |info: &SnapshotInfo| (info.time - time).abs();
+    // Backwards, so that the later of two snapshots at one time wins.
+    let nearest = folder
+        .snapshots
+        .iter()
+        .rev()
+        .min_by(|a, b| gap(a).total_cmp(&gap(b)));
+    nearest.expect("`longest` refuses a run without snapshots")
+}
+
+fn chosen<'a>(
+    request: &Request,
+    runs: &'a [Run],
+    unasked: &'a [SnapshotInfo],
+) -> Result<Vec<&'a SnapshotInfo>> {
+    if request.when.is_empty() {
+        return Ok(unasked.iter().collect());
+    }
+    let folder = longest(runs)?;
+    let (first, last) = (
+        &folder.snapshots[0],
+        &folder.snapshots[folder.snapshots.len() - 1],
+    );
+    let slack = 0.01 * (last.time - first.time);
+    let find = |&when: &When| {
+        let (found, wanted) = match when {
+            When::Index(index) => (
+                folder.snapshots.iter().find(|info| info.index == index),
+                index.to_string(),
+            ),
+            When::NearestTo(time) => {
+                let covered = first.time - slack <= time
+                    && (time <= last.time + slack || folder.broke_down());
+                (
+                    covered.then(|| nearest(folder, time)),
+                    format!("near t = {time}"),
+                )
+            }
+        };
+        found.ok_or_else(|| {
+            Error::input(format!(
+                "{} has no snapshot {wanted}; they run from {} (t = {}) to {} (t = {})",
+                folder.dir.display(),
+                first.index,
+                short_number(first.time, 5),
+                last.index,
+                short_number(last.time, 5),
+            ))
+        })
+    };
+    request.when.iter().map(find).collect()
+}
+
+/// Each run's snapshot nearest in time to `moment`.
+fn views<'a>(runs: &'a [Run], moment: &SnapshotInfo) -> Vec<View<'a>> {
+    let view = |Run { folder, label }: &'a Run| {
+        let same = folder
+            .snapshots
+            .iter()
+            .find(|info| (info.index, info.time) == (moment.index, moment.time));
+        let info = same.unwrap_or_else(|| nearest(folder, moment.time));
+        let is_last = folder
+            .snapshots
+            .last()
+            .is_some_and(|last| last.index == info.index);
+        let snapshot = Snapshot {
+            folder,
+            index: info.index,
+            time: info.time,
+        };
+        View {
+            snapshot,
+            label,
+            broken: is_last && folder.broke_down(),
+        }
+    };
+    runs.iter().map(view).collect()
+}
+
+/// The case's own pictures, or the usual ones, as far as the run saved what they need.
+fn default_pictures(snapshot: &Snapshot) -> Result<Vec<Picture>> {
+    let plain = |field: &str| Picture {
+        field: field.to_owned(),
+        ..Picture::default()
+    };
+    for pictures in [
+        snapshot.folder.case.pictures.clone(),
+        USUAL_FIELDS.map(plain).into(),
+    ] {
+        let mut drawable = Vec::new();
+        for mut picture in pictures {
+            if !snapshot.holds("Bx + By")? {
+                picture.field_lines = None;
+            }
+            if snapshot.holds(&picture.field)? {
+                drawable.push(picture);
+            }
+        }
+        if !drawable.is_empty() {
+            return Ok(drawable);
+        }
+    }
+    Ok(snapshot
+        .saved_names()?
+        .iter()
+        .take(USUAL_FIELDS.len())
+        .map(|field| plain(field))
+        .collect())
+}
+
+struct Scene<'a> {
+    request: &'a Request,
+    runs: &'a [Run],
+    pictures: Vec<Picture>,
+    /// How many panels in a row show one picture.
+    group: usize,
+}
+
+impl<'a> Scene<'a> {
+    fn new(request: &'a Request, runs: &'a [Run], first: &Snapshot) -> Result<Self> {
+        let mut pictures = request.pictures(default_pictures(first)?)?;
+        let is_cut = |picture: &Picture| style(picture, &first.grid()) == Style::Cut;
+        let group = if pictures.iter().all(is_cut) {
+            1
+        } else {
+            runs.len()
+        };
+        if group > 1 {
+            // All runs share a cut's panel, which would push later maps out of their columns.
+            pictures.sort_by_key(is_cut);
+        }
+        Ok(Self {
+            request,
+            runs,
+            pictures,
+            group,
+        })
+    }
+
+    /// The figure, and each picture's extremes at each moment. `ranges` fixes the scales.
+    fn figure(
+        &self,
+        moments: &[Vec<View>],
+        ranges: Option<&[Extremes]>,
+    ) -> Result<(Figure, Vec<Extremes>)> {
+        let limit = self
+            .request
+            .size
+            .map_or(0, |size| size.width as usize)
+            .max(900);
+        let limit = if self.pictures.len() * moments.len() * self.group > 1 {
+            limit * 2 / 3
+        } else {
+            limit
+        };
+        let (mut all, mut extremes) = (Vec::new(), Vec::new());
+        for (number, picture) in self.pictures.iter().enumerate() {
+            for views in moments {
+                let (panels, values) =
+                    panels(picture, views, ranges.map(|ranges| ranges[number]), limit)?;
+                all.extend(panels);
+                extremes.push(values);
+            }
+        }
+        Ok((
+            Figure {
+                group: self.group,
+                ..self.request.figure(self.runs, all)
+            },
+            extremes,
+        ))
+    }
+}
