@@ -90,7 +90,9 @@ def initial(x: Array, y: Array, dy: float) -> dict[str, ArrayLike]:
     }
 
 
-def assert_close(found: ArrayLike, wanted: ArrayLike, tolerance: float, what: str) -> None:
+def assert_close(
+    found: ArrayLike, wanted: ArrayLike, tolerance: float, what: str
+) -> None:
     error = np.max(np.abs(np.asarray(found, dtype=float) - wanted))
     assert error <= tolerance, f"{what} is off by {error}"
 
@@ -121,17 +123,23 @@ def check_pyvista(run: Path, tolerance: float) -> None:
         assert image.field_data["CYCLE"][0] == meta["step"]
         assert image.GetFieldData().GetAbstractArray("title").GetValue(0) == TITLE
         for name in meta["fields"]:
-            assert np.array_equal(image[name], np.load(snapshot / f"{name}.npy").ravel())
+            assert np.array_equal(
+                image[name], np.load(snapshot / f"{name}.npy").ravel()
+            )
     image = pyvista.read(run / "0000" / "fields.vti")
     x, y, _ = image.cell_centers().points.T
     assert_close(np.array(image.bounds), np.array([1, 4, -1, 1, 0, 0]), 1e-12, "bounds")
     # PyVista gives the centres in single precision.
-    assert_close(image["rho"], initial(x, y, 1)["rho"], max(tolerance, 1e-5), "VTK's rho")
+    assert_close(
+        image["rho"], initial(x, y, 1)["rho"], max(tolerance, 1e-5), "VTK's rho"
+    )
 
 
 def check_manual(run: Path) -> None:
     """Runs the Python of docs/output.md, and asks its yt data set for a known point."""
-    manual = (Path(__file__).parents[1] / "docs" / "output.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[1] / "docs" / "output.md").read_text(
+        encoding="utf-8"
+    )
     code = "\n".join(re.findall(r"```python\n(.*?)```", manual, flags=re.DOTALL))
     names: dict = {}
     with contextlib.chdir(run.parent):
@@ -164,7 +172,10 @@ def main(binary: str) -> None:
             subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
             return run
 
-        for precision, dtype, tolerance in [("f32", "<f4", 1e-4), ("f64", "<f8", 1e-12)]:
+        for precision, dtype, tolerance in [
+            ("f32", "<f4", 1e-4),
+            ("f64", "<f8", 1e-12),
+        ]:
             run = solve(precision, "--precision", precision)
             check_numpy(run, dtype, tolerance)
             check_pyvista(run, tolerance)

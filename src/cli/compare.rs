@@ -119,14 +119,11 @@ impl Args {
             Backend::Cpu if self.against_precision.is_none() => Backend::Gpu,
             _ => Backend::Cpu,
         });
-        // Each side takes only the flags that its backend has a use for.
+        // A CPU side would refuse the flags that are meant for the GPU beside it.
         let backends = [first.backend, second.backend];
         [first, second].map(|mut side| {
             if side.backend != Backend::Gpu && backends.contains(&Backend::Gpu) {
                 (side.adapters, side.tile) = (Vec::new(), None);
-            }
-            if side.backend != Backend::Cpu && backends.contains(&Backend::Cpu) {
-                side.threads = None;
             }
             side
         })

@@ -44,12 +44,6 @@ impl RunFolder {
         Ok(Meta::read(&self.snapshot_dir(index))?.fields)
     }
 
-    /// One field of a snapshot, with shape (ny, nx) in C order, from either format.
-    pub fn field(&self, index: usize, name: &str) -> Result<Vec<f64>> {
-        let cells = self.case.grid.cells;
-        open_field(&self.snapshot_dir(index), name, cells)?.read_rows(0..cells[1])
-    }
-
     /// The columns of `history.csv`, with their names.
     pub fn history(&self) -> Result<Vec<(String, Vec<f64>)>> {
         History::read(&self.dir)?.columns()

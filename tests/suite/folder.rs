@@ -117,14 +117,21 @@ impl Desk {
     pub fn snapshot_times(&self, dir: &str) -> Vec<f64> {
         let metas = (0..).map(|index| format!("{dir}/{index:04}/meta.json"));
         let metas = metas.take_while(|name| self.path(name).exists());
-        metas.map(|name| self.json(&name)["time"].as_f64().unwrap()).collect()
+        metas
+            .map(|name| self.json(&name)["time"].as_f64().unwrap())
+            .collect()
     }
 
     pub fn history(&self, dir: &str, column: &str) -> Vec<f64> {
         let text = fs::read_to_string(self.path(dir).join("history.csv")).unwrap();
         let mut rows = text.lines().map(|line| line.split(','));
-        let at = rows.next().unwrap().position(|name| name == column).unwrap();
-        rows.map(|mut row| row.nth(at).unwrap().parse().unwrap()).collect()
+        let at = rows
+            .next()
+            .unwrap()
+            .position(|name| name == column)
+            .unwrap();
+        rows.map(|mut row| row.nth(at).unwrap().parse().unwrap())
+            .collect()
     }
 
     pub fn array<T: npyz::Deserialize>(&self, name: &str) -> Vec<T> {
@@ -135,7 +142,10 @@ impl Desk {
     /// The checkpoints of a run, oldest first.
     pub fn checkpoints(&self, dir: &str) -> Vec<PathBuf> {
         let dir = self.path(dir).join("checkpoints");
-        files_under(&dir).into_keys().map(|name| dir.join(name)).collect()
+        files_under(&dir)
+            .into_keys()
+            .map(|name| dir.join(name))
+            .collect()
     }
 
     /// Asserts that two runs left the same bytes, but for timings and the earlier checkpoint.
@@ -167,7 +177,9 @@ pub fn run_line(dir: &str, flags: &str) -> String {
 pub fn files_under(dir: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
     let mut files = BTreeMap::new();
     for entry in fs::read_dir(dir).unwrap() {
-        let (path, name) = entry.map(|entry| (entry.path(), entry.file_name())).unwrap();
+        let (path, name) = entry
+            .map(|entry| (entry.path(), entry.file_name()))
+            .unwrap();
         if path.is_dir() {
             let inner = files_under(&path).into_iter();
             files.extend(inner.map(|(inner, bytes)| (Path::new(&name).join(inner), bytes)));

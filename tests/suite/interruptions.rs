@@ -10,7 +10,11 @@ use crate::folder::{Desk, Reply, files_under, run_line};
 
 fn spawn(desk: &Desk, line: &str) -> Child {
     let mut command = desk.command(line);
-    command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
+    command
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap()
 }
 
 /// A run that never ends by itself, once it has saved its first snapshot.
@@ -26,7 +30,13 @@ fn endless_run(desk: &Desk, dir: &str) -> Child {
 
 fn signal(child: Child, name: &str) -> Reply {
     let kill = format!("kill -s {name} {}", child.id());
-    assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
+    assert!(
+        Command::new("sh")
+            .args(["-c", &kill])
+            .status()
+            .unwrap()
+            .success()
+    );
     child.wait_with_output().unwrap().into()
 }
 
@@ -40,7 +50,10 @@ fn a_signal_checkpoints_and_exits_with_128_plus_its_number() {
 
         desk.call("resume out --steps 2").exits(0);
         let steps = summary["steps"].as_u64().unwrap() + 2;
-        desk.call(&format!("run out/case.toml --backend cpu --steps {steps} --out whole")).exits(0);
+        desk.call(&format!(
+            "run out/case.toml --backend cpu --steps {steps} --out whole"
+        ))
+        .exits(0);
         desk.assert_same_runs("whole", "out");
     }
 }
@@ -100,7 +113,11 @@ fn a_kill_between_the_first_two_files_is_resumed_too() {
     desk.run("whole", "");
     std::fs::create_dir(desk.path("out")).unwrap();
     std::fs::copy(desk.path("whole/run.json"), desk.path("out/run.json")).unwrap();
-    std::fs::copy(desk.path("whole/case.toml"), desk.path("out/.case.toml.partial")).unwrap();
+    std::fs::copy(
+        desk.path("whole/case.toml"),
+        desk.path("out/.case.toml.partial"),
+    )
+    .unwrap();
     desk.call("resume out").exits(0);
     desk.assert_same_runs("whole", "out");
 }
@@ -115,8 +132,13 @@ fn a_failed_write_is_reported_and_leaves_the_last_checkpoint_good() {
     for (blocks, victim) in [(8, "0001"), (20, ".ckpt")] {
         let line = format!("ulimit -f {blocks} && exec \"$0\" resume out");
         let mut shell = Command::new("sh");
-        shell.args(["-c", &line, env!("CARGO_BIN_EXE_dfhweno")]).current_dir(desk.path("."));
-        Reply::from(shell.output().unwrap()).exits(1).says("cannot write").says(victim);
+        shell
+            .args(["-c", &line, env!("CARGO_BIN_EXE_dfhweno")])
+            .current_dir(desk.path("."));
+        Reply::from(shell.output().unwrap())
+            .exits(1)
+            .says("cannot write")
+            .says(victim);
         assert_eq!(desk.json("out/run.json")["status"], "failed");
         assert!(files_under(&desk.path("out/checkpoints")) == checkpoints);
         assert_eq!(desk.path("out/0001").exists(), victim != "0001");

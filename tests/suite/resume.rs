@@ -10,7 +10,10 @@ const ONE_BATCH: &str = "--wall-time 0";
 
 #[test]
 fn a_run_stopped_after_every_batch_ends_as_one_never_stopped() {
-    for flags in ["", "--precision f64 --set scheme.preset=tuned --set output.history_every=1"] {
+    for flags in [
+        "",
+        "--precision f64 --set scheme.preset=tuned --set output.history_every=1",
+    ] {
         let desk = Desk::new();
         desk.run("whole", flags);
         desk.run("pieces", &format!("{flags} {ONE_BATCH}"));
@@ -40,9 +43,15 @@ fn a_finished_run_is_left_as_it_is_or_extended() {
     desk.run("half", "--end-time 0.5");
     desk.run("grown", "--end-time 0.5");
     desk.call("resume grown").exits(0).says("--end-time");
-    desk.call("resume grown --end-time 0.3").exits(2).says("t = 0.5");
-    desk.call("resume grown --set grid.cells=[9,14]").exits(2).says("cannot change");
-    desk.call("resume grown --set gamma=1.4").exits(2).says("cannot change");
+    desk.call("resume grown --end-time 0.3")
+        .exits(2)
+        .says("t = 0.5");
+    desk.call("resume grown --set grid.cells=[9,14]")
+        .exits(2)
+        .says("cannot change");
+    desk.call("resume grown --set gamma=1.4")
+        .exits(2)
+        .says("cannot change");
     desk.assert_same_runs("half", "grown");
     desk.call("resume grown --end-time 1").exits(0);
     desk.assert_same_runs("whole", "grown");
@@ -62,8 +71,14 @@ fn a_run_goes_on_with_other_output_times_precision_and_backend() {
     desk.run("whole", "--precision f64");
     desk.run("out", "--end-time 0.5");
     let changes = "--end-time 1 --set output.every=0.4 --precision f64 --backend reference";
-    let summary = desk.call(&format!("resume out --json {changes}")).exits(0).json();
-    assert_eq!([&summary["backend"], &summary["precision"]], ["reference", "f64"]);
+    let summary = desk
+        .call(&format!("resume out --json {changes}"))
+        .exits(0)
+        .json();
+    assert_eq!(
+        [&summary["backend"], &summary["precision"]],
+        ["reference", "f64"]
+    );
     assert_eq!(desk.snapshot_times("out"), [0.0, 0.25, 0.5, 0.8, 1.0]);
     assert!(desk.history("out", "step").is_sorted_by(|a, b| a < b));
     desk.call("compare whole out --tolerance 1e-3").exits(0);
@@ -97,8 +112,15 @@ fn a_damaged_checkpoint_is_refused_by_name_and_the_earlier_one_offered() {
 
     let name = |path: &Path| path.file_name().unwrap().to_str().unwrap().to_owned();
     let refusal = desk.call("resume out").exits(2).says("--earlier");
-    refusal.says(&format!("{} is damaged", name(&last))).says(&name(&earlier));
-    let written = || fs::metadata(desk.path("out/0003/rho.npy")).unwrap().modified().unwrap();
+    refusal
+        .says(&format!("{} is damaged", name(&last)))
+        .says(&name(&earlier));
+    let written = || {
+        fs::metadata(desk.path("out/0003/rho.npy"))
+            .unwrap()
+            .modified()
+            .unwrap()
+    };
     let before = written();
     desk.call("resume out --earlier").exits(0);
     assert_eq!(written(), before);
@@ -113,7 +135,9 @@ fn output_that_a_changed_run_would_contradict_is_set_aside_whole() {
     run_with_two_checkpoints(&desk);
     let snapshot = files_under(&desk.path("out/0003"));
     let history = desk.history("out", "time");
-    desk.call("resume out --earlier --set output.every=0.4").exits(0).says("superseded");
+    desk.call("resume out --earlier --set output.every=0.4")
+        .exits(0)
+        .says("superseded");
     assert!(files_under(&desk.path("out/superseded/1/0003")) == snapshot);
     assert_eq!(desk.history("out/superseded/1", "time"), history);
     fs::rename(desk.path("out/superseded"), desk.path("elsewhere")).unwrap();
@@ -127,7 +151,11 @@ fn a_torn_history_row_and_a_lost_checkpoint_are_made_good() {
     desk.run("out", "");
     fs::remove_dir_all(desk.path("out/checkpoints")).unwrap();
     let history = fs::read(desk.path("out/history.csv")).unwrap();
-    fs::write(desk.path("out/history.csv"), &history[..history.len() - 400]).unwrap();
+    fs::write(
+        desk.path("out/history.csv"),
+        &history[..history.len() - 400],
+    )
+    .unwrap();
     desk.call("resume out").exits(0);
     desk.assert_same_runs("whole", "out");
 }
@@ -142,7 +170,9 @@ fn newer_formats_are_refused() {
     fs::write(checkpoint, bytes).unwrap();
     desk.call("resume out").exits(2).says(".ckpt has format 2");
     fs::write(desk.path("out/run.json"), r#"{"format": 2}"#).unwrap();
-    desk.call("resume out").exits(2).says("run.json has format 2");
+    desk.call("resume out")
+        .exits(2)
+        .says("run.json has format 2");
 }
 
 /// The fixture is the small case on 6 × 5 cells in f64, run to t = 0.25. Never regenerate it.
@@ -156,6 +186,8 @@ fn a_checkpoint_of_format_1_still_resumes() {
     for (name, bytes) in files_under(&fixture) {
         fs::write(desk.path("old").join(name), bytes).unwrap();
     }
-    desk.call("resume old --end-time 1").exits(0).says("from t = 0.25");
+    desk.call("resume old --end-time 1")
+        .exits(0)
+        .says("from t = 0.25");
     desk.call("compare whole old --tolerance 1e-9").exits(0);
 }
