@@ -6,6 +6,7 @@ Usage: python tests/readers.py PATH_TO_DFHWENO
 import contextlib
 import json
 import re
+import runpy
 import subprocess
 import sys
 import tempfile
@@ -21,9 +22,9 @@ Array = NDArray[np.float64]
 TITLE = 'Plane, "tilted" <β> & more'
 TIMES = [0.0, 0.004, 0.01]
 GAMMA = 1.4
-FIELDS = "rho vx vy vz Bx By Bz p".split()
-EXTRAS = "mach beta speed magnetic_pressure current vorticity div_B".split()
-DERIVATIVES = "drho_dx dp_dy dBy_dx div_B_hermite".split()
+FIELDS = ["rho", "vx", "vy", "vz", "Bx", "By", "Bz", "p"]
+EXTRAS = ["mach", "beta", "speed", "magnetic_pressure", "current", "vorticity", "div_B"]
+DERIVATIVES = ["drho_dx", "dp_dy", "dBy_dx", "div_B_hermite"]
 
 CASE = f"""
 format = 1
@@ -141,9 +142,10 @@ def check_manual(run: Path) -> None:
         encoding="utf-8"
     )
     code = "\n".join(re.findall(r"```python\n(.*?)```", manual, flags=re.DOTALL))
-    names: dict = {}
+    script = run.parent / "manual.py"
+    script.write_text(code.replace("runs/orszag-tang", run.name), encoding="utf-8")
     with contextlib.chdir(run.parent):
-        exec(code.replace("runs/orszag-tang", run.name), names)
+        names = runpy.run_path(str(script))
     rho = np.load(run / "0002" / "rho.npy")
     point = names["ds"].point([1 + 9.5 * 0.25, -1 + 1.5 * 0.4, 0.5])
     assert point["gas", "density"].d[0] == rho[1, 9]

@@ -148,13 +148,14 @@ impl Desk {
             .collect()
     }
 
-    /// Asserts that two runs left the same bytes, but for timings and the earlier checkpoint.
+    /// Asserts that two runs left the same bytes, but for timings, threads and the older checkpoint.
     #[track_caller]
     pub fn assert_same_runs(&self, first: &str, second: &str) {
         let [first, second] = [first, second].map(|dir| {
             let mut record = self.json(&format!("{dir}/run.json"));
-            record["seconds"].take();
-            record["cell_steps_per_second"].take();
+            for key in ["seconds", "cell_steps_per_second", "adapter"] {
+                record[key].take();
+            }
             let last = fs::read(self.checkpoints(dir).last().unwrap()).unwrap();
             let mut files = files_under(&self.path(dir));
             files.retain(|name, _| name.extension().is_none_or(|ending| ending != "ckpt"));

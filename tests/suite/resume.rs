@@ -68,7 +68,8 @@ fn an_extension_does_not_repeat_a_time_that_differs_by_round_off() {
 #[test]
 fn a_run_goes_on_with_other_output_times_precision_and_backend() {
     let desk = Desk::new();
-    desk.run("whole", "--precision f64");
+    let same_times = "--set output.every=1 --set output.times=[0.25,0.5,0.8]";
+    desk.run("whole", &format!("--precision f64 {same_times}"));
     desk.run("out", "--end-time 0.5");
     let changes = "--end-time 1 --set output.every=0.4 --precision f64 --backend reference";
     let summary = desk
@@ -81,7 +82,7 @@ fn a_run_goes_on_with_other_output_times_precision_and_backend() {
     );
     assert_eq!(desk.snapshot_times("out"), [0.0, 0.25, 0.5, 0.8, 1.0]);
     assert!(desk.history("out", "step").is_sorted_by(|a, b| a < b));
-    desk.call("compare whole out --tolerance 1e-3").exits(0);
+    desk.call("compare whole out --tolerance 1e-5").exits(0);
 }
 
 #[test]
