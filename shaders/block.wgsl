@@ -38,9 +38,14 @@ fn read_input(cell: i32, part: i32) -> Vector {
     return Vector(input[at.x], input[at.y]);
 }
 
-// The VALUE, NORMAL or TRANSVERSE part of a cell, as seen along `axis`.
+// The VALUE, NORMAL or TRANSVERSE part of the cell `offset` further along `axis`, as seen along it.
+fn read_beside(cell: i32, offset: i32, part: i32, axis: i32) -> Vector {
+    let stride = select(1, job.size.x + 2 * GHOSTS.x, axis == 1);
+    return turned(read_input(cell + offset * stride, select(part, 3 - part, axis == 1 && part != VALUE)), axis);
+}
+
 fn read_along(place: vec2i, part: i32, axis: i32) -> Vector {
-    return turned(read_input(cell_index(place), select(part, 3 - part, axis == 1 && part != VALUE)), axis);
+    return read_beside(cell_index(place), 0, part, axis);
 }
 
 fn read_cell_along(place: vec2i, axis: i32) -> Cell {
@@ -50,4 +55,9 @@ fn read_cell_along(place: vec2i, axis: i32) -> Cell {
 // Entry `index` of a row-by-row list that is `width` wide.
 fn place_of(index: i32, width: i32) -> vec2i {
     return vec2i(vec2(u32(index) % u32(width), u32(index) / u32(width)));
+}
+
+// `count`, hidden from the compiler so that it cannot unroll a loop. No stage is negative.
+fn rolled(count: i32) -> i32 {
+    return count + min(job.stage, 0);
 }

@@ -5,15 +5,16 @@
 
 // F(U), F'(U)V and F'(U)W, which four faces share.
 //
-// Bx has no flux, so its place in F(U) carries the cell's fastest speed.
+// Bx has no flux, so its place in F'(U)V carries the cell's fastest speed. (Read from F(U), the
+// speed would bring its neighbours along, and they would wait in registers for the final sum.)
 fn cell_fluxes(cell: Cell) -> Cell {
     let state = cell[VALUE];
     let at = fluid(state);
-    var value = flux(state, at);
+    var normal = flux_derivative(state, at, cell[NORMAL]);
     if LOCAL_DISSIPATION {
-        value[1].x = fastest_speed(at);
+        normal[1].x = fastest_speed(at);
     }
-    return Cell(value, flux_derivative(state, at, cell[NORMAL]), flux_derivative(state, at, cell[TRANSVERSE]));
+    return Cell(flux(state, at), normal, flux_derivative(state, at, cell[TRANSVERSE]));
 }
 
 fn flux_of(stencil: Stencil, cell: i32, part: i32) -> Vector {
@@ -22,7 +23,7 @@ fn flux_of(stencil: Stencil, cell: i32, part: i32) -> Vector {
 }
 
 fn speed_of(stencil: Stencil, cell: i32) -> real {
-    return stencil_fluxes(stencil, cell, VALUE)[1].x;
+    return stencil_fluxes(stencil, cell, NORMAL)[1].x;
 }
 
 // What splits the flux into F ± αU. The usual ½ is applied once, at the end.
@@ -88,8 +89,11 @@ fn face_fluxes(stencil: Stencil, global: Vec2) -> Cell {
         splitting.normal_share = 1.0;
     }
     var sum = array<Waves, 2>();
-    upwind(stencil, splitting, vec3(0, 1, 2), 1.0, &sum);
-    upwind(stencil, splitting, vec3(3, 2, 1), -1.0, &sum);
+    // Written out twice, the sides would share their loads, and hold 50 more registers to do so.
+    for (var side = 0; side < rolled(2); side++) {
+        let sense = 1 - 2 * side;
+        upwind(stencil, splitting, 3 * side + sense * vec3(0, 1, 2), real(sense), &sum);
+    }
 
     let offset = unproject(splitting.system, sum[0]);
     let slope = unproject(splitting.system, sum[1]);

@@ -16,14 +16,14 @@ fn write_board(slot: i32, fluxes: Cell) {
 }
 
 struct Stencil {
-    // The first cell's place in the block and on the board.
-    place: vec2i,
+    // The first cell's index in the block and on the board.
+    first: i32,
     slot: i32,
     axis: i32,
 }
 
 fn stencil_state(stencil: Stencil, cell: i32, part: i32) -> Vector {
-    return read_along(stencil.place + cell * unit(stencil.axis), part, stencil.axis);
+    return read_beside(stencil.first, cell, part, stencil.axis);
 }
 
 fn stencil_fluxes(stencil: Stencil, cell: i32, part: i32) -> Vector {
@@ -46,7 +46,7 @@ fn post_face_fluxes(corner: vec2i, thread: i32, axis: i32) {
 
     let faces = TILE + along;
     let face = min(place_of(thread, faces.x), min(faces, job.size + along - corner) - 1);
-    let stencil = Stencil(corner + face - 2 * along, face.y * span.x + face.x, axis);
+    let stencil = Stencil(cell_index(corner + face - 2 * along), face.y * span.x + face.x, axis);
     let fluxes = face_fluxes(stencil, global_speeds(axis));
     workgroupBarrier();
 
@@ -63,34 +63,40 @@ fn inflow(within: vec2i, part: i32, axis: i32) -> Vector {
     return turned(read_board(lower, part) - read_board(upper, part), axis) * rate(axis);
 }
 
-fn slope_along(place: vec2i, axis: i32) -> Vector {
-    let before = place - unit(axis);
-    let after = place + unit(axis);
-    let states = array(read_along(before, VALUE, axis), read_along(place, VALUE, axis), read_along(after, VALUE, axis));
-    let slopes = array(read_along(before, NORMAL, axis), read_along(after, NORMAL, axis));
+fn slope_along(cell: i32, axis: i32) -> Vector {
+    let states = array(
+        read_beside(cell, -1, VALUE, axis),
+        read_beside(cell, 0, VALUE, axis),
+        read_beside(cell, 1, VALUE, axis),
+    );
+    let slopes = array(read_beside(cell, -1, NORMAL, axis), read_beside(cell, 1, NORMAL, axis));
     return turned(limited_slope(states, slopes), axis);
 }
 
-fn update(place: vec2i, change: Cell) {
-    let cell = cell_index(place);
-    var limited = Cell();
+// The cell with its slopes limited, which stage 0 keeps as the start of the step.
+fn limited_cell(cell: i32) -> Cell {
+    var limited = Cell(read_input(cell, VALUE), Vector(), Vector());
     if GHOSTS.x > 0 {
-        limited[1] = slope_along(place, 0);
+        limited[1] = slope_along(cell, 0);
     }
     if GHOSTS.y > 0 {
-        limited[2] = slope_along(place, 1);
+        limited[2] = slope_along(cell, 1);
     }
-    limited[VALUE] = read_input(cell, VALUE);
-
-    var result: Cell;
-    for (var part = 0; part < 3; part++) {
-        if job.stage == 0 {
+    if job.stage == 0 {
+        for (var part = 0; part < 3; part++) {
             let at = columns(cell, part);
             start[at.x] = limited[part][0];
             start[at.y] = limited[part][1];
         }
-        result[part] = stage_sum(limited[part] + change[part], cell, part);
     }
+    return limited;
+}
+
+// `stepped` holds the Euler step's change of U, and its two slopes.
+fn update(cell: i32, stepped: Cell) {
+    let old = read_input(cell, VALUE);
+    let euler = old + stepped[VALUE];
+    var result = Cell(stage_sum(euler, cell, VALUE), stage_sum(stepped[1], cell, 1), stage_sum(stepped[2], cell, 2));
     if DIVERGENCE_CORRECTION {
         correct_divergence(&result);
     }
@@ -98,7 +104,7 @@ fn update(place: vec2i, change: Cell) {
         write_output(cell, part, result[part]);
     }
     if POSITIVITY {
-        let mark = safety_mark(limited[VALUE], limited[VALUE] + change[VALUE], result[VALUE]);
+        let mark = safety_mark(old, euler, result[VALUE]);
         marks[cell] = mark;
         if mark != SAFE {
             ask_for_another_pass(0);
@@ -114,19 +120,28 @@ fn sweep(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) i
     let thread = i32(index);
     let corner = job.origin + vec2i(group.xy) * TILE;
     let within = place_of(min(thread, TILE.x * TILE.y - 1), TILE.x);
-    var change = Cell();
+    let cell = cell_index(corner + within);
+    let owns_cell = thread < TILE.x * TILE.y && all(corner + within < job.size);
+    // The limiter comes first, while no fluxes compete with it for registers.
+    var stepped = Cell();
+    if owns_cell {
+        let limited = limited_cell(cell);
+        stepped = Cell(Vector(), limited[1], limited[2]);
+    }
     if GHOSTS.x > 0 {
         post_face_fluxes(corner, thread, 0);
-        change = Cell(inflow(within, VALUE, 0), inflow(within, NORMAL, 0), inflow(within, TRANSVERSE, 0));
+        stepped[0] = inflow(within, VALUE, 0);
+        stepped[1] += inflow(within, NORMAL, 0);
+        stepped[2] += inflow(within, TRANSVERSE, 0);
         workgroupBarrier();
     }
     if GHOSTS.y > 0 {
         post_face_fluxes(corner, thread, 1);
-        change[0] += inflow(within, VALUE, 1);
-        change[1] += inflow(within, TRANSVERSE, 1);
-        change[2] += inflow(within, NORMAL, 1);
+        stepped[0] += inflow(within, VALUE, 1);
+        stepped[1] += inflow(within, TRANSVERSE, 1);
+        stepped[2] += inflow(within, NORMAL, 1);
     }
-    if thread < TILE.x * TILE.y && all(corner + within < job.size) {
-        update(corner + within, change);
+    if owns_cell {
+        update(cell, stepped);
     }
 }
