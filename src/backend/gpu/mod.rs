@@ -4,6 +4,8 @@ mod adapter;
 mod block;
 mod context;
 mod launcher;
+#[cfg(test)]
+mod report;
 mod source;
 mod tile;
 mod timer;
