@@ -7,7 +7,8 @@ fn limit(steps: Vec2, slopes: Vec2) -> real {
     // Each stencil's parabola is u + s·x + a·x².
     let a = Vec3(steps.x - slopes.x, slopes.y - steps.y, 0.5 * (steps.y - steps.x));
     let s = Vec3(steps.x + a.x, steps.y - a.y, steps.x + a.z);
-    return blend(trust(a * (13.0 / 3.0) * a + (s * s + EPSILON)), LINEAR_WEIGHTS, s);
+    let roughness = a * (13.0 / 3.0 * ROUGHNESS_SCALE) * a + (s * ROUGHNESS_SCALE * s + EPSILON * ROUGHNESS_SCALE);
+    return blend(trust(roughness), LINEAR_WEIGHTS, s);
 }
 
 // The limited slope along x of the middle of three `states`, given the outer two's `slopes`.

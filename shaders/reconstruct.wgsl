@@ -19,15 +19,16 @@ fn reconstruct(steps: Vec2, slopes: Vec3) -> Vec2 {
     let c = Vec3(c_behind, c_ahead, ahead - a_central);
 
     // The inputs are twice the split flux, which makes each β four times as large.
-    let epsilon = 4.0 * EPSILON;
+    let epsilon = 4.0 * EPSILON * ROUGHNESS_SCALE;
+    let a_scaled = a * ROUGHNESS_SCALE;
     // β = slope² + (13/3)a² + (781/20)c², over 13/3.
     let c_squared = c * c;
-    let common_part = slope * (3.0 / 13.0) * slope + epsilon * (3.0 / 13.0);
-    let value_trust = trust(a * a + (c_squared * (2343.0 / 260.0) + common_part));
+    let common_part = slope * (3.0 / 13.0 * ROUGHNESS_SCALE) * slope + epsilon * (3.0 / 13.0);
+    let value_trust = trust(a_scaled * a + (c_squared * (2343.0 / 260.0 * ROUGHNESS_SCALE) + common_part));
     // β' = 4a² + 39c², over 4. Z weights are close enough to linear for one set to serve both.
     var slope_trust = value_trust;
     if !Z_WEIGHTS {
-        slope_trust = trust(a * a + (c_squared * (39.0 / 4.0) + epsilon / 4.0));
+        slope_trust = trust(a_scaled * a + (c_squared * (39.0 / 4.0 * ROUGHNESS_SCALE) + epsilon / 4.0));
     }
     return Vec2(
         blend(value_trust, VALUE_WEIGHTS, a) * (1.0 / 6.0) - 0.5 * ahead,

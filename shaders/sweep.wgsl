@@ -35,12 +35,9 @@ fn stencil_fluxes(stencil: Stencil, cell: i32, part: i32) -> Vector {
 fn post_face_fluxes(corner: vec2i, thread: i32, axis: i32) {
     let along = unit(axis);
     let span = TILE + 4 * along;
-    for (var turn = 0; turn < (span.x * span.y + THREADS - 1) / THREADS; turn++) {
-        let slot = thread + turn * THREADS;
-        if slot < span.x * span.y {
-            let place = min(corner + place_of(slot, span.x), job.size - 1 + 4 * along) - 2 * along;
-            write_board(slot, cell_fluxes(read_cell_along(place, axis)));
-        }
+    for (var slot = thread; slot < span.x * span.y; slot += THREADS) {
+        let place = min(corner + place_of(slot, span.x), job.size - 1 + 4 * along) - 2 * along;
+        write_board(slot, cell_fluxes(read_cell_along(place, axis)));
     }
     workgroupBarrier();
 

@@ -3,7 +3,11 @@
 // The ε that is added to each smoothness indicator β.
 const EPSILON = select(real(1e-6), real(1e-12), Z_WEIGHTS);
 
-// The factor on each linear weight, up to a common scale, given each stencil's ε + β:
+// Callers multiply ε + β by this, which centres the classic weights' squares in f32's range: β may
+// be anything from ε to 1e29. It mostly merges with their own coefficients.
+const ROUGHNESS_SCALE = select(real(1e-10), real(1.0), Z_WEIGHTS);
+
+// The factor on each linear weight, up to a common scale, given each stencil's scaled ε + β:
 // 1/(ε + β)², or 1 + (τ/(ε + β))² with τ the difference of the one-sided β.
 fn trust(roughness: Vec3) -> Vec3 {
     let smoothness = 1.0 / roughness;
@@ -13,8 +17,7 @@ fn trust(roughness: Vec3) -> Vec3 {
         let contrast = min(abs(roughness.x - roughness.y), cap) * smoothness;
         return contrast * contrast + 1.0;
     }
-    // The factor centres the squares in f32's range: β may be anything from ε to 1e29.
-    return smoothness * 1e20 * smoothness;
+    return smoothness * smoothness;
 }
 
 // The mean of the candidates, with weights ∝ `linear` · `trusted`.

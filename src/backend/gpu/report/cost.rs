@@ -13,9 +13,9 @@ const INSTRUCTIONS_PER_SECOND: f64 = 3840.0 * 1.815e9;
 const BYTES_PER_SECOND: f64 = 512e9;
 
 pub const ASSUMPTIONS: &str = "\
-Instructions: vector arithmetic and vector memory instructions in the assembly, with both sides of every
-  branch and each pass of a loop, for every thread launched (halo and idle ones too), in the sweep,
-  ghost and survey kernels. The table gives the length of the code, where a loop counts once.
+Instructions: vector arithmetic and vector memory instructions in the assembly, with both sides of
+  every branch and each pass of a loop, for every thread launched (halo and idle ones too), in the
+  sweep, ghost and survey kernels. The table gives the code's length, where a loop counts once.
 Bytes: each workgroup moves its distinct footprint once, halo included, and shares no cache with
   the others. The flow is taken to need no positivity repair, so those kernels return at once.
 Estimate: the lower of an RX 6800's peak instruction and memory rates over those costs. It is a
@@ -50,17 +50,29 @@ impl Cost {
         let ghosts = (nx + 2 * GHOSTS) * (ny + 2 * GHOSTS) - cells;
 
         let length = |kernel| compiled(kernel).vector_instructions().iter().sum::<usize>();
-        let loops =
-            [Kernel::Sweep, Kernel::Pack, Kernel::Unpack].map(|kernel| compiled(kernel).loops());
-        assert_eq!(
-            loops.each_ref().map(Vec::len),
-            [2, 0, 0],
-            "the only loops should be the sweep's, over a face's two sides along each axis"
-        );
-        let sweep = length(Kernel::Sweep) + loops[0].iter().sum::<usize>();
+        for kernel in [Kernel::Pack, Kernel::Unpack] {
+            assert_eq!(
+                compiled(kernel).loops().len(),
+                0,
+                "{kernel:?} should have no loop"
+            );
+        }
+        let [cells_x, sides_x, cells_y, sides_y] = compiled(Kernel::Sweep).loops()[..] else {
+            panic!(
+                "the sweep should loop over the board's cells and a face's sides, along each axis"
+            );
+        };
+        // Only the waves that still have a cell of the board go round again.
+        let again = |span: usize| {
+            span.saturating_sub(tiling.threads)
+                .next_multiple_of(compiled(Kernel::Sweep).wave)
+        };
+        let workgroup = tiling.threads * (length(Kernel::Sweep) + sides_x + sides_y)
+            + again((width + 2 * GHOSTS) * height) * cells_x
+            + again(width * (height + 2 * GHOSTS)) * cells_y;
         // The survey loops over cells; charging its whole length for each errs on the high side.
         let surveyed = cells.next_multiple_of(survey_groups([nx, ny], tiling) * tiling.group);
-        let instructions = stages * tiles * tiling.threads * sweep
+        let instructions = stages * tiles * workgroup
             + stages * ghosts * (length(Kernel::Pack) + length(Kernel::Unpack))
             + surveys * surveyed * length(Kernel::SurveyBlock);
 
