@@ -52,9 +52,12 @@ fn split_slope(stencil: Stencil, splitting: Splitting, sense: real, cell: i32) -
     return split(splitting, sense, flux_of(stencil, cell, NORMAL), stencil_state(stencil, cell, NORMAL));
 }
 
-// Adds the value and slope of each wave that reaches the face from one side to `sum`; `cells` run
-// towards the face.
-fn upwind(stencil: Stencil, splitting: Splitting, cells: vec3i, sense: real, sum: ptr<function, array<Waves, 2>>) {
+// Adds the value and slope of each wave that reaches the face from the left (`side` 0) or the
+// right (1) to `sum`.
+fn upwind(stencil: Stencil, splitting: Splitting, side: i32, sum: ptr<function, array<Waves, 2>>) {
+    // These run towards the face.
+    let cells = vec3(3 * side, 1 + side, 2 - side);
+    let sense = real(1 - 2 * side);
     let behind = split_step(stencil, splitting, sense, cells.x, cells.y);
     let ahead = split_step(stencil, splitting, sense, cells.y, cells.z);
     let far = split_slope(stencil, splitting, sense, cells.x);
@@ -89,10 +92,14 @@ fn face_fluxes(stencil: Stencil, global: Vec2) -> Cell {
         splitting.normal_share = 1.0;
     }
     var sum = array<Waves, 2>();
-    // Written out twice, the sides would share their loads, and hold 50 more registers to do so.
-    for (var side = 0; side < rolled(2); side++) {
-        let sense = 1 - 2 * side;
-        upwind(stencil, splitting, 3 * side + sense * vec3(0, 1, 2), real(sense), &sum);
+    // Written out, the sides share their loads, which takes 50 more registers.
+    if SAVE_REGISTERS {
+        for (var side = 0; side < rolled(2); side++) {
+            upwind(stencil, splitting, side, &sum);
+        }
+    } else {
+        upwind(stencil, splitting, 0, &sum);
+        upwind(stencil, splitting, 1, &sum);
     }
 
     let offset = unproject(splitting.system, sum[0]);

@@ -90,6 +90,11 @@ impl<R: Real> Gpu<R> {
             blocks,
             links,
         } = share;
+        // Checked shaders take the hardware's form, so that tests on a software adapter run both.
+        let tiling = Tiling {
+            save_registers: adapter.report.hardware || checked,
+            ..tiling
+        };
         let mut context = Context::open(adapter)?;
         let groups: usize = blocks
             .iter()

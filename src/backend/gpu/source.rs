@@ -165,6 +165,7 @@ pub(super) fn prelude<R: Real>(constants: &Constants, tiling: Tiling) -> String 
         ("THREADS", tiling.threads.to_string()),
         ("BOARD_CELLS", tiling.board_cells.to_string()),
         ("GROUP", tiling.group.to_string()),
+        ("SAVE_REGISTERS", tiling.save_registers.to_string()),
         ("PATCH", PATCH.to_string()),
         ("PATCH_THREADS", PATCH_THREADS.to_string()),
     ];

@@ -21,6 +21,9 @@ pub(crate) struct Tiling {
     pub board_cells: usize,
     /// The threads in a workgroup of the light kernels; a power of two.
     pub group: usize,
+    /// Whether the sweep loads values again rather than hold them. That doubles a GPU's
+    /// occupancy, but slows a software adapter, where loads cost most.
+    pub save_registers: bool,
 }
 
 impl Tiling {
@@ -53,6 +56,7 @@ impl Tiling {
                 threads: widened(1).next_multiple_of(WAVE),
                 board_cells: widened(2 * GHOSTS),
                 group,
+                save_registers: true,
             }
         };
         let fits =
