@@ -25,6 +25,12 @@ pub fn pretending_process() -> Command {
         .env(FAMILY_VARIABLE, FAMILY)
         .env("MESA_SHADER_CACHE_DISABLE", "true")
         .env("NODEVICE_SELECT", "1");
+    // Drivers chosen for the other tests would hide the system's, so they only add to them here.
+    for choice in ["VK_ICD_FILENAMES", "VK_DRIVER_FILES"] {
+        if let Some(files) = std::env::var_os(choice) {
+            command.env_remove(choice).env("VK_ADD_DRIVER_FILES", files);
+        }
+    }
     command
 }
 
@@ -120,8 +126,7 @@ impl Compiler {
                     .then(|| (physical, text(driver.driver_info_as_c_str())))
             };
             let physicals = instance.enumerate_physical_devices().expect(INSTALL);
-            let Some((physical, version)) = physicals.into_iter().find_map(radv) else {
-                panic!("{INSTALL}; and VK_ICD_FILENAMES or VK_DRIVER_FILES, if set, must list it");
+            let (physical, version) = physicals.into_iter().find_map(radv).expect(INSTALL); and VK_ICD_FILENAMES or VK_DRIVER_FILES, if set, must list it");
             };
 
             let queues = [vk::DeviceQueueCreateInfo::default().queue_priorities(&[1.0])];
