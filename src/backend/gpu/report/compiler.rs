@@ -126,8 +126,7 @@ impl Compiler {
                     .then(|| (physical, text(driver.driver_info_as_c_str())))
             };
             let physicals = instance.enumerate_physical_devices().expect(INSTALL);
-            let (physical, version) = physicals.into_iter().find_map(radv).expect(INSTALL); and VK_ICD_FILENAMES or VK_DRIVER_FILES, if set, must list it");
-            };
+            let (physical, version) = physicals.into_iter().find_map(radv).expect(INSTALL);
 
             let queues = [vk::DeviceQueueCreateInfo::default().queue_priorities(&[1.0])];
             let extensions = [khr::pipeline_executable_properties::NAME.as_ptr()];
