@@ -114,7 +114,7 @@ def divergence(lab: Lab, pairs: dict[str, Pair]) -> str:
     parts = [table(["Case", "t", *heads], rows)]
     if "orszag-tang" in pairs:
         runs = [run.result() for run in pairs["orszag-tang"]]
-        flags = ["--history", "--log", *LABELS]
+        flags = ["--history", *LABELS]
         for column, name in measures.items():
             flags += ["--field", column, "--name", f"Mean {name} divergence"]
         parts.append(lab.figure("divergence", "Both divergences in time", runs, *flags))

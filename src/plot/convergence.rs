@@ -10,10 +10,12 @@ use crate::convergence::{HERMITE_DIVERGENCE, NORMS, QUANTITIES, Row};
 /// The order of the scheme in space, which the guide line shows.
 const DESIGN_ORDER: i32 = 5;
 
+const TITLES: [&str; NORMS.len()] = ["Mean error", "RMS error", "Largest error"];
+
 /// Draws one panel for each norm, with a curve for each quantity whose error is not zero.
 pub(crate) fn convergence_plot(rows: &[Row], title: &str, path: PathBuf) -> Result<PathBuf> {
     let cells: Vec<f64> = rows.iter().map(Row::resolution).collect();
-    let panel = |(norm, name): (usize, &&str)| {
+    let panel = |(norm, name): (usize, &str)| {
         let errors = |quantity: usize| rows.iter().map(move |row| row.errors[quantity][norm]);
         let shown = QUANTITIES.iter().enumerate();
         // The Hermite divergence is round-off with the correction on, and would squash the rest.
@@ -58,7 +60,7 @@ pub(crate) fn convergence_plot(rows: &[Row], title: &str, path: PathBuf) -> Resu
             x_ticks: cells.clone(),
         };
         let heading = Heading {
-            title: format!("{} error", if *name == "rms" { "RMS" } else { name }),
+            title: name.to_owned(),
             ..Heading::default()
         };
         Panel {
@@ -66,7 +68,7 @@ pub(crate) fn convergence_plot(rows: &[Row], title: &str, path: PathBuf) -> Resu
             body: Body::Graph(graph),
         }
     };
-    let panels = NORMS.iter().enumerate().map(panel).collect();
+    let panels = TITLES.into_iter().enumerate().map(panel).collect();
     let figure = Figure {
         columns: Some(NORMS.len()),
         ..Figure::new(title, panels)
