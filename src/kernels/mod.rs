@@ -18,6 +18,8 @@ pub(crate) mod positivity;
 pub(crate) mod reconstruct;
 pub(crate) mod repair;
 pub(crate) mod survey;
+#[cfg(test)]
+mod tests;
 pub(crate) mod totals;
 pub(crate) mod update;
 pub(crate) mod vector;

@@ -9,6 +9,8 @@ mod integrator;
 mod options;
 mod plan;
 mod stepping;
+#[cfg(test)]
+mod tests;
 mod totals;
 mod units;
 

@@ -112,6 +112,13 @@ impl<R: Real> Block<R> {
     }
 }
 
+/// The span of a register's worth of eight lines. Checking it once is much faster than checking
+/// each line, which the compiler cannot skip unless the pitch is a constant.
+#[inline(always)]
+fn span<L: Lanes>(pitch: usize) -> usize {
+    pitch.saturating_mul(7).saturating_add(L::WIDTH)
+}
+
 /// Part `part` of the cells whose first value starts `values`.
 #[inline(always)]
 pub(super) fn load<L: Lanes>(
@@ -120,7 +127,11 @@ pub(super) fn load<L: Lanes>(
     pitch: usize,
     part: usize,
 ) -> Vector<L> {
-    Vector(each!(8, k => L::load(token, &values[(8 * part + k) * pitch..])))
+    let lines = &values[8 * part * pitch..][..span::<L>(pitch)];
+    // SAFETY: k ≤ 7, so each register lies within the span.
+    Vector(
+        each!(8, k => L::load(token, unsafe { lines.get_unchecked(k * pitch..k * pitch + L::WIDTH) })),
+    )
 }
 
 #[inline(always)]
@@ -135,26 +146,36 @@ pub(super) fn store<L: Lanes>(
     pitch: usize,
     part: usize,
 ) {
-    each!(8, k => vector.0[k].store(&mut values[(8 * part + k) * pitch..]));
+    let lines = &mut values[8 * part * pitch..][..span::<L>(pitch)];
+    // SAFETY: as in `load`.
+    each!(8, k => vector.0[k].store(unsafe { lines.get_unchecked_mut(k * pitch..k * pitch + L::WIDTH) }));
 }
 
-/// Stores the first `count` lanes of each of `lanes`, `pitch` apart.
-#[inline(always)]
-pub(super) fn store_first<L: Lanes>(
-    count: usize,
-    lanes: &[L],
-    values: &mut [L::Real],
-    pitch: usize,
-) {
-    if count >= L::WIDTH {
-        for (k, lane) in lanes.iter().enumerate() {
-            lane.store(&mut values[k * pitch..]);
+/// A row of a block's cells, from some column on.
+#[derive(Clone, Copy)]
+pub(super) struct Row<'a, R> {
+    pub values: &'a [R],
+    pub pitch: usize,
+}
+
+impl<R> Row<'_, R> {
+    /// Asks for the cells at `column` to be brought into cache. A row is too many streams for the
+    /// processor's own prefetcher, so the kernels that are rich in arithmetic fetch for the others.
+    #[inline(always)]
+    pub fn prefetch(self, column: usize) {
+        #[cfg(target_arch = "x86_64")]
+        if column < self.values.len() && (column * size_of::<R>()).is_multiple_of(64) {
+            use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+            for value in 0..CELL_VALUES {
+                let address = self
+                    .values
+                    .as_ptr()
+                    .wrapping_add(column + value * self.pitch);
+                // SAFETY: a prefetch reads nothing, and every x86-64 processor has it.
+                unsafe { _mm_prefetch::<_MM_HINT_T1>(address.cast()) };
+            }
         }
-    } else {
-        let mut all = [bytemuck::Zeroable::zeroed(); MOST_LANES];
-        for (k, lane) in lanes.iter().enumerate() {
-            lane.store(&mut all);
-            values[k * pitch..][..count].copy_from_slice(&all[..count]);
-        }
+        #[cfg(not(target_arch = "x86_64"))]
+        let _ = column;
     }
 }

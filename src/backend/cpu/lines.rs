@@ -2,7 +2,7 @@
 //!
 //! A line is `[value][column]` with a constant pitch, so that its addresses are constants.
 
-use super::block::{load, load_cell, store};
+use super::block::{Row, load, load_cell, store};
 use crate::kernels::Constants;
 use crate::kernels::face::{NORMAL, Stencil, VALUE, cell_fluxes, face_fluxes};
 use crate::kernels::lanes::{Lanes, MOST_LANES};
@@ -42,7 +42,7 @@ fn window_mut<L: Lanes>(line: &mut [L::Real], column: usize, parts: usize) -> &m
 #[inline(never)]
 pub(super) fn cell_line<L: Lanes>(
     token: L::Token,
-    (cells, cell_pitch): (&[L::Real], usize),
+    cells: Row<L::Real>,
     axis: usize,
     count: usize,
     constants: &Constants,
@@ -54,7 +54,7 @@ pub(super) fn cell_line<L: Lanes>(
         || {
             let pitch = pitch::<L::Real>();
             for column in (0..count).step_by(L::WIDTH) {
-                let [u, v, w] = load_cell::<L>(token, &cells[column..], cell_pitch);
+                let [u, v, w] = load_cell::<L>(token, &cells.values[column..], cells.pitch);
                 let cell = if axis == 0 {
                     [u, v, w]
                 } else {
@@ -96,12 +96,14 @@ pub(super) fn face_line<L: Lanes, const Z: bool>(
     global: [f64; 2],
     constants: &Constants,
     faces: &mut [L::Real],
+    upcoming: Row<L::Real>,
 ) {
     L::specialised(
         token,
         #[inline(always)]
         || {
             for column in (0..count).step_by(L::WIDTH) {
+                upcoming.prefetch(column);
                 let cells = each!(4, k => window::<L>(cells[k], column, CELL_PARTS));
                 let fluxes = face_fluxes::<L, Z>(&Windows { token, cells }, global, constants);
                 let faces = window_mut::<L>(faces, column, 3);
@@ -119,6 +121,7 @@ pub(super) fn slope_line<L: Lanes, const Z: bool>(
     count: usize,
     gamma: f64,
     slopes: &mut [L::Real],
+    upcoming: Row<L::Real>,
 ) {
     L::specialised(
         token,
@@ -126,6 +129,7 @@ pub(super) fn slope_line<L: Lanes, const Z: bool>(
         || {
             let pitch = pitch::<L::Real>();
             for column in (0..count).step_by(L::WIDTH) {
+                upcoming.prefetch(column);
                 let cells = each!(3, k => window::<L>(cells[k], column, FLUX_PART));
                 let states = each!(3, k => load::<L>(token, cells[k], pitch, VALUE));
                 let outer = [

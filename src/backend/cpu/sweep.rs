@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use super::block::{Addressing, Aligned, load, load_cell, store_first};
+use super::block::{Addressing, Aligned, Row, load, load_cell, store};
 use super::lines::{
     CELL_PARTS, cell_line, face_line, line_len, pitch, slope_line, strip_width, window,
 };
@@ -24,6 +24,7 @@ pub(super) struct Scratch<R> {
     /// Below and above the row.
     y_faces: [Aligned<R>; 2],
     slopes: [Aligned<R>; 2],
+    marks: Aligned<R>,
     /// Whether a sweep by this thread marked a cell unsafe.
     pub found_unsafe: bool,
 }
@@ -37,6 +38,7 @@ impl<R: Real> Scratch<R> {
             y_cells: [CELL_PARTS; 4].map(line),
             y_faces: [3; 2].map(line),
             slopes: [1; 2].map(line),
+            marks: Aligned::new(pitch::<R>()),
             found_unsafe: false,
         }
     }
@@ -89,53 +91,80 @@ fn sweep_strip<L: Lanes, const Z: bool>(
 ) {
     let (constants, count, left) = (sweep.constants, columns.len(), columns.start as isize);
     let (addressing, input) = (band.addressing, band.input);
-    let cells = |place| (&input[addressing.cell(place)..], addressing.pitch);
     let global = |axis: usize| [sweep.speeds[axis], sweep.speeds[2 + axis]];
-    // Takes in the row two above `row`, and with it the faces just above `row`.
-    let climb = |scratch: &mut Scratch<L::Real>, row: isize, with_faces: bool| {
+    let input_at = |place| row_from(input, addressing.cell(place), addressing);
+    // Takes in the row two above `row`.
+    let climb = |scratch: &mut Scratch<L::Real>, row: isize| {
         scratch.y_cells.rotate_left(1);
         cell_line::<L>(
             token,
-            cells([left, row + 2]),
+            input_at([left, row + 2]),
             1,
             count,
             constants,
             &mut scratch.y_cells[3],
         );
-        if with_faces {
-            scratch.y_faces.swap(0, 1);
-            let lines = each!(4, k => &scratch.y_cells[k][..]);
-            face_line::<L, Z>(
+    };
+    let faces_above = |scratch: &mut Scratch<L::Real>, upcoming: Row<L::Real>| {
+        scratch.y_faces.swap(0, 1);
+        let lines = each!(4, k => &scratch.y_cells[k][..]);
+        face_line::<L, Z>(
+            token,
+            lines,
+            count,
+            global(1),
+            constants,
+            &mut scratch.y_faces[1],
+            upcoming,
+        );
+    };
+    if constants.active[1] {
+        let first = band.rows.start as isize;
+        (first - 4..first).for_each(|row| climb(scratch, row));
+        faces_above(scratch, input_at([left, first + 2]));
+    }
+    let uses_start = sweep.stage.index == 0 || sweep.stage.weights.euler != 1.0;
+    for row in band.rows.clone() {
+        let in_band = (row - band.rows.start) * addressing.row_len() + columns.start;
+        if constants.active[1] {
+            climb(scratch, row as isize);
+            faces_above(
+                scratch,
+                row_from(
+                    if uses_start { band.start } else { &[] },
+                    in_band,
+                    addressing,
+                ),
+            );
+            let saved = row_from(
+                band.saved.unwrap_or_default(),
+                addressing.cell([left, row as isize]),
+                addressing,
+            );
+            let lines = each!(3, k => &scratch.y_cells[k][..]);
+            slope_line::<L, Z>(
                 token,
                 lines,
                 count,
-                global(1),
-                constants,
-                &mut scratch.y_faces[1],
+                constants.gamma,
+                &mut scratch.slopes[1],
+                saved,
             );
-        }
-    };
-    if constants.active[1] {
-        for below in (1..=4).rev() {
-            climb(scratch, band.rows.start as isize - below, below == 1);
-        }
-    }
-    for row in band.rows.clone() {
-        if constants.active[1] {
-            climb(scratch, row as isize, true);
-            let lines = each!(3, k => &scratch.y_cells[k][..]);
-            slope_line::<L, Z>(token, lines, count, constants.gamma, &mut scratch.slopes[1]);
         }
         if constants.active[0] {
             cell_line::<L>(
                 token,
-                cells([left - 2, row as isize]),
+                input_at([left - 2, row as isize]),
                 0,
                 count + 4,
                 constants,
                 &mut scratch.x_cells,
             );
             let lines = each!(4, k => &scratch.x_cells[k..]);
+            let (next_input, output) = (
+                input_at([left, row as isize + 3]),
+                row_from(band.output, in_band, addressing),
+            );
             face_line::<L, Z>(
                 token,
                 lines,
@@ -143,6 +172,7 @@ fn sweep_strip<L: Lanes, const Z: bool>(
                 global(0),
                 constants,
                 &mut scratch.x_faces,
+                next_input,
             );
             slope_line::<L, Z>(
                 token,
@@ -150,9 +180,18 @@ fn sweep_strip<L: Lanes, const Z: bool>(
                 count,
                 constants.gamma,
                 &mut scratch.slopes[0],
+                output,
             );
         }
         update_line::<L>(token, sweep, scratch, band, columns.clone(), row);
+    }
+}
+
+/// The row that starts at `index`; empty if that is past the end.
+fn row_from<R>(values: &[R], index: usize, addressing: Addressing) -> Row<'_, R> {
+    Row {
+        values: values.get(index..).unwrap_or_default(),
+        pitch: addressing.pitch,
     }
 }
 
@@ -171,11 +210,12 @@ fn inflow<L: Lanes>(
 }
 
 #[inline(always)]
-fn store_cell<L: Lanes>(count: usize, cell: &Cell<L>, values: &mut [L::Real], pitch: usize) {
-    each!(3, part => store_first(count, &cell[part].0, &mut values[8 * part * pitch..], pitch));
+fn store_cell<L: Lanes>(cell: &Cell<L>, values: &mut [L::Real], pitch: usize) {
+    each!(3, part => store(cell[part], values, pitch, part));
 }
 
-/// The lines of a skipped axis stay zero, and so add nothing.
+/// The lines of a skipped axis stay zero, and so add nothing. At the end of a row, the last register
+/// overruns into the ghost columns, which are filled again before they are next read.
 #[inline(never)]
 fn update_line<L: Lanes>(
     token: L::Token,
@@ -204,6 +244,7 @@ fn update_line<L: Lanes>(
         &scratch.y_faces[0][..],
         &scratch.y_faces[1][..],
     );
+    let all_marks = &mut scratch.marks[..];
     let slopes = [&scratch.slopes[0][..], &scratch.slopes[1][..]];
     L::specialised(
         token,
@@ -211,7 +252,6 @@ fn update_line<L: Lanes>(
         || {
             let pitch = pitch::<L::Real>();
             for column in (0..columns.len()).step_by(L::WIDTH) {
-                let count = columns.len() - column;
                 let limited = [
                     load::<L>(token, &band.input[in_whole + column..], cell_pitch, VALUE),
                     load(token, window::<L>(slopes[0], column, 1), pitch, 0),
@@ -224,12 +264,7 @@ fn update_line<L: Lanes>(
                 });
                 let mut result = euler;
                 if stage.index == 0 {
-                    store_cell(
-                        count,
-                        &limited,
-                        &mut band.start[in_band + column..],
-                        cell_pitch,
-                    );
+                    store_cell(&limited, &mut band.start[in_band + column..], cell_pitch);
                 } else if weights.euler != 1.0 {
                     let start = load_cell::<L>(token, &band.start[in_band + column..], cell_pitch);
                     result = each!(3, part => add_term(start[part], weights.euler, euler[part], start[part]));
@@ -241,21 +276,17 @@ fn update_line<L: Lanes>(
                 if constants.scheme.divergence_correction {
                     correct_divergence(&mut result, constants.per_cell);
                 }
-                store_cell(
-                    count,
-                    &result,
-                    &mut band.output[in_band + column..],
-                    cell_pitch,
-                );
+                store_cell(&result, &mut band.output[in_band + column..], cell_pitch);
                 if constants.scheme.positivity {
                     let mark =
                         safety_mark(limited[VALUE], euler[VALUE], result[VALUE], constants.gamma);
-                    store_first(count, &[mark], &mut marks[column..], 0);
+                    mark.store(&mut all_marks[column..]);
                 }
             }
         },
     );
     if constants.scheme.positivity {
+        marks.copy_from_slice(&scratch.marks[..columns.len()]);
         let flagged = L::Real::round_from(UNSAFE);
         scratch.found_unsafe |= marks
             .iter()

@@ -1,0 +1,202 @@
+//! Checks of the maths against formulas that share no code with it.
+
+use std::array::from_fn;
+
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use super::eigen::{eigensystem, project, unproject};
+use super::lanes::Scalar;
+use super::limiter::limit;
+use super::mhd::{fastest_speed, fluid, flux, flux_derivative};
+use super::positivity::{Repairs, choose_theta};
+use super::reconstruct::reconstruct;
+use super::vector::Vector;
+
+const GAMMA: f64 = 5.0 / 3.0;
+
+type Eight = [f64; 8];
+
+fn vector(values: Eight) -> Vector<Scalar<f64>> {
+    Vector(values.map(Scalar))
+}
+
+fn plain(values: [Scalar<f64>; 8]) -> Eight {
+    values.map(Scalar::get)
+}
+
+fn conserved([rho, vx, vy, vz, bx, by, bz, p]: Eight) -> Eight {
+    let energy = p / (GAMMA - 1.0) + 0.5 * (rho * (vx * vx + vy * vy + vz * vz) + bx * bx + by * by + bz * bz);
+    [rho, rho * vx, rho * vy, rho * vz, bx, by, bz, energy]
+}
+
+fn pressure([rho, mx, my, mz, bx, by, bz, energy]: Eight) -> f64 {
+    (GAMMA - 1.0) * (energy - 0.5 * ((mx * mx + my * my + mz * mz) / rho + bx * bx + by * by + bz * bz))
+}
+
+fn textbook_flux(state: Eight) -> Eight {
+    let [rho, mx, my, mz, bx, by, bz, energy] = state;
+    let (vx, vy, vz) = (mx / rho, my / rho, mz / rho);
+    let total = pressure(state) + 0.5 * (bx * bx + by * by + bz * bz);
+    let energy_flux = (energy + total) * vx - bx * (vx * bx + vy * by + vz * bz);
+    [mx, mx * vx + total - bx * bx, mx * vy - bx * by, mx * vz - bx * bz, 0.0, vx * by - vy * bx, vx * bz - vz * bx, energy_flux]
+}
+
+fn difference_quotient(state: Eight, change: Eight) -> Eight {
+    let step = 1e-6 / size(change);
+    let [ahead, behind] = [step, -step].map(|step| textbook_flux(from_fn(|k| state[k] + step * change[k])));
+    from_fn(|k| (ahead[k] - behind[k]) / (2.0 * step))
+}
+
+/// Of the eight waves, in the kernels' order.
+fn textbook_speeds([rho, vx, _, _, bx, by, bz, p]: Eight) -> Eight {
+    let (sound, alfven) = (GAMMA * p / rho, bx * bx / rho);
+    let sum = sound + (bx * bx + by * by + bz * bz) / rho;
+    let root = (sum * sum - 4.0 * sound * alfven).max(0.0).sqrt();
+    let [fast, alfven, slow] = [0.5 * (sum + root), alfven, 0.5 * (sum - root)].map(|square| square.max(0.0).sqrt());
+    [-fast, fast, -alfven, alfven, -slow, slow, 0.0, 0.0].map(|speed| vx + speed)
+}
+
+fn size(values: Eight) -> f64 {
+    values.iter().map(|value| value * value).sum::<f64>().sqrt()
+}
+
+fn distance(a: Eight, b: Eight) -> f64 {
+    size(from_fn(|k| a[k] - b[k]))
+}
+
+fn changes() -> impl Strategy<Value = Eight> {
+    prop::array::uniform8(-1.0..1.0)
+}
+
+/// Primitives, two thirds of them degenerate: B = 0, Bx = 0, By = Bz = 0, or cf = cs.
+fn states() -> impl Strategy<Value = Eight> {
+    (changes(), 0..6).prop_map(|(random, kind)| {
+        let mut state = random.map(|value| 2.0 * value);
+        (state[0], state[7]) = (4f64.powf(random[0]), 4f64.powf(random[7]));
+        match kind {
+            0 => state[4..7].fill(0.0),
+            1 => state[4] = 0.0,
+            2 => state[5..7].fill(0.0),
+            3 => (state[4], state[5], state[6]) = ((GAMMA * state[7]).sqrt().copysign(random[4]), 0.0, 0.0),
+            _ => (),
+        }
+        state
+    })
+}
+
+/// The mean over the unit cell at `x` of a polynomial, and that mean's derivative.
+fn cell_mean(coefficients: &[f64], x: f64) -> (f64, f64) {
+    let terms = || coefficients.iter().zip(0..);
+    let across = |power: i32| (x + 0.5).powi(power) - (x - 0.5).powi(power);
+    (terms().map(|(c, n)| c * across(n + 1) / f64::from(n + 1)).sum(), terms().map(|(c, n)| c * across(n)).sum())
+}
+
+/// The errors in the value and the slope at x = 0, from the cells at −3/2, −1/2 and 1/2.
+fn reconstruction_errors<const Z: bool>(coefficients: &[f64]) -> [f64; 2] {
+    let cells = [-1.5, -0.5, 0.5].map(|x| cell_mean(coefficients, x));
+    let steps = [cells[1].0 - cells[0].0, cells[2].0 - cells[1].0];
+    let [offset, slope] = reconstruct::<_, Z>(steps.map(Scalar), cells.map(|cell| Scalar(cell.1)));
+    [(0.5 * (cells[1].0 + cells[2].0) + offset.0 - coefficients[0]).abs(), (slope.0 - coefficients[1]).abs()]
+}
+
+/// The error in the limited slope at x = 0, from point values.
+fn limiter_error<const Z: bool>(coefficients: &[f64]) -> f64 {
+    let terms = || coefficients.iter().zip(0..);
+    let value = |x: f64| terms().map(|(c, n)| c * x.powi(n)).sum::<f64>();
+    let slope = |x: f64| terms().map(|(c, n)| c * f64::from(n) * x.powi(n - 1)).sum::<f64>();
+    let steps = [value(0.0) - value(-1.0), value(1.0) - value(0.0)];
+    (limit::<_, Z>(steps.map(Scalar), [slope(-1.0), slope(1.0)].map(Scalar)).0 - coefficients[1]).abs()
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 2000, rng_seed: RngSeed::Fixed(7), ..ProptestConfig::default() })]
+
+    #[test]
+    fn the_flux_and_the_fastest_speed_are_the_textbook_ones(primitives in states()) {
+        let state = conserved(primitives);
+        let at = fluid(vector(state), GAMMA);
+        prop_assert!(distance(plain(flux(vector(state), &at).0), textbook_flux(state)) <= 1e-12);
+        let fastest = textbook_speeds(primitives).into_iter().map(f64::abs).fold(0.0, f64::max);
+        prop_assert!((fastest_speed(&at, GAMMA).0 - fastest).abs() <= 1e-7);
+    }
+
+    #[test]
+    fn the_flux_derivative_matches_a_difference_quotient(primitives in states(), change in changes()) {
+        let state = conserved(primitives);
+        let derivative = flux_derivative(vector(state), &fluid(vector(state), GAMMA), vector(change), GAMMA);
+        let expected = difference_quotient(state, change);
+        prop_assert!(distance(plain(derivative.0), expected) <= 1e-7 * size(expected));
+    }
+
+    #[test]
+    fn the_projections_invert_each_other(primitives in states(), change in changes()) {
+        let system = eigensystem(&fluid(vector(conserved(primitives)), GAMMA), GAMMA);
+        prop_assert!(distance(plain(unproject(&system, project(&system, vector(change)), GAMMA).0), change) <= 1e-11);
+        prop_assert!(distance(plain(project(&system, unproject(&system, change.map(Scalar), GAMMA))), change) <= 1e-11);
+    }
+
+    #[test]
+    fn each_wave_is_an_eigenvector_of_the_eight_wave_jacobian(primitives in states()) {
+        let state = conserved(primitives);
+        let system = eigensystem(&fluid(vector(state), GAMMA), GAMMA);
+        let [_, vx, vy, vz, bx, by, bz, _] = primitives;
+        let powell = [0.0, bx, by, bz, vx, vy, vz, vx * bx + vy * by + vz * bz];
+        for (wave, speed) in textbook_speeds(primitives).into_iter().enumerate() {
+            let shape = plain(unproject(&system, from_fn(|k| Scalar(f64::from(k == wave))), GAMMA).0);
+            let derivative = difference_quotient(state, shape);
+            let image = from_fn(|k| derivative[k] + powell[k] * shape[4]);
+            prop_assert!(distance(image, shape.map(|part| speed * part)) <= 1e-6 * size(shape), "wave {wave}");
+        }
+    }
+
+    #[test]
+    fn any_weights_reconstruct_cubics_and_limit_parabolas_exactly(coefficients in changes()) {
+        for error in [reconstruction_errors::<false>(&coefficients[..4]), reconstruction_errors::<true>(&coefficients[..4])].as_flattened() {
+            prop_assert!(*error <= 1e-13);
+        }
+        prop_assert!(limiter_error::<false>(&coefficients[..3]) <= 1e-14);
+        prop_assert!(limiter_error::<true>(&coefficients[..3]) <= 1e-14);
+    }
+
+    /// Far below √ε, the weights are the linear ones.
+    #[test]
+    fn the_linear_weights_reconstruct_quintics_and_limit_quartics_exactly(coefficients in changes()) {
+        let tiny = coefficients.map(|coefficient| 1e-15 * coefficient);
+        for error in [reconstruction_errors::<false>(&tiny[..6]), reconstruction_errors::<true>(&tiny[..6])].as_flattened() {
+            prop_assert!(*error <= 1e-27);
+        }
+        prop_assert!(limiter_error::<false>(&tiny[..5]) <= 1e-27);
+        prop_assert!(limiter_error::<true>(&tiny[..5]) <= 1e-27);
+    }
+
+    #[test]
+    fn a_chosen_theta_is_safe_whatever_the_neighbours_choose(
+        primitives in states(),
+        corrections in prop::array::uniform4(changes()),
+        neighbours in prop::array::uniform4(0.0..1.5),
+    ) {
+        let low = conserved(primitives);
+        let theta = choose_theta(vector(low), &corrections.map(vector), GAMMA);
+        let state: Eight = from_fn(|k| low[k] + (0..4).map(|face| theta.min(neighbours[face]) * corrections[face][k]).sum::<f64>());
+        prop_assert!(theta > 0.0 && theta <= 1.0);
+        prop_assert!(state[0] >= 0.0999 * low[0] && pressure(state) >= 0.0999 * pressure(low));
+    }
+}
+
+#[test]
+fn the_weights_ignore_a_stencil_that_crosses_a_jump_of_any_size_in_f32() {
+    for jump in [1.0_f32, 1e6, 1e13] {
+        let (steps, slopes) = ([Scalar(0.0), Scalar(jump)], [Scalar(0.0); 3]);
+        for [offset, slope] in [reconstruct::<_, false>(steps, slopes), reconstruct::<_, true>(steps, slopes)] {
+            assert!((offset.0 / jump + 0.5).abs() <= 1e-6 && (slope.0 / jump).abs() <= 1e-6, "{jump}");
+        }
+    }
+}
+
+#[test]
+fn floor_energies_of_any_size_add_up() {
+    let mut repairs: Repairs = bytemuck::Zeroable::zeroed();
+    [0.75, 3.0, 1024.0, 2f32.powi(-20)].into_iter().for_each(|energy| repairs.count_floor(energy));
+    assert_eq!((repairs.floored_cells, repairs.energy()), (4, 1027.75 + 2f64.powi(-20)));
+}
