@@ -82,14 +82,29 @@ fn upwind<L: Lanes, const Z: bool>(
 ) -> [Waves<L>; 2] {
     let f = each!(3, k => flux_of(stencil, cells[k], VALUE));
     let u = each!(3, k => stencil.state(cells[k], VALUE));
-    let behind = split(splitting, sign, f[1] - f[0], u[1] - u[0]);
-    let ahead = split(splitting, sign, f[2] - f[1], u[2] - u[1]);
+    // Steps and slopes both stay along +x, so from the right the values come out negated.
+    let [behind, ahead] = if sign > 0.0 {
+        [[0, 1], [1, 2]]
+    } else {
+        [[1, 0], [2, 1]]
+    };
+    let behind = split(
+        splitting,
+        sign,
+        f[behind[1]] - f[behind[0]],
+        u[behind[1]] - u[behind[0]],
+    );
+    let ahead = split(
+        splitting,
+        sign,
+        f[ahead[1]] - f[ahead[0]],
+        u[ahead[1]] - u[ahead[0]],
+    );
     let slopes = each!(3, k => split(splitting, sign, flux_of(stencil, cells[k], NORMAL), stencil.state(cells[k], NORMAL)));
     let (mut value, mut slope) = (behind, behind);
     for wave in 0..8 {
-        // Seen from the right, x runs backwards and the slopes change sign.
-        let facing = each!(3, k => slopes[k][wave] * sign);
-        [value[wave], slope[wave]] = reconstruct::<L, Z>([behind[wave], ahead[wave]], facing);
+        [value[wave], slope[wave]] =
+            reconstruct::<L, Z>([behind[wave], ahead[wave]], each!(3, k => slopes[k][wave]));
     }
     [value, slope]
 }
@@ -133,8 +148,8 @@ pub(crate) fn face_fluxes<L: Lanes, const Z: bool>(
     let plus = upwind::<L, Z>(stencil, &splitting, [0, 1, 2], 1.0);
     let minus = upwind::<L, Z>(stencil, &splitting, [3, 2, 1], -1.0);
 
-    let offset = unproject(&system, each!(8, k => plus[0][k] + minus[0][k]), gamma);
-    let slope = unproject(&system, each!(8, k => plus[1][k] - minus[1][k]), gamma);
+    let offset = unproject(&system, each!(8, k => plus[0][k] - minus[0][k]), gamma);
+    let slope = unproject(&system, each!(8, k => plus[1][k] + minus[1][k]), gamma);
     let inner = flux_of(stencil, 1, TRANSVERSE) + flux_of(stencil, 2, TRANSVERSE);
     let outer = flux_of(stencil, 0, TRANSVERSE) + flux_of(stencil, 3, TRANSVERSE);
     [

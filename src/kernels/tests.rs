@@ -26,12 +26,14 @@ fn plain(values: [Scalar<f64>; 8]) -> Eight {
 }
 
 fn conserved([rho, vx, vy, vz, bx, by, bz, p]: Eight) -> Eight {
-    let energy = p / (GAMMA - 1.0) + 0.5 * (rho * (vx * vx + vy * vy + vz * vz) + bx * bx + by * by + bz * bz);
+    let energy = p / (GAMMA - 1.0)
+        + 0.5 * (rho * (vx * vx + vy * vy + vz * vz) + bx * bx + by * by + bz * bz);
     [rho, rho * vx, rho * vy, rho * vz, bx, by, bz, energy]
 }
 
 fn pressure([rho, mx, my, mz, bx, by, bz, energy]: Eight) -> f64 {
-    (GAMMA - 1.0) * (energy - 0.5 * ((mx * mx + my * my + mz * mz) / rho + bx * bx + by * by + bz * bz))
+    (GAMMA - 1.0)
+        * (energy - 0.5 * ((mx * mx + my * my + mz * mz) / rho + bx * bx + by * by + bz * bz))
 }
 
 fn textbook_flux(state: Eight) -> Eight {
@@ -39,12 +41,22 @@ fn textbook_flux(state: Eight) -> Eight {
     let (vx, vy, vz) = (mx / rho, my / rho, mz / rho);
     let total = pressure(state) + 0.5 * (bx * bx + by * by + bz * bz);
     let energy_flux = (energy + total) * vx - bx * (vx * bx + vy * by + vz * bz);
-    [mx, mx * vx + total - bx * bx, mx * vy - bx * by, mx * vz - bx * bz, 0.0, vx * by - vy * bx, vx * bz - vz * bx, energy_flux]
+    [
+        mx,
+        mx * vx + total - bx * bx,
+        mx * vy - bx * by,
+        mx * vz - bx * bz,
+        0.0,
+        vx * by - vy * bx,
+        vx * bz - vz * bx,
+        energy_flux,
+    ]
 }
 
 fn difference_quotient(state: Eight, change: Eight) -> Eight {
     let step = 1e-6 / size(change);
-    let [ahead, behind] = [step, -step].map(|step| textbook_flux(from_fn(|k| state[k] + step * change[k])));
+    let [ahead, behind] =
+        [step, -step].map(|step| textbook_flux(from_fn(|k| state[k] + step * change[k])));
     from_fn(|k| (ahead[k] - behind[k]) / (2.0 * step))
 }
 
@@ -53,7 +65,8 @@ fn textbook_speeds([rho, vx, _, _, bx, by, bz, p]: Eight) -> Eight {
     let (sound, alfven) = (GAMMA * p / rho, bx * bx / rho);
     let sum = sound + (bx * bx + by * by + bz * bz) / rho;
     let root = (sum * sum - 4.0 * sound * alfven).max(0.0).sqrt();
-    let [fast, alfven, slow] = [0.5 * (sum + root), alfven, 0.5 * (sum - root)].map(|square| square.max(0.0).sqrt());
+    let [fast, alfven, slow] =
+        [0.5 * (sum + root), alfven, 0.5 * (sum - root)].map(|square| square.max(0.0).sqrt());
     [-fast, fast, -alfven, alfven, -slow, slow, 0.0, 0.0].map(|speed| vx + speed)
 }
 
@@ -78,7 +91,10 @@ fn states() -> impl Strategy<Value = Eight> {
             0 => state[4..7].fill(0.0),
             1 => state[4] = 0.0,
             2 => state[5..7].fill(0.0),
-            3 => (state[4], state[5], state[6]) = ((GAMMA * state[7]).sqrt().copysign(random[4]), 0.0, 0.0),
+            3 => {
+                (state[4], state[5], state[6]) =
+                    ((GAMMA * state[7]).sqrt().copysign(random[4]), 0.0, 0.0)
+            }
             _ => (),
         }
         state
@@ -89,7 +105,12 @@ fn states() -> impl Strategy<Value = Eight> {
 fn cell_mean(coefficients: &[f64], x: f64) -> (f64, f64) {
     let terms = || coefficients.iter().zip(0..);
     let across = |power: i32| (x + 0.5).powi(power) - (x - 0.5).powi(power);
-    (terms().map(|(c, n)| c * across(n + 1) / f64::from(n + 1)).sum(), terms().map(|(c, n)| c * across(n)).sum())
+    (
+        terms()
+            .map(|(c, n)| c * across(n + 1) / f64::from(n + 1))
+            .sum(),
+        terms().map(|(c, n)| c * across(n)).sum(),
+    )
 }
 
 /// The errors in the value and the slope at x = 0, from the cells at −3/2, −1/2 and 1/2.
@@ -97,16 +118,24 @@ fn reconstruction_errors<const Z: bool>(coefficients: &[f64]) -> [f64; 2] {
     let cells = [-1.5, -0.5, 0.5].map(|x| cell_mean(coefficients, x));
     let steps = [cells[1].0 - cells[0].0, cells[2].0 - cells[1].0];
     let [offset, slope] = reconstruct::<_, Z>(steps.map(Scalar), cells.map(|cell| Scalar(cell.1)));
-    [(0.5 * (cells[1].0 + cells[2].0) + offset.0 - coefficients[0]).abs(), (slope.0 - coefficients[1]).abs()]
+    [
+        (0.5 * (cells[1].0 + cells[2].0) + offset.0 - coefficients[0]).abs(),
+        (slope.0 - coefficients[1]).abs(),
+    ]
 }
 
 /// The error in the limited slope at x = 0, from point values.
 fn limiter_error<const Z: bool>(coefficients: &[f64]) -> f64 {
     let terms = || coefficients.iter().zip(0..);
     let value = |x: f64| terms().map(|(c, n)| c * x.powi(n)).sum::<f64>();
-    let slope = |x: f64| terms().map(|(c, n)| c * f64::from(n) * x.powi(n - 1)).sum::<f64>();
+    let slope = |x: f64| {
+        terms()
+            .map(|(c, n)| c * f64::from(n) * x.powi(n - 1))
+            .sum::<f64>()
+    };
     let steps = [value(0.0) - value(-1.0), value(1.0) - value(0.0)];
-    (limit::<_, Z>(steps.map(Scalar), [slope(-1.0), slope(1.0)].map(Scalar)).0 - coefficients[1]).abs()
+    (limit::<_, Z>(steps.map(Scalar), [slope(-1.0), slope(1.0)].map(Scalar)).0 - coefficients[1])
+        .abs()
 }
 
 proptest! {
@@ -188,8 +217,14 @@ proptest! {
 fn the_weights_ignore_a_stencil_that_crosses_a_jump_of_any_size_in_f32() {
     for jump in [1.0_f32, 1e6, 1e13] {
         let (steps, slopes) = ([Scalar(0.0), Scalar(jump)], [Scalar(0.0); 3]);
-        for [offset, slope] in [reconstruct::<_, false>(steps, slopes), reconstruct::<_, true>(steps, slopes)] {
-            assert!((offset.0 / jump + 0.5).abs() <= 1e-6 && (slope.0 / jump).abs() <= 1e-6, "{jump}");
+        for [offset, slope] in [
+            reconstruct::<_, false>(steps, slopes),
+            reconstruct::<_, true>(steps, slopes),
+        ] {
+            assert!(
+                (offset.0 / jump + 0.5).abs() <= 1e-6 && (slope.0 / jump).abs() <= 1e-6,
+                "{jump}"
+            );
         }
     }
 }
@@ -197,6 +232,11 @@ fn the_weights_ignore_a_stencil_that_crosses_a_jump_of_any_size_in_f32() {
 #[test]
 fn floor_energies_of_any_size_add_up() {
     let mut repairs: Repairs = bytemuck::Zeroable::zeroed();
-    [0.75, 3.0, 1024.0, 2f32.powi(-20)].into_iter().for_each(|energy| repairs.count_floor(energy));
-    assert_eq!((repairs.floored_cells, repairs.energy()), (4, 1027.75 + 2f64.powi(-20)));
+    [0.75, 3.0, 1024.0, 2f32.powi(-20)]
+        .into_iter()
+        .for_each(|energy| repairs.count_floor(energy));
+    assert_eq!(
+        (repairs.floored_cells, repairs.energy()),
+        (4, 1027.75 + 2f64.powi(-20))
+    );
 }

@@ -165,12 +165,12 @@ impl Hardware {
                 tilings[device],
                 self.options.checked_shaders,
             ),
-            Backend::Reference => Ok(cpu::open_scalar::<R>(share, Workers::new(1)?)),
-            _ => Ok(cpu::open_simd::<R>(
+            Backend::Reference => cpu::open_scalar::<R>(share, Workers::new(1)?),
+            _ => cpu::open_simd::<R>(
                 self.options.simd.unwrap_or_else(Level::new),
                 share,
                 Workers::new(self.threads)?,
-            )),
+            ),
         }
     }
 }

@@ -1,41 +1,11 @@
 //! A block's cells in main memory.
 
-use std::marker::PhantomData;
-use std::ops::{Deref, DerefMut};
-
+use super::memory::{Aligned, CACHE_LINE};
 use crate::backend::BlockShape;
 use crate::blocks::ghost_depths;
+use crate::error::Result;
 use crate::kernels::lanes::{Lanes, MOST_LANES, Real, Scalar};
 use crate::kernels::vector::{CELL_VALUES, Cell, Vector, each};
-
-#[repr(C, align(64))]
-#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
-struct CacheLine([u8; 64]);
-
-/// Zeroed numbers that start on a cache line.
-pub(super) struct Aligned<R>(Vec<CacheLine>, PhantomData<R>);
-
-impl<R: Real> Aligned<R> {
-    pub fn new(len: usize) -> Self {
-        Self(
-            bytemuck::zeroed_vec((len * size_of::<R>()).div_ceil(64)),
-            PhantomData,
-        )
-    }
-}
-
-impl<R: Real> Deref for Aligned<R> {
-    type Target = [R];
-    fn deref(&self) -> &[R] {
-        bytemuck::cast_slice(&self.0)
-    }
-}
-
-impl<R: Real> DerefMut for Aligned<R> {
-    fn deref_mut(&mut self) -> &mut [R] {
-        bytemuck::cast_slice_mut(&mut self.0)
-    }
-}
 
 /// Where the cells lie: `[row][value][column]`. The ghost columns share the padding between two
 /// lines, so that each line's first real cell is aligned.
@@ -51,7 +21,7 @@ impl Addressing {
     pub fn new<R>(size: [usize; 2], active: [bool; 2]) -> Self {
         let [ghost_columns, ghost_rows] = ghost_depths(active);
         // An odd number of cache lines keeps a cell's values in different cache sets.
-        let per_line = 64 / size_of::<R>();
+        let per_line = CACHE_LINE / size_of::<R>();
         let pitch = ((size[0] + 2 * ghost_columns).div_ceil(per_line) | 1) * per_line;
         Self {
             size,
@@ -99,16 +69,16 @@ pub(super) struct Block<R> {
 }
 
 impl<R: Real> Block<R> {
-    pub fn new(shape: BlockShape, slots: usize, active: [bool; 2]) -> Self {
+    pub fn new(shape: BlockShape, slots: usize, active: [bool; 2]) -> Result<Self> {
         let addressing = Addressing::new::<R>(shape.size, active);
-        Self {
+        Ok(Self {
             addressing,
             waiting: shape.waiting,
             slots: (0..slots)
                 .map(|_| Aligned::new(addressing.len(CELL_VALUES)))
-                .collect(),
-            marks: Aligned::new(addressing.len(1)),
-        }
+                .collect::<Result<_>>()?,
+            marks: Aligned::new(addressing.len(1))?,
+        })
     }
 }
 
@@ -164,7 +134,7 @@ impl<R> Row<'_, R> {
     #[inline(always)]
     pub fn prefetch(self, column: usize) {
         #[cfg(target_arch = "x86_64")]
-        if column < self.values.len() && (column * size_of::<R>()).is_multiple_of(64) {
+        if column < self.values.len() && (column * size_of::<R>()).is_multiple_of(CACHE_LINE) {
             use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
             for value in 0..CELL_VALUES {
                 let address = self

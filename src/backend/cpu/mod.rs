@@ -4,6 +4,7 @@ mod block;
 mod lines;
 mod mailbox;
 mod measure;
+mod memory;
 mod repair;
 mod sweep;
 mod workers;
@@ -13,12 +14,14 @@ use std::ops::Range;
 use bytemuck::Zeroable;
 use fearless_simd::{Level, Simd, dispatch};
 
-use self::block::{Addressing, Aligned, Block};
+use self::block::{Addressing, Block};
+use self::memory::Aligned;
 use self::sweep::{Band, Scratch, Sweep, sweep_band};
 pub(crate) use self::workers::Workers;
 use self::workers::flushing_subnormals;
 use super::{Cargo, Device, LocalLink, Share, Slot, Stage};
 use crate::blocks::{BlockLimits, Part, Rect};
+use crate::error::Result;
 use crate::kernels::Constants;
 use crate::kernels::clock::{BATCH_STEPS, Clock, RUNNING};
 use crate::kernels::lanes::{Lanes, MOST_LANES, Real, Scalar, Wide};
@@ -49,13 +52,17 @@ pub(crate) fn instruction_set() -> String {
         .replace('_', ".")
 }
 
-pub(crate) fn open_scalar<R: Real>(share: Share, workers: Workers) -> Box<dyn Device> {
-    Box::new(Cpu::<Scalar<R>>::new((), share, workers))
+pub(crate) fn open_scalar<R: Real>(share: Share, workers: Workers) -> Result<Box<dyn Device>> {
+    Ok(Box::new(Cpu::<Scalar<R>>::new((), share, workers)?))
 }
 
-pub(crate) fn open_simd<R: Real>(level: Level, share: Share, workers: Workers) -> Box<dyn Device> {
-    fn open<R: Real, S: Simd>(simd: S, share: Share, workers: Workers) -> Box<dyn Device> {
-        Box::new(Cpu::<Wide<R, S>>::new(simd, share, workers))
+pub(crate) fn open_simd<R: Real>(
+    level: Level,
+    share: Share,
+    workers: Workers,
+) -> Result<Box<dyn Device>> {
+    fn open<R: Real, S: Simd>(simd: S, share: Share, workers: Workers) -> Result<Box<dyn Device>> {
+        Ok(Box::new(Cpu::<Wide<R, S>>::new(simd, share, workers)?))
     }
     dispatch!(level, simd => open::<R, _>(simd, share, workers))
 }
@@ -79,7 +86,7 @@ struct Cpu<L: Lanes> {
 }
 
 impl<L: Lanes> Cpu<L> {
-    fn new(token: L::Token, share: Share, workers: Workers) -> Self {
+    fn new(token: L::Token, share: Share, workers: Workers) -> Result<Self> {
         let Share {
             constants,
             slots,
@@ -90,20 +97,22 @@ impl<L: Lanes> Cpu<L> {
             let mailbox = bytemuck::zeroed_vec(link.ghosts.len() * CELL_VALUES);
             (link, mailbox)
         };
-        Self {
+        Ok(Self {
             token,
             constants,
             blocks: blocks
                 .into_iter()
                 .map(|shape| Block::new(shape, slots, constants.active))
-                .collect(),
+                .collect::<Result<_>>()?,
             links: links.into_iter().map(with_mailbox).collect(),
-            scratch: (0..workers.threads()).map(|_| Scratch::new()).collect(),
+            scratch: (0..workers.threads())
+                .map(|_| Scratch::new())
+                .collect::<Result<_>>()?,
             workers,
             clock: Clock::zeroed(),
             repairs: vec![Repairs::zeroed(); BATCH_STEPS],
             pending: false,
-        }
+        })
     }
 
     /// The lines of `rows` in a slot, in the order in which they travel.

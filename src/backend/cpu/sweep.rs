@@ -3,11 +3,13 @@
 
 use std::ops::Range;
 
-use super::block::{Addressing, Aligned, Row, load, load_cell, store};
+use super::block::{Addressing, Row, load, load_cell, store};
 use super::lines::{
     CELL_PARTS, cell_line, face_line, line_len, pitch, slope_line, strip_width, window,
 };
+use super::memory::Aligned;
 use crate::backend::Stage;
+use crate::error::Result;
 use crate::kernels::Constants;
 use crate::kernels::face::{NORMAL, TRANSVERSE, VALUE};
 use crate::kernels::lanes::{Lanes, MOST_LANES, Real};
@@ -30,17 +32,17 @@ pub(super) struct Scratch<R> {
 }
 
 impl<R: Real> Scratch<R> {
-    pub fn new() -> Self {
+    pub fn new() -> Result<Self> {
         let line = |parts| Aligned::new(line_len::<R>(parts));
-        Self {
-            x_cells: line(CELL_PARTS),
-            x_faces: line(3),
-            y_cells: [CELL_PARTS; 4].map(line),
-            y_faces: [3; 2].map(line),
-            slopes: [1; 2].map(line),
-            marks: Aligned::new(pitch::<R>()),
+        Ok(Self {
+            x_cells: line(CELL_PARTS)?,
+            x_faces: line(3)?,
+            y_cells: each!(4, _row => line(CELL_PARTS)?),
+            y_faces: [line(3)?, line(3)?],
+            slopes: [line(1)?, line(1)?],
+            marks: Aligned::new(pitch::<R>())?,
             found_unsafe: false,
-        }
+        })
     }
 }
 

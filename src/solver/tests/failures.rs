@@ -9,20 +9,33 @@ fn refusal(case: &Case, options: &Options) -> Error {
 
 #[track_caller]
 fn assert_says(error: &Error, kind: ErrorKind, words: &[&str]) {
-    assert!(error.kind() == kind && words.iter().all(|word| error.to_string().contains(word)), "{error:?}");
+    assert!(
+        error.kind() == kind && words.iter().all(|word| error.to_string().contains(word)),
+        "{error:?}"
+    );
 }
 
 #[test]
 fn a_breakdown_names_its_place_and_keeps_the_last_good_state() {
     let vacuum = "rho = 1\nvx = 'if(x < 0.5, -30, 30)'\np = 0.01";
-    let case = with(&case("paper", [40, 1], "x = 'outflow'\ny = 'periodic'", vacuum), &[("time.cfl", "0.9")]);
+    let case = with(
+        &case("paper", [40, 1], "x = 'outflow'\ny = 'periodic'", vacuum),
+        &[("time.cfl", "0.9")],
+    );
     for backend in BOTH {
         let options = on(backend, Precision::F32);
         let mut broken = start(&case, &options);
         let error = broken.advance_to(1.0).unwrap_err();
-        assert_says(&error, ErrorKind::Breakdown, &["after t = ", "rho is -", "at x = 0.", "tuned"]);
+        assert_says(
+            &error,
+            ErrorKind::Breakdown,
+            &["after t = ", "rho is -", "at x = 0.", "tuned"],
+        );
         let mut good = run(&case, &options, broken.steps());
-        assert_eq!((broken.time(), fields(&mut broken)), (good.time(), fields(&mut good)));
+        assert_eq!(
+            (broken.time(), fields(&mut broken)),
+            (good.time(), fields(&mut good))
+        );
         assert_eq!(broken.step().unwrap_err().kind(), ErrorKind::Breakdown);
     }
 }
@@ -30,51 +43,151 @@ fn a_breakdown_names_its_place_and_keeps_the_last_good_state() {
 #[test]
 fn a_nan_and_a_collapsing_step_are_breakdowns() {
     let case = case("paper", [21, 13], PERIODIC, SMOOTH);
-    for (backend, poison, words) in [(Backend::Cpu, f64::NAN, "is NaN"), (Backend::Gpu, f64::NAN, "is NaN"), (Backend::Cpu, 1e13, "collapsed"), (Backend::Gpu, 1e13, "collapsed")] {
-        let mut simulation = start(&with(&case, &[("time.cfl", "1e-12")]), &on(backend, Precision::F64));
-        let (mut bytes, row_bytes) = (simulation.read(6..7).unwrap().unwrap().bytes().to_vec(), simulation.row_bytes());
+    for (backend, poison, words) in [
+        (Backend::Cpu, f64::NAN, "is NaN"),
+        (Backend::Gpu, f64::NAN, "is NaN"),
+        (Backend::Cpu, 1e13, "collapsed"),
+        (Backend::Gpu, 1e13, "collapsed"),
+    ] {
+        let mut simulation = start(
+            &with(&case, &[("time.cfl", "1e-12")]),
+            &on(backend, Precision::F64),
+        );
+        let (mut bytes, row_bytes) = (
+            simulation.read(6..7).unwrap().unwrap().bytes().to_vec(),
+            simulation.row_bytes(),
+        );
         let energy_of_cell_10 = (7 * 21 + 10) * 8;
         bytes[energy_of_cell_10..][..8].copy_from_slice(&poison.to_le_bytes());
         simulation.fleet.scatter(0, &(6..7), row_bytes, &bytes);
-        assert_says(&simulation.step().unwrap_err(), ErrorKind::Breakdown, &[words, "in cell (10, "]);
+        assert_says(
+            &simulation.step().unwrap_err(),
+            ErrorKind::Breakdown,
+            &[words, "in cell (10, "],
+        );
     }
 }
 
 #[test]
 fn impossible_options_are_refused_with_their_fix() {
-    let (small, cpu, gpu) = (case("paper", [21, 13], PERIODIC, SMOOTH), on(Backend::Cpu, Precision::F32), on(Backend::Gpu, Precision::F32));
+    let (small, cpu, gpu) = (
+        case("paper", [21, 13], PERIODIC, SMOOTH),
+        on(Backend::Cpu, Precision::F32),
+        on(Backend::Gpu, Precision::F32),
+    );
     for (options, fix) in [
-        (Options { threads: Some(0), ..cpu.clone() }, "--threads"),
-        (Options { blocks: Some([2, 1]), ..cpu.clone() }, "1x13"),
-        (Options { adapters: vec!["0".into()], ..cpu.clone() }, "--backend gpu"),
-        (Options { adapters: vec!["no such GPU".into()], ..gpu.clone() }, "choose from 0"),
-        (Options { adapters: vec!["0".into(); 14], ..gpu.clone() }, "too small to share"),
-        (Options { tile: Some([200, 200]), ..gpu.clone() }, "--tile"),
+        (
+            Options {
+                threads: Some(0),
+                ..cpu.clone()
+            },
+            "--threads",
+        ),
+        (
+            Options {
+                blocks: Some([2, 1]),
+                ..cpu.clone()
+            },
+            "1x13",
+        ),
+        (
+            Options {
+                adapters: vec!["0".into()],
+                ..cpu.clone()
+            },
+            "--backend gpu",
+        ),
+        (
+            Options {
+                adapters: vec!["no such GPU".into()],
+                ..gpu.clone()
+            },
+            "choose from 0",
+        ),
+        (
+            Options {
+                adapters: vec!["0".into(); 14],
+                ..gpu.clone()
+            },
+            "too small to share",
+        ),
+        (
+            Options {
+                tile: Some([200, 200]),
+                ..gpu.clone()
+            },
+            "--tile",
+        ),
     ] {
         assert_says(&refusal(&small, &options), ErrorKind::Input, &[fix]);
     }
     let huge = with(&small, &[("grid.cells", "[900000, 900000]")]);
     for options in [cpu, gpu] {
-        assert_says(&refusal(&huge, &options), ErrorKind::Input, &["GB", "fewer --cells"]);
+        assert_says(
+            &refusal(&huge, &options),
+            ErrorKind::Input,
+            &["GB", "fewer --cells"],
+        );
     }
 }
 
 #[test]
 fn the_paper_preset_warns_of_numbers_far_from_one_and_refuses_those_f32_cannot_hold() {
-    let cgs = case("paper", [21, 13], PERIODIC, "rho = 1e-24\nvx = 1e7\np = 1e-10");
+    let cgs = case(
+        "paper",
+        [21, 13],
+        PERIODIC,
+        "rho = 1e-24\nvx = 1e7\np = 1e-10",
+    );
     assert!(start(&cgs, &on(Backend::Cpu, Precision::F64)).warnings()[0].contains("far from 1"));
-    assert_says(&refusal(&cgs, &on(Backend::Cpu, Precision::F32)), ErrorKind::Input, &["scheme.rescale"]);
-    assert!(start(&with(&cgs, &[("scheme.preset", "tuned")]), &on(Backend::Cpu, Precision::F32)).warnings().is_empty());
+    assert_says(
+        &refusal(&cgs, &on(Backend::Cpu, Precision::F32)),
+        ErrorKind::Input,
+        &["scheme.rescale"],
+    );
+    assert!(
+        start(
+            &with(&cgs, &[("scheme.preset", "tuned")]),
+            &on(Backend::Cpu, Precision::F32)
+        )
+        .warnings()
+        .is_empty()
+    );
 }
 
 #[test]
 fn only_a_field_with_divergence_gets_the_warning() {
-    let warnings = |case: &Case| start(case, &on(Backend::Cpu, Precision::F64)).warnings().join("\n");
-    for field in ["Bx = 'sin(pi*x)'", "Bx = 'x'\nBy = 'y'", "Bx = 'if(x < 0, 1, 1.01)'\nBy = 'if(x < 0, 1, -1)'", "By = 'if(hypot(x, y) < 0.3, 1, 0)'"] {
-        assert!(warnings(&case("tuned", [21, 13], PERIODIC, &format!("rho = 1\np = 1\n{field}"))).contains("divergence"), "{field}");
+    let warnings = |case: &Case| {
+        start(case, &on(Backend::Cpu, Precision::F64))
+            .warnings()
+            .join("\n")
+    };
+    for field in [
+        "Bx = 'sin(pi*x)'",
+        "Bx = 'x'\nBy = 'y'",
+        "Bx = 'if(x < 0, 1, 1.01)'\nBy = 'if(x < 0, 1, -1)'",
+        "By = 'if(hypot(x, y) < 0.3, 1, 0)'",
+    ] {
+        assert!(
+            warnings(&case(
+                "tuned",
+                [21, 13],
+                PERIODIC,
+                &format!("rho = 1\np = 1\n{field}")
+            ))
+            .contains("divergence"),
+            "{field}"
+        );
     }
     for (name, _) in crate::case::built_in() {
-        let small = crate::case::Overrides { cells: Some("40".into()), ..Default::default() };
-        assert_eq!(warnings(&Case::load_with(name, &small).unwrap()), "", "{name}");
+        let small = crate::case::Overrides {
+            cells: Some("40".into()),
+            ..Default::default()
+        };
+        assert_eq!(
+            warnings(&Case::load_with(name, &small).unwrap()),
+            "",
+            "{name}"
+        );
     }
 }

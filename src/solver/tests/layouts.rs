@@ -12,8 +12,17 @@ const BOUNDARIES: [&str; 3] = [
 ];
 
 fn outcome(mut simulation: Simulation) -> (Progress, Totals, Vec<u8>) {
-    let bytes = simulation.read(0..CELLS[1]).unwrap().unwrap().bytes().to_vec();
-    (simulation.progress.clone(), simulation.totals().unwrap(), bytes)
+    let bytes = simulation
+        .read(0..CELLS[1])
+        .unwrap()
+        .unwrap()
+        .bytes()
+        .to_vec();
+    (
+        simulation.progress.clone(),
+        simulation.totals().unwrap(),
+        bytes,
+    )
 }
 
 #[track_caller]
@@ -22,18 +31,29 @@ fn assert_same(case: &Case, plain: &Options, variants: &[Options]) {
     assert_eq!(expected.0.limited_cells > 0, case.scheme.positivity);
     for options in variants {
         let actual = outcome(run(case, options, 3));
-        assert_eq!((&actual.0, &actual.1), (&expected.0, &expected.1), "{options:?}");
+        assert_eq!(
+            (&actual.0, &actual.1),
+            (&expected.0, &expected.1),
+            "{options:?}"
+        );
         assert!(actual.2 == expected.2, "the cells differ with {options:?}");
     }
 }
 
 #[test]
 fn threads_and_blocks_change_nothing_on_the_cpu() {
-    for (preset, boundary) in PRESETS.into_iter().flat_map(|preset| BOUNDARIES.map(|boundary| (preset, boundary))) {
+    for (preset, boundary) in PRESETS
+        .into_iter()
+        .flat_map(|preset| BOUNDARIES.map(|boundary| (preset, boundary)))
+    {
         for precision in [Precision::F32, Precision::F64] {
             let plain = on(Backend::Cpu, precision);
             let variants = [(3, [1, 1]), (1, [3, 1]), (2, [2, 5]), (1, [1, 13])];
-            let variants = variants.map(|(threads, blocks)| Options { threads: Some(threads), blocks: Some(blocks), ..plain.clone() });
+            let variants = variants.map(|(threads, blocks)| Options {
+                threads: Some(threads),
+                blocks: Some(blocks),
+                ..plain.clone()
+            });
             assert_same(&case(preset, CELLS, boundary, VIOLENT), &plain, &variants);
         }
     }
@@ -41,17 +61,33 @@ fn threads_and_blocks_change_nothing_on_the_cpu() {
 
 #[test]
 fn blocks_and_a_second_device_change_nothing_on_the_gpu() {
-    for (preset, boundary) in PRESETS.into_iter().flat_map(|preset| BOUNDARIES.map(|boundary| (preset, boundary))) {
+    for (preset, boundary) in PRESETS
+        .into_iter()
+        .flat_map(|preset| BOUNDARIES.map(|boundary| (preset, boundary)))
+    {
         let plain = on(Backend::Gpu, Precision::F32);
-        let two_devices = Options { adapters: vec!["0".into(); 2], blocks: Some([3, 3]), ..plain.clone() };
-        assert_same(&case(preset, CELLS, boundary, VIOLENT), &plain, &[two_devices]);
+        let two_devices = Options {
+            adapters: vec!["0".into(); 2],
+            blocks: Some([3, 3]),
+            ..plain.clone()
+        };
+        assert_same(
+            &case(preset, CELLS, boundary, VIOLENT),
+            &plain,
+            &[two_devices],
+        );
     }
 }
 
 #[test]
 fn batches_land_on_the_same_time_with_the_same_cells_as_single_steps() {
     // The waves of this case slow down, so that a batch overshoots and has to pause.
-    let case = case("paper", CELLS, PERIODIC, "rho = 1\nvx = '6*exp(-100*x^2)'\np = 'if(abs(y) < 0.1, 3, 1)'");
+    let case = case(
+        "paper",
+        CELLS,
+        PERIODIC,
+        "rho = 1\nvx = '6*exp(-100*x^2)'\np = 'if(abs(y) < 0.1, 3, 1)'",
+    );
     for backend in BOTH {
         let [batched, single] = [u64::MAX, 1].map(|steps| {
             let mut simulation = start(&case, &on(backend, Precision::F32));

@@ -44,11 +44,19 @@ fn case(preset: &str, [nx, ny]: [usize; 2], boundary: &str, initial: &str) -> Ca
 }
 
 fn with(case: &Case, settings: &[(&str, &str)]) -> Case {
-    settings.iter().fold(case.clone(), |case, (key, value)| case.set(key, value).unwrap_or_else(|error| panic!("{error}")))
+    settings.iter().fold(case.clone(), |case, (key, value)| {
+        case.set(key, value)
+            .unwrap_or_else(|error| panic!("{error}"))
+    })
 }
 
 fn on(backend: Backend, precision: Precision) -> Options {
-    Options { backend, precision, threads: Some(1), ..Options::default() }
+    Options {
+        backend,
+        precision,
+        threads: Some(1),
+        ..Options::default()
+    }
 }
 
 fn start(case: &Case, options: &Options) -> Simulation {
@@ -58,7 +66,9 @@ fn start(case: &Case, options: &Options) -> Simulation {
 fn run(case: &Case, options: &Options, steps: u64) -> Simulation {
     let mut simulation = start(case, options);
     while simulation.steps() < steps {
-        simulation.advance(f64::INFINITY, steps - simulation.steps()).unwrap();
+        simulation
+            .advance(f64::INFINITY, steps - simulation.steps())
+            .unwrap();
     }
     simulation
 }
@@ -69,7 +79,11 @@ fn fields(simulation: &mut Simulation) -> [Vec<f64>; 8] {
 
 /// The max norm. Unlike `f64::max`, it keeps a NaN.
 fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
-    values.into_iter().map(f64::abs).max_by(f64::total_cmp).unwrap()
+    values
+        .into_iter()
+        .map(f64::abs)
+        .max_by(f64::total_cmp)
+        .unwrap()
 }
 
 fn distance(a: &[f64], b: &[f64]) -> f64 {
@@ -81,7 +95,13 @@ fn distance(a: &[f64], b: &[f64]) -> f64 {
 #[track_caller]
 fn assert_close(actual: &[Vec<f64>; 8], expected: &[Vec<f64>; 8], tolerance: f64, context: &str) {
     for ((name, actual), expected) in FIELD_NAMES.iter().zip(actual).zip(expected) {
-        let (error, size) = (distance(actual, expected), largest(expected.iter().copied()));
-        assert!(error <= tolerance * size, "{context}: {name} is off by {error:e} of {size:e}");
+        let (error, size) = (
+            distance(actual, expected),
+            largest(expected.iter().copied()),
+        );
+        assert!(
+            error <= tolerance * size,
+            "{context}: {name} is off by {error:e} of {size:e}"
+        );
     }
 }

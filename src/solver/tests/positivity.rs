@@ -8,7 +8,10 @@ use super::*;
 #[test]
 fn the_limiter_leaves_a_safe_flow_untouched() {
     let [on_, off] = ["true", "false"].map(|positivity| {
-        let case = with(&case("tuned", [21, 13], PERIODIC, SMOOTH), &[("scheme.positivity", positivity)]);
+        let case = with(
+            &case("tuned", [21, 13], PERIODIC, SMOOTH),
+            &[("scheme.positivity", positivity)],
+        );
         fields(&mut run(&case, &on(Backend::Cpu, Precision::F64), 10))
     });
     assert_eq!(on_, off);
@@ -16,7 +19,10 @@ fn the_limiter_leaves_a_safe_flow_untouched() {
 
 #[test]
 fn the_blast_stays_positive_and_conserves_energy_only_with_the_limiter() {
-    let blast = with(&Case::load("blast").unwrap(), &[("grid.cells", "[50, 50]"), ("scheme.preset", "tuned")]);
+    let blast = with(
+        &Case::load("blast").unwrap(),
+        &[("grid.cells", "[50, 50]"), ("scheme.preset", "tuned")],
+    );
     let mut limited = start(&blast, &on(Backend::Cpu, Precision::F64));
     let before = limited.totals().unwrap().energy;
     limited.advance_to(blast.end_time).unwrap();
@@ -25,13 +31,22 @@ fn the_blast_stays_positive_and_conserves_energy_only_with_the_limiter() {
     assert!(progress.min_pressure > 0.0 && progress.limited_cells > 0);
     assert_eq!((progress.floored_cells, progress.retried_steps), (0, 0));
 
-    let unlimited = run(&with(&blast, &[("scheme.positivity", "false")]), &on(Backend::Cpu, Precision::F64), 5);
-    assert!(unlimited.progress().min_pressure < 0.0 && unlimited.progress().negative_pressure_steps > 0);
+    let unlimited = run(
+        &with(&blast, &[("scheme.positivity", "false")]),
+        &on(Backend::Cpu, Precision::F64),
+        5,
+    );
+    assert!(
+        unlimited.progress().min_pressure < 0.0 && unlimited.progress().negative_pressure_steps > 0
+    );
 }
 
 #[test]
 fn a_step_that_fails_is_taken_back_and_tried_shorter() {
-    let reckless = with(&case("tuned", [21, 13], PERIODIC, VIOLENT), &[("time.cfl", "60")]);
+    let reckless = with(
+        &case("tuned", [21, 13], PERIODIC, VIOLENT),
+        &[("time.cfl", "60")],
+    );
     for backend in BOTH {
         let mut simulation = start(&reckless, &on(backend, Precision::F64));
         let before = simulation.totals().unwrap().mass;
@@ -46,18 +61,32 @@ fn a_step_that_fails_is_taken_back_and_tried_shorter() {
 fn riemann_problem(sides: [[f64; 8]; 2], tilt: f64) -> String {
     let direction = |polar: f64, azimuth: f64| {
         let (along, angle) = (2.0 * polar - 1.0, std::f64::consts::TAU * azimuth);
-        [along, (1.0 - along * along).sqrt() * angle.cos(), (1.0 - along * along).sqrt() * angle.sin()]
+        [
+            along,
+            (1.0 - along * along).sqrt() * angle.cos(),
+            (1.0 - along * along).sqrt() * angle.sin(),
+        ]
     };
-    let strength = |random: [f64; 8]| (2.0 * 1e4_f64.powf(random[1]) / 1e4_f64.powf(2.0 * random[2] - 1.0)).sqrt();
+    let strength = |random: [f64; 8]| {
+        (2.0 * 1e4_f64.powf(random[1]) / 1e4_f64.powf(2.0 * random[2] - 1.0)).sqrt()
+    };
     let normal = (2.0 * tilt - 1.0) * strength(sides[0]).min(strength(sides[1]));
     let [left, right] = sides.map(|random| {
         let (density, pressure) = (1e4_f64.powf(random[0]), 1e4_f64.powf(random[1]));
         let speed = 50.0 * random[3] * random[3] * (5.0 / 3.0 * pressure / density).sqrt();
         let [vx, vy, vz] = direction(random[4], random[5]).map(|part| speed * part);
-        let [_, by, bz] = direction(0.5, random[6]).map(|part| part * (strength(random).powi(2) - normal * normal).sqrt());
+        let [_, by, bz] = direction(0.5, random[6])
+            .map(|part| part * (strength(random).powi(2) - normal * normal).sqrt());
         [density, vx, vy, vz, normal, by, bz, pressure]
     });
-    (0..8).map(|k| format!("{} = 'if(x < 0, {:e}, {:e})'\n", FIELD_NAMES[k], left[k], right[k])).collect()
+    (0..8)
+        .map(|k| {
+            format!(
+                "{} = 'if(x < 0, {:e}, {:e})'\n",
+                FIELD_NAMES[k], left[k], right[k]
+            )
+        })
+        .collect()
 }
 
 /// `PROPTEST_CASES=1000` runs more.
