@@ -26,7 +26,10 @@ Pair = list[Future[Run]]
 
 def problems(lab: Lab) -> Blocks:
     pairs = {
-        case: [lab.run(Setup(case, scheme), cells) for scheme in SCHEMES.values()]
+        case: [
+            lab.run(Setup(case, scheme, "cpu", sizes.paper_precision(case)), cells)
+            for scheme in SCHEMES.values()
+        ]
         for case, cells in sizes.cases("paper", lab.quick).items()
     }
     blocks: Blocks = {
@@ -84,7 +87,8 @@ def outcomes(pairs: dict[str, Pair]) -> str:
             record = run.record
             minima = [number(record["min_density"]), number(record["min_pressure"])]
             counts = [record["steps"], record["negative_pressure_steps"]]
-            rows.append([case, run.grid, label, run.outcome, *counts, *minima])
+            grid = f"{run.grid}, {record['precision']}"
+            rows.append([case, grid, label, run.outcome, *counts, *minima])
     heads = [
         "Case",
         "Cells",

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 class Sizes:
     """One case's grids. Zero leaves that run out."""
 
-    paper: int  # the paper's scheme in f64, with and without the DFC
+    paper: int  # the paper's scheme on the CPU, with and without the DFC
     paper_gpu: int  # the same on the GPU in f32, beside the CPU in f64
     tuned: int  # `tuned` on the CPU, in f64 and in f32
     tuned_gpu: int  # `tuned` on the GPU
@@ -62,6 +62,11 @@ def cases(column: str, quick: bool) -> dict[str, int]:
         for name, sizes in CASES.items()
         if getattr(sizes, column)
     }
+
+
+def paper_precision(case: str) -> str:
+    """The two longest runs use the default precision, which halves their time."""
+    return "f32" if case in ("cloud-shock", "kelvin-helmholtz") else "f64"
 
 
 def series(name: str, quick: bool) -> list[int]:
