@@ -18,7 +18,8 @@ LABELS = [word for label in SCHEMES for word in ("--label", label)]
 # Each case file names the paper's quantities; these flags add its times.
 PLOT_FLAGS = {
     "orszag-tang": ["--time", "0.5,2,3,4"],
-    "field-loop": ["--time", "0,2,10"],
+    # One range throughout, so that a wrecked loop does not darken the good one.
+    "field-loop": ["--time", "0,2,10", "--range", "0,1.5e-6"],
 }
 
 Pair = list[Future[Run]]
