@@ -42,9 +42,9 @@ fn split(splitting: Splitting, sense: real, d_flux: Vector, d_state: Vector) -> 
     return waves;
 }
 
-fn split_step(stencil: Stencil, splitting: Splitting, sense: real, first: i32, second: i32) -> Waves {
-    let d_flux = flux_of(stencil, second, VALUE) - flux_of(stencil, first, VALUE);
-    let d_state = stencil_state(stencil, second, VALUE) - stencil_state(stencil, first, VALUE);
+fn split_step(stencil: Stencil, splitting: Splitting, sense: real, first: i32) -> Waves {
+    let d_flux = flux_of(stencil, first + 1, VALUE) - flux_of(stencil, first, VALUE);
+    let d_state = stencil_state(stencil, first + 1, VALUE) - stencil_state(stencil, first, VALUE);
     return split(splitting, sense, d_flux, d_state);
 }
 
@@ -58,17 +58,16 @@ fn upwind(stencil: Stencil, splitting: Splitting, side: i32, sum: ptr<function, 
     // These run towards the face.
     let cells = vec3(3 * side, 1 + side, 2 - side);
     let sense = real(1 - 2 * side);
-    let behind = split_step(stencil, splitting, sense, cells.x, cells.y);
-    let ahead = split_step(stencil, splitting, sense, cells.y, cells.z);
+    // Steps and slopes both stay along +x, so from the right the values come out negated.
+    let behind = split_step(stencil, splitting, sense, 2 * side);
+    let ahead = split_step(stencil, splitting, sense, 1);
     let far = split_slope(stencil, splitting, sense, cells.x);
     let near = split_slope(stencil, splitting, sense, cells.y);
     let beyond = split_slope(stencil, splitting, sense, cells.z);
     for (var wave = 0; wave < 8; wave++) {
-        // Seen from the right, x runs backwards and the slopes change sign.
-        let facing = Vec3(far[wave], near[wave], beyond[wave]) * sense;
-        let at_face = reconstruct(Vec2(behind[wave], ahead[wave]), facing);
-        (*sum)[0][wave] += at_face.x;
-        (*sum)[1][wave] += at_face.y * sense;
+        let at_face = reconstruct(Vec2(behind[wave], ahead[wave]), Vec3(far[wave], near[wave], beyond[wave]));
+        (*sum)[0][wave] += at_face.x * sense;
+        (*sum)[1][wave] += at_face.y;
     }
 }
 

@@ -1,15 +1,17 @@
 // The positivity limiter's maths: which updates are unsafe, and how far to trust their fluxes.
 //
-// The sweep takes the unlimited step and marks the cells that it leaves unsafe. Each marked cell
+// The sweep takes the unlimited step and marks the cells that may be unsafe. Each that really is
 // chooses a share θ of the high-order flux, the rest being first-order Lax-Friedrichs, that keeps
 // it safe whatever its neighbours choose. A face uses the smaller θ of its two cells, which
 // conserves. That can make a neighbour unsafe in turn, so the repair runs in passes.
 
-// An Euler step is unsafe if it leaves less than this share of the density or the pressure.
-const SAFE_SHARE: real = 0.1;
+// An Euler step is unsafe if it leaves less than this share of the least density or pressure that
+// the cell and its neighbours had. A smaller share lets shocks dig holes ahead of themselves; a
+// larger one acts on harmless ripples, and makes more of them.
+const SAFE_SHARE: real = 0.8;
 
-// A repaired cell keeps this share of the first-order step's density and pressure.
-const KEPT_SHARE: real = 0.1;
+// A repaired cell keeps that least density and pressure, or this share of the first-order step's.
+const KEPT_SHARE: real = 0.9;
 
 // A cell's mark is SAFE, UNSAFE, or twice the pass that chose its θ, plus θ.
 const SAFE: real = 0.0;
@@ -32,13 +34,15 @@ fn rounding_pressure(state: Vector) -> real {
     return abs(state[1].w) * (4.0 * ROUND_OFF * (GAMMA - 1.0));
 }
 
-// The mark of a cell whose `euler` step from `old` gave the stage's `result`.
-fn safety_mark(old: Vector, euler: Vector, result: Vector) -> real {
-    let before = fluid(old);
-    let after = fluid(euler);
-    let safe = before.density * SAFE_SHARE < after.density
-        && before.pressure * SAFE_SHARE < after.pressure
-        && rounding_pressure(result) < fluid(result).pressure;
+// The density and the pressure.
+fn positives(state: Vector) -> Vec2 {
+    return Vec2(state[0].x, fluid(state).pressure);
+}
+
+// The mark of a cell whose `euler` step gave the stage's `result`, given the `least` `positives`
+// around it before. The sweep uses the cell's own, which can only mark too many.
+fn safety_mark(least: Vec2, euler: Vector, result: Vector) -> real {
+    let safe = all(least * SAFE_SHARE < positives(euler)) && rounding_pressure(result) < fluid(result).pressure;
     return select(UNSAFE, SAFE, safe);
 }
 
@@ -51,8 +55,8 @@ fn low_order_flux(left: Vector, right: Vector) -> Vector {
 }
 
 // How far a quantity can go from `first` towards `last`.
-fn safe_share(first: real, last: real) -> real {
-    let allowed = (1.0 - KEPT_SHARE) * first;
+fn safe_share(first: real, last: real, least: real) -> real {
+    let allowed = first - max(min(least, KEPT_SHARE * first), 0.0);
     return select(max(allowed / (first - last), 0.0), 1.0, first - last <= allowed);
 }
 
@@ -60,7 +64,7 @@ fn safe_share(first: real, last: real) -> real {
 //
 // Density is linear and pressure concave, so it is enough to check the corners of that box, and
 // to interpolate towards those that fail.
-fn choose_theta(low: Vector, corrections: array<Vector, 4>) -> real {
+fn choose_theta(low: Vector, corrections: array<Vector, 4>, least: Vec2) -> real {
     let at = fluid(low);
     if !(at.density > 0.0 && at.pressure > 0.0) {
         return 0.0;
@@ -71,8 +75,8 @@ fn choose_theta(low: Vector, corrections: array<Vector, 4>) -> real {
         for (var face = 0u; face < 4u; face++) {
             change += corrections[face] * real((corner >> face) & 1u);
         }
-        let dense = safe_share(at.density, at.density + change[0].x);
-        theta = min(theta, dense * safe_share(at.pressure, fluid(low + change * dense).pressure));
+        let dense = safe_share(at.density, at.density + change[0].x, least.x);
+        theta = min(theta, dense * safe_share(at.pressure, fluid(low + change * dense).pressure, least.y));
     }
     return theta;
 }

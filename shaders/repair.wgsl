@@ -57,10 +57,17 @@ fn repair_cell(place: vec2i) {
     let result = stage_sum(euler, cell, VALUE);
     write_output(cell, VALUE, result);
 
+    var least = positives(read_input(cell, VALUE));
+    for (var face = 0; face < 4; face++) {
+        let beyond = place + (2 * (face % 2) - 1) * (GHOSTS / 2) * unit(face / 2);
+        least = min(least, positives(read_input(cell_index(beyond), VALUE)));
+    }
     let may_choose = pass_of(around[0]) == 0 && job.repair_pass < PASSES;
-    if may_choose && (around[0] == UNSAFE || safety_mark(read_input(cell, VALUE), euler, result) != SAFE) {
-        marks[cell] = real(2 * job.repair_pass) + choose_theta(low, corrections);
+    if may_choose && safety_mark(least, euler, result) != SAFE {
+        marks[cell] = real(2 * job.repair_pass) + choose_theta(low, corrections, least);
         ask_for_another_pass(job.repair_pass);
+    } else if around[0] == UNSAFE {
+        marks[cell] = SAFE;
     }
 }
 

@@ -101,7 +101,7 @@ fn update(cell: i32, stepped: Cell) {
         write_output(cell, part, result[part]);
     }
     if POSITIVITY {
-        let mark = safety_mark(old, euler, result[VALUE]);
+        let mark = safety_mark(positives(old), euler, result[VALUE]);
         marks[cell] = mark;
         if mark != SAFE {
             ask_for_another_pass(0);

@@ -1,4 +1,23 @@
 //! A fifth-order divergence-free Hermite WENO solver for ideal magnetohydrodynamics.
+//!
+//! Load a [`Case`], step a [`Simulation`] of it, and read its fields:
+//!
+//! ```
+//! use dfhweno::{Case, Options, Simulation};
+//!
+//! let case = Case::load("orszag-tang")?.set("grid.cells", "[32, 32]")?;
+//! let mut simulation = Simulation::new(&case, &Options::default())?;
+//! simulation.advance_to(0.5)?;
+//!
+//! // The vortex has begun to pile up mass, and has lost none.
+//! let density = simulation.field("rho")?;
+//! let mean = density.iter().sum::<f64>() / density.len() as f64;
+//! assert!(density.iter().any(|&rho| rho > 1.1 * mean));
+//! assert!((mean - 25.0 / 9.0).abs() <= 1e-5);
+//! # Ok::<(), dfhweno::Error>(())
+//! ```
+
+#![warn(missing_docs)]
 
 mod backend;
 mod blocks;

@@ -30,6 +30,12 @@ pub(crate) struct Stage {
     pub saved: Option<Slot>,
 }
 
+impl Stage {
+    pub fn uses_start(&self) -> bool {
+        self.index == 0 || self.weights.euler != 1.0
+    }
+}
+
 /// What the links carry.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Cargo {
@@ -84,6 +90,25 @@ impl LocalLink {
     }
 }
 
+/// What a device manages in a second on the simplest loops.
+#[derive(Clone, Copy, Debug, serde::Serialize)]
+pub(crate) struct Peaks {
+    /// A fused multiply-add counts as two.
+    pub flops: f64,
+    /// Read plus written.
+    pub bytes: f64,
+}
+
+/// `amount` over the shortest of a few runs of `work`.
+fn best_rate(amount: usize, mut work: impl FnMut()) -> f64 {
+    let rate = |_| {
+        let started = std::time::Instant::now();
+        work();
+        amount as f64 / started.elapsed().as_secs_f64()
+    };
+    (0..6).map(rate).fold(0.0, f64::max)
+}
+
 /// Calls may only queue work, and those that return data wait for it.
 ///
 /// Nothing fails but [`Device::check`], so that MPI ranks stay in step whatever happens to one
@@ -128,6 +153,13 @@ pub(crate) trait Device: Send {
 
     fn check(&mut self) -> Result<()> {
         Ok(())
+    }
+
+    fn peaks(&mut self) -> Peaks;
+
+    /// How long the host has waited for this device, if it works on its own.
+    fn seconds_waited(&self) -> Option<f64> {
+        None
     }
 
     /// The memory that this device has allocated.

@@ -58,6 +58,14 @@ pub(super) struct DeviceFlags {
     /// The size of the numbers; a new run's default is f32
     #[arg(long)]
     precision: Option<Precision>,
+    #[command(flatten)]
+    layout: LayoutFlags,
+}
+
+/// How to divide the work.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Device")]
+pub(super) struct LayoutFlags {
     /// The adapters to spread the grid over, as `dfhweno devices` lists them
     #[arg(long, value_name = "NAME_OR_INDEX", value_delimiter = ',')]
     adapter: Vec<String>,
@@ -72,6 +80,18 @@ pub(super) struct DeviceFlags {
     blocks: Option<[usize; 2]>,
 }
 
+impl LayoutFlags {
+    pub fn options(&self) -> Options {
+        Options {
+            adapters: self.adapter.clone(),
+            threads: self.threads.map(NonZeroUsize::get),
+            tile: self.tile,
+            blocks: self.blocks,
+            ..Options::default()
+        }
+    }
+}
+
 impl DeviceFlags {
     pub fn options(&self) -> Options {
         self.options_over(Options::default())
@@ -79,7 +99,8 @@ impl DeviceFlags {
 
     /// `base`, with the flags that were given in place of its own.
     pub fn options_over(&self, base: Options) -> Options {
-        let named_adapters = !self.adapter.is_empty();
+        let given = self.layout.options();
+        let named_adapters = !given.adapters.is_empty();
         let unless_given = if named_adapters {
             Options::default()
         } else {
@@ -93,12 +114,9 @@ impl DeviceFlags {
             adapters: if keeps_adapters {
                 base.adapters
             } else {
-                self.adapter.clone()
+                given.adapters
             },
-            threads: self.threads.map(NonZeroUsize::get),
-            tile: self.tile,
-            blocks: self.blocks,
-            ..base
+            ..given
         }
     }
 }

@@ -1,5 +1,6 @@
 //! The command line: one file for each command, and the parts that they share.
 
+mod bench;
 mod cases;
 mod compare;
 mod comparison;
@@ -47,6 +48,8 @@ enum Command {
     Cases(cases::Args),
     /// List the graphics adapters
     Devices(devices::Args),
+    /// Measure the speed of this machine's backends
+    Bench(bench::Args),
     /// Print the script that completes commands in a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -87,6 +90,7 @@ fn execute(command: Command, world: &World) -> Result<u8> {
         Command::Plot(args) => plot::execute(&args),
         Command::Cases(args) => cases::execute(&args),
         Command::Devices(args) => devices::execute(&args),
+        Command::Bench(args) => bench::execute(&args),
         Command::Completions { shell } => completions(shell),
     };
     outcome.map(|()| 0)

@@ -22,18 +22,18 @@ pub(crate) trait Stencil<L> {
 
 /// F(U), F'(U)V and F'(U)W, which four faces share.
 ///
-/// Bx has no flux, so its place in F(U) carries the cell's fastest speed.
+/// Bx has no flux, so its place in F'(U)V carries the cell's fastest speed.
 #[inline(always)]
 pub(crate) fn cell_fluxes<L: Lanes>(cell: Cell<L>, constants: &Constants) -> Cell<L> {
     let (state, gamma) = (cell[VALUE], constants.gamma);
     let at = fluid(state, gamma);
-    let mut value = flux(state, &at);
+    let mut normal = flux_derivative(state, &at, cell[NORMAL], gamma);
     if constants.scheme.dissipation == Dissipation::Local {
-        value.0[NORMAL_FIELD] = fastest_speed(&at, gamma);
+        normal.0[NORMAL_FIELD] = fastest_speed(&at, gamma);
     }
     [
-        value,
-        flux_derivative(state, &at, cell[NORMAL], gamma),
+        flux(state, &at),
+        normal,
         flux_derivative(state, &at, cell[TRANSVERSE], gamma),
     ]
 }
@@ -47,7 +47,7 @@ fn flux_of<L: Lanes>(stencil: &impl Stencil<L>, cell: usize, part: usize) -> Vec
 
 #[inline(always)]
 fn speed_of<L: Lanes>(stencil: &impl Stencil<L>, cell: usize) -> L {
-    stencil.fluxes(cell, VALUE).0[NORMAL_FIELD]
+    stencil.fluxes(cell, NORMAL).0[NORMAL_FIELD]
 }
 
 /// What splits the flux into F ± αU. The usual ½ is applied once, at the end.
@@ -72,35 +72,51 @@ fn split<L: Lanes>(
     waves
 }
 
-/// The value and slope of each wave that reaches the face from one side; `cells` run towards it.
+#[inline(always)]
+fn split_step<L: Lanes>(
+    stencil: &impl Stencil<L>,
+    splitting: &Splitting<L>,
+    sign: f64,
+    first: usize,
+) -> Waves<L> {
+    let flux = flux_of(stencil, first + 1, VALUE) - flux_of(stencil, first, VALUE);
+    split(
+        splitting,
+        sign,
+        flux,
+        stencil.state(first + 1, VALUE) - stencil.state(first, VALUE),
+    )
+}
+
+#[inline(always)]
+fn split_slope<L: Lanes>(
+    stencil: &impl Stencil<L>,
+    splitting: &Splitting<L>,
+    sign: f64,
+    cell: usize,
+) -> Waves<L> {
+    split(
+        splitting,
+        sign,
+        flux_of(stencil, cell, NORMAL),
+        stencil.state(cell, NORMAL),
+    )
+}
+
+/// The value and slope of each wave that reaches the face from the left (`side` 0) or the right (1).
 #[inline(always)]
 fn upwind<L: Lanes, const Z: bool>(
     stencil: &impl Stencil<L>,
     splitting: &Splitting<L>,
-    cells: [usize; 3],
-    sign: f64,
+    side: usize,
 ) -> [Waves<L>; 2] {
-    let f = each!(3, k => flux_of(stencil, cells[k], VALUE));
-    let u = each!(3, k => stencil.state(cells[k], VALUE));
+    // These run towards the face.
+    let cells = [3 * side, 1 + side, 2 - side];
+    let sign = [1.0, -1.0][side];
     // Steps and slopes both stay along +x, so from the right the values come out negated.
-    let [behind, ahead] = if sign > 0.0 {
-        [[0, 1], [1, 2]]
-    } else {
-        [[1, 0], [2, 1]]
-    };
-    let behind = split(
-        splitting,
-        sign,
-        f[behind[1]] - f[behind[0]],
-        u[behind[1]] - u[behind[0]],
-    );
-    let ahead = split(
-        splitting,
-        sign,
-        f[ahead[1]] - f[ahead[0]],
-        u[ahead[1]] - u[ahead[0]],
-    );
-    let slopes = each!(3, k => split(splitting, sign, flux_of(stencil, cells[k], NORMAL), stencil.state(cells[k], NORMAL)));
+    let behind = split_step(stencil, splitting, sign, 2 * side);
+    let ahead = split_step(stencil, splitting, sign, 1);
+    let slopes = each!(3, k => split_slope(stencil, splitting, sign, cells[k]));
     let (mut value, mut slope) = (behind, behind);
     for wave in 0..8 {
         [value[wave], slope[wave]] =
@@ -145,8 +161,8 @@ pub(crate) fn face_fluxes<L: Lanes, const Z: bool>(
         alpha,
         normal_share: alpha.constant(normal_share),
     };
-    let plus = upwind::<L, Z>(stencil, &splitting, [0, 1, 2], 1.0);
-    let minus = upwind::<L, Z>(stencil, &splitting, [3, 2, 1], -1.0);
+    let plus = upwind::<L, Z>(stencil, &splitting, 0);
+    let minus = upwind::<L, Z>(stencil, &splitting, 1);
 
     let offset = unproject(&system, each!(8, k => plus[0][k] - minus[0][k]), gamma);
     let slope = unproject(&system, each!(8, k => plus[1][k] + minus[1][k]), gamma);

@@ -1,6 +1,6 @@
 //! The scheme's maths on the CPU, generic over a lane type.
 //!
-//! Each file but `lanes` and `vector` has a WGSL twin of the same name in `shaders/`, with the
+//! Each file but `lanes` and `cost` has a WGSL twin of the same name in `shaders/`, with the
 //! same function names. Everything is written for the x direction; [`vector::Vector::turned`]
 //! makes it serve y. Derivatives are stored times the cell size and are called slopes.
 //!
@@ -8,6 +8,7 @@
 //! instruction set chosen at run time by being inlined into the function that chose it.
 
 pub(crate) mod clock;
+pub(crate) mod cost;
 pub(crate) mod eigen;
 pub(crate) mod face;
 pub(crate) mod ghosts;

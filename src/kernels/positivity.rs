@@ -1,6 +1,6 @@
 //! The positivity limiter's maths: which updates are unsafe, and how far to trust their fluxes.
 //!
-//! The sweep takes the unlimited step and marks the cells that it leaves unsafe. Each marked cell
+//! The sweep takes the unlimited step and marks the cells that may be unsafe. Each that really is
 //! chooses a share θ of the high-order flux, the rest being first-order Lax-Friedrichs, that keeps
 //! it safe whatever its neighbours choose. A face uses the smaller θ of its two cells, which
 //! conserves. That can make a neighbour unsafe in turn, so the repair runs in passes.
@@ -12,11 +12,13 @@ use super::vector::Vector;
 /// The repair passes after a sweep. The first only chooses, and the last only blends.
 pub(crate) const PASSES: usize = 6;
 
-/// An Euler step is unsafe if it leaves less than this share of the density or the pressure.
-const SAFE_SHARE: f64 = 0.1;
+/// An Euler step is unsafe if it leaves less than this share of the least density or pressure that
+/// the cell and its neighbours had. A smaller share lets shocks dig holes ahead of themselves; a
+/// larger one acts on harmless ripples, and makes more of them.
+const SAFE_SHARE: f64 = 0.8;
 
-/// A repaired cell keeps this share of the first-order step's density and pressure.
-const KEPT_SHARE: f64 = 0.1;
+/// A repaired cell keeps that least density and pressure, or this share of the first-order step's.
+const KEPT_SHARE: f64 = 0.9;
 
 /// A cell's mark is `SAFE`, `UNSAFE`, or twice the pass that chose its θ, plus θ.
 pub(crate) const SAFE: f64 = 0.0;
@@ -44,21 +46,25 @@ fn rounding_pressure<L: Lanes>(state: Vector<L>, gamma: f64) -> L {
     state.energy().abs() * (4.0 * L::Real::EPSILON * (gamma - 1.0))
 }
 
-/// The mark of a cell whose `euler` step from `old` gave the stage's `result`.
+/// The density and the pressure.
+#[inline(always)]
+pub(crate) fn positives<L: Lanes>(state: Vector<L>, gamma: f64) -> [L; 2] {
+    [state.density(), fluid(state, gamma).pressure]
+}
+
+/// The mark of a cell whose `euler` step gave the stage's `result`, given the `least`
+/// [`positives`] around it before. The sweep uses the cell's own, which can only mark too many.
 #[inline(always)]
 pub(crate) fn safety_mark<L: Lanes>(
-    old: Vector<L>,
+    least: [L; 2],
     euler: Vector<L>,
     result: Vector<L>,
     gamma: f64,
 ) -> L {
-    let (before, after) = (fluid(old, gamma), fluid(euler, gamma));
-    let (mut mark, failed) = (
-        before.density.constant(SAFE),
-        before.density.constant(UNSAFE),
-    );
-    mark = (before.density * SAFE_SHARE).if_below(after.density, mark, failed);
-    mark = (before.pressure * SAFE_SHARE).if_below(after.pressure, mark, failed);
+    let after = positives(euler, gamma);
+    let (mut mark, failed) = (after[0].constant(SAFE), after[0].constant(UNSAFE));
+    mark = (least[0] * SAFE_SHARE).if_below(after[0], mark, failed);
+    mark = (least[1] * SAFE_SHARE).if_below(after[1], mark, failed);
     rounding_pressure(result, gamma).if_below(fluid(result, gamma).pressure, mark, failed)
 }
 
@@ -69,6 +75,16 @@ pub(crate) fn low_order_flux<L: Lanes>(left: Vector<L>, right: Vector<L>, gamma:
     (left - right).fma(alpha, flux(left, &at_left) + flux(right, &at_right)) * 0.5
 }
 
+/// How far a quantity can go from `first` towards `last`.
+fn safe_share(first: f64, last: f64, least: f64) -> f64 {
+    let allowed = first - least.min(KEPT_SHARE * first).max(0.0);
+    if first - last <= allowed {
+        1.0
+    } else {
+        (allowed / (first - last)).max(0.0)
+    }
+}
+
 /// A θ for which `low` plus any share up to θ of each face's `corrections` is safe.
 ///
 /// Density is linear and pressure concave, so it is enough to check the corners of that box, and
@@ -76,27 +92,21 @@ pub(crate) fn low_order_flux<L: Lanes>(left: Vector<L>, right: Vector<L>, gamma:
 pub(crate) fn choose_theta<R: Real>(
     low: Vector<Scalar<R>>,
     corrections: &[Vector<Scalar<R>>; 4],
+    least: [f64; 2],
     gamma: f64,
 ) -> f64 {
-    let (density, pressure) = (low.density().get(), fluid(low, gamma).pressure.get());
+    let [density, pressure] = positives(low, gamma).map(Scalar::get);
     if !(density > 0.0 && pressure > 0.0) {
         return 0.0;
     }
-    let share = |from: f64, to: f64| {
-        let allowed = (1.0 - KEPT_SHARE) * from;
-        if from - to <= allowed {
-            1.0
-        } else {
-            (allowed / (from - to)).max(0.0)
-        }
-    };
+
     let mut theta: f64 = 1.0;
     for corner in 1..16 {
         let faces = (0..4).filter(|face| corner >> face & 1 == 1);
         let change = faces.fold(low * 0.0, |sum, face| sum + corrections[face]);
-        let dense = share(density, density + change.density().get());
+        let dense = safe_share(density, density + change.density().get(), least[0]);
         let reached = fluid(change.fma(dense, low), gamma).pressure.get();
-        theta = theta.min(dense * share(pressure, reached));
+        theta = theta.min(dense * safe_share(pressure, reached, least[1]));
     }
     theta
 }

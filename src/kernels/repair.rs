@@ -4,7 +4,7 @@ use super::Constants;
 use super::face::{Stencil, VALUE, cell_fluxes, face_fluxes};
 use super::lanes::{Real, Scalar};
 use super::positivity::{
-    PASSES, SAFE, UNSAFE, choose_theta, low_order_flux, pass_of, safety_mark, theta_of,
+    PASSES, SAFE, UNSAFE, choose_theta, low_order_flux, pass_of, positives, safety_mark, theta_of,
 };
 use super::update::{StageWeights, add_term};
 use super::vector::{Cell, Vector};
@@ -85,11 +85,19 @@ pub(crate) fn repair_cell<R: Real>(
     let result = add_term(result, weights.saved, around.saved, around.start);
 
     let may_choose = pass_of(marks[0]) == 0 && pass < PASSES;
-    let is_unsafe = marks[0] == UNSAFE || safety_mark(old, euler, result, gamma).get() != SAFE;
+    let before = around
+        .lines
+        .iter()
+        .flat_map(|line| &line[1..4])
+        .map(|cell| positives(cell[VALUE], gamma));
+    let least = before.fold([f64::MAX; 2], |least, cell| {
+        [0, 1].map(|k| least[k].min(cell[k].get()))
+    });
+    let is_unsafe = safety_mark(least.map(Scalar::new), euler, result, gamma).get() != SAFE;
     let mark = if may_choose && is_unsafe {
-        2.0 * pass as f64 + choose_theta(low, &corrections, gamma)
+        2.0 * pass as f64 + choose_theta(low, &corrections, least, gamma)
     } else {
-        marks[0]
+        marks[0].max(SAFE)
     };
     (result, mark)
 }

@@ -206,7 +206,7 @@ proptest! {
         neighbours in prop::array::uniform4(0.0..1.5),
     ) {
         let low = conserved(primitives);
-        let theta = choose_theta(vector(low), &corrections.map(vector), GAMMA);
+        let theta = choose_theta(vector(low), &corrections.map(vector), [0.1 * low[0], 0.1 * pressure(low)], GAMMA);
         let state: Eight = from_fn(|k| low[k] + (0..4).map(|face| theta.min(neighbours[face]) * corrections[face][k]).sum::<f64>());
         prop_assert!(theta > 0.0 && theta <= 1.0);
         prop_assert!(state[0] >= 0.0999 * low[0] && pressure(state) >= 0.0999 * pressure(low));

@@ -1,6 +1,7 @@
 //! A case in motion: sets up the devices, steps them, and reads them.
 
 mod band;
+mod benchmark;
 mod breakdown;
 mod fleet;
 mod hardware;
@@ -17,6 +18,7 @@ mod units;
 use std::ops::Range;
 
 pub(crate) use self::band::{Band, bands};
+pub(crate) use self::benchmark::{Benchmark, benchmark};
 use self::fleet::Fleet;
 pub(crate) use self::hardware::DeviceReport;
 use self::integrator::CURRENT;
@@ -63,6 +65,12 @@ pub(crate) fn adapters() -> Vec<AdapterReport> {
         .iter()
         .map(|adapter| adapter.report.clone())
         .collect()
+}
+
+/// The adapter that a name or an index stands for; without one, the best.
+pub(crate) fn named_adapter(name: Option<&String>) -> Option<AdapterReport> {
+    let adapter = crate::backend::gpu::find_adapter(name.map_or("0", String::as_str));
+    adapter.ok().map(|adapter| adapter.report.clone())
 }
 
 /// A [`Case`] on a device, at some time.
@@ -318,15 +326,5 @@ impl Simulation {
 
     fn row_bytes(&self) -> usize {
         Band::row_bytes(self.case.grid.cells[0], self.device.precision)
-    }
-
-    /// The memory that this process's devices have allocated.
-    pub(crate) fn device_bytes(&self) -> u64 {
-        self.fleet.devices.iter().map(|device| device.bytes()).sum()
-    }
-
-    /// The seconds that each GPU kernel took since the last call; the first call starts the timing.
-    pub(crate) fn kernel_seconds(&mut self) -> Vec<(&'static str, f64)> {
-        self.fleet.devices[0].kernel_seconds()
     }
 }

@@ -5,6 +5,7 @@ mod lines;
 mod mailbox;
 mod measure;
 mod memory;
+mod peak;
 mod repair;
 mod sweep;
 mod workers;
@@ -19,7 +20,7 @@ use self::memory::Aligned;
 use self::sweep::{Band, Scratch, Sweep, sweep_band};
 pub(crate) use self::workers::Workers;
 use self::workers::flushing_subnormals;
-use super::{Cargo, Device, LocalLink, Share, Slot, Stage};
+use super::{Cargo, Device, LocalLink, Peaks, Share, Slot, Stage};
 use crate::blocks::{BlockLimits, Part, Rect};
 use crate::error::Result;
 use crate::kernels::Constants;
@@ -328,6 +329,10 @@ impl<L: Lanes> Device for Cpu<L> {
                 measure::total_rows(addressing, cells, rows, constants)
             });
         runs.into_iter().flatten().for_each(add);
+    }
+
+    fn peaks(&mut self) -> Peaks {
+        peak::peaks::<L>(self.token, &self.workers)
     }
 
     fn bytes(&self) -> u64 {

@@ -13,7 +13,7 @@ use crate::error::Result;
 use crate::kernels::Constants;
 use crate::kernels::face::{NORMAL, TRANSVERSE, VALUE};
 use crate::kernels::lanes::{Lanes, MOST_LANES, Real};
-use crate::kernels::positivity::{UNSAFE, safety_mark};
+use crate::kernels::positivity::{UNSAFE, positives, safety_mark};
 use crate::kernels::update::{add_term, correct_divergence};
 use crate::kernels::vector::{Cell, Vector, each};
 
@@ -125,7 +125,7 @@ fn sweep_strip<L: Lanes, const Z: bool>(
         (first - 4..first).for_each(|row| climb(scratch, row));
         faces_above(scratch, input_at([left, first + 2]));
     }
-    let uses_start = sweep.stage.index == 0 || sweep.stage.weights.euler != 1.0;
+    let uses_start = sweep.stage.uses_start();
     for row in band.rows.clone() {
         let in_band = (row - band.rows.start) * addressing.row_len() + columns.start;
         if constants.active[1] {
@@ -280,8 +280,8 @@ fn update_line<L: Lanes>(
                 }
                 store_cell(&result, &mut band.output[in_band + column..], cell_pitch);
                 if constants.scheme.positivity {
-                    let mark =
-                        safety_mark(limited[VALUE], euler[VALUE], result[VALUE], constants.gamma);
+                    let old = positives(limited[VALUE], constants.gamma);
+                    let mark = safety_mark(old, euler[VALUE], result[VALUE], constants.gamma);
                     mark.store(&mut all_marks[column..]);
                 }
             }

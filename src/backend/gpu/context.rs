@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
 
 use super::adapter::Adapter;
 use super::timer::Timer;
@@ -22,6 +23,7 @@ pub(super) struct Dispatch {
 
 pub(super) struct Context {
     pub device: wgpu::Device,
+    pub waited: Duration,
     queue: wgpu::Queue,
     buffers: Vec<wgpu::Buffer>,
     queued: Vec<Dispatch>,
@@ -61,6 +63,7 @@ impl Context {
         });
         Ok(Self {
             device,
+            waited: Duration::ZERO,
             queue,
             buffers: Vec::new(),
             queued: Vec::new(),
@@ -196,9 +199,11 @@ impl Context {
             return;
         }
         self.queue.submit([]);
+        let started = Instant::now();
         if let Err(error) = self.device.poll(wgpu::PollType::wait_indefinitely()) {
             self.fail(error);
         }
+        self.waited += started.elapsed();
     }
 
     fn fail(&self, error: impl std::fmt::Display) {
@@ -287,5 +292,42 @@ pub(super) fn record(pass: &mut wgpu::ComputePass, dispatches: &[Dispatch]) {
         pass.set_pipeline(&dispatch.pipeline);
         pass.set_bind_group(0, &dispatch.bindings, &[]);
         pass.dispatch_workgroups(dispatch.groups[0] as u32, dispatch.groups[1] as u32, 1);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::backend::gpu::find_adapter;
+
+    fn open() -> Context {
+        Context::open(find_adapter("0").unwrap_or_else(|error| panic!("{error}"))).unwrap()
+    }
+
+    #[test]
+    fn a_lost_device_is_an_error_and_not_a_buffer_of_zeros() {
+        let mut context = open();
+        let (buffer, bytes) = (context.buffer_with(&[7; 64]), [0..4, 60..64]);
+        assert_eq!(context.read(buffer, &bytes), [7; 8]);
+        context.check().unwrap();
+        context.device.destroy();
+        context.read(buffer, &bytes);
+        context.write(buffer, 0, &[1; 4]);
+        context.wait();
+        let message = context.check().unwrap_err().to_string();
+        assert!(message.contains("resume"), "{message}");
+    }
+
+    #[test]
+    fn a_wgpu_error_is_reported_and_not_a_panic() {
+        let mut context = open();
+        context.compile("fn broken(".into(), "broken", true);
+        assert!(
+            context
+                .check()
+                .unwrap_err()
+                .to_string()
+                .contains("reported an error")
+        );
     }
 }

@@ -4,6 +4,7 @@ mod adapter;
 mod block;
 mod context;
 mod launcher;
+mod peak;
 #[cfg(test)]
 mod report;
 mod source;
@@ -21,7 +22,7 @@ use self::context::{BufferId, Context};
 use self::launcher::{Job, Launcher, from_reals, to_reals};
 use self::source::{Kernel, PATCH, prelude};
 pub(crate) use self::tile::Tiling;
-use super::{Cargo, Device, LocalLink, Share, Slot, Stage};
+use super::{Cargo, Device, LocalLink, Peaks, Share, Slot, Stage};
 use crate::blocks::{Part, Rect};
 use crate::error::Result;
 use crate::kernels::clock::{BATCH_STEPS, Clock};
@@ -69,6 +70,7 @@ struct Gpu<R> {
     runs: BufferId,
     /// Bound in place of a saved state that the stage does not read.
     unused: BufferId,
+    software: bool,
     steps_begun: usize,
     unsubmitted_cells: usize,
 }
@@ -130,6 +132,7 @@ impl<R: Real> Gpu<R> {
             partial_surveys: context.buffer(groups * Self::bytes_of::<Survey>()),
             runs: context.buffer(runs * TOTALS * size_of::<R>()),
             unused: context.buffer(0),
+            software: !adapter.report.hardware,
             steps_begun: 0,
             unsubmitted_cells: 0,
             launcher: Launcher::new(
@@ -430,6 +433,14 @@ impl<R: Real> Device for Gpu<R> {
 
     fn check(&mut self) -> Result<()> {
         self.launcher.context.check()
+    }
+
+    fn peaks(&mut self) -> Peaks {
+        peak::peaks::<R>(&mut self.launcher.context, self.software)
+    }
+
+    fn seconds_waited(&self) -> Option<f64> {
+        Some(self.launcher.context.waited.as_secs_f64())
     }
 
     fn bytes(&self) -> u64 {

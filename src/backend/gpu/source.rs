@@ -125,6 +125,14 @@ impl Kernel {
     }
 }
 
+pub(super) fn define_real<R: Real>() -> &'static str {
+    if R::SINGLE {
+        "alias real = f32;\n"
+    } else {
+        "enable wgpu_f64;\nalias real = f64;\n"
+    }
+}
+
 /// The definition of `real`, and the constants.
 pub(super) fn prelude<R: Real>(constants: &Constants, tiling: Tiling) -> String {
     let scheme = constants.scheme;
@@ -169,11 +177,7 @@ pub(super) fn prelude<R: Real>(constants: &Constants, tiling: Tiling) -> String 
         ("PATCH", PATCH.to_string()),
         ("PATCH_THREADS", PATCH_THREADS.to_string()),
     ];
-    let mut text = String::from(if R::SINGLE {
-        "alias real = f32;\n"
-    } else {
-        "enable wgpu_f64;\nalias real = f64;\n"
-    });
+    let mut text = String::from(define_real::<R>());
     for (name, value) in definitions {
         writeln!(text, "const {name} = {value};").expect("a string takes any text");
     }

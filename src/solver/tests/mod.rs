@@ -4,6 +4,7 @@ mod failures;
 mod layouts;
 mod physics;
 mod positivity;
+mod shipped;
 mod twins;
 
 use super::{Backend, Options, Precision, Simulation};
