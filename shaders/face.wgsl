@@ -59,8 +59,8 @@ fn upwind(stencil: Stencil, splitting: Splitting, side: i32, sum: ptr<function, 
     let cells = vec3(3 * side, 1 + side, 2 - side);
     let sense = real(1 - 2 * side);
     // Steps and slopes both stay along +x, so from the right the values come out negated.
-    let behind = split_step(stencil, splitting, sense, 2 * side);
-    let ahead = split_step(stencil, splitting, sense, 1);
+    let behind = split_step(stencil, splitting, sense, min(cells.x, cells.y));
+    let ahead = split_step(stencil, splitting, sense, min(cells.y, cells.z));
     let far = split_slope(stencil, splitting, sense, cells.x);
     let near = split_slope(stencil, splitting, sense, cells.y);
     let beyond = split_slope(stencil, splitting, sense, cells.z);

@@ -1,6 +1,6 @@
 // The nonlinear weights that blend three candidate stencils: two one-sided, then the central one.
 
-// The ε that is added to each smoothness indicator β.
+// The ε that is added to each smoothness indicator β of the reconstruction.
 const EPSILON = select(real(1e-6), real(1e-12), Z_WEIGHTS);
 
 // Callers multiply ε + β by this, which centres the classic weights' squares in f32's range: β may

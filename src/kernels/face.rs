@@ -114,8 +114,8 @@ fn upwind<L: Lanes, const Z: bool>(
     let cells = [3 * side, 1 + side, 2 - side];
     let sign = [1.0, -1.0][side];
     // Steps and slopes both stay along +x, so from the right the values come out negated.
-    let behind = split_step(stencil, splitting, sign, 2 * side);
-    let ahead = split_step(stencil, splitting, sign, 1);
+    let behind = split_step(stencil, splitting, sign, cells[0].min(cells[1]));
+    let ahead = split_step(stencil, splitting, sign, cells[1].min(cells[2]));
     let slopes = each!(3, k => split_slope(stencil, splitting, sign, cells[k]));
     let (mut value, mut slope) = (behind, behind);
     for wave in 0..8 {

@@ -4,9 +4,13 @@ use super::eigen::{eigensystem, project, unproject};
 use super::lanes::{Lanes, fma};
 use super::mhd::fluid;
 use super::vector::{Vector, each};
-use super::weights::{blend, epsilon, trust};
+use super::weights::{blend, trust};
 
 const LINEAR_WEIGHTS: [f64; 3] = [0.25, 0.25, 0.5];
+
+/// Each stage feeds the last one's slopes back in, and with a smaller ε the weights of tiny ripples
+/// make that loop amplify round-off.
+const LIMITER_EPSILON: f64 = 1e-6;
 
 /// One wave's slope, from the `steps` to both neighbours and the neighbours' `slopes`.
 #[inline(always)]
@@ -18,7 +22,7 @@ pub(crate) fn limit<L: Lanes, const Z: bool>(steps: [L; 2], slopes: [L; 2]) -> L
         (steps[1] - steps[0]) * 0.5,
     ];
     let s = [steps[0] + a[0], steps[1] - a[1], steps[0] + a[2]];
-    let roughness = each!(3, k => fma(a[k] * (13.0 / 3.0), a[k], fma(s[k], s[k], epsilon(Z))));
+    let roughness = each!(3, k => fma(a[k] * (13.0 / 3.0), a[k], fma(s[k], s[k], LIMITER_EPSILON)));
     blend(trust::<L, Z>(roughness), LINEAR_WEIGHTS, s)
 }
 

@@ -3,7 +3,7 @@
 use super::lanes::{Lanes, Real, fma};
 use super::vector::{dot, each};
 
-/// The ε that is added to each smoothness indicator β.
+/// The ε that is added to each smoothness indicator β of the reconstruction.
 pub(crate) const fn epsilon(z_weights: bool) -> f64 {
     if z_weights { 1e-12 } else { 1e-6 }
 }

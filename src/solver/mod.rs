@@ -24,7 +24,7 @@ pub(crate) use self::hardware::DeviceReport;
 use self::integrator::CURRENT;
 pub use self::options::{Backend, Options, Precision};
 use self::plan::Plan;
-pub(crate) use self::plan::{Estimate, estimate};
+pub(crate) use self::plan::estimate;
 pub(crate) use self::totals::Totals;
 use self::units::Converter;
 pub(crate) use self::units::Units;

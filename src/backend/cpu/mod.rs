@@ -1,6 +1,7 @@
 //! The CPU device: `reference` with scalar lanes, and `cpu` with the widest SIMD lanes at hand.
 
 mod block;
+mod instructions;
 mod lines;
 mod mailbox;
 mod measure;
@@ -13,9 +14,9 @@ mod workers;
 use std::ops::Range;
 
 use bytemuck::Zeroable;
-use fearless_simd::{Level, Simd, dispatch};
 
 use self::block::{Addressing, Block};
+pub(crate) use self::instructions::{instruction_set, open_scalar, open_simd};
 use self::memory::Aligned;
 use self::sweep::{Band, Scratch, Sweep, sweep_band};
 pub(crate) use self::workers::Workers;
@@ -25,7 +26,7 @@ use crate::blocks::{BlockLimits, Part, Rect};
 use crate::error::Result;
 use crate::kernels::Constants;
 use crate::kernels::clock::{BATCH_STEPS, Clock, RUNNING};
-use crate::kernels::lanes::{Lanes, MOST_LANES, Real, Scalar, Wide};
+use crate::kernels::lanes::{Lanes, MOST_LANES, Real};
 use crate::kernels::positivity::Repairs;
 use crate::kernels::survey::Survey;
 use crate::kernels::totals::TOTALS;
@@ -41,37 +42,13 @@ pub(crate) const LIMITS: BlockLimits = BlockLimits {
 /// A band costs about one extra row, so thinner ones are not worth a thread.
 const LEAST_BAND_ROWS: usize = 6;
 
-/// The instruction set that `cpu` uses on this processor.
-pub(crate) fn instruction_set() -> String {
-    let level = format!("{:?}", Level::new());
-    level
-        .split('(')
-        .next()
-        .unwrap_or_default()
-        .to_uppercase()
-        .replace("AVX512", "AVX-512")
-        .replace('_', ".")
-}
-
-pub(crate) fn open_scalar<R: Real>(share: Share, workers: Workers) -> Result<Box<dyn Device>> {
-    Ok(Box::new(Cpu::<Scalar<R>>::new((), share, workers)?))
-}
-
-pub(crate) fn open_simd<R: Real>(
-    level: Level,
-    share: Share,
-    workers: Workers,
-) -> Result<Box<dyn Device>> {
-    fn open<R: Real, S: Simd>(simd: S, share: Share, workers: Workers) -> Result<Box<dyn Device>> {
-        Ok(Box::new(Cpu::<Wide<R, S>>::new(simd, share, workers)?))
-    }
-    dispatch!(level, simd => open::<R, _>(simd, share, workers))
-}
-
 /// The memory that a block of `size` takes.
 pub(crate) fn block_bytes<R>(size: [usize; 2], slots: usize, active: [bool; 2]) -> u64 {
     (Addressing::new::<R>(size, active).len(slots * CELL_VALUES + 1) * size_of::<R>()) as u64
 }
+
+/// Some rows of one of a block's slots.
+type Rows<'a, R> = (Addressing, &'a [R], Range<usize>);
 
 struct Cpu<L: Lanes> {
     token: L::Token,
@@ -124,7 +101,7 @@ impl<L: Lanes> Cpu<L> {
     }
 
     /// Every block's rows, as tasks that only read.
-    fn reading_tasks(&self, slot: Slot) -> Vec<(Addressing, &[L::Real], Range<usize>)> {
+    fn reading_tasks(&self, slot: Slot) -> Vec<Rows<'_, L::Real>> {
         let tasks = self.blocks.iter().flat_map(|block| {
             let [width, height] = block.addressing.size;
             let bands = self.workers.bands(0..height, 4096_usize.div_ceil(width));

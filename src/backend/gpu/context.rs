@@ -320,7 +320,7 @@ mod tests {
 
     #[test]
     fn a_wgpu_error_is_reported_and_not_a_panic() {
-        let mut context = open();
+        let context = open();
         context.compile("fn broken(".into(), "broken", true);
         assert!(
             context

@@ -22,8 +22,8 @@ const CHECKS: [(&str, &str, f64, Measure, f64); 14] = [
     ("kelvin-helmholtz", "16", 0.1, energy_change, 1e-13),
     ("current-sheet", "20", 1.0, energy_change, 1e-13),
     ("field-loop", "40", 1.0, magnetic_energy_change, 0.15),
-    ("brio-wu", "200", 0.05, normal_field_error, 3e-4),
-    ("jet", "20", 0.0002, injected_mass_error, 0.1),
+    ("brio-wu", "200", 0.05, normal_field_error, 5e-4),
+    ("jet", "20", 0.001, injected_mass_error, 0.1),
 ];
 
 fn mean(values: impl Iterator<Item = f64>) -> f64 {

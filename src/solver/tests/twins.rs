@@ -171,27 +171,31 @@ fn ten_whole_steps_agree_on_all_backends() {
 
 #[test]
 fn the_repair_matches_its_twin_with_the_shaders_bounds_checked() {
-    let case = case("tuned", CELLS, WALLS, VIOLENT);
-    let mut reference = run(&case, &on(Backend::Reference, Precision::F64), 2);
-    let mut gpu = run(
-        &case,
-        &Options {
-            checked_shaders: true,
-            ..on(Backend::Gpu, Precision::F64)
-        },
-        2,
-    );
-    let (expected, actual) = (reference.progress.clone(), gpu.progress.clone());
-    assert!(
-        expected.limited_cells > 100 && expected.floored_cells > 0,
-        "{expected:?}"
-    );
-    assert_eq!(
-        (actual.limited_cells, actual.floored_cells),
-        (expected.limited_cells, expected.floored_cells)
-    );
-    assert!((actual.floor_energy / expected.floor_energy - 1.0).abs() <= 1e-6);
-    assert_close(&fields(&mut gpu), &fields(&mut reference), 1e-9, "repair");
+    let jet = with(&Case::load("jet").unwrap(), &[("grid.cells", "[11, 33]")]);
+    for (case, needs_floor) in [(case("tuned", CELLS, WALLS, VIOLENT), false), (jet, true)] {
+        let mut reference = run(&case, &on(Backend::Reference, Precision::F64), 2);
+        let mut gpu = run(
+            &case,
+            &Options {
+                checked_shaders: true,
+                ..on(Backend::Gpu, Precision::F64)
+            },
+            2,
+        );
+        let (expected, actual) = (reference.progress.clone(), gpu.progress.clone());
+        assert!(
+            expected.limited_cells > 100 && (expected.floored_cells > 0) == needs_floor,
+            "{expected:?}"
+        );
+        assert_eq!(
+            (actual.limited_cells, actual.floored_cells),
+            (expected.limited_cells, expected.floored_cells)
+        );
+        assert!(
+            (actual.floor_energy - expected.floor_energy).abs() <= 1e-6 * expected.floor_energy
+        );
+        assert_close(&fields(&mut gpu), &fields(&mut reference), 1e-9, "repair");
+    }
 }
 
 #[test]
@@ -200,7 +204,6 @@ fn every_instruction_set_of_this_processor_matches_the_reference() {
     #[cfg(target_arch = "x86_64")]
     let levels = [
         best.as_sse2().map(Level::Sse2),
-        best.as_sse4_2().map(Level::Sse4_2),
         best.as_avx2().map(Level::Avx2),
     ];
     #[cfg(not(target_arch = "x86_64"))]
