@@ -18,8 +18,8 @@ class Sizes:
 # fmt: off
 CASES = {
     #                          paper  paper_gpu  tuned  tuned_gpu  quick
-    "cloud-shock":        Sizes(600,   300,       300,   100,       24),
-    "kelvin-helmholtz":   Sizes(256,   128,       128,    32,       12),
+    "cloud-shock":        Sizes(600,   300,       200,   100,       24),
+    "kelvin-helmholtz":   Sizes(256,   128,        64,    32,       12),
     "field-loop":         Sizes(200,   100,       200,    50,       16),
     "jet":                Sizes(  0,     0,       100,    40,       10),
     "current-sheet":      Sizes(  0,     0,       100,    48,       12),

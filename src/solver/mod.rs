@@ -9,6 +9,7 @@ mod initial;
 mod integrator;
 mod options;
 mod plan;
+mod rows;
 mod stepping;
 #[cfg(test)]
 mod tests;

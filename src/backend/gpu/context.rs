@@ -23,6 +23,7 @@ pub(super) struct Dispatch {
 
 pub(super) struct Context {
     pub device: wgpu::Device,
+    /// The time spent submitting and waiting.
     pub waited: Duration,
     queue: wgpu::Queue,
     buffers: Vec<wgpu::Buffer>,
@@ -186,10 +187,14 @@ impl Context {
         self.queued = queued;
     }
 
-    pub fn submit(&self, encode: impl FnOnce(&mut wgpu::CommandEncoder)) {
+    pub fn submit(&mut self, encode: impl FnOnce(&mut wgpu::CommandEncoder)) {
         let mut encoder = self.device.create_command_encoder(&Default::default());
         encode(&mut encoder);
-        self.queue.submit([encoder.finish()]);
+        let commands = encoder.finish();
+        // Some drivers wait here for the submission before.
+        let started = Instant::now();
+        self.queue.submit([commands]);
+        self.waited += started.elapsed();
     }
 
     /// Waits for everything queued, which also frees the copies made for writes.
@@ -198,8 +203,8 @@ impl Context {
         if self.failed() {
             return;
         }
-        self.queue.submit([]);
         let started = Instant::now();
+        self.queue.submit([]);
         if let Err(error) = self.device.poll(wgpu::PollType::wait_indefinitely()) {
             self.fail(error);
         }

@@ -61,16 +61,18 @@ fn exchanging_x_and_y_transposes_the_result() {
         ("tuned", Backend::Gpu, [23, 1]),
     ] {
         let options = on(backend, Precision::F64);
+        // About twenty stages of either integrator.
+        let steps = if preset == "paper" { 7 } else { 2 };
         let plain = fields(&mut run(
             &case(preset, [nx, ny], sides[0], &initial("x", "y")),
             &options,
-            5,
+            steps,
         ));
         let turned = with(
             &case(preset, [ny, nx], sides[1], &initial("y", "x")),
             &[("grid.x", "[-0.5, 0.5]"), ("grid.y", "[-1, 1]")],
         );
-        let turned = fields(&mut run(&turned, &options, 5));
+        let turned = fields(&mut run(&turned, &options, steps));
         let back = [0, 2, 1, 3, 5, 4, 6, 7].map(|field| {
             (0..nx * ny)
                 .map(|cell| turned[field][cell % nx * ny + cell / nx])

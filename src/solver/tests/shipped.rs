@@ -23,7 +23,7 @@ const CHECKS: [(&str, &str, f64, Measure, f64); 14] = [
     ("current-sheet", "20", 1.0, energy_change, 1e-13),
     ("field-loop", "40", 1.0, magnetic_energy_change, 0.15),
     ("brio-wu", "200", 0.05, normal_field_error, 5e-4),
-    ("jet", "20", 0.001, injected_mass_error, 0.1),
+    ("jet", "20", 0.001, beam_speed_error, 0.05),
 ];
 
 fn mean(values: impl Iterator<Item = f64>) -> f64 {
@@ -89,11 +89,18 @@ fn normal_field_error(simulation: &mut Simulation, _: &Totals) -> f64 {
     )
 }
 
-/// The nozzle is 0.05 wide, and lets in a density of 1.4 at a speed of 800.
-fn injected_mass_error(simulation: &mut Simulation, before: &Totals) -> f64 {
-    ((simulation.totals().unwrap().mass - before.mass) / (0.05 * 1.4 * 800.0 * simulation.time())
-        - 1.0)
-        .abs()
+/// Nothing can reach back into a supersonic beam, so on its axis it keeps its speed of 800.
+fn beam_speed_error(simulation: &mut Simulation, _: &Totals) -> f64 {
+    let nx = simulation.cells()[0];
+    largest(
+        simulation
+            .field("vy")
+            .unwrap()
+            .iter()
+            .step_by(nx)
+            .take(8)
+            .map(|vy| vy / 800.0 - 1.0),
+    )
 }
 
 fn measured(

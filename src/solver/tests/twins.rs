@@ -10,7 +10,8 @@ use crate::solver::integrator::stages;
 
 const CELLS: [usize; 2] = [37, 19];
 
-/// Two of each kind of side but periodic, which the whole steps below use.
+/// Every kind of side but periodic. The field pierces these conducting walls, and over many stages
+/// Z weights amplify round-off at such a sheet of divergence, so longer comparisons avoid them.
 const WALLS: &str = "
     left = { type = 'fixed', where = 'y > 0', elsewhere = 'reflect' }
     right = 'outflow'
@@ -172,7 +173,10 @@ fn ten_whole_steps_agree_on_all_backends() {
 #[test]
 fn the_repair_matches_its_twin_with_the_shaders_bounds_checked() {
     let jet = with(&Case::load("jet").unwrap(), &[("grid.cells", "[11, 33]")]);
-    for (case, needs_floor) in [(case("tuned", CELLS, WALLS, VIOLENT), false), (jet, true)] {
+    for (case, needs_floor) in [
+        (case("tuned", CELLS, PERIODIC, VIOLENT), false),
+        (jet, true),
+    ] {
         let mut reference = run(&case, &on(Backend::Reference, Precision::F64), 2);
         let mut gpu = run(
             &case,
@@ -212,7 +216,7 @@ fn every_instruction_set_of_this_processor_matches_the_reference() {
         ("paper", Precision::F64, 1e-11),
         ("tuned", Precision::F32, 1e-4),
     ] {
-        let case = case(preset, CELLS, WALLS, SMOOTH);
+        let case = case(preset, CELLS, PERIODIC, SMOOTH);
         let expected = fields(&mut run(&case, &on(Backend::Reference, precision), 3));
         for simd in levels {
             let actual = fields(&mut run(
