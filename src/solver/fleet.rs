@@ -22,13 +22,20 @@ enum End {
     Rank(usize),
 }
 
+/// A link between owners.
+struct Route {
+    source: End,
+    target: End,
+    ghosts: usize,
+}
+
 pub(super) struct Fleet {
     pub world: World,
     pub devices: Vec<Box<dyn Device>>,
     pub layout: Layout,
     pub precision: Precision,
-    /// The source and the target of each link between owners that has an end here.
-    routes: Vec<[End; 2]>,
+    /// Those with an end in this process.
+    routes: Vec<Route>,
 }
 
 /// The sides of `shape` that the link's ghosts lie beyond.
@@ -101,10 +108,11 @@ impl Fleet {
                 }
             };
             if let Some(block) = remote_source {
-                routes.push([
-                    add(layout.owner(block), source, None),
-                    add(owner, None, Some(link.target)),
-                ]);
+                routes.push(Route {
+                    source: add(layout.owner(block), source, None),
+                    target: add(owner, None, Some(link.target)),
+                    ghosts: link.ghosts.len(),
+                });
             } else if let (
                 End::Here {
                     device,
@@ -162,21 +170,24 @@ impl Fleet {
     /// interior computes while the rim's ghosts travel.
     pub fn exchange(&mut self, cargo: Cargo, mut work: impl FnMut(&mut dyn Device, Part)) {
         self.each(|device| device.pack(cargo));
-        let (mut letters, mut senders, mut handed_over) =
-            (Vec::<Letter>::new(), Vec::new(), Vec::new());
+        // One incoming letter for each route that ends here, in the routes' order.
+        let (mut outgoing, mut incoming) = (Vec::<Letter>::new(), Vec::<Letter>::new());
         for route in &self.routes {
-            match *route {
-                [End::Rank(rank), _] => senders.push(rank),
-                [End::Here { device, link }, End::Rank(rank)] => {
-                    letters.push((rank, self.devices[device].read_mailbox(link, cargo)))
+            match (route.source, route.target) {
+                (End::Rank(rank), _) => incoming.push((
+                    rank,
+                    vec![0; route.ghosts * cargo.values_per_ghost() * self.precision.bytes()],
+                )),
+                (End::Here { device, link }, End::Rank(rank)) => {
+                    outgoing.push((rank, self.devices[device].read_mailbox(link, cargo)))
                 }
-                [End::Here { device, link }, _] => {
-                    handed_over.push(self.devices[device].read_mailbox(link, cargo))
+                (End::Here { device, link }, End::Here { .. }) => {
+                    incoming.push((0, self.devices[device].read_mailbox(link, cargo)))
                 }
             }
         }
         let spread = self.is_spread();
-        let received = self.world.exchange(&letters, &senders, || {
+        self.world.exchange(&outgoing, &mut incoming, || {
             for device in &mut self.devices {
                 device.unpack(cargo, Part::Interior);
                 work(device.as_mut(), Part::Interior);
@@ -185,13 +196,12 @@ impl Fleet {
                 }
             }
         });
-        // Links between owners run either between ranks or between devices, never both.
-        let mut mail = received.into_iter().chain(handed_over);
-        for route in &self.routes {
-            if let End::Here { device, link } = route[1] {
-                self.devices[device]
-                    .write_mailbox(link, &mail.next().expect("each route carried a mailbox"));
-            }
+        let mailboxes = self.routes.iter().filter_map(|route| match route.target {
+            End::Here { device, link } => Some((device, link)),
+            End::Rank(_) => None,
+        });
+        for ((device, link), (_, values)) in mailboxes.zip(incoming) {
+            self.devices[device].write_mailbox(link, &values);
         }
         if spread {
             self.each(|device| {

@@ -74,7 +74,7 @@ impl Fleet {
                     slot,
                     self.layout.rect(block).own_rows(rows),
                 ),
-                (false, true) => self.world.exchange(&[], &[rank], || ()).remove(0),
+                (false, true) => self.world.receive(rank, lines.len() * lines[0].len()),
                 (false, false) => continue,
             };
             if self.world.is_root() {
@@ -84,7 +84,7 @@ impl Fleet {
                     .zip(given)
                     .for_each(|(line, values)| band[line].copy_from_slice(values));
             } else {
-                self.world.exchange(&[(0, values)], &[], || ());
+                self.world.send(0, values);
             }
         }
         band
@@ -100,13 +100,13 @@ impl Fleet {
                     .map(|line| &band[line])
                     .collect::<Vec<_>>()
                     .concat(),
-                (true, false) => self.world.exchange(&[], &[0], || ()).remove(0),
+                (true, false) => self.world.receive(0, lines.len() * lines[0].len()),
                 (false, false) => continue,
             };
             if rank == self.world.rank() {
                 self.write_block(block, slot, rows, &values);
             } else {
-                self.world.exchange(&[(rank, values)], &[], || ());
+                self.world.send(rank, values);
             }
         }
     }

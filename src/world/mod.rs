@@ -120,31 +120,40 @@ impl World {
         sender: usize,
         value: Option<T>,
     ) -> T {
-        if self.rank != sender {
-            let letters = self.exchange(&[], &[sender], || ());
-            return serde_json::from_slice(&letters[0]).expect("all ranks run the same program");
-        }
-        let value = value.expect("the sender has the value");
-        let others = (0..self.size).filter(|&rank| rank != sender);
-        let letters: Vec<Letter> = others
-            .map(|rank| (rank, serde_json::to_vec(&value).expect("plain data")))
-            .collect();
-        self.exchange(&letters, &[], || ());
+        let own = value.filter(|_| self.rank == sender);
+        let bytes = own
+            .as_ref()
+            .map(|value| serde_json::to_vec(value).expect("plain data"));
+        let len = self.max(bytes.as_ref().map_or(0, |bytes| bytes.len() as u64)) as usize;
+        let Some((value, bytes)) = own.zip(bytes) else {
+            return serde_json::from_slice(&self.receive(sender, len))
+                .expect("all ranks run the same program");
+        };
+        (0..self.size)
+            .filter(|&rank| rank != sender)
+            .for_each(|rank| self.send(rank, bytes.clone()));
         value
     }
 
-    /// Sends `letters`, does `meanwhile`, and returns one letter from each of `senders`. Letters
-    /// between two ranks keep their order. Only the ranks that are named need take part.
-    pub fn exchange(
-        &self,
-        letters: &[Letter],
-        senders: &[usize],
-        meanwhile: impl FnOnce(),
-    ) -> Vec<Vec<u8>> {
+    /// Not collective: only `rank` takes part, with [`World::receive`].
+    pub fn send(&self, rank: usize, bytes: Vec<u8>) {
+        self.exchange(&[(rank, bytes)], &mut [], || ());
+    }
+
+    pub fn receive(&self, rank: usize, len: usize) -> Vec<u8> {
+        let mut letters = [(rank, vec![0; len])];
+        self.exchange(&[], &mut letters, || ());
+        let [(_, bytes)] = letters;
+        bytes
+    }
+
+    /// Sends `outgoing` and fills `incoming` while doing `meanwhile`. Letters between two ranks
+    /// keep their order. Only the ranks that are named need take part.
+    pub fn exchange(&self, outgoing: &[Letter], incoming: &mut [Letter], meanwhile: impl FnOnce()) {
         if self.size > 1 {
-            return network::exchange(letters, senders, meanwhile);
+            network::exchange(outgoing, incoming, meanwhile);
+        } else {
+            meanwhile();
         }
-        meanwhile();
-        Vec::new()
     }
 }

@@ -48,26 +48,22 @@ pub(super) fn sums(values: &mut [i64]) {
     SimpleCommunicator::world().all_reduce_into(&own, values, SystemOperation::sum());
 }
 
-pub(super) fn exchange(
-    letters: &[Letter],
-    senders: &[usize],
-    meanwhile: impl FnOnce(),
-) -> Vec<Vec<u8>> {
+pub(super) fn exchange(outgoing: &[Letter], incoming: &mut [Letter], meanwhile: impl FnOnce()) {
     let all = SimpleCommunicator::world();
     let process = |rank: usize| all.process_at_rank(rank as i32);
     mpi::request::scope(|scope| {
-        let sends: Vec<_> = letters
+        let receipts: Vec<_> = incoming
+            .iter_mut()
+            .map(|(rank, bytes)| process(*rank).immediate_receive_into(scope, &mut bytes[..]))
+            .collect();
+        let sends: Vec<_> = outgoing
             .iter()
             .map(|(rank, bytes)| process(*rank).immediate_send(scope, &bytes[..]))
             .collect();
         meanwhile();
-        let received = senders
-            .iter()
-            .map(|&rank| process(rank).receive_vec().0)
-            .collect();
-        sends
+        receipts
             .into_iter()
-            .for_each(|send| send.wait_without_status());
-        received
-    })
+            .chain(sends)
+            .for_each(|request| request.wait_without_status());
+    });
 }

@@ -15,6 +15,6 @@ pub(super) fn maxima(_: &mut [f64]) {}
 
 pub(super) fn sums(_: &mut [i64]) {}
 
-pub(super) fn exchange(_: &[Letter], _: &[usize], _: impl FnOnce()) -> Vec<Vec<u8>> {
+pub(super) fn exchange(_: &[Letter], _: &mut [Letter], _: impl FnOnce()) {
     unreachable!("`join` refuses a second rank")
 }
