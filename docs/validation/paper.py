@@ -41,6 +41,8 @@ def problems(lab: Lab) -> Blocks:
             Setup("brio-wu", PAPER), sizes.series("brio-wu-fine", lab.quick)[0]
         )
         blocks["brio-wu"] = partial(brio_wu, lab, pairs["brio-wu"], fine)
+    if "cloud-shock" in pairs:
+        blocks["cloud-shock"] = partial(cloud_shock, lab, pairs["cloud-shock"])
     if "field-loop" in pairs:
         blocks["field-loop"] = partial(field_loop, lab, pairs["field-loop"])
     blocks["outcomes"] = partial(outcomes, pairs)
@@ -52,6 +54,13 @@ def pictures(lab: Lab, case: str, pair: Pair) -> str:
     runs = [run.result() for run in pair]
     caption = f"{runs[0].record['title']}, with and without the DFC"
     return lab.figure(case, caption, runs, *LABELS, *PLOT_FLAGS.get(case, []))
+
+
+def cloud_shock(lab: Lab, pair: Pair) -> str:
+    """Also draws the README's picture."""
+    flags = ["--field", "rho", "--log", "--colormap", "inferno", "--size", "640"]
+    lab.figure("hero", "", [pair[0].result()], *flags)
+    return pictures(lab, "cloud-shock", pair)
 
 
 def field_loop(lab: Lab, pair: Pair) -> str:

@@ -100,3 +100,23 @@ fn batches_land_on_the_same_time_with_the_same_cells_as_single_steps() {
         assert!(batched == single, "{backend}");
     }
 }
+
+#[test]
+fn a_grid_past_the_binding_limit_is_cut_unasked_and_stays_within_the_memory_budget() {
+    // 144 MB a state, and lavapipe binds 134.
+    let cells = [1250, 1200];
+    for (preset, budget) in [("paper", 320), ("tuned", 400)] {
+        let mut simulation = start(
+            &case(preset, cells, PERIODIC, "rho = '2 + y'\np = 1"),
+            &on(Backend::Gpu, Precision::F32),
+        );
+        let limit = crate::solver::adapters()[0].max_binding_bytes as usize;
+        assert_eq!(
+            simulation.fleet.layout.block_count(),
+            (96 * cells[0] * cells[1]).div_ceil(limit)
+        );
+        let bytes = simulation.fleet.devices[0].bytes() as usize;
+        assert!(bytes <= budget * cells[0] * cells[1], "{preset}: {bytes}");
+        assert!((simulation.totals().unwrap().mass - 4.0).abs() <= 1e-6);
+    }
+}
