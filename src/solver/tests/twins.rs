@@ -172,10 +172,15 @@ fn ten_whole_steps_agree_on_all_backends() {
 
 #[test]
 fn the_repair_matches_its_twin_with_the_shaders_bounds_checked() {
-    let jet = with(&Case::load("jet").unwrap(), &[("grid.cells", "[11, 33]")]);
+    // A field with divergence defeats even the first-order step.
+    let monopoles = "rho = '1 + 0.1*sin(pi*x + 1)*cos(2*pi*y)'\nvx = 10\nvy = 3\nBx = '20 + 5*sin(pi*x)'\nBy = 7\np = 3";
+    let monopoles = with(
+        &case("tuned", CELLS, PERIODIC, monopoles),
+        &[("scheme.weights", "classic")],
+    );
     for (case, needs_floor) in [
         (case("tuned", CELLS, PERIODIC, VIOLENT), false),
-        (jet, true),
+        (monopoles, true),
     ] {
         let mut reference = run(&case, &on(Backend::Reference, Precision::F64), 2);
         let mut gpu = run(
