@@ -12,6 +12,7 @@ use crate::problem::Weights;
 
 thread_local! {
     static OPERATIONS: Cell<usize> = const { Cell::new(0) };
+    static SKIPS_ALFVEN_WAVES: Cell<bool> = const { Cell::new(false) };
 }
 
 #[derive(Clone, Copy)]
@@ -77,6 +78,9 @@ impl Lanes for Counter {
     fn if_below(self, _: Self, _: Self, _: Self) -> Self {
         self
     }
+    fn is_zero(self) -> bool {
+        SKIPS_ALFVEN_WAVES.get()
+    }
 }
 
 impl Stencil<Counter> for Counter {
@@ -90,7 +94,7 @@ impl Stencil<Counter> for Counter {
 
 /// The additions, multiplications, divisions and square roots for one cell in one stage, as the
 /// f64 kernels are written, with no halo.
-pub(crate) fn flops_per_stage(constants: &Constants) -> usize {
+pub(crate) fn flops_per_stage(constants: &Constants, skips_alfven_waves: bool) -> usize {
     fn direction<const Z: bool>(constants: &Constants) {
         cell_fluxes([VECTOR; 3], constants);
         face_fluxes::<_, Z>(&Counter, [1.0; 2], constants);
@@ -99,6 +103,7 @@ pub(crate) fn flops_per_stage(constants: &Constants) -> usize {
         count(3 * CELL_VALUES);
     }
     OPERATIONS.set(0);
+    SKIPS_ALFVEN_WAVES.set(skips_alfven_waves);
     match constants.scheme.weights {
         Weights::Classic => direction::<false>(constants),
         Weights::Z => direction::<true>(constants),

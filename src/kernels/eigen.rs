@@ -149,6 +149,18 @@ pub(crate) fn project<L: Lanes>(system: &Eigensystem<L>, change: Vector<L>) -> W
     ]
 }
 
+/// The waves that need a blend. Where vz = Bz = 0, as in most problems in a plane, none of the
+/// `changes` holds an Alfvén wave. Their blends would be +0, so skipping them changes no bit.
+#[inline(always)]
+pub(crate) fn present<L: Lanes, const N: usize>(changes: &[Waves<L>; N]) -> [bool; 8] {
+    let mut size = changes[0][2].constant(0.0);
+    for waves in changes {
+        size = size + (waves[2].abs() + waves[3].abs());
+    }
+    let alfven = !size.is_zero();
+    [true, true, alfven, alfven, true, true, true, true]
+}
+
 /// The change of the conserved variables that these waves carry: the inverse of [`project`].
 #[inline(always)]
 pub(crate) fn unproject<L: Lanes>(

@@ -1,7 +1,7 @@
 //! The fluxes of U and of its two slopes through a face, from the two cells on each side.
 
 use super::Constants;
-use super::eigen::{Eigensystem, NORMAL_WAVE, Waves, eigensystem, project, unproject};
+use super::eigen::{Eigensystem, NORMAL_WAVE, Waves, eigensystem, present, project, unproject};
 use super::lanes::Lanes;
 use super::mhd::{Fluid, fastest_speed, fluid, flux, flux_derivative};
 use super::reconstruct::reconstruct;
@@ -117,8 +117,12 @@ fn upwind<L: Lanes, const Z: bool>(
     let behind = split_step(stencil, splitting, sign, cells[0].min(cells[1]));
     let ahead = split_step(stencil, splitting, sign, cells[1].min(cells[2]));
     let slopes = each!(3, k => split_slope(stencil, splitting, sign, cells[k]));
-    let (mut value, mut slope) = (behind, behind);
+    let present = present(&[behind, ahead, slopes[0], slopes[1], slopes[2]]);
+    let [mut value, mut slope] = [[splitting.alpha.constant(0.0); 8]; 2];
     for wave in 0..8 {
+        if !present[wave] {
+            continue;
+        }
         [value[wave], slope[wave]] =
             reconstruct::<L, Z>([behind[wave], ahead[wave]], each!(3, k => slopes[k][wave]));
     }

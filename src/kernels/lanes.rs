@@ -3,7 +3,7 @@
 use std::marker::PhantomData;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use fearless_simd::{ExtractToken, Select, Simd, SimdBase, SimdFloat};
+use fearless_simd::{ExtractToken, Select, Simd, SimdBase, SimdFloat, SimdMask};
 
 /// `f32` or `f64`.
 pub(crate) trait Real:
@@ -86,6 +86,8 @@ pub(crate) trait Lanes:
     fn larger(self, other: Self) -> Self;
     /// `then` where `self < bound`, and `otherwise` elsewhere, NaN included.
     fn if_below(self, bound: Self, then: Self, otherwise: Self) -> Self;
+    /// In every lane.
+    fn is_zero(self) -> bool;
 
     #[inline(always)]
     fn constant(self, value: f64) -> Self {
@@ -223,6 +225,10 @@ impl<R: Real> Lanes for Scalar<R> {
     fn if_below(self, bound: Self, then: Self, otherwise: Self) -> Self {
         if self.0 < bound.0 { then } else { otherwise }
     }
+    #[inline(always)]
+    fn is_zero(self) -> bool {
+        self.get() == 0.0
+    }
 }
 
 impl<R: Real, S: Simd> Wide<R, S> {
@@ -280,5 +286,9 @@ impl<R: Real, S: Simd> Lanes for Wide<R, S> {
     #[inline(always)]
     fn if_below(self, bound: Self, then: Self, otherwise: Self) -> Self {
         Self::wrap(self.0.simd_lt(bound.0).select(then.0, otherwise.0))
+    }
+    #[inline(always)]
+    fn is_zero(self) -> bool {
+        self.0.simd_eq(self.constant(0.0).0).all_true()
     }
 }

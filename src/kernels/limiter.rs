@@ -1,6 +1,6 @@
 //! The limiter, which rebuilds a cell's slope from its neighbours, wave by wave.
 
-use super::eigen::{eigensystem, project, unproject};
+use super::eigen::{eigensystem, present, project, unproject};
 use super::lanes::{Lanes, fma};
 use super::mhd::fluid;
 use super::vector::{Vector, each};
@@ -37,8 +37,12 @@ pub(crate) fn limited_slope<L: Lanes, const Z: bool>(
     let behind = project(&system, states[1] - states[0]);
     let ahead = project(&system, states[2] - states[1]);
     let (left, right) = (project(&system, slopes[0]), project(&system, slopes[1]));
-    let mut waves = behind;
+    let present = present(&[behind, ahead, left, right]);
+    let mut waves = [behind[0].constant(0.0); 8];
     for wave in 0..8 {
+        if !present[wave] {
+            continue;
+        }
         waves[wave] = limit::<L, Z>([behind[wave], ahead[wave]], [left[wave], right[wave]]);
     }
     unproject(&system, waves, gamma)

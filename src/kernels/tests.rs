@@ -229,6 +229,25 @@ fn the_weights_ignore_a_stencil_that_crosses_a_jump_of_any_size_in_f32() {
     }
 }
 
+/// Otherwise a result's bytes would depend on which cells share a register.
+#[test]
+fn an_absent_wave_blends_to_the_positive_zero_that_skipping_it_leaves() {
+    for signs in 0..32 {
+        let [a, b, c, d, e] = from_fn(|k| Scalar([0.0_f32, -0.0][signs >> k & 1]));
+        let blends = [
+            reconstruct::<_, false>([a, b], [c, d, e]),
+            reconstruct::<_, true>([a, b], [c, d, e]),
+            [
+                limit::<_, false>([a, b], [c, d]),
+                limit::<_, true>([a, b], [c, d]),
+            ],
+        ];
+        for blend in blends.as_flattened() {
+            assert_eq!(blend.0.to_bits(), 0, "{signs:05b}");
+        }
+    }
+}
+
 #[test]
 fn floor_energies_of_any_size_add_up() {
     let mut repairs: Repairs = bytemuck::Zeroable::zeroed();

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
 use super::integrator::stages;
-use super::{Options, Simulation};
+use super::{Backend, Options, Simulation};
 use crate::backend::Peaks;
 use crate::case::Case;
 use crate::error::Result;
@@ -87,7 +87,10 @@ pub(crate) fn benchmark(
             bytes: peaks.bytes + own.bytes,
         };
     });
-    let flops = flops_per_stage(&simulation.constants) * case.scheme.integrator.stage_count();
+    // The benchmark's flow is planar, and only the CPU kernels make use of that.
+    let skips_alfven_waves = simulation.device.backend != Backend::Gpu;
+    let flops = flops_per_stage(&simulation.constants, skips_alfven_waves)
+        * case.scheme.integrator.stage_count();
     let traffic = values_moved_per_step(case) * options.precision.bytes();
     Ok(Benchmark {
         adapter: simulation.device.adapter.clone(),
