@@ -18,12 +18,12 @@ class Sizes:
 # fmt: off
 CASES = {
     #                          paper  paper_gpu  tuned  tuned_gpu  quick
-    "cloud-shock":        Sizes(600,   300,       200,   100,       24),
-    "kelvin-helmholtz":   Sizes(256,   128,        64,    32,       12),
+    "cloud-shock":        Sizes(600,   300,       600,   100,       24),
+    "kelvin-helmholtz":   Sizes(256,   128,       256,    32,       12),
     "field-loop":         Sizes(200,   100,       200,    50,       16),
-    "jet":                Sizes(  0,     0,       100,    40,       10),
-    "current-sheet":      Sizes(  0,     0,       100,    48,       12),
-    "rotor":              Sizes(400,   200,       200,   100,       32),
+    "jet":                Sizes(  0,     0,       200,    40,       10),
+    "current-sheet":      Sizes(  0,     0,       200,    48,       12),
+    "rotor":              Sizes(400,   200,       400,   100,       32),
     "orszag-tang":        Sizes(200,   200,       200,   100,       32),
     "blast":              Sizes(200,   200,       200,   100,       32),
     "low-beta-blast":     Sizes(  0,     0,       200,   100,       24),
