@@ -1,36 +1,87 @@
-// What every dispatch is told, and where a block's cells lie.
+// What every dispatch is told, the buffers of a block, and where its cells lie in them.
+// import vector, control, update
 //
-// A state is six planes of Vec4, so that neighbouring threads read neighbouring addresses.
+// A state's vectors are planes of Vec4, so that neighbouring threads read neighbouring addresses.
+// The binding numbers are those of `Binding` in src/backend/gpu/kernel.rs.
 
 struct Job {
     weights: StageWeights,
     // The block's cells, without its ghosts.
-    size: vec2i,
-    // The first cell of the region to sweep.
-    origin: vec2i,
+    size: vec3i,
     stage: i32,
+    // The first cell of the region to work on.
+    origin: vec3i,
     repair_pass: i32,
-    // Which entries of a list the dispatch handles.
+    // The block's first cell in the grid.
+    corner: vec3i,
+    // With `count`, which entries of a list the dispatch handles.
     first: i32,
+    // Just past the region's last cell.
+    end: vec3i,
     count: i32,
+    // Those of the INPUT, the OUTPUT, the START and the SAVED state.
+    slots: vec4i,
+    // The bits of an f32's exponent. Under fast math, a compiler that could see them would
+    // fold every test for NaN away.
+    exponent_mask: u32,
+    direction: i32,
+    spare: vec2i,
 }
 
 @group(0) @binding(0) var<uniform> job: Job;
 @group(0) @binding(1) var<storage, read> input: array<Vec4>;
+@group(0) @binding(3) var<storage, read_write> output: array<Vec4>;
+// Planes of one number a cell: each slot's scalars, and then the work planes.
+@group(0) @binding(4) var<storage, read_write> scalars: array<real>;
 
-fn unit(axis: i32) -> vec2i {
-    return vec2(1 - axis, axis);
+const INPUT = 0;
+const OUTPUT = 1;
+const START = 2;
+const SAVED = 3;
+
+fn unit(axis: i32) -> vec3i {
+    return vec3(i32(axis == 0), i32(axis == 1), i32(axis == 2));
+}
+
+fn is_active(axis: i32) -> bool {
+    return dot(GHOSTS, unit(axis)) > 0;
+}
+
+// The number of `place` in a box of `size`, with x running fastest.
+fn flattened(place: vec3i, size: vec3i) -> i32 {
+    if AXES == 2 {
+        return place.y * size.x + place.x;
+    }
+    return (place.z * size.y + place.y) * size.x + place.x;
+}
+
+fn place_of(index: i32, size: vec3i) -> vec3i {
+    let row = u32(index) / u32(size.x);
+    let column = index - i32(row) * size.x;
+    if AXES == 2 {
+        return vec3(column, i32(row), 0);
+    }
+    return vec3(column, i32(row % u32(size.y)), i32(row / u32(size.y)));
 }
 
 // A place counts from the block's first cell, so a ghost's can be negative.
-fn cell_index(place: vec2i) -> i32 {
-    return (place.y + GHOSTS.y) * (job.size.x + 2 * GHOSTS.x) + place.x + GHOSTS.x;
+fn cell_index(place: vec3i) -> i32 {
+    return flattened(place + GHOSTS, job.size + 2 * GHOSTS);
 }
 
-// Where the two columns of a part of a cell lie.
-fn columns(cell: i32, part: i32) -> vec2i {
+// From a cell's index to its next neighbour's; zero along a skipped axis.
+fn cell_stride(axis: i32) -> i32 {
+    return flattened(unit(axis) * (GHOSTS / 2), job.size + 2 * GHOSTS);
+}
+
+fn plane_size() -> i32 {
     let padded = job.size + 2 * GHOSTS;
-    return cell + vec2(2 * part, 2 * part + 1) * (padded.x * padded.y);
+    return padded.x * padded.y * padded.z;
+}
+
+// Where the two columns lie of a cell's U (`part` 0) or of its slope along axis `part` − 1.
+fn columns(cell: i32, part: i32) -> vec2i {
+    return cell + vec2(2 * part, 2 * part + 1) * plane_size();
 }
 
 fn read_input(cell: i32, part: i32) -> Vector {
@@ -38,23 +89,58 @@ fn read_input(cell: i32, part: i32) -> Vector {
     return Vector(input[at.x], input[at.y]);
 }
 
-// The VALUE, NORMAL or TRANSVERSE part of the cell `offset` further along `axis`, as seen along it.
-fn read_beside(cell: i32, offset: i32, part: i32, axis: i32) -> Vector {
-    let stride = select(1, job.size.x + 2 * GHOSTS.x, axis == 1);
-    return turned(read_input(cell + offset * stride, select(part, 3 - part, axis == 1 && part != VALUE)), axis);
+fn read_output(cell: i32, part: i32) -> Vector {
+    let at = columns(cell, part);
+    return Vector(output[at.x], output[at.y]);
 }
 
-fn read_along(place: vec2i, part: i32, axis: i32) -> Vector {
-    return read_beside(cell_index(place), 0, part, axis);
+fn write_output(cell: i32, part: i32, vector: Vector) {
+    let at = columns(cell, part);
+    output[at.x] = vector[0];
+    output[at.y] = vector[1];
 }
 
-fn read_cell_along(place: vec2i, axis: i32) -> Cell {
-    return Cell(read_along(place, VALUE, axis), read_along(place, NORMAL, axis), read_along(place, TRANSVERSE, axis));
+// Where one of a cell's values, from FIRST_SCALAR on, lies in `scalars`.
+fn scalar_at(cell: i32, role: i32, value: i32) -> i32 {
+    return cell + (job.slots[role] * (VALUES - FIRST_SCALAR) + value - FIRST_SCALAR) * plane_size();
 }
 
-// Entry `index` of a row-by-row list that is `width` wide.
-fn place_of(index: i32, width: i32) -> vec2i {
-    return vec2i(vec2(u32(index) % u32(width), u32(index) / u32(width)));
+// Where a work plane's number lies in `scalars`.
+fn work_at(cell: i32, plane: i32) -> i32 {
+    return cell + (SLOTS * (VALUES - FIRST_SCALAR) + plane) * plane_size();
+}
+
+fn read_work_components(cell: i32, plane: i32) -> Vec3 {
+    return Vec3(scalars[work_at(cell, plane)], scalars[work_at(cell, plane + 1)], scalars[work_at(cell, plane + 2)]);
+}
+
+fn read_work_vector(cell: i32, plane: i32) -> Vector {
+    return Vector(
+        Vec4(scalars[work_at(cell, plane)], read_work_components(cell, plane + 1)),
+        Vec4(read_work_components(cell, plane + 4), scalars[work_at(cell, plane + 7)]),
+    );
+}
+
+// An input of the formulas: one of the cell's values, or past them a work plane.
+fn cell_value(cell: i32, value: i32) -> real {
+    if value < FIRST_SCALAR {
+        return input[cell + value / 4 * plane_size()][value % 4];
+    }
+    return scalars[select(scalar_at(cell, INPUT, value), work_at(cell, value - VALUES), value >= VALUES)];
+}
+
+// The time of the state that the dispatch reads.
+fn job_time() -> real {
+    return control.epoch + (control.since_epoch + job.weights.time * control.dt);
+}
+
+fn is_finite(value: real) -> bool {
+    return (bitcast<u32>(f32(value)) & job.exponent_mask) != job.exponent_mask;
+}
+
+// The cell of a thread of a kernel that runs over a region, in workgroups of CELL_GROUP.
+fn own_place(id: vec3u) -> vec3i {
+    return job.origin + vec3i(id);
 }
 
 // `count`, hidden from the compiler so that it cannot unroll a loop. No stage is negative.

@@ -1,71 +1,60 @@
-// The dispatches that write the clock: the wave-speed reduction, and the start and end of steps.
+// Time-step control for a batch of steps. It lives on the device, which never waits for the host.
+// import vector, extrema
 
-@group(0) @binding(2) var<storage, read_write> clock: Clock;
-// One for each workgroup of each block's survey.
-@group(0) @binding(3) var<storage, read_write> partial_surveys: array<Survey>;
+// The values of `StepControl.status`. Once it leaves RUNNING, no kernel changes the cells.
+const RUNNING: real = 0.0;
+const PAUSED: real = 1.0;
+const BROKEN: real = 2.0;
+const NEEDS_REPAIR: real = 3.0;
 
-var<workgroup> surveys: array<Survey, GROUP>;
+// The device's sum of steps is too coarse to land on a time, so it pauses this close to the
+// limit. Only a batch's first step is ever shortened, with the limit straight from the host.
+const PAUSE_AT: real = 0.999;
 
-// Leaves the merger of all the threads' surveys in `surveys[0]`.
-fn merge_workgroup(thread: i32, own: Survey) {
-    surveys[thread] = own;
-    for (var stride = GROUP / 2; stride > 0; stride /= 2) {
-        workgroupBarrier();
-        if thread < stride {
-            surveys[thread] = merge(surveys[thread], surveys[thread + stride]);
-        }
-    }
+// The share of the stable step that is taken when no CFL number is given.
+const STEP_MARGIN: real = 0.95;
+
+// The share by which sources may change a cell in a step, for each of the integrator's stages.
+const SOURCE_CHANGE: real = 0.025;
+
+// Isothermal gas has no pressure to lose when a step goes unstable. So a step in which the waves
+// speed up by more than this counts as broken, and is taken again.
+const MOST_SPEED_UP: real = 1.5;
+
+// Its twin describes the members.
+struct StepControl {
+    extrema: Extrema,
+    status: real,
+    stops_for_repair: real,
+    dt: real,
+    elapsed: real,
+    limit: real,
+    step_share: real,
+    steps: real,
+    stage: real,
+    cleaning_speed: real,
+    epoch: real,
+    since_epoch: real,
+    least_entropy: real,
+    log: array<Vec4, BATCH_STEPS>,
 }
 
-@compute @workgroup_size(GROUP)
-fn survey_block(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) index: u32) {
-    var found = EMPTY_SURVEY;
-    for (var cell = i32(group.x) * GROUP + i32(index); cell < job.size.x * job.size.y; cell += job.count * GROUP) {
-        found = merge(found, survey_cell(read_input(cell_index(place_of(cell, job.size.x)), VALUE)));
+// The step that waves and diffusion allow.
+fn wave_step(extrema: Extrema) -> real {
+    if !HAS_CFL {
+        return STEP_MARGIN / extrema.fast.w;
     }
-    merge_workgroup(i32(index), found);
-    if index == 0u {
-        partial_surveys[job.first + i32(group.x)] = surveys[0];
-    }
+    return 1.0 / dot(extrema.fast.xyz + 2.0 * extrema.flow.w * PER_CELL, STEP_COST);
 }
 
-@compute @workgroup_size(GROUP)
-fn survey_device(@builtin(local_invocation_index) index: u32) {
-    var found = Survey(INFLOW_SPEEDS, EMPTY_SURVEY.health);
-    for (var entry = i32(index); entry < job.count; entry += GROUP) {
-        found = merge(found, partial_surveys[entry]);
-    }
-    merge_workgroup(i32(index), found);
-    if index == 0u && clock.status == RUNNING {
-        clock.survey = surveys[0];
-    }
+// The step that waves, diffusion and sources allow.
+fn stable_step(extrema: Extrema) -> real {
+    let dt = wave_step(extrema);
+    let change = SOURCE_CHANGE * real(STAGES);
+    return select(dt, change / extrema.health.w, extrema.health.w * dt > change);
 }
 
-@compute @workgroup_size(1)
-fn begin_step() {
-    if clock.status != RUNNING {
-        return;
-    }
-    let dt = clock.caution * cfl_step(clock.survey);
-    if clock.steps > 0.0 && clock.elapsed + dt > PAUSE_AT * clock.limit {
-        clock.status = PAUSED;
-        return;
-    }
-    clock.dt = min(dt, clock.limit);
-    clock.elapsed += clock.dt;
-}
-
-// Judges the survey of the stage's result, and logs the step if that stage was its last.
-@compute @workgroup_size(1)
-fn end_stage() {
-    if clock.status != RUNNING {
-        return;
-    }
-    clock.stage = real(job.stage);
-    if is_broken(clock.survey) {
-        clock.status = BROKEN;
-    } else if job.stage + 1 == STAGES {
-        clock.log[i32(clock.steps)] = Vec4(clock.dt, -clock.survey.health.xy, 0.0);
-        clock.steps += 1.0;
-    }
+// Σ(α/Δ)/Σ(1/Δ), but no more than the speed of a wave that would set the step itself.
+fn cleaning_speed(extrema: Extrema) -> real {
+    return min(dot(extrema.fast.xyz, PER_CELL) / (PER_CELL.x + PER_CELL.y + PER_CELL.z), extrema.fast.w / cell_rate(PER_CELL));
 }

@@ -1,4 +1,5 @@
 // The eight-wave eigensystem along x, with the Roe-Balsara scaling, applied without matrices.
+// import mhd
 
 // Amplitudes: fast ∓, Alfvén ∓, slow ∓, entropy, and the normal field.
 alias Waves = array<real, 8>;
@@ -32,13 +33,17 @@ struct Eigensystem {
     slow: Coupling,
     // 1/2ρ and sign(Bx)/2√ρ.
     alfven: Vec2,
+    // The same pair's inverse: ρ and sign(Bx)·√ρ.
+    alfven_inverse: Vec2,
+    // The Alfvén and the slow speed, over the fast one.
+    speed_ratios: Vec2,
     // (γ−1)/a².
     density_per_heat: real,
     // 2ρa².
     stiffness: real,
 }
 
-fn eigensystem(at: Fluid) -> Eigensystem {
+fn eigensystem(at: PrimitiveState) -> Eigensystem {
     let density = abs(at.density);
     let b = at.field;
 
@@ -69,10 +74,21 @@ fn eigensystem(at: Fluid) -> Eigensystem {
     let sense = select(real(1.0), real(-1.0), b.x < 0.0);
     let root_fast = sqrt(fast_squared);
     let per_stiffness = 0.5 / sound;
-    let heat = per_stiffness * (GAMMA - 1.0);
-    let field = per_stiffness * sqrt(sound);
+    let heat = per_stiffness * PRESSURE_PER_HEAT;
+    let root_sound = sqrt(sound);
+    let field = per_stiffness * root_sound;
     let fast_normal = fast_share * per_stiffness * root_volume * root_fast;
-    let slow_normal = slow_share * field * root_volume * abs(b.x) / root_fast;
+    let per_fast = 1.0 / root_fast;
+    let alfven_ratio = abs(b.x) * per_fast;
+    let slow_normal = slow_share * field * root_volume * alfven_ratio;
+    var alfven = 0.5 * Vec2(volume, root_volume * sense);
+    var alfven_inverse = Vec2(density, 2.0 * alfven.y * density);
+    // In 3D the Alfvén amplitudes are measured in the sound speed. Where the tangential field
+    // vanishes they are then on a par with the others, and its stand-in direction does not matter.
+    if AXES == 3 {
+        alfven *= 2.0 * field * root_volume * density;
+        alfven_inverse *= root_sound * root_volume;
+    }
     return Eigensystem(
         density,
         at.velocity,
@@ -81,7 +97,9 @@ fn eigensystem(at: Fluid) -> Eigensystem {
         direction,
         Coupling(fast_share * heat, slow_share * field, fast_normal, -slow_normal * sense),
         Coupling(slow_share * heat, -fast_share * field, slow_normal, fast_normal * sense),
-        0.5 * Vec2(volume, root_volume * sense),
+        alfven,
+        alfven_inverse,
+        alfven_ratio * Vec2(1.0, root_sound * per_fast),
         2.0 * heat * density,
         2.0 * sound,
     );
@@ -98,8 +116,7 @@ fn project(system: Eigensystem, change: Vector) -> Waves {
     let db = change[1].xyz;
     // ρ·dv, and dp/(γ−1).
     let push = dm - system.velocity * change[0].x;
-    let energy = change[1].w + system.kinetic * change[0].x;
-    let heat = less_dot(less_dot(energy, system.velocity, dm), system.field, db);
+    let heat = heat_change(system.velocity, system.field, system.kinetic, change);
     let push_turned = rotate(system.direction, push.yz);
     let field_turned = rotate(system.direction, db.yz);
 
@@ -126,14 +143,14 @@ fn unproject(system: Eigensystem, waves: Waves) -> Vector {
     let slow = system.slow;
     let sums = Vec2(waves[1] + waves[0], waves[5] + waves[4]);
     let differences = Vec2(waves[1] - waves[0], waves[5] - waves[4]);
-    let heat_scale = system.stiffness * system.stiffness * (0.5 / ((GAMMA - 1.0) * (GAMMA - 1.0)));
+    let heat_scale = system.stiffness * system.stiffness * (0.5 / (PRESSURE_PER_HEAT * PRESSURE_PER_HEAT));
     let heat = dot(Vec2(fast.heat, slow.heat), sums) * heat_scale;
     let inertia = system.stiffness * system.density;
     let push_normal = dot(Vec2(fast.normal, slow.normal), differences) * inertia;
     let push_along = dot(Vec2(fast.tangent, slow.tangent), differences) * inertia;
     let field_along = dot(Vec2(fast.field, slow.field), sums) * system.stiffness;
-    let push_across = (waves[2] + waves[3]) * system.density;
-    let field_across = (waves[2] - waves[3]) * (2.0 * system.alfven.y * system.density);
+    let push_across = (waves[2] + waves[3]) * system.alfven_inverse.x;
+    let field_across = (waves[2] - waves[3]) * system.alfven_inverse.y;
 
     let back = Vec2(system.direction.x, -system.direction.y);
     let push = Vec3(push_normal, rotate(back, Vec2(push_along, push_across)));

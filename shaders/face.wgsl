@@ -1,55 +1,73 @@
-// The fluxes of U and of its two slopes through a face, from the two cells on each side.
-//
-// The kernel that uses this file defines `Stencil`, the four cells around a face, in order, turned
-// so that the face's normal is x; and `stencil_state` and `stencil_fluxes`, which read them.
+// The fluxes of U and of its normal slope through a face. The nonlinear ones are Lax-Friedrichs
+// splitting, then a Hermite WENO reconstruction of each wave from its upwind side.
+// import stencil, stage, eigen, reconstruct, linear
 
-// F(U), F'(U)V and F'(U)W, which four faces share.
-//
-// Bx has no flux, so its place in F'(U)V carries the cell's fastest speed. (Read from F(U), the
-// speed would bring its neighbours along, and they would wait in registers for the final sum.)
-fn cell_fluxes(cell: Cell) -> Cell {
-    let state = cell[VALUE];
-    let at = fluid(state);
-    var normal = flux_derivative(state, at, cell[NORMAL]);
-    if LOCAL_DISSIPATION {
-        normal[1].x = fastest_speed(at);
+// With global dissipation, the normal field's α is the largest |vx|, but at least this share of
+// the other waves'. Without it, magnetised gas at rest is linearly unstable.
+const LEAST_NORMAL_SHARE: real = 0.15;
+
+// No wave's own α is under this share of the fastest. A lower floor sharpens contacts, but lets
+// a shock that is aligned with the grid break up into odd and even rows.
+const LEAST_WAVE_SHARE: real = 0.2;
+
+// The fastest wave's α.
+fn face_speed(stencil: Stencil) -> real {
+    if GLOBAL_DISSIPATION {
+        return global_speeds(stencil.axis).x;
     }
-    return Cell(flux(state, at), normal, flux_derivative(state, at, cell[TRANSVERSE]));
-}
-
-fn flux_of(stencil: Stencil, cell: i32, part: i32) -> Vector {
-    let fluxes = stencil_fluxes(stencil, cell, part);
-    return Vector(fluxes[0], Vec4(0.0, fluxes[1].yzw));
-}
-
-fn speed_of(stencil: Stencil, cell: i32) -> real {
-    return stencil_fluxes(stencil, cell, NORMAL)[1].x;
+    return local_speed(stencil);
 }
 
 // What splits the flux into F ± αU. The usual ½ is applied once, at the end.
 struct Splitting {
     // The eigensystem at the face.
     system: Eigensystem,
-    alpha: real,
-    // The normal field's own α, over `alpha`.
-    normal_share: real,
+    speeds: Waves,
+}
+
+// Each wave's larger |λ| in the face's two cells, but at least α·max(0.2, |P₁ − P₀|/(P₁ + P₀)).
+fn wave_speeds(stencil: Stencil, ratios: Vec2, alpha: real) -> Waves {
+    let left = stencil_primitives(stencil, 1);
+    let right = stencil_primitives(stencil, 2);
+    let total = abs(Vec2(total_pressure(left), total_pressure(right)));
+    let least = alpha * max(abs(total.y - total.x) / (total.y + total.x), LEAST_WAVE_SHARE);
+    let flow = Vec2(left.velocity.x, right.velocity.x);
+    let fast = Vec2(stencil_speed(stencil, 1), stencil_speed(stencil, 2)) - abs(flow);
+    let shares = Waves(-1.0, 1.0, -ratios.x, ratios.x, -ratios.y, ratios.y, 0.0, 0.0);
+    var speeds: Waves;
+    for (var wave = 0; wave < NORMAL_WAVE; wave++) {
+        let own = abs(flow + fast * shares[wave]);
+        speeds[wave] = max(max(own.x, own.y), least);
+    }
+    speeds[NORMAL_WAVE] = alpha;
+    return speeds;
 }
 
 // The waves in F ± αU, given changes of F and U.
 fn split(splitting: Splitting, sense: real, d_flux: Vector, d_state: Vector) -> Waves {
-    var waves = project(splitting.system, d_flux + d_state * (splitting.alpha * sense));
-    waves[NORMAL_WAVE] *= splitting.normal_share;
+    var waves: Waves;
+    if WAVE_DISSIPATION {
+        waves = project(splitting.system, d_flux);
+        let states = project(splitting.system, d_state);
+        for (var wave = 0; wave < 8; wave++) {
+            waves[wave] += states[wave] * (splitting.speeds[wave] * sense);
+        }
+    } else {
+        // One α lets one projection serve. The normal field has no flux.
+        waves = project(splitting.system, d_flux + d_state * (splitting.speeds[0] * sense));
+        waves[NORMAL_WAVE] = d_state[1].x * (splitting.speeds[NORMAL_WAVE] * sense);
+    }
     return waves;
 }
 
 fn split_step(stencil: Stencil, splitting: Splitting, sense: real, first: i32) -> Waves {
-    let d_flux = flux_of(stencil, first + 1, VALUE) - flux_of(stencil, first, VALUE);
+    let d_flux = stencil_flux(stencil, first + 1, VALUE) - stencil_flux(stencil, first, VALUE);
     let d_state = stencil_state(stencil, first + 1, VALUE) - stencil_state(stencil, first, VALUE);
     return split(splitting, sense, d_flux, d_state);
 }
 
 fn split_slope(stencil: Stencil, splitting: Splitting, sense: real, cell: i32) -> Waves {
-    return split(splitting, sense, flux_of(stencil, cell, NORMAL), stencil_state(stencil, cell, NORMAL));
+    return split(splitting, sense, stencil_flux(stencil, cell, SLOPE), stencil_state(stencil, cell, SLOPE));
 }
 
 // Adds the value and slope of each wave that reaches the face from the left (`side` 0) or the
@@ -71,24 +89,15 @@ fn upwind(stencil: Stencil, splitting: Splitting, side: i32, sum: ptr<function, 
     }
 }
 
-fn mean_fluid(left: Fluid, right: Fluid) -> Fluid {
-    return Fluid(
-        0.5 * (left.density + right.density),
-        0.5 * (left.velocity + right.velocity),
-        0.5 * (left.field + right.field),
-        0.5 * (left.pressure + right.pressure),
-    );
-}
-
-// The fluxes through the face. `global` holds the grid's largest |vx| + cf and largest |vx|.
-fn face_fluxes(stencil: Stencil, global: Vec2) -> Cell {
-    let left = fluid(stencil_state(stencil, 1, VALUE));
-    let right = fluid(stencil_state(stencil, 2, VALUE));
-    var splitting = Splitting(eigensystem(mean_fluid(left, right)), global.x, global.y / global.x);
-    if LOCAL_DISSIPATION {
-        let inner = max(speed_of(stencil, 1), speed_of(stencil, 2));
-        splitting.alpha = max(inner, max(speed_of(stencil, 0), speed_of(stencil, 3)));
-        splitting.normal_share = 1.0;
+// They are scaled by `weight`.
+fn nonlinear_fluxes(stencil: Stencil, weight: real) -> FaceFluxes {
+    let alpha = face_speed(stencil);
+    let system = eigensystem(mean_primitives(stencil_primitives(stencil, 1), stencil_primitives(stencil, 2)));
+    var splitting = Splitting(system, Waves(alpha, alpha, alpha, alpha, alpha, alpha, alpha, alpha));
+    if GLOBAL_DISSIPATION {
+        splitting.speeds[NORMAL_WAVE] = max(global_speeds(stencil.axis).y, LEAST_NORMAL_SHARE * alpha);
+    } else if WAVE_DISSIPATION {
+        splitting.speeds = wave_speeds(stencil, system.speed_ratios, alpha);
     }
     var sum = array<Waves, 2>();
     // Written out, the sides share their loads, which takes 50 more registers.
@@ -100,14 +109,19 @@ fn face_fluxes(stencil: Stencil, global: Vec2) -> Cell {
         upwind(stencil, splitting, 0, &sum);
         upwind(stencil, splitting, 1, &sum);
     }
+    let central = stencil_flux(stencil, 1, VALUE) + stencil_flux(stencil, 2, VALUE);
+    return FaceFluxes((central + unproject(system, sum[0])) * (0.5 * weight), unproject(system, sum[1]) * (0.5 * weight));
+}
 
-    let offset = unproject(splitting.system, sum[0]);
-    let slope = unproject(splitting.system, sum[1]);
-    let inner = flux_of(stencil, 1, TRANSVERSE) + flux_of(stencil, 2, TRANSVERSE);
-    let outer = flux_of(stencil, 0, TRANSVERSE) + flux_of(stencil, 3, TRANSVERSE);
-    return Cell(
-        (flux_of(stencil, 1, VALUE) + flux_of(stencil, 2, VALUE) + offset) * real(0.5),
-        slope * real(0.5),
-        inner * real(7.0 / 12.0) - outer * real(1.0 / 12.0),
-    );
+// A subgroup that is all smooth, or all rough, skips the other path.
+fn face_fluxes(stencil: Stencil) -> FaceFluxes {
+    let share = face_roughness(stencil);
+    var fluxes = FaceFluxes();
+    if share > 0.0 {
+        fluxes = nonlinear_fluxes(stencil, share);
+    }
+    if share < 1.0 {
+        add_linear_fluxes(stencil, face_speed(stencil), 1.0 - share, &fluxes);
+    }
+    return fluxes;
 }

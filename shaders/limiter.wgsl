@@ -1,30 +1,33 @@
 // The limiter, which rebuilds a cell's slope from its neighbours, wave by wave.
+// import stencil, eigen, weights
 
-const LINEAR_WEIGHTS = Vec3(0.25, 0.25, 0.5);
+// What the gentle limiter adds to the bias towards the linear weights, away from shocks.
+const GENTLE_BIAS: real = 29.0;
 
-// Each stage feeds the last one's slopes back in, and with a smaller ε the weights of tiny ripples
-// make that loop amplify round-off.
-const LIMITER_EPSILON: real = 1e-6;
+// The jump in pressure across a cell, over the lesser pressure, at which half of that is left.
+const SHOCK_JUMP: real = 4.0;
 
-// One wave's slope, from the `steps` to both neighbours and the neighbours' `slopes`.
-fn limit(steps: Vec2, slopes: Vec2) -> real {
-    // Each stencil's parabola is u + s·x + a·x².
-    let a = Vec3(steps.x - slopes.x, slopes.y - steps.y, 0.5 * (steps.y - steps.x));
-    let s = Vec3(steps.x + a.x, steps.y - a.y, steps.x + a.z);
-    let roughness = a * (13.0 / 3.0 * ROUGHNESS_SCALE) * a + (s * ROUGHNESS_SCALE * s + LIMITER_EPSILON * ROUGHNESS_SCALE);
-    return blend(trust(roughness), LINEAR_WEIGHTS, s);
+// 1 + 29/(1 + (Δp/4p)⁴), from the pressures on either side.
+fn gentle_bias(left: real, right: real) -> real {
+    let least = min(left, right);
+    let jump = min(abs(right - left) / (least * SHOCK_JUMP), 1e6);
+    return select(real(1.0), 1.0 + GENTLE_BIAS / (1.0 + (jump * jump) * (jump * jump)), least > 0.0);
 }
 
-// The limited slope along x of the middle of three `states`, given the outer two's `slopes`.
-fn limited_slope(states: array<Vector, 3>, slopes: array<Vector, 2>) -> Vector {
-    let system = eigensystem(fluid(states[1]));
-    let behind = project(system, states[1] - states[0]);
-    let ahead = project(system, states[2] - states[1]);
-    let left = project(system, slopes[0]);
-    let right = project(system, slopes[1]);
+// The limited slope of cell 1 of three.
+fn limited_slope(stencil: Stencil) -> Vector {
+    let system = eigensystem(stencil_primitives(stencil, 1));
+    var bias: real = 1.0;
+    if GENTLE_LIMITER {
+        bias = gentle_bias(stencil_primitives(stencil, 0).pressure, stencil_primitives(stencil, 2).pressure);
+    }
+    let behind = project(system, stencil_state(stencil, 1, VALUE) - stencil_state(stencil, 0, VALUE));
+    let ahead = project(system, stencil_state(stencil, 2, VALUE) - stencil_state(stencil, 1, VALUE));
+    let left = project(system, stencil_state(stencil, 0, SLOPE));
+    let right = project(system, stencil_state(stencil, 2, SLOPE));
     var waves: Waves;
     for (var wave = 0; wave < 8; wave++) {
-        waves[wave] = limit(Vec2(behind[wave], ahead[wave]), Vec2(left[wave], right[wave]));
+        waves[wave] = limit(Vec2(behind[wave], ahead[wave]), Vec2(left[wave], right[wave]), bias, Z_WEIGHTS);
     }
     return unproject(system, waves);
 }

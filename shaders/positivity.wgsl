@@ -4,6 +4,7 @@
 // chooses a share θ of the high-order flux, the rest being first-order Lax-Friedrichs, that keeps
 // it safe whatever its neighbours choose. A face uses the smaller θ of its two cells, which
 // conserves. That can make a neighbour unsafe in turn, so the repair runs in passes.
+// import mhd, functions
 
 // An Euler step is unsafe if it leaves less than this share of the least density or pressure that
 // the cell and its neighbours had. A smaller share lets shocks dig holes ahead of themselves; a
@@ -12,6 +13,15 @@ const SAFE_SHARE: real = 0.8;
 
 // A repaired cell keeps that least density and pressure, or this share of the first-order step's.
 const KEPT_SHARE: real = 0.9;
+
+// θ is rounded down to a multiple of 1/this, so that round-off does not break a symmetry.
+const THETA_STEPS: real = 4096.0;
+
+// What the high-order flux through each face adds to the first-order step.
+alias Corrections = array<Vector, 2 * AXES>;
+
+// The `positives` of a cell, and then of its neighbours.
+alias PositivesAround = array<Vec2, 1 + 2 * AXES>;
 
 // A cell's mark is SAFE, UNSAFE, or twice the pass that chose its θ, plus θ.
 const SAFE: real = 0.0;
@@ -31,25 +41,30 @@ fn theta_of(mark: real, repair_pass: i32) -> real {
 
 // The pressure below which rounding E could change its sign.
 fn rounding_pressure(state: Vector) -> real {
-    return abs(state[1].w) * (4.0 * ROUND_OFF * (GAMMA - 1.0));
+    return abs(state[1].w) * (4.0 * ROUND_OFF * PRESSURE_PER_HEAT);
 }
 
-// The density and the pressure.
+// The density and the pressure. An isothermal pressure would add nothing, and nothing would then
+// keep thin gas from running away; so there it is 1/√(c² + v² + B²/ρ), the slowness of the signals.
 fn positives(state: Vector) -> Vec2 {
-    return Vec2(state[0].x, fluid(state).pressure);
+    let at = primitives(state);
+    if ISOTHERMAL {
+        return Vec2(at.density, 1.0 / sqrt(dot(at.velocity, at.velocity) + dot(at.field, at.field) / abs(at.density) + TEMPERATURE));
+    }
+    return Vec2(at.density, at.pressure);
 }
 
 // The mark of a cell whose `euler` step gave the stage's `result`, given the `least` `positives`
 // around it before. The sweep uses the cell's own, which can only mark too many.
 fn safety_mark(least: Vec2, euler: Vector, result: Vector) -> real {
-    let safe = all(least * SAFE_SHARE < positives(euler)) && rounding_pressure(result) < fluid(result).pressure;
+    let safe = all(least * SAFE_SHARE < positives(euler)) && rounding_pressure(result) < primitives(result).pressure;
     return select(UNSAFE, SAFE, safe);
 }
 
 // The first-order Lax-Friedrichs flux along x.
 fn low_order_flux(left: Vector, right: Vector) -> Vector {
-    let at_left = fluid(left);
-    let at_right = fluid(right);
+    let at_left = primitives(left);
+    let at_right = primitives(right);
     let alpha = max(fastest_speed(at_left), fastest_speed(at_right));
     return (flux(left, at_left) + flux(right, at_right) + (left - right) * alpha) * real(0.5);
 }
@@ -64,27 +79,43 @@ fn safe_share(first: real, last: real, least: real) -> real {
 //
 // Density is linear and pressure concave, so it is enough to check the corners of that box, and
 // to interpolate towards those that fail.
-fn choose_theta(low: Vector, corrections: array<Vector, 4>, least: Vec2) -> real {
-    let at = fluid(low);
-    if !(at.density > 0.0 && at.pressure > 0.0) {
+fn choose_theta(low: Vector, corrections: Corrections, least: Vec2) -> real {
+    let at = positives(low);
+    if !(at.x > 0.0 && at.y > 0.0) {
         return 0.0;
     }
     var theta: real = 1.0;
-    for (var corner = 1u; corner < 16u; corner++) {
+    for (var corner = 1u; corner < 1u << u32(2 * AXES); corner++) {
         var change = Vector();
-        for (var face = 0u; face < 4u; face++) {
+        for (var face = 0u; face < u32(2 * AXES); face++) {
             change += corrections[face] * real((corner >> face) & 1u);
         }
-        let dense = safe_share(at.density, at.density + change[0].x, least.x);
-        theta = min(theta, dense * safe_share(at.pressure, fluid(low + change * dense).pressure, least.y));
+        let dense = safe_share(at.x, at.x + change[0].x, least.x);
+        let reached = positives(low + change * dense).y;
+        var share = safe_share(at.y, reached, least.y);
+        if ISOTHERMAL && share < 1.0 {
+            // It is the speed, not the slowness, that is near to linear.
+            share *= reached / min(least.y, KEPT_SHARE * at.y);
+        }
+        theta = min(theta, dense * share);
     }
-    return theta;
+    return floor(theta * THETA_STEPS) / THETA_STEPS;
 }
 
 // The last resort: the energy to add to `result` if its pressure is still lost, else zero.
-fn floor_energy(old: Vector, result: Vector) -> real {
-    let pressure = fluid(result).pressure;
+fn floor_energy(before: PositivesAround, result: Vector) -> real {
+    let now = positives(result);
     let least = rounding_pressure(result);
-    let raised = max(2.0 * least, fluid(old).pressure * SAFE_SHARE);
-    return select((raised - pressure) * (1.0 / (GAMMA - 1.0)), 0.0, least < pressure);
+    if least < now.y || ISOTHERMAL {
+        return 0.0;
+    }
+    var raised = before[0].y * SAFE_SHARE;
+    if ENTROPY_FLOOR {
+        raised = 3e38;
+        for (var k = 0; k <= 2 * AXES; k++) {
+            raised = min(raised, before[k].y * formula_power(now.x / before[k].x, GAMMA));
+        }
+        raised = max(raised, control.least_entropy * formula_power(now.x, GAMMA));
+    }
+    return (max(raised, 2.0 * least) - now.y) * (1.0 / PRESSURE_PER_HEAT);
 }

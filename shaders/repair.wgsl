@@ -1,91 +1,139 @@
 // The passes of the positivity limiter, which positivity.wgsl describes. Few cells take part, so
 // each workgroup first lists those in its PATCH, and then spreads them over its threads.
+// import stage, face, cleaning, forcing, positivity, counts
 
-// A cell's mark, then those across its faces: left, right, bottom, top.
-alias Marks = array<real, 5>;
+const FACES = 2 * AXES;
 
-fn read_marks(place: vec2i) -> Marks {
-    let cell = cell_index(place);
-    let x = cell_index(place + GHOSTS / 2 * unit(0)) - cell;
-    let y = cell_index(place + GHOSTS / 2 * unit(1)) - cell;
-    return Marks(marks[cell], marks[cell - x], marks[cell + x], marks[cell - y], marks[cell + y]);
+// The cell across a face: the lower and then the upper one along each axis.
+fn neighbour(cell: i32, face: i32) -> i32 {
+    return cell + (2 * (face % 2) - 1) * cell_stride(face / 2);
+}
+
+fn mark_of(cell: i32) -> real {
+    return scalars[work_at(cell, MARKS)];
 }
 
 // Whether the cell has anything to do in this pass.
-fn needs_repair(around: Marks) -> bool {
-    var beside_a_choice = false;
-    for (var k = 0; k < 5; k++) {
-        beside_a_choice |= pass_of(around[k]) == job.repair_pass - 1;
+fn needs_repair(cell: i32) -> bool {
+    if job.repair_pass == 1 {
+        return mark_of(cell) == UNSAFE;
     }
-    return select(beside_a_choice, around[0] == UNSAFE, job.repair_pass == 1);
+    var beside_a_choice = pass_of(mark_of(cell)) == job.repair_pass - 1;
+    for (var face = 0; face < FACES; face++) {
+        beside_a_choice |= pass_of(mark_of(neighbour(cell, face))) == job.repair_pass - 1;
+    }
+    return beside_a_choice;
 }
 
-struct Stencil {
-    // Of the first cell.
-    place: vec2i,
-    axis: i32,
+fn stencil_flux(stencil: Stencil, cell: i32, order: i32) -> Vector {
+    let state = stencil_state(stencil, cell, VALUE);
+    if order == VALUE {
+        return flux(state, primitives(state));
+    }
+    return flux_derivative(state, primitives(state), stencil_state(stencil, cell, SLOPE));
 }
 
-fn stencil_state(stencil: Stencil, cell: i32, part: i32) -> Vector {
-    return read_along(stencil.place + cell * unit(stencil.axis), part, stencil.axis);
+// The same cells, by an index that the compiler cannot match with another. Otherwise it holds all
+// their values in registers from one use to the next. `never_negative` must differ between uses.
+fn afresh(stencil: Stencil, never_negative: i32) -> Stencil {
+    return Stencil(stencil.first + min(never_negative, 0), stencil.slot, stencil.axis);
 }
 
-fn stencil_fluxes(stencil: Stencil, cell: i32, part: i32) -> Vector {
-    return cell_fluxes(read_cell_along(stencil.place + cell * unit(stencil.axis), stencil.axis))[part];
+fn stencil_speed(stencil: Stencil, cell: i32) -> real {
+    return fastest_speed(stencil_primitives(afresh(stencil, job.count), cell));
+}
+
+fn stencil_roughness(stencil: Stencil, cell: i32) -> real {
+    return roughness(afresh(stencil, job.first), cell);
+}
+
+// The flux of U that the sweep found.
+fn high_order_flux(stencil: Stencil) -> Vector {
+    var high = face_fluxes(stencil).value;
+    if PSI >= 0 {
+        let cleaning = clean_face(stencil);
+        high[1] += Vec4(cleaning.x, 0.0, 0.0, cleaning.y);
+    }
+    return high;
 }
 
 // Redoes the cell's U with its faces blended by the θ chosen so far, and chooses its own if needed.
-fn repair_cell(place: vec2i) {
+fn repair_cell(place: vec3i) {
     let cell = cell_index(place);
-    var low = read_input(cell, VALUE);
-    var corrections = array<Vector, 4>();
-    for (var face = select(2, 0, GHOSTS.x > 0); face < select(2, 4, GHOSTS.y > 0); face++) {
+    let own_mark = mark_of(cell);
+    var corrections = Corrections();
+    // Summed by axis first, so that exchanging two axes changes no bit.
+    var blended = Vector();
+    var lower_part = Vector();
+    var low = Vector();
+    for (var face = 0; face < rolled(FACES); face++) {
         let axis = face / 2;
-        let stencil = Stencil(place + (face % 2 - 2) * unit(axis), axis);
-        let high = face_fluxes(stencil, global_speeds(axis))[VALUE];
-        let first_order = low_order_flux(stencil_state(stencil, 1, VALUE), stencil_state(stencil, 2, VALUE));
+        if !is_active(axis) {
+            continue;
+        }
+        let stencil = Stencil(cell + (face % 2 - 2) * cell_stride(axis), 0, axis);
+        let high = high_order_flux(stencil);
+        let again = afresh(stencil, job.repair_pass);
+        let first_order = low_order_flux(stencil_state(again, 1, VALUE), stencil_state(again, 2, VALUE));
+        let theta = min(theta_of(own_mark, job.repair_pass), theta_of(mark_of(neighbour(cell, face)), job.repair_pass));
+        let through = turned(first_order + (high - first_order) * theta, axis);
         let inwards = real(1 - 2 * (face % 2)) * rate(axis);
         low += turned(first_order, axis) * inwards;
-        corrections[face] = turned(high - first_order, axis) * inwards;
+        // Constant indices keep the array in registers.
+        for (var each = 0; each < FACES; each++) {
+            if each == face {
+                corrections[each] = turned(high - first_order, axis) * inwards;
+            }
+        }
+        if face % 2 == 0 {
+            lower_part = through;
+        } else {
+            blended += (lower_part - through) * rate(axis);
+        }
+        if MASS_FLUXES >= 0 {
+            scalars[work_at(cell, MASS_FLUXES + face)] = through[0].x;
+        }
     }
-    let around = read_marks(place);
-    let own = theta_of(around[0], job.repair_pass);
-    var euler = low;
-    for (var face = 0; face < 4; face++) {
-        euler += corrections[face] * min(own, theta_of(around[1 + face], job.repair_pass));
+    var forcing = source_rate(cell, 0, source_formulas(place));
+    if DIFFUSION >= 0 {
+        forcing += diffusive_rate(cell, 0);
     }
-    let result = stage_sum(euler, cell, VALUE);
-    write_output(cell, VALUE, result);
+    let old = read_input(cell, 0);
+    let euler = as_stored(old + (blended + forcing * euler_dt()));
+    let result = stage_sum(euler, cell, 0);
+    write_output(cell, 0, result);
 
-    var least = positives(read_input(cell, VALUE));
-    for (var face = 0; face < 4; face++) {
-        let beyond = place + (2 * (face % 2) - 1) * (GHOSTS / 2) * unit(face / 2);
-        least = min(least, positives(read_input(cell_index(beyond), VALUE)));
+    var least = positives(old);
+    for (var face = 0; face < FACES; face++) {
+        least = min(least, positives(read_input(neighbour(cell, face), 0)));
     }
-    let may_choose = pass_of(around[0]) == 0 && job.repair_pass < PASSES;
+    let may_choose = pass_of(own_mark) == 0 && job.repair_pass < PASSES;
     if may_choose && safety_mark(least, euler, result) != SAFE {
-        marks[cell] = real(2 * job.repair_pass) + choose_theta(low, corrections, least);
+        let theta = choose_theta(old + (low + forcing * euler_dt()), corrections, least);
+        scalars[work_at(cell, MARKS)] = real(2 * job.repair_pass) + theta;
         ask_for_another_pass(job.repair_pass);
-    } else if around[0] == UNSAFE {
-        marks[cell] = SAFE;
+    } else if own_mark == UNSAFE {
+        scalars[work_at(cell, MARKS)] = SAFE;
     }
 }
 
-var<workgroup> listed: array<i32, PATCH * PATCH>;
+const PATCH_CELLS = PATCH.x * PATCH.y * PATCH.z;
+
+var<workgroup> listed: array<i32, PATCH_CELLS>;
 var<workgroup> listed_count: atomic<i32>;
 
 @compute @workgroup_size(PATCH_THREADS)
 fn repair(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) index: u32) {
     let thread = i32(index);
-    let corner = vec2i(group.xy) * PATCH;
+    let corner = job.origin + vec3i(group) * PATCH;
     if thread == 0 {
         atomicStore(&listed_count, 0);
     }
     workgroupBarrier();
     if left_work(job.repair_pass - 1) {
-        for (var entry = thread; entry < PATCH * PATCH; entry += PATCH_THREADS) {
+        for (var entry = thread; entry < PATCH_CELLS; entry += PATCH_THREADS) {
             let place = corner + place_of(entry, PATCH);
-            if all(place < job.size) && needs_repair(read_marks(place)) {
+            if all(place < job.end) && needs_repair(cell_index(place)) {
                 listed[atomicAdd(&listed_count, 1)] = entry;
             }
         }
@@ -98,31 +146,43 @@ fn repair(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) 
 
 // Applies the last resort, which only a marked cell or its neighbour can need, and counts.
 @compute @workgroup_size(PATCH_THREADS)
-fn settle(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) index: u32) {
+fn apply_floor(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) index: u32) {
     if !left_work(0) {
         return;
     }
-    for (var entry = i32(index); entry < PATCH * PATCH; entry += PATCH_THREADS) {
-        let place = vec2i(group.xy) * PATCH + place_of(entry, PATCH);
-        if all(place < job.size) {
-            settle_cell(place);
+    for (var entry = i32(index); entry < PATCH_CELLS; entry += PATCH_THREADS) {
+        let place = job.origin + vec3i(group) * PATCH + place_of(entry, PATCH);
+        if all(place < job.end) {
+            floor_cell(cell_index(place));
         }
     }
 }
 
-fn settle_cell(place: vec2i) {
-    let around = read_marks(place);
-    if all(Vec4(around[1], around[2], around[3], around[4]) == Vec4(SAFE)) && around[0] == SAFE {
+fn floor_cell(cell: i32) {
+    var marked = mark_of(cell) != SAFE;
+    for (var face = 0; face < FACES; face++) {
+        marked |= mark_of(neighbour(cell, face)) != SAFE;
+    }
+    if !marked {
         return;
     }
-    if pass_of(around[0]) > 0 {
+    if pass_of(mark_of(cell)) > 0 {
         count_limited();
+        if ISOTHERMAL {
+            // Slopes that the cell could not follow would drive the next stage too.
+            for (var part = 1; part <= AXES; part++) {
+                write_output(cell, part, read_output(cell, part) * theta_of(mark_of(cell), PASSES + 1));
+            }
+        }
     }
-    let cell = cell_index(place);
-    let at = columns(cell, VALUE);
-    let energy = floor_energy(read_input(cell, VALUE), Vector(output[at.x], output[at.y]));
+    var before: PositivesAround;
+    before[0] = positives(read_input(cell, 0));
+    for (var face = 0; face < FACES; face++) {
+        before[1 + face] = positives(read_input(neighbour(cell, face), 0));
+    }
+    let energy = floor_energy(before, read_output(cell, 0));
     if energy > 0.0 {
-        output[at.y].w += energy;
+        output[columns(cell, 0).y].w += energy;
         count_floor(f32(energy));
     }
 }

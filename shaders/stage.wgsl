@@ -1,38 +1,63 @@
-// The buffers of a Runge-Kutta stage, which the sweep and the repair share.
+// The states that a Runge-Kutta stage adds up, which the sweep, the repair and the tracers share.
+// import block
 
-@group(0) @binding(2) var<storage, read> clock: Clock;
-@group(0) @binding(3) var<storage, read_write> output: array<Vec4>;
-@group(0) @binding(4) var<storage, read_write> marks: array<real>;
 // The limited state at the start of the step, which stage 0 writes.
 @group(0) @binding(6) var<storage, read_write> start: array<Vec4>;
 @group(0) @binding(7) var<storage, read> saved: array<Vec4>;
 
 // The grid's largest |v| + cf and largest |v| along `axis`.
 fn global_speeds(axis: i32) -> Vec2 {
-    return select(clock.survey.speeds.xz, clock.survey.speeds.yw, axis == 1);
+    return Vec2(along(control.extrema.fast.xyz, axis), along(control.extrema.flow.xyz, axis));
 }
 
-// The Euler step's Δt over the cell size along `axis`.
+// The length of the stage's Euler step.
+fn euler_dt() -> real {
+    return job.weights.fraction * control.dt;
+}
+
+// That over the cell size along `axis`.
 fn rate(axis: i32) -> real {
-    return job.weights.fraction * clock.dt * select(PER_CELL.x, PER_CELL.y, axis == 1);
+    return euler_dt() * along(PER_CELL, axis);
 }
 
-// One part of the stage's result, given that part of the Euler step.
+// An isothermal gas keeps no energy.
+fn as_stored(vector: Vector) -> Vector {
+    return Vector(vector[0], Vec4(vector[1].xyz, select(vector[1].w, 0.0, ISOTHERMAL)));
+}
+
+fn keep_as_start(cell: i32, part: i32, vector: Vector) {
+    if job.stage == 0 {
+        let at = columns(cell, part);
+        start[at.x] = vector[0];
+        start[at.y] = as_stored(vector)[1];
+    }
+}
+
+// One vector of the stage's result, given that vector of the Euler step.
 fn stage_sum(euler: Vector, cell: i32, part: i32) -> Vector {
-    if job.weights.euler == 1.0 {
-        return euler;
+    var sum = euler;
+    if job.weights.euler != 1.0 {
+        let at = columns(cell, part);
+        let first = Vector(start[at.x], start[at.y]);
+        sum = first + (euler - first) * job.weights.euler;
+        if job.weights.saved != 0.0 {
+            sum += (Vector(saved[at.x], saved[at.y]) - first) * job.weights.saved;
+        }
     }
-    let at = columns(cell, part);
-    let first = Vector(start[at.x], start[at.y]);
-    let sum = add_term(first, job.weights.euler, euler, first);
-    if job.weights.saved == 0.0 {
-        return sum;
-    }
-    return add_term(sum, job.weights.saved, Vector(saved[at.x], saved[at.y]), first);
+    return as_stored(sum);
 }
 
-fn write_output(cell: i32, part: i32, vector: Vector) {
-    let at = columns(cell, part);
-    output[at.x] = vector[0];
-    output[at.y] = vector[1];
+// Writes the stage's result for a scalar that goes from `old` to `euler` in the Euler step.
+fn finish_scalar(cell: i32, value: i32, old: real, euler: real) {
+    var sum = euler;
+    if job.stage == 0 {
+        scalars[scalar_at(cell, START, value)] = old;
+    } else if job.weights.euler != 1.0 {
+        let first = scalars[scalar_at(cell, START, value)];
+        sum = first + (euler - first) * job.weights.euler;
+        if job.weights.saved != 0.0 {
+            sum += (scalars[scalar_at(cell, SAVED, value)] - first) * job.weights.saved;
+        }
+    }
+    scalars[scalar_at(cell, OUTPUT, value)] = sum;
 }

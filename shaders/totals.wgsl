@@ -1,29 +1,30 @@
 // The quantities in the history, summed over runs of RUN_LENGTH cells along x, a thread for each.
+// import block, mhd, functions
 
-// The eight conserved variables; the kinetic, magnetic and thermal energies; and the sizes of
-// the Hermite and the central-difference divergence, times Δx.
-alias Totals = array<real, 13>;
+// The eight conserved variables; each component's kinetic and magnetic energy; the thermal energy;
+// and the sizes of the Hermite and the central-difference divergence, times Δx.
+const TOTALS = 17;
+alias Totals = array<real, TOTALS>;
 
-@group(0) @binding(3) var<storage, read_write> runs: array<Totals>;
+// Each run's totals, then its sums of `integrand_formulas`.
+@group(0) @binding(11) var<storage, read_write> runs: array<real>;
 
-// `field_steps` holds the change of Bx between the x neighbours and of By between the y ones.
-fn cell_totals(cell: Cell, field_steps: Vec2) -> Totals {
-    let state = cell[VALUE];
-    let at = fluid(state);
+// `field_slopes` and `field_steps` hold each axis's own component of B: its slope, and its
+// change between the two neighbours.
+fn cell_totals(state: Vector, field_slopes: Vec3, field_steps: Vec3) -> Totals {
+    let at = primitives(state);
+    let kinetic = 0.5 * state[0].yzw * at.velocity;
+    let magnetic = 0.5 * at.field * at.field;
     return Totals(
         state[0].x, state[0].y, state[0].z, state[0].w,
-        state[1].x, state[1].y, state[1].z, state[1].w,
-        0.5 * dot(state[0].yzw, at.velocity),
-        0.5 * dot(at.field, at.field),
-        at.pressure * (1.0 / (GAMMA - 1.0)),
-        abs(hermite_divergence(cell)),
-        0.5 * abs(dot(field_steps, PER_CELL)),
+        state[1].x, state[1].y, state[1].z,
+        select(state[1].w, dot(kinetic + magnetic, Vec3(1.0)), ISOTHERMAL),
+        kinetic.x, kinetic.y, kinetic.z,
+        magnetic.x, magnetic.y, magnetic.z,
+        select(at.pressure * (1.0 / PRESSURE_PER_HEAT), 0.0, ISOTHERMAL),
+        abs(divergence(field_slopes)),
+        0.5 * abs(divergence(field_steps)),
     );
-}
-
-fn field_step(place: vec2i, axis: i32) -> real {
-    let along = GHOSTS / 2 * unit(axis);
-    return read_along(place + along, VALUE, axis)[1].x - read_along(place - along, VALUE, axis)[1].x;
 }
 
 @compute @workgroup_size(GROUP)
@@ -31,14 +32,33 @@ fn totals(@builtin(global_invocation_id) id: vec3u) {
     if i32(id.x) >= job.count {
         return;
     }
-    let first = place_of(i32(id.x), (job.size.x + RUN_LENGTH - 1) / RUN_LENGTH) * vec2(RUN_LENGTH, 1);
+    let across = (job.size.x + RUN_LENGTH - 1) / RUN_LENGTH;
+    let first = place_of(i32(id.x), vec3(across, job.size.yz)) * vec3(RUN_LENGTH, 1, 1);
     var sums = Totals();
+    var integrals = Integrands();
     for (var column = first.x; column < min(first.x + RUN_LENGTH, job.size.x); column++) {
-        let place = vec2(column, first.y);
-        let terms = cell_totals(read_cell_along(place, 0), Vec2(field_step(place, 0), field_step(place, 1)));
-        for (var k = 0; k < 13; k++) {
+        let place = vec3(column, first.yz);
+        let cell = cell_index(place);
+        var slopes = Vec3();
+        var steps = Vec3();
+        for (var axis = 0; axis < AXES; axis++) {
+            slopes[axis] = read_input(cell, 1 + axis)[1][axis];
+            steps[axis] = read_input(cell + cell_stride(axis), 0)[1][axis] - read_input(cell - cell_stride(axis), 0)[1][axis];
+        }
+        let terms = cell_totals(read_input(cell, 0), slopes, steps);
+        for (var k = 0; k < TOTALS; k++) {
             sums[k] += terms[k];
         }
+        let integrands = integrand_formulas(place);
+        for (var k = 0; k < INTEGRANDS; k++) {
+            integrals[k] += integrands[k];
+        }
     }
-    runs[id.x] = sums;
+    let run = (job.first + i32(id.x)) * (TOTALS + INTEGRANDS);
+    for (var k = 0; k < TOTALS; k++) {
+        runs[run + k] = sums[k];
+    }
+    for (var k = 0; k < INTEGRANDS; k++) {
+        runs[run + TOTALS + k] = integrals[k];
+    }
 }

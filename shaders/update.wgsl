@@ -1,4 +1,6 @@
-// The Runge-Kutta sum and the divergence-free correction, both pointwise.
+// The pointwise parts of a stage: acceleration, the Runge-Kutta sum, and the divergence-free
+// correction.
+// import vector
 
 // One stage: with E a limited Euler step of `fraction`·Δt from the stage's input, the result is
 // start + `euler`·(E − start) + `saved`·(an earlier stage's result − start).
@@ -8,22 +10,29 @@ struct StageWeights {
     fraction: real,
     euler: real,
     saved: real,
-    spare: real,
+    // The time of the stage's input, from the start of the step, in Δt.
+    time: real,
 }
 
-// Moves `sum` by `weight`·(`term` − `start`).
-fn add_term(sum: Vector, weight: real, term: Vector, start: Vector) -> Vector {
-    return sum + (term - start) * weight;
+// The rate of U under an acceleration g: (0, ρg, 0, m·g).
+fn acceleration_rate(state: Vector, g: Vec3) -> Vector {
+    return Vector(Vec4(0.0, state[0].x * g), Vec4(Vec3(), dot(state[0].yzw, g)));
 }
 
-// ∂Bx/∂x + ∂By/∂y from the slopes, times Δx.
-fn hermite_divergence(cell: Cell) -> real {
-    return cell[1][1].x + cell[2][1].y * PER_CELL.y;
+// ∇·B times Δx, from the change of each axis's own component of B over one cell.
+fn divergence(slopes: Vec3) -> real {
+    return dot(slopes, PER_CELL);
 }
 
-// Takes half of the Hermite divergence from each of its two terms.
-fn correct_divergence(cell: ptr<function, Cell>) {
-    let kept = (*cell)[1][1].x - 0.5 * hermite_divergence(*cell);
-    (*cell)[1][1].x = kept;
-    (*cell)[2][1].y = kept * (-1.0 / PER_CELL.y);
+// The slopes of Bx, By and Bz along their own axes, each less an equal share of the divergence.
+fn correct_divergence(slopes: Vec3) -> Vec3 {
+    let varies = GHOSTS > vec3i();
+    let ratio = select(Vec3(1.0), PER_CELL, varies);
+    if AXES == 2 {
+        // In this form the two terms cancel exactly. A skipped axis takes its half too.
+        let kept = 0.5 * (slopes.x * ratio.x - slopes.y * ratio.y);
+        return Vec3(kept, -kept, slopes.z) * (1.0 / ratio);
+    }
+    let excess = divergence(slopes) * (2.0 / real(GHOSTS.x + GHOSTS.y + GHOSTS.z));
+    return select(slopes, slopes - excess * (1.0 / ratio), varies);
 }

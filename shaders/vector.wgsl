@@ -1,5 +1,8 @@
-// Vectors of the eight conserved variables, and the three of them that make a cell.
-// `real` and the upper-case constants that no file defines come from src/backend/gpu/source.rs.
+// Vectors of the eight conserved variables.
+//
+// Each file's `import` line names the files whose definitions it uses. `real`, `control`, the
+// `_formulas` functions, and the upper-case constants that no file defines, come from
+// src/backend/gpu/prelude.rs.
 
 alias Vec2 = vec2<real>;
 alias Vec3 = vec3<real>;
@@ -8,17 +11,21 @@ alias Vec4 = vec4<real>;
 // The columns (ρ, ρvx, ρvy, ρvz) and (Bx, By, Bz, E), or a change, slope or flux of them.
 alias Vector = mat2x4<real>;
 
-// U and its slopes along x and y.
-alias Cell = array<Vector, 3>;
+// Exchanges the x component with the one along `axis`.
+fn turned_components(components: Vec3, axis: i32) -> Vec3 {
+    return select(select(components, components.yxz, axis == 1), components.zyx, axis == 2);
+}
 
-// The parts of a cell, and of its fluxes, as seen along an axis.
-const VALUE = 0;
-const NORMAL = 1;
-const TRANSVERSE = 2;
-
-// Exchanges the x and y components if `axis` is y; its own inverse.
+// Its own inverse.
 fn turned(vector: Vector, axis: i32) -> Vector {
-    return Vector(select(vector[0], vector[0].xzyw, axis == 1), select(vector[1], vector[1].yxzw, axis == 1));
+    return Vector(
+        Vec4(vector[0].x, turned_components(vector[0].yzw, axis)),
+        Vec4(turned_components(vector[1].xyz, axis), vector[1].w),
+    );
+}
+
+fn along(components: Vec3, axis: i32) -> real {
+    return turned_components(components, axis).x;
 }
 
 // `first - dot(a, b)`, in three fused steps rather than four.

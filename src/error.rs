@@ -22,6 +22,9 @@ pub enum ErrorKind {
 pub struct Error {
     kind: ErrorKind,
     message: String,
+    /// Whether another adapter might do what this one could not.
+    #[serde(default)]
+    blames_adapter: bool,
 }
 
 impl Error {
@@ -39,12 +42,23 @@ impl Error {
 
     fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
         let message = message.into();
-        Self { kind, message }
+        Self {
+            kind,
+            message,
+            blames_adapter: false,
+        }
     }
 
-    /// The same error, after some words of context.
-    pub(crate) fn within(self, context: &str) -> Self {
-        Self::new(self.kind, format!("{context}: {}", self.message))
+    /// The same error, from an adapter that could not be opened or could not compile the shaders.
+    pub(crate) fn of_adapter(self) -> Self {
+        Self {
+            blames_adapter: self.kind == ErrorKind::Other,
+            ..self
+        }
+    }
+
+    pub(crate) fn blames_adapter(&self) -> bool {
+        self.blames_adapter
     }
 
     /// Whose fault this is.

@@ -1,4 +1,4 @@
-//! A fifth-order divergence-free Hermite WENO solver for ideal magnetohydrodynamics.
+//! A fifth-order divergence-free Hermite WENO solver for magnetohydrodynamics.
 //!
 //! Load a [`Case`], step a [`Simulation`] of it, and read its fields:
 //!
@@ -16,25 +16,35 @@
 //! assert!((mean - 25.0 / 9.0).abs() <= 1e-5);
 //! # Ok::<(), dfhweno::Error>(())
 //! ```
+//!
+//! A [`Run`] does the same into a folder, with checkpoints, and a [`RunFolder`] reads one. [`compare`]
+//! and [`converge`] measure the results. Nothing here prints, or catches a signal: see [`Observer`].
 
 #![warn(missing_docs)]
 
+mod analysis;
+mod array;
 mod backend;
 mod blocks;
 mod case;
 #[doc(hidden)]
 pub mod cli;
-mod convergence;
 mod error;
 mod formula;
 mod kernels;
-mod npy;
 mod output;
 mod plot;
 mod problem;
+mod quantity;
+mod run;
 mod solver;
+
+mod words;
 mod world;
 
-pub use case::Case;
+pub use analysis::{Comparison, Difference, GridErrors, Spectrum, compare, converge};
+pub use case::{Case, Overrides};
 pub use error::{Error, ErrorKind, Result};
+pub use output::{RunFolder, SnapshotInfo, Status};
+pub use run::{Observer, Run, RunSettings, Summary};
 pub use solver::{Backend, Options, Precision, Simulation};

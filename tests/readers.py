@@ -162,6 +162,19 @@ def check_bands(run: Path) -> None:
         assert np.array_equal(image[name], found.ravel())
 
 
+def check_box(run: Path) -> None:
+    x, y, z = (np.load(run / f"{axis}.npy") for axis in "xyz")
+    rho = np.load(run / "0000" / "rho.npy")
+    assert_close(rho, 1 + x + 2 * y[:, None] + 4 * z[:, None, None], 1e-12, "the box")
+    image = pyvista.read(run / "0000" / "fields.vti")
+    assert_close(
+        image["rho"], 1 + image.cell_centers().points @ [1, 2, 4], 1e-5, "VTK's box"
+    )
+    data = {"density": (rho.T, "code_density")}
+    box = yt.load_uniform_grid(data, rho.T.shape, bbox=np.reshape(image.bounds, (3, 2)))
+    assert box.point([x[5], y[1], z[3]])["gas", "density"].d[0] == rho[3, 1, 5]
+
+
 def main(binary: str) -> None:
     yt.set_log_level("error")
     with tempfile.TemporaryDirectory() as scratch:
@@ -185,6 +198,19 @@ def main(binary: str) -> None:
         # So many cells that each file is written in several bands.
         run = solve("bands", "--precision", "f64", "--cells", "300x400", "--steps", "0")
         check_bands(run)
+        run = Path(scratch) / "box"
+        box = [
+            "orszag-tang-3d",
+            "--cells",
+            "7x6x5",
+            "--precision",
+            "f64",
+            "--steps",
+            "0",
+        ]
+        box += ["--set", "initial.rho=1+x+2*y+4*z", "--set", "output.formats=[npy,vti]"]
+        subprocess.run([binary, "run", *box, "--out", run], check=True)
+        check_box(run)
     print("NumPy, PyVista and yt read the right values.")
 
 

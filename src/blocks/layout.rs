@@ -1,72 +1,80 @@
 //! How the grid is cut into blocks, and who owns each.
 
-use super::{Rect, ghost_depths};
+use super::region::{Region, padded_size};
 use crate::error::{Error, Result};
 use crate::kernels::totals::RUN_LENGTH;
+use crate::problem::Grid;
 
 /// The largest block that a device can hold.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct BlockLimits {
     /// Ghost cells included.
     pub cells: usize,
-    /// Along either axis.
+    /// Along any axis.
     pub extent: usize,
 }
 
-/// Blocks are numbered row by row, and each owner (a device, or an MPI rank) has a run of them.
+/// Blocks are numbered as cells are, and each owner (a device, or an MPI rank) has a run of them.
 #[derive(Clone, Debug)]
 pub(crate) struct Layout {
     /// The edges of the blocks along each axis, both ends included.
-    cuts: [Vec<usize>; 2],
+    cuts: [Vec<usize>; 3],
     owners: usize,
 }
 
 /// Cuts fall on multiples of this.
-const GRAIN: [usize; 2] = [RUN_LENGTH, 1];
+const GRAIN: [usize; 3] = [RUN_LENGTH, 1, 1];
+
+/// The ways to write `total` as a product of three counts.
+fn factorisations(total: usize) -> impl Iterator<Item = [usize; 3]> {
+    let divisors = |number: usize| (1..=number).filter(move |&count| number.is_multiple_of(count));
+    divisors(total).flat_map(move |x| divisors(total / x).map(move |y| [x, y, total / x / y]))
+}
 
 impl Layout {
-    /// The fewest blocks that fit `limits` and share evenly among `owners`, with the shortest
+    /// The fewest blocks that fit `limits` and share evenly among `owners`, with the smallest
     /// cuts; or `wanted` blocks along each axis.
     pub fn new(
-        cells: [usize; 2],
-        active: [bool; 2],
+        grid: &Grid,
+        active: [bool; 3],
         owners: usize,
         limits: BlockLimits,
-        wanted: Option<[usize; 2]>,
+        wanted: Option<[usize; 3]>,
     ) -> Result<Self> {
-        let most = [0, 1].map(|axis| cells[axis].div_ceil(GRAIN[axis]));
+        let cells = grid.cells;
+        let most = [0, 1, 2].map(|axis| cells[axis].div_ceil(GRAIN[axis]));
         let possible =
-            |counts: &[usize; 2]| (0..2).all(|axis| (1..=most[axis]).contains(&counts[axis]));
-        let fits = |counts: &[usize; 2]| {
-            let size = [0, 1]
+            |counts: &[usize; 3]| (0..3).all(|axis| (1..=most[axis]).contains(&counts[axis]));
+        let fits = |counts: &[usize; 3]| {
+            let size = [0, 1, 2]
                 .map(|axis| (most[axis].div_ceil(counts[axis]) * GRAIN[axis]).min(cells[axis]));
-            let ghosts = ghost_depths(active);
-            size[0].max(size[1]) <= limits.extent
-                && (size[0] + 2 * ghosts[0]) * (size[1] + 2 * ghosts[1]) <= limits.cells
+            size.iter().all(|&side| side <= limits.extent)
+                && padded_size(size, active).iter().product::<usize>() <= limits.cells
         };
-        let [nx, ny] = cells;
-        let counts: [usize; 2] = match wanted {
+        let cut_area = |counts: &[usize; 3]| -> usize {
+            (0..3)
+                .map(|axis| counts[axis] * (grid.cell_count() / cells[axis]))
+                .sum()
+        };
+        let name = grid.counts_text("x");
+        let counts = match wanted {
             Some(counts) if !possible(&counts) => Err(format!(
-                "a grid of {nx}x{ny} cells can be cut into 1x1 to {}x{} blocks; change --blocks",
-                most[0], most[1]
+                "a grid of {name} cells can be cut into at most {} blocks; change `blocks`",
+                Grid { cells: most, ..*grid }.counts_text("x")
             )),
-            Some(counts) if counts[0] * counts[1] < owners => Err(format!(
-                "--blocks gives fewer blocks than the {owners} devices or ranks; ask for more, or leave it out"
+            Some(counts) if counts.iter().product::<usize>() < owners => Err(format!(
+                "`blocks` gives fewer blocks than the {owners} devices or ranks; ask for more, or leave it out"
             )),
-            Some(counts) if !fits(&counts) => Err("--blocks gives blocks too large for the device; ask for more, or leave it out".into()),
+            Some(counts) if !fits(&counts) => Err("`blocks` gives blocks too large for the device; ask for more, or leave it out".into()),
             Some(counts) => Ok(counts),
-            None => (1..=most[0] * most[1] / owners)
-                .find_map(|each| {
-                    let total = each * owners;
-                    let shapes = (1..=total).filter(|&across| total.is_multiple_of(across)).map(|across| [across, total / across]);
-                    shapes.filter(possible).filter(fits).min_by_key(|counts: &[usize; 2]| counts[0] * ny + counts[1] * nx)
-                })
+            None => (1..=most.iter().product::<usize>() / owners)
+                .find_map(|each| factorisations(each * owners).filter(possible).filter(fits).min_by_key(cut_area))
                 .ok_or_else(|| format!(
-                    "a grid of {nx}x{ny} cells is too small to share among {owners} devices or ranks; use fewer, or more cells"
+                    "a grid of {name} cells is too small to share among {owners} devices or ranks; use fewer, or more cells"
                 )),
         }
         .map_err(Error::input)?;
-        let cuts = [0, 1].map(|axis| {
+        let cuts = [0, 1, 2].map(|axis| {
             let edge =
                 |index: usize| (index * most[axis] / counts[axis] * GRAIN[axis]).min(cells[axis]);
             (0..=counts[axis]).map(edge).collect()
@@ -74,19 +82,20 @@ impl Layout {
         Ok(Self { cuts, owners })
     }
 
-    fn across(&self) -> usize {
-        self.cuts[0].len() - 1
+    fn counts(&self) -> [usize; 3] {
+        self.cuts.each_ref().map(|cuts| cuts.len() - 1)
     }
 
     pub fn block_count(&self) -> usize {
-        self.across() * (self.cuts[1].len() - 1)
+        self.counts().iter().product()
     }
 
-    pub fn rect(&self, block: usize) -> Rect {
-        let place = [block % self.across(), block / self.across()];
-        let start = [0, 1].map(|axis| self.cuts[axis][place[axis]]);
-        let size = [0, 1].map(|axis| self.cuts[axis][place[axis] + 1] - start[axis]);
-        Rect { start, size }
+    pub fn region(&self, block: usize) -> Region {
+        let [across, up, _] = self.counts();
+        let place = [block % across, block / across % up, block / across / up];
+        let start = [0, 1, 2].map(|axis| self.cuts[axis][place[axis]]);
+        let size = [0, 1, 2].map(|axis| self.cuts[axis][place[axis] + 1] - start[axis]);
+        Region { start, size }
     }
 
     pub fn owner(&self, block: usize) -> usize {
@@ -98,10 +107,16 @@ impl Layout {
         first(owner)..first(owner + 1)
     }
 
-    pub fn block_at(&self, cell: [usize; 2]) -> usize {
-        let [i, j] =
-            [0, 1].map(|axis| self.cuts[axis].partition_point(|&cut| cut <= cell[axis]) - 1);
-        j * self.across() + i
+    /// The block's number among its owner's.
+    pub fn local_number(&self, block: usize) -> usize {
+        block - self.blocks_of(self.owner(block)).start
+    }
+
+    pub fn block_at(&self, cell: [usize; 3]) -> usize {
+        let [i, j, k] =
+            [0, 1, 2].map(|axis| self.cuts[axis].partition_point(|&cut| cut <= cell[axis]) - 1);
+        let [across, up, _] = self.counts();
+        (k * up + j) * across + i
     }
 }
 
@@ -116,21 +131,27 @@ mod tests {
         #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
 
         #[test]
-        fn blocks_tile_the_grid_within_the_limits(nx in 1..5000usize, ny in 4..300usize, owners in 1..5usize, cells in 2000..90_000usize) {
-            let layout = Layout::new([nx, ny], [true; 2], owners, BlockLimits { cells, extent: 1000 }, None).unwrap();
-            let mut covered = 0;
+        fn blocks_tile_the_grid_within_the_limits(nx in 1..3000usize, ny in 4..100usize, nz in 1..9usize, owners in 1..5usize, cells in 9000..90_000usize) {
+            let grid = Grid { lower: [0.0; 3], upper: [1.0; 3], cells: [nx, ny, nz], dimensions: 3 };
+            let active = [true, true, nz > 1];
+            let layout = Layout::new(&grid, active, owners, BlockLimits { cells, extent: 1000 }, None).unwrap();
+            let (mut covered, mut in_band) = (0, 0);
+            let band = ny * nz / 3..ny * nz / 2;
             for owner in 0..owners {
                 prop_assert_eq!(layout.blocks_of(owner).len() * owners, layout.block_count());
                 for block in layout.blocks_of(owner) {
-                    let Rect { start, size } = layout.rect(block);
+                    let region = layout.region(block);
                     prop_assert_eq!(layout.owner(block), owner);
-                    prop_assert_eq!(layout.block_at(start), block);
-                    prop_assert_eq!(layout.block_at([start[0] + size[0] - 1, start[1] + size[1] - 1]), block);
-                    prop_assert!((size[0] + 4) * (size[1] + 4) <= cells && size[0] <= 1000);
-                    covered += size[0] * size[1];
+                    prop_assert_eq!(layout.block_at(region.start), block);
+                    prop_assert_eq!(layout.block_at([0, 1, 2].map(|axis| region.range(axis).end - 1)), block);
+                    prop_assert!(padded_size(region.size, active).iter().product::<usize>() <= cells && region.size[0] <= 1000);
+                    covered += region.cell_count();
+                    let own = region.own_rows(&band, ny);
+                    in_band += own.len() * region.size[0];
+                    prop_assert!(own.into_iter().all(|row| band.contains(&grid.row_of(region.row_start(row)))));
                 }
             }
-            prop_assert_eq!(covered, nx * ny);
+            prop_assert_eq!((covered, in_band), (nx * ny * nz, nx * band.len()));
         }
     }
 }

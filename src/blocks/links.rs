@@ -1,156 +1,158 @@
-//! Follows each ghost cell through the boundary rules to the cell, or the fixed state, it holds.
+//! Follows each ghost cell through the boundary rules to the cell, or the given state, it holds.
 
 use std::collections::BTreeMap;
 
-use super::{GHOSTS, Layout, Rect};
-use crate::case::Case;
+use super::layout::Layout;
+use super::region::ghost_depths;
 use crate::error::{Error, Result};
-use crate::kernels::ghosts::Reflection;
-use crate::kernels::vector::{NORMAL_FIELD, TURN};
-use crate::problem::{Boundary, Primitives, Side};
+use crate::kernels::ghosts::{GhostRule, ODD_PSI};
+use crate::kernels::vector::{NORMAL_FIELD, NORMAL_MOMENTUM};
+use crate::problem::{Boundary, Primitives, Problem, Side};
 
-/// One ghost cell. Positions count from the first cell of their blocks.
+/// One ghost cell. Positions count from the first cell of their blocks, or of the grid for a
+/// source that is in no block.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, bytemuck::Pod, bytemuck::Zeroable)]
 pub(crate) struct Ghost {
-    pub source: [i32; 2],
-    pub place: [i32; 2],
-    pub reflection: Reflection,
+    pub source: [i32; 3],
+    pub rule: GhostRule,
+    pub place: [i32; 3],
+    pub spare: u32,
 }
 
+/// Where a link's ghost cells come from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Source {
+pub(crate) enum Origin {
     Block(usize),
+    /// States that never change.
     Fixed,
+    /// The formulas of this one of the problem's moving sides.
+    Moving(usize),
 }
 
-/// All the ghost cells of the block `target` that come from `source`.
+/// All the ghost cells of the block `target` that come from `origin`.
 #[derive(Debug)]
 pub(crate) struct Link {
-    pub source: Source,
+    pub origin: Origin,
     pub target: usize,
     pub ghosts: Vec<Ghost>,
-    /// Each ghost's state, if the source is fixed.
+    /// Each ghost's state at t = 0, unless the origin is a block.
     pub states: Vec<Primitives>,
-}
-
-/// An axis is skipped if it has one cell whose ghosts would only repeat it.
-pub(crate) fn active_axes(case: &Case) -> [bool; 2] {
-    let cells = case.grid.cells;
-    let repeats = |axis: usize| {
-        let mut rules = (0..cells[1 - axis]).flat_map(|along| {
-            [false, true].map(|upper| case.boundary(Side { axis, upper }, along))
-        });
-        cells[axis] == 1
-            && rules.all(|rule| matches!(rule, Boundary::Periodic { shift: 0 } | Boundary::Outflow))
-    };
-    let y = !repeats(1);
-    [!y || !repeats(0), y]
 }
 
 /// The links that start or end at a block for which `ours` holds, in one order for everyone.
 pub(crate) fn links(
-    case: &Case,
+    problem: &Problem,
     layout: &Layout,
-    active: [bool; 2],
+    active: [bool; 3],
     ours: impl Fn(usize) -> bool,
 ) -> Result<Vec<Link>> {
     let mut links = BTreeMap::new();
     for target in 0..layout.block_count() {
-        let rect = layout.rect(target);
-        for place in ghost_places(rect, active) {
-            let (cell, fixed, reflection) = follow(
-                case,
-                [0, 1].map(|axis| rect.start[axis] as isize + place[axis]),
-            )?;
-            let (source, corner) = if fixed.is_some() {
-                (Source::Fixed, cell)
-            } else {
-                let block = layout.block_at(cell.map(|index| index as usize));
-                (
-                    Source::Block(block),
-                    layout.rect(block).start.map(|index| index as isize),
-                )
+        let region = layout.region(target);
+        for place in ghost_places(region.size, active) {
+            let ghost = [0, 1, 2].map(|axis| region.start[axis] as isize + place[axis]);
+            let (cell, fixed, rule) = follow(problem, ghost)?;
+            let origin = match fixed {
+                Some(side) => fixed_origin(problem, side, cell),
+                None => Origin::Block(layout.block_at(cell.map(|index| index as usize))),
             };
-            if !ours(target) && !matches!(source, Source::Block(block) if ours(block)) {
-                continue;
-            }
-            let link = links.entry((target, source)).or_insert_with(|| Link {
-                source,
+            let corner = match origin {
+                Origin::Block(block) if ours(target) || ours(block) => layout.region(block).start,
+                _ if ours(target) => [0; 3],
+                _ => continue,
+            };
+            let link = links.entry((target, origin)).or_insert_with(|| Link {
+                origin,
                 target,
                 ghosts: Vec::new(),
                 states: Vec::new(),
             });
             link.ghosts.push(Ghost {
-                source: [0, 1].map(|axis| (cell[axis] - corner[axis]) as i32),
+                source: [0, 1, 2].map(|axis| (cell[axis] - corner[axis] as isize) as i32),
+                rule,
                 place: place.map(|index| index as i32),
-                reflection,
+                spare: 0,
             });
             if let Some(side) = fixed {
-                link.states.push(case.fixed_state(side, cell[0], cell[1])?);
+                link.states
+                    .push(problem.conditions.fixed_state(side, cell)?);
             }
         }
     }
     Ok(links.into_values().collect())
 }
 
-/// A block's ghost cells, which leave out the corners, in the order of memory.
-fn ghost_places(rect: Rect, active: [bool; 2]) -> impl Iterator<Item = [isize; 2]> {
-    let size = rect.size.map(|size| size as isize);
-    let beyond = move |axis: usize| {
-        let depth = if active[axis] { GHOSTS as isize } else { 0 };
-        (-depth..0).chain(size[axis]..size[axis] + depth)
-    };
-    let beside = (0..size[1]).flat_map(move |j| beyond(0).map(move |i| [i, j]));
-    beside.chain(beyond(1).flat_map(move |j| (0..size[0]).map(move |i| [i, j])))
+fn fixed_origin(problem: &Problem, side: Side, ghost: [isize; 3]) -> Origin {
+    let moving = problem
+        .physics
+        .moving_sides
+        .iter()
+        .position(|formulas| formulas.side == side);
+    moving
+        .filter(|_| {
+            problem
+                .conditions
+                .has_own_state(side, problem.grid.nearest(ghost))
+        })
+        .map_or(Origin::Fixed, Origin::Moving)
+}
+
+/// A block's ghost cells, which leave out the edges and corners, in the order of memory.
+fn ghost_places(size: [usize; 3], active: [bool; 3]) -> impl Iterator<Item = [isize; 3]> {
+    let [nx, ny, nz] = size.map(|size| size as isize);
+    let [x, y, z] = ghost_depths(active).map(|depth| depth as isize);
+    let rows = (-z..nz + z).flat_map(move |k| (-y..ny + y).map(move |j| (j, k)));
+    rows.flat_map(move |(j, k)| {
+        let columns = match ((0..ny).contains(&j), (0..nz).contains(&k)) {
+            (true, true) => [-x..0, nx..nx + x],
+            (false, false) => [0..0, 0..0],
+            _ => [0..nx, 0..0],
+        };
+        columns.into_iter().flatten().map(move |i| [i, j, k])
+    })
 }
 
 /// The cell that `cell` copies, the side that fixes it if one does, and how the copy differs.
-fn follow(case: &Case, mut cell: [isize; 2]) -> Result<([isize; 2], Option<Side>, Reflection)> {
-    let cells = case.grid.cells.map(|count| count as isize);
-    let mut reflection = Reflection::default();
+fn follow(
+    problem: &Problem,
+    mut cell: [isize; 3],
+) -> Result<([isize; 3], Option<Side>, GhostRule)> {
+    let cells = problem.grid.cells.map(|count| count as isize);
+    let mut rule = GhostRule::default();
     // A shift or a mirror can lead over another side, but rarely more than once.
     for _ in 0..64 {
-        let Some(axis) = (0..2).find(|&axis| !(0..cells[axis]).contains(&cell[axis])) else {
-            return Ok((cell, None, reflection));
+        let Some(axis) = (0..3).find(|&axis| !(0..cells[axis]).contains(&cell[axis])) else {
+            return Ok((cell, None, rule));
         };
-        let (count, side) = (
-            cells[axis],
-            Side {
-                axis,
-                upper: cell[axis] >= 0,
-            },
-        );
-        match case.boundary(side, cell[1 - axis].clamp(0, cells[1 - axis] - 1) as usize) {
-            Boundary::Fixed => return Ok((cell, Some(side), reflection)),
+        let (count, upper) = (cells[axis], cell[axis] >= 0);
+        let side = Side { axis, upper };
+        match problem
+            .conditions
+            .boundary(side, problem.grid.nearest(cell))
+        {
+            Boundary::Fixed => return Ok((cell, Some(side), rule)),
             Boundary::Periodic { shift } => {
-                cell[1 - axis] += cell[axis].div_euclid(count) * shift;
+                cell[side.tangents()[0]] += cell[axis].div_euclid(count) * shift;
                 cell[axis] = cell[axis].rem_euclid(count);
             }
-            Boundary::Outflow => {
+            kind @ (Boundary::Outflow | Boundary::OneWayOutflow) => {
                 cell[axis] = cell[axis].clamp(0, count - 1);
-                reflection.zeroed |= 0xff << (8 * (1 + axis));
+                rule.flattened |= 1 << axis;
+                rule.one_way |=
+                    u8::from(kind == Boundary::OneWayOutflow) << (2 * axis + usize::from(upper));
             }
-            mirror @ (Boundary::Reflect | Boundary::Symmetry) => {
-                cell[axis] = if side.upper { 2 * count } else { 0 } - 1 - cell[axis];
-                reflection.negated ^= mirrored(mirror, axis);
+            kind @ (Boundary::Reflect { slip } | Boundary::Symmetry { slip }) => {
+                cell[axis] = if upper { 2 * count } else { 0 } - 1 - cell[axis];
+                let (normal, all) = (1 << axis, 0b111);
+                let conducting = matches!(kind, Boundary::Reflect { .. });
+                rule.odd ^= if slip { normal } else { all } << NORMAL_MOMENTUM;
+                rule.odd ^= if conducting { normal } else { all ^ normal } << NORMAL_FIELD;
+                rule.mirrored ^= normal | if conducting { 0 } else { ODD_PSI };
             }
         }
     }
     Err(Error::input(
         "the periodic shifts lead round in a circle; shift along one axis only",
     ))
-}
-
-/// The values that change sign in a mirror. The normal slope has the opposite parity to U.
-fn mirrored(mirror: Boundary, axis: usize) -> u32 {
-    let odd: &[usize] = match mirror {
-        Boundary::Reflect => &[1, NORMAL_FIELD],
-        _ => &[1, NORMAL_FIELD + 1, NORMAL_FIELD + 2],
-    };
-    let odd: u32 = odd
-        .iter()
-        .map(|&component| 1 << TURN[axis][component])
-        .sum();
-    odd | (odd ^ 0xff) << (8 * (1 + axis)) | odd << (8 * (2 - axis))
 }

@@ -1,4 +1,4 @@
-//! Initial fields from `.npy` files, or from a snapshot of another run.
+//! Fields from `.npy` files, from arrays in memory, or from a snapshot of another run.
 //!
 //! A file is opened when it is first needed, so a run's case loads after its inputs are gone.
 
@@ -6,14 +6,14 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use super::entry::Entry;
-use super::samples::Samples;
-use super::schema::{self, AXES};
-use crate::npy::{self, NpyFile};
-use crate::problem::Grid;
-use crate::{Error, Result};
+use super::schema::{self, is_file_name};
+use super::source::MemoryArray;
+use crate::array::{Array, Samples, npy, shape_text};
+use crate::error::{Error, Result};
+use crate::problem::{AXIS_NAMES, Grid};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Kind {
+enum Fit {
     /// Its shape must be the grid's.
     Exact,
     /// It covers the grid's box with any number of cells.
@@ -22,106 +22,127 @@ enum Kind {
     Snapshot,
 }
 
-/// One field's values at the cell centres of some grid on the case's box.
-#[derive(Debug)]
-pub(super) struct ArrayField {
+/// An array as a case names it.
+#[derive(Clone, Debug)]
+pub(super) struct ArrayFile {
     path: PathBuf,
-    kind: Kind,
-    grid: Grid,
-    /// For a potential: the component of its curl that stands in for its values.
-    curl: Option<usize>,
-    samples: OnceLock<Result<Samples>>,
+    fit: Fit,
+    /// Its values, if the path only stands for them.
+    memory: Option<MemoryArray>,
 }
 
-pub(super) fn is_file_name(text: &str) -> bool {
-    let extension = Path::new(text).extension().unwrap_or_default();
-    ["npy", "npz"]
-        .iter()
-        .any(|known| extension.eq_ignore_ascii_case(known))
-}
-
-/// Whether a field's entry names a file, and not a formula.
+/// Whether an entry names a file, and not a formula.
 pub(super) fn is_array(entry: &Entry) -> bool {
     entry.value.is_inline_table() || entry.value.as_str().is_some_and(is_file_name)
 }
 
-impl ArrayField {
+impl ArrayFile {
     /// Reads `"rho.npy"` or `{ file = "rho.npy", resample = true }`.
-    pub fn file(entry: &Entry, grid: &Grid) -> Result<Self> {
-        if let Some(path) = entry.value.as_str() {
-            return Ok(Self::new(path.into(), Kind::Exact, grid));
-        }
-        let table = entry.table(schema::ARRAY)?;
-        let resample = table.read("resample", Entry::flag)?.unwrap_or(false);
-        let kind = if resample {
-            Kind::Resampled
-        } else {
-            Kind::Exact
+    pub fn read(entry: &Entry) -> Result<Self> {
+        let (path, fit) = match entry.value.as_str() {
+            Some(path) => (path, Fit::Exact),
+            None => {
+                let table = entry.table(schema::ARRAY)?;
+                let resample = table.read("resample", Entry::flag)?.unwrap_or(false);
+                (
+                    table.require("file", "\"rho.npy\"")?.text()?,
+                    if resample { Fit::Resampled } else { Fit::Exact },
+                )
+            }
         };
-        Ok(Self::new(
-            table.require("file", "\"rho.npy\"")?.text()?.into(),
-            kind,
-            grid,
-        ))
+        Ok(Self {
+            path: path.into(),
+            fit,
+            memory: entry.source.memory.get(path).cloned(),
+        })
     }
 
-    pub fn snapshot(entry: &Entry, field: &str, grid: &Grid) -> Result<Self> {
+    pub fn in_snapshot(entry: &Entry, field: &str) -> Result<Self> {
         let path = Path::new(entry.text()?).join(format!("{field}.npy"));
-        Ok(Self::new(path, Kind::Snapshot, grid))
+        Ok(Self {
+            path,
+            fit: Fit::Snapshot,
+            memory: None,
+        })
     }
 
-    fn new(path: PathBuf, kind: Kind, grid: &Grid) -> Self {
+    pub fn is_in_snapshot(&self) -> bool {
+        self.fit == Fit::Snapshot
+    }
+}
+
+/// One field's values at the cell centres of some grid on the case's box.
+#[derive(Debug)]
+pub(super) struct ArrayField {
+    file: ArrayFile,
+    grid: Grid,
+    /// As for [`Samples::new`].
+    differentiated: Option<(usize, bool)>,
+    samples: OnceLock<Result<Samples>>,
+}
+
+impl ArrayField {
+    pub fn new(file: ArrayFile, grid: Grid, differentiated: Option<(usize, bool)>) -> Self {
         Self {
-            path,
-            kind,
-            grid: *grid,
-            curl: None,
+            file,
+            grid,
+            differentiated,
             samples: OnceLock::new(),
         }
     }
 
-    /// The component along `axis` of the curl of this array, taken as Az.
-    pub fn curl(self, axis: usize) -> Self {
-        Self {
-            curl: Some(axis),
-            ..self
-        }
-    }
-
     pub fn samples(&self) -> Result<&Samples> {
-        let open = || Ok(Samples::new(self.open_checked()?, self.grid, self.curl));
+        let open = || {
+            Ok(Samples::new(
+                self.open_checked()?,
+                self.grid,
+                self.differentiated,
+            ))
+        };
         self.samples
             .get_or_init(open)
             .as_ref()
             .map_err(Error::clone)
     }
 
-    fn open_checked(&self) -> Result<NpyFile> {
-        if self.kind == Kind::Snapshot {
+    fn open_checked(&self) -> Result<Array> {
+        if self.file.fit == Fit::Snapshot {
             self.check_snapshot()?;
         }
-        let file = NpyFile::open(&self.path)?;
-        let ([rows, columns], [nx, ny]) = (file.shape(), self.grid.cells);
-        let fix = if [rows, columns] == [ny, nx] || self.kind == Kind::Snapshot {
-            return Ok(file);
-        } else if [rows, columns] == [nx, ny] {
-            "it looks transposed: the first index is y, so save array.T"
-        } else if self.kind == Kind::Exact {
+        let array = match &self.file.memory {
+            Some(memory) => Array::in_memory("the array", &memory.shape, memory.values.clone())?,
+            None => Array::open(&self.file.path)?,
+        };
+        let (shape, needed) = (array.shape(), self.grid.array_shape());
+        let fix = if array.counts == self.grid.cells {
+            return Ok(array);
+        } else if shape.len() > needed.len() {
+            "take a slice of it, or give the grid a z"
+        } else if self.file.fit != Fit::Snapshot && shape.iter().rev().eq(&needed) {
+            "it looks transposed: the last index is x, so save array.T"
+        } else if self.file.fit == Fit::Exact {
             "change grid.cells, or interpolate with { file = \"...\", resample = true }"
         } else {
-            return Ok(file);
+            return Ok(array);
         };
-        let path = self.path.display();
+        let order = if needed.len() == 3 {
+            "(nz, ny, nx)"
+        } else {
+            "(ny, nx)"
+        };
         Err(Error::input(format!(
-            "{path} has shape ({rows}, {columns}), but the grid needs (ny, nx) = ({ny}, {nx}); {fix}"
+            "{} has shape {}, but the grid needs {order} = {}; {fix}",
+            array.name,
+            shape_text(&shape),
+            shape_text(&needed)
         )))
     }
 
     fn check_snapshot(&self) -> Result<()> {
-        let folder = self.path.parent().unwrap_or(&self.path);
+        let folder = self.file.path.parent().unwrap_or(&self.file.path);
         let shown = folder.display();
-        if !self.path.is_file() {
-            let field = self.path.file_stem().unwrap_or_default().display();
+        if !self.file.path.is_file() {
+            let field = self.file.path.file_stem().unwrap_or_default().display();
             return Err(Error::input(if folder.join("case.toml").is_file() {
                 format!(
                     "{shown} is a whole run; name one of its snapshots, such as {}",
@@ -133,7 +154,7 @@ impl ArrayField {
                 format!("there is no snapshot folder {shown}")
             }));
         }
-        for (axis, name) in AXES.iter().enumerate() {
+        for (axis, name) in AXIS_NAMES[..self.grid.dimensions].iter().enumerate() {
             // A folder of arrays from elsewhere need not have coordinates beside it.
             let coordinates = folder.with_file_name(format!("{name}.npy"));
             let centres = if coordinates.is_file() {

@@ -1,30 +1,32 @@
 //! The `[boundary]` table.
 
 use super::entry::{Entry, Table};
-use super::schema::{self, AXES, SIDES};
-use super::scope::{POSITION, Scope};
+use super::recipe::{Recipe, RecipeReader};
+use super::schema;
+use super::scope::Scope;
 use super::source::Part;
-use super::state::{Recipe, State};
-use crate::Result;
+use super::state::{State, StateSetting};
+use crate::error::Result;
 use crate::formula::Program;
-use crate::problem::{Boundary, Grid, Side};
+use crate::problem::{AXIS_NAMES, Boundary, Grid, SIDE_NAMES, Side, SideFormulas};
 
 const PERIODIC: Boundary = Boundary::Periodic { shift: 0 };
 /// Periodic comes first: it alone cannot cover part of a side.
 const KINDS: [(&str, Boundary); 5] = [
     ("periodic", PERIODIC),
     ("outflow", Boundary::Outflow),
-    ("reflect", Boundary::Reflect),
-    ("symmetry", Boundary::Symmetry),
+    ("reflect", Boundary::Reflect { slip: true }),
+    ("symmetry", Boundary::Symmetry { slip: true }),
     ("fixed", Boundary::Fixed),
 ];
 
-/// The rules of the four sides, by axis, the lower side first.
+/// The rules of the sides, by axis, the lower side first.
 #[derive(Debug)]
 pub(super) struct Boundaries {
-    sides: [[Rule; 2]; 2],
+    grid: Grid,
+    rules: [[Rule; 2]; 3],
     /// The states of fixed sides that give their own.
-    states: [[Option<State>; 2]; 2],
+    states: [[Option<State>; 2]; 3],
 }
 
 #[derive(Clone, Debug)]
@@ -42,135 +44,160 @@ impl Rule {
         }
     }
 
-    /// The rule at `along`, if it is the one for elsewhere.
-    fn exception(&self, along: usize) -> Option<Boundary> {
-        let (covered, elsewhere) = self.partial.as_ref()?;
-        (!covered[along.min(covered.len() - 1)]).then_some(*elsewhere)
-    }
-
     fn is_shifted(&self) -> bool {
         matches!(self.kind, Boundary::Periodic { shift } if shift != 0)
     }
 }
 
+/// A side's `state`, and the entry that gave it.
+type SideRecipe<'a> = Option<(Recipe, Entry<'a>)>;
+
 impl Boundaries {
+    /// Also gives the formulas of the sides that change with time.
     pub fn read<'a>(
         table: &Table<'a>,
         grid: &Grid,
+        sound_speed: Option<f64>,
         initial: &Recipe,
-        scope: &mut Scope<'a>,
-        warnings: &mut Vec<String>,
-    ) -> Result<Self> {
-        let mut sides = [(); 2].map(|()| [(); 2].map(|()| Rule::whole(PERIODIC)));
-        let mut recipes = [[None, None], [None, None]];
-        for axis in 0..2 {
-            let both = table.get(AXES[axis]);
-            let entries = SIDES[axis].map(|name| table.get(name).or(both));
-            let entries = match entries {
-                [Some(lower), Some(upper)] => [lower, upper],
-                [None, None] if grid.cells[axis] == 1 => continue,
-                [None, None] => return Err(table.missing(AXES[axis], "\"periodic\"")),
-                [lower, _] => {
-                    return Err(
-                        table.missing(SIDES[axis][usize::from(lower.is_some())], "\"outflow\"")
-                    );
-                }
+        reader: &mut RecipeReader<'a, '_>,
+    ) -> Result<(Self, Vec<SideFormulas>)> {
+        let mut boundaries = Self {
+            grid: *grid,
+            rules: [(); 3].map(|()| [(); 2].map(|()| Rule::whole(PERIODIC))),
+            states: Default::default(),
+        };
+        let mut recipes = Vec::new();
+        for axis in 0..3 {
+            let Some(entries) = side_entries(table, axis, grid, initial, reader)? else {
+                continue;
             };
-            if let Some(hidden) =
-                both.filter(|both| entries.iter().all(|entry| entry.path != both.path))
-            {
-                // It is still checked, so that a misspelling cannot hide in it.
-                read_side(hidden, Side { axis, upper: false }, grid, initial, scope)?;
-                if entries.iter().all(|entry| !entry.is_overridden()) {
-                    return Err(
-                        hidden.error("has no effect, as both of its sides are given; remove it")
-                    );
-                }
-            }
-            for (end, entry) in entries.iter().enumerate() {
-                let side = Side {
-                    axis,
-                    upper: end == 1,
-                };
-                (sides[axis][end], recipes[axis][end]) =
-                    read_side(entry, side, grid, initial, scope)?;
-                if sides[axis][end]
+            for (side, entry) in Side::both(axis).into_iter().zip(&entries) {
+                let (rule, recipe) = read_side(entry, side, grid, initial, reader)?;
+                if rule
                     .partial
                     .as_ref()
                     .is_some_and(|(covered, _)| !covered.contains(&true))
                 {
-                    warnings.push(format!(
+                    reader.warnings.push(format!(
                         "{}.where holds at no cell of the {} side",
                         entry.name(),
-                        SIDES[axis][end]
+                        side.name()
                     ));
                 }
+                boundaries.rules[axis][usize::from(side.upper)] = rule;
+                recipes.extend(recipe.map(|recipe| (side, recipe)));
             }
-            let [lower, upper] = sides[axis].each_ref().map(|rule| rule.kind);
-            let culprit = entries[usize::from(!entries[0].is_overridden())];
-            if lower != upper
-                && [lower, upper]
-                    .iter()
-                    .any(|kind| matches!(kind, Boundary::Periodic { .. }))
-            {
-                let [first, second] = SIDES[axis];
-                let message = format!(
-                    "{first} and {second} must both be periodic, with one shift, or neither; set boundary.{} for both",
-                    AXES[axis]
-                );
-                return Err(culprit.error_in(Part::Value, &message));
-            }
-            if sides.iter().all(|[rule, _]| rule.is_shifted()) {
-                return Err(
-                    culprit.error("has a shift, but so has x; only one direction may have one")
-                );
-            }
+            boundaries
+                .check_periodic_pair(axis, &entries[usize::from(!entries[0].is_overridden())])?;
         }
-        let mut boundaries = Self {
-            sides,
-            states: Default::default(),
-        };
-        let wraps = boundaries.wraps();
-        boundaries.states =
-            recipes.map(|pair| pair.map(|recipe| Some(State::new(recipe?, grid, wraps, scope))));
-        Ok(boundaries)
+        let (setting, mut moving) = (boundaries.state_setting(sound_speed), Vec::new());
+        for (side, (recipe, entry)) in recipes {
+            let state = State::new(recipe, setting, reader.scope);
+            moving.extend(
+                state
+                    .as_moving(side, reader.scope)
+                    .transpose()
+                    .map_err(|complaint| entry.error(complaint))?,
+            );
+            boundaries.states[side.axis][usize::from(side.upper)] = Some(state);
+        }
+        Ok((boundaries, moving))
     }
 
-    pub fn rule(&self, side: Side, along: usize) -> Boundary {
-        let rule = &self.sides[side.axis][usize::from(side.upper)];
-        rule.exception(along).unwrap_or(rule.kind)
+    fn check_periodic_pair(&self, axis: usize, culprit: &Entry) -> Result<()> {
+        let [lower, upper] = self.rules[axis].each_ref().map(|rule| rule.kind);
+        if lower != upper
+            && [lower, upper]
+                .iter()
+                .any(|kind| matches!(kind, Boundary::Periodic { .. }))
+        {
+            let [first, second] = SIDE_NAMES[axis];
+            let message = format!(
+                "{first} and {second} must both be periodic, with one shift, or neither; set boundary.{} for both",
+                AXIS_NAMES[axis]
+            );
+            return Err(culprit.error_in(Part::Value, &message));
+        }
+        if self.rules[..2].iter().all(|[rule, _]| rule.is_shifted()) {
+            return Err(culprit.error("has a shift, but so has x; only one direction may have one"));
+        }
+        Ok(())
     }
 
-    /// The side's own state, if it has one that holds at `along`.
-    pub fn state(&self, side: Side, along: usize) -> Option<&State> {
-        let end = usize::from(side.upper);
-        let covered = self.sides[side.axis][end].exception(along).is_none();
-        self.states[side.axis][end].as_ref().filter(|_| covered)
+    /// The rule beyond `cell`, if it is the one for elsewhere.
+    fn exception(&self, side: Side, cell: [usize; 3]) -> Option<Boundary> {
+        let (covered, elsewhere) = self.rules[side.axis][usize::from(side.upper)]
+            .partial
+            .as_ref()?;
+        let [first, second] = side.tangents();
+        (!covered[cell[second] * self.grid.cells[first] + cell[first]]).then_some(*elsewhere)
     }
 
-    /// Whether each axis is periodic with no shift.
-    pub fn wraps(&self) -> [bool; 2] {
-        self.sides.each_ref().map(|[rule, _]| rule.kind == PERIODIC)
+    pub fn rule(&self, side: Side, cell: [usize; 3]) -> Boundary {
+        self.exception(side, cell)
+            .unwrap_or(self.rules[side.axis][usize::from(side.upper)].kind)
+    }
+
+    /// The side's own state, if it has one that holds beyond `cell`.
+    pub fn state(&self, side: Side, cell: [usize; 3]) -> Option<&State> {
+        let state = self.states[side.axis][usize::from(side.upper)].as_ref();
+        state.filter(|_| self.exception(side, cell).is_none())
+    }
+
+    pub fn state_setting(&self, sound_speed: Option<f64>) -> StateSetting {
+        StateSetting {
+            grid: self.grid,
+            wraps: self.rules.each_ref().map(|[rule, _]| rule.kind == PERIODIC),
+            sound_speed,
+        }
     }
 }
 
-fn read_side<'a>(
-    entry: &Entry<'a>,
-    side: Side,
+/// The entries of the two sides of `axis`; none for an axis of one cell that is left out.
+fn side_entries<'a>(
+    table: &Table<'a>,
+    axis: usize,
     grid: &Grid,
     initial: &Recipe,
-    scope: &mut Scope<'a>,
-) -> Result<(Rule, Option<Recipe>)> {
-    if !entry.value.is_inline_table() {
-        return Ok((Rule::whole(entry.choice(&KINDS)?), None));
+    reader: &mut RecipeReader<'a, '_>,
+) -> Result<Option<[Entry<'a>; 2]>> {
+    let both = table.get(AXIS_NAMES[axis]);
+    let entries = match SIDE_NAMES[axis].map(|name| table.get(name).or(both)) {
+        [Some(given), _] | [_, Some(given)] if axis >= grid.dimensions => {
+            return Err(given.error(
+                "is for a third dimension; remove it, or give grid.z and three grid.cells",
+            ));
+        }
+        [Some(lower), Some(upper)] => [lower, upper],
+        [None, None] if grid.cells[axis] == 1 => return Ok(None),
+        [None, None] => return Err(table.missing(AXIS_NAMES[axis], "\"periodic\"")),
+        [lower, _] => {
+            return Err(table.missing(
+                SIDE_NAMES[axis][usize::from(lower.is_some())],
+                "\"outflow\"",
+            ));
+        }
+    };
+    if let Some(hidden) = both.filter(|both| entries.iter().all(|entry| entry.path != both.path)) {
+        // It is still checked, so that a misspelling cannot hide in it.
+        read_side(hidden, Side { axis, upper: false }, grid, initial, reader)?;
+        if entries.iter().all(|entry| !entry.is_overridden()) {
+            return Err(hidden.error("has no effect, as both of its sides are given; remove it"));
+        }
     }
-    let table = entry.table(schema::SIDE)?;
-    let mut rule = Rule::whole(table.require("type", "\"fixed\"")?.choice(&KINDS)?);
-    let periodic = rule.kind == PERIODIC;
+    Ok(Some(entries.map(Entry::clone)))
+}
+
+/// Refuses the keys of a side's table that do not go with its `kind`.
+fn check_side_keys(table: &Table, kind: Boundary, grid: &Grid) -> Result<()> {
+    let is_wall = matches!(kind, Boundary::Reflect { .. } | Boundary::Symmetry { .. });
     let conditions = [
-        ("shift", periodic, "type = \"periodic\""),
-        ("state", rule.kind == Boundary::Fixed, "type = \"fixed\""),
-        ("where", !periodic, "a type other than periodic"),
+        ("shift", kind == PERIODIC, "type = \"periodic\""),
+        ("shift", grid.dimensions == 2, "a grid that has no z"),
+        ("state", kind == Boundary::Fixed, "type = \"fixed\""),
+        ("inflow", kind == Boundary::Outflow, "type = \"outflow\""),
+        ("slip", is_wall, "type = \"reflect\" or \"symmetry\""),
+        ("where", kind != PERIODIC, "a type other than periodic"),
         (
             "elsewhere",
             table.get("where").is_some(),
@@ -182,21 +209,50 @@ fn read_side<'a>(
             return Err(entry.error(&format!("goes only with {need}")));
         }
     }
-    let length = grid.cells[1 - side.axis] as i64;
-    if let Some(shift) = table.read("shift", |entry| scope.whole(entry, -length..=length))? {
-        rule.kind = Boundary::Periodic {
-            shift: shift as isize,
-        };
+    Ok(())
+}
+
+fn read_side<'a>(
+    entry: &Entry<'a>,
+    side: Side,
+    grid: &Grid,
+    initial: &Recipe,
+    reader: &mut RecipeReader<'a, '_>,
+) -> Result<(Rule, SideRecipe<'a>)> {
+    if !entry.value.is_inline_table() {
+        return Ok((Rule::whole(entry.choice(&KINDS)?), None));
     }
+    let table = entry.table(schema::SIDE)?;
+    let kind = table.require("type", "\"fixed\"")?.choice(&KINDS)?;
+    check_side_keys(&table, kind, grid)?;
+    let length = grid.cells[side.tangents()[0]] as i64;
+    let shift = table.read("shift", |entry| reader.scope.whole(entry, -length..=length))?;
+    let slip = table.read("slip", Entry::flag)?.unwrap_or(true);
+    let mut rule = Rule::whole(match kind {
+        Boundary::Periodic { .. } => Boundary::Periodic {
+            shift: shift.unwrap_or(0) as isize,
+        },
+        Boundary::Outflow if table.read("inflow", Entry::flag)? == Some(false) => {
+            Boundary::OneWayOutflow
+        }
+        Boundary::Reflect { .. } => Boundary::Reflect { slip },
+        Boundary::Symmetry { .. } => Boundary::Symmetry { slip },
+        other => other,
+    });
     if let Some(condition) = table.get("where") {
         let elsewhere = table
             .require("elsewhere", "\"outflow\"")?
             .choice(&KINDS[1..])?;
-        rule.partial = Some((covered_cells(condition, side, grid, scope)?, elsewhere));
+        rule.partial = Some((
+            covered_cells(condition, side, grid, reader.scope)?,
+            elsewhere,
+        ));
     }
     Ok((
         rule,
-        table.read("state", |entry| initial.amended(entry, scope))?,
+        table.read("state", |entry| {
+            Ok((reader.amended(initial, entry)?, entry.clone()))
+        })?,
     ))
 }
 
@@ -207,30 +263,33 @@ fn covered_cells<'a>(
     grid: &Grid,
     scope: &mut Scope<'a>,
 ) -> Result<Vec<bool>> {
-    let node = scope.formula(condition, POSITION)?;
-    let along = 1 - side.axis;
-    let wall = [if side.upper { grid.upper } else { grid.lower }[side.axis]];
-    let mut columns: [&[f64]; 3] = [&wall, &wall, &[]];
-    let centres: Vec<f64> = (0..grid.cells[along])
-        .map(|index| grid.centre(along, index as isize))
-        .collect();
-    columns[along] = &centres;
-    let (mut covered, mut undefined) = (Vec::new(), None);
-    Program::new(&scope.graph, &[node]).run(
-        &scope.constants.columns(columns),
-        centres.len(),
-        |_, start, values| {
-            covered.extend(values.iter().map(|&value| value != 0.0));
-            undefined = undefined.or(values
-                .iter()
-                .position(|value| value.is_nan())
-                .map(|index| centres[start + index]));
-        },
-    );
-    match undefined {
-        Some(position) => {
-            Err(condition.error(&format!("is undefined at {} = {position:?}", AXES[along])))
-        }
-        None => Ok(covered),
+    let node = scope.formula(condition, scope.position)?;
+    let mut columns = scope.known.columns();
+    columns[side.axis] = vec![if side.upper { grid.upper } else { grid.lower }[side.axis]];
+    for axis in side.tangents() {
+        columns[axis] = grid
+            .cells_on(side)
+            .map(|cell| grid.centre(axis, cell[axis] as isize))
+            .collect();
     }
+    let (columns, mut values) = (
+        Vec::from_iter(columns.iter().map(Vec::as_slice)),
+        Vec::new(),
+    );
+    Program::new(&scope.graph, &[node]).run(
+        &columns,
+        grid.cell_count() / grid.cells[side.axis],
+        |_, _, found| values.extend_from_slice(found),
+    );
+    let Some(undefined) = values.iter().position(|value| value.is_nan()) else {
+        return Ok(values.iter().map(|&value| value != 0.0).collect());
+    };
+    let along = side
+        .tangents()
+        .into_iter()
+        .filter(|&axis| axis < grid.dimensions);
+    let place: Vec<_> = along
+        .map(|axis| format!("{} = {:?}", AXIS_NAMES[axis], columns[axis][undefined]))
+        .collect();
+    Err(condition.error(&format!("is undefined at {}", place.join(", "))))
 }

@@ -23,5 +23,16 @@ pub(crate) fn built_in() -> &'static [(&'static str, &'static str)] {
         "jet",
         "current-sheet",
         "linear-wave",
+        "mcnally",
+        "alfven-wave-3d",
+        "field-loop-3d",
+        "orszag-tang-3d",
+        "blast-3d",
+        "rayleigh-taylor",
+        "atmosphere-wave",
+        "thermal-instability",
+        "reconnection",
+        "dyed-shear-layer",
+        "turbulence",
     ]
 }

@@ -63,7 +63,7 @@ fn utf8_with_legacy_comments(bytes: &[u8]) -> Result<String, String> {
                      save the file as UTF-8",
                     normalise(&text).matches('\n').count() + 1,
                     chunk.invalid()[0],
-                    super::source::abridged(valid),
+                    super::schema::abridged(valid),
                 ));
             }
             text.push_str(valid);

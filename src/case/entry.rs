@@ -4,8 +4,8 @@ use std::sync::LazyLock;
 
 use toml_edit::{InlineTable, Value};
 
-use super::schema::{Keys, home_of};
-use super::source::{KeyPath, Part, Source, abridged};
+use super::schema::{KeyPath, Keys, abridged, home_of};
+use super::source::{CaseText, Part};
 use super::syntax::with_decimal_points;
 use crate::formula::did_you_mean;
 use crate::{Error, Result};
@@ -13,7 +13,7 @@ use crate::{Error, Result};
 /// One value.
 #[derive(Clone)]
 pub(super) struct Entry<'a> {
-    pub source: &'a Source,
+    pub source: &'a CaseText,
     pub path: KeyPath,
     pub value: &'a Value,
 }
@@ -21,11 +21,11 @@ pub(super) struct Entry<'a> {
 /// A table with no unknown keys. They may be written in any case: `bx` is `Bx`.
 pub(super) struct Table<'a> {
     pub entry: Entry<'a>,
-    members: Vec<(&'static str, Entry<'a>)>,
+    members: Vec<(String, Entry<'a>)>,
 }
 
 impl<'a> Entry<'a> {
-    pub fn root(source: &'a Source, value: &'a Value) -> Self {
+    pub fn root(source: &'a CaseText, value: &'a Value) -> Self {
         Self {
             source,
             path: Vec::new(),
@@ -33,7 +33,7 @@ impl<'a> Entry<'a> {
         }
     }
 
-    /// The dotted name, as `--set` takes it.
+    /// The dotted name, as an override gives it.
     pub fn name(&self) -> String {
         abridged(&self.path.join("."))
     }
@@ -142,8 +142,8 @@ impl<'a> Entry<'a> {
             .collect())
     }
 
-    pub fn table(&self, keys: Keys) -> Result<Table<'a>> {
-        let mut members: Vec<(&str, Self)> = Vec::new();
+    pub fn table(&self, keys: &[&str]) -> Result<Table<'a>> {
+        let mut members: Vec<(String, Self)> = Vec::new();
         for (written, member) in self.members()? {
             let Some(&key) = keys.iter().find(|key| key.eq_ignore_ascii_case(written)) else {
                 return Err(member.unknown_key(written, keys));
@@ -156,7 +156,7 @@ impl<'a> Entry<'a> {
                 );
                 return Err(member.error_in(Part::Key, &message));
             }
-            members.push((key, member));
+            members.push((key.to_owned(), member));
         }
         Ok(Table {
             entry: self.clone(),
@@ -164,7 +164,7 @@ impl<'a> Entry<'a> {
         })
     }
 
-    fn unknown_key(&self, key: &str, keys: Keys) -> Error {
+    fn unknown_key(&self, key: &str, keys: &[&str]) -> Error {
         let hint = match (home_of(key), did_you_mean(key, keys)) {
             (Some(home), _) => format!("; `{key}` belongs {home}"),
             (None, nearest) if nearest.is_empty() => {

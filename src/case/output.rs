@@ -1,10 +1,11 @@
 //! The `[output]` table.
 
 use super::entry::{Entry, Table};
-use super::fields::output_names;
+
 use super::scope::Scope;
 use crate::Result;
-use crate::problem::{FIELD_NAMES, Integrator};
+use crate::problem::Problem;
+use crate::quantity::Registry;
 
 const MAX_SNAPSHOTS: usize = 100_000;
 /// Times closer than this, relative to their size, are one time.
@@ -29,11 +30,12 @@ impl OutputPlan {
     pub(super) fn read<'a>(
         table: &Table<'a>,
         end: (&Entry, f64),
-        integrator: Integrator,
+        problem: &Problem,
         scope: &mut Scope<'a>,
         warnings: &mut Vec<String>,
     ) -> Result<Self> {
-        let fields = table.read("fields", |entry| words(entry, &output_names()))?;
+        let registry = Registry::new(problem);
+        let fields = table.read("fields", |entry| words(entry, &registry.names()))?;
         let formats = table.read("formats", |entry| words(entry, &["npy", "vti"]))?;
         let has = |format: &str| {
             formats
@@ -46,11 +48,11 @@ impl OutputPlan {
         let checkpoint_every = table.read("checkpoint_every", |entry| scope.above(entry, 0.0))?;
         Ok(Self {
             times: times(table, end, scope, warnings)?,
-            fields: fields.unwrap_or_else(|| FIELD_NAMES.map(str::to_owned).to_vec()),
+            fields: fields.unwrap_or_else(|| registry.primary_names()),
             npy: has("npy").unwrap_or(true),
             vti: has("vti").unwrap_or(false),
             history_every: history_every.map_or(
-                (STAGES_PER_HISTORY_ROW / integrator.stage_count()) as u64,
+                (STAGES_PER_HISTORY_ROW / problem.scheme.integrator.stage_count()) as u64,
                 |steps| steps as u64,
             ),
             checkpoint_every: checkpoint_every.unwrap_or(300.0),

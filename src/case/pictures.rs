@@ -1,13 +1,14 @@
 //! The `[[plot]]` tables: a case's default pictures.
 
 use super::colors::Colors;
-use super::entry::Entry;
-use super::fields::plot_variables;
-use super::schema::{self, AXES};
+use super::entry::{Entry, Table};
+use super::schema;
 use super::scope::Scope;
 use super::source::Part;
 use crate::Result;
 use crate::formula::Formula;
+use crate::problem::{AXIS_NAMES, Problem};
+use crate::quantity::Registry;
 
 const MAX_LINES: i64 = 1000;
 
@@ -19,10 +20,47 @@ pub(crate) enum Style {
     Cut,
 }
 
+/// How a box is brought down to a plane. Each holds the axis that goes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Section {
+    /// At this coordinate.
+    Slice(usize, f64),
+    Mean(usize),
+    Maximum(usize),
+}
+
+impl Section {
+    pub fn axis(self) -> usize {
+        let (Self::Slice(axis, _) | Self::Mean(axis) | Self::Maximum(axis)) = self;
+        axis
+    }
+
+    /// Reads a plane such as `z=0.5`.
+    pub fn parse_slice(text: &str) -> Option<Self> {
+        parse_cut(text).map(|(axis, position)| Self::Slice(axis, position))
+    }
+
+    /// Reads `z` or `mean:z`, or `max:z`.
+    pub fn parse_projection(text: &str) -> Option<Self> {
+        let (kind, axis) = text.split_once(':').unwrap_or(("mean", text));
+        match kind.trim().to_lowercase().as_str() {
+            "mean" => axis_named(axis).map(Self::Mean),
+            "max" => axis_named(axis).map(Self::Maximum),
+            _ => None,
+        }
+    }
+}
+
+fn axis_named(name: &str) -> Option<usize> {
+    AXIS_NAMES
+        .iter()
+        .position(|axis| axis.eq_ignore_ascii_case(name.trim()))
+}
+
 /// One picture. What is left out is chosen when it is drawn.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Picture {
-    /// A formula in [`plot_variables`].
+    /// A formula in [`Registry::plot_variables`].
     pub field: String,
     /// The label shown in place of the formula.
     pub name: Option<String>,
@@ -36,13 +74,22 @@ pub(crate) struct Picture {
     /// The axis that is held fixed, and its coordinate.
     pub cut: Option<(usize, f64)>,
     pub colormap: Option<Colors>,
+    pub section: Option<Section>,
 }
 
 impl Picture {
-    pub(super) fn read<'a>(entry: &Entry<'a>, scope: &mut Scope<'a>) -> Result<Self> {
+    pub(super) fn read<'a>(
+        entry: &Entry<'a>,
+        problem: &Problem,
+        scope: &mut Scope<'a>,
+    ) -> Result<Self> {
         let table = entry.table(schema::PLOT)?;
         let field = table.require("field", "\"rho\"")?;
-        Formula::parse(field.text()?, &plot_variables()).map_err(|error| {
+        Formula::parse(
+            field.text()?,
+            &Registry::new(problem).plot_variables(problem.grid.dimensions),
+        )
+        .map_err(|error| {
             field.error_in(
                 Part::Text(error.span),
                 &format!("in {}: {}", field.name(), error.message),
@@ -64,6 +111,7 @@ impl Picture {
             contours: lines("contours")?,
             field_lines: lines("field_lines")?,
             log,
+            section: section(&table, problem)?,
             range: table.read("range", |entry| match scope.interval(entry, "[0, 1]")? {
                 [low, _] if log && low <= 0.0 => {
                     Err(entry.error("must start above zero when log = true"))
@@ -84,6 +132,22 @@ impl Picture {
     }
 }
 
+fn section(table: &Table, problem: &Problem) -> Result<Option<Section>> {
+    match (table.get("slice"), table.get("project")) {
+        (Some(entry), _) | (_, Some(entry)) if problem.grid.dimensions == 2 => {
+            Err(entry.error("is for a grid that has a z"))
+        }
+        (Some(_), Some(entry)) => Err(entry.error("cannot go with a slice; give one of them")),
+        (Some(entry), None) => Section::parse_slice(entry.text()?)
+            .map(Some)
+            .ok_or_else(|| entry.expected("a plane such as \"z=0.5\"")),
+        (None, Some(entry)) => Section::parse_projection(entry.text()?)
+            .map(Some)
+            .ok_or_else(|| entry.expected("an axis, as in \"z\" or \"max:z\"")),
+        (None, None) => Ok(None),
+    }
+}
+
 fn zoom<'a>(entry: &Entry<'a>, scope: &mut Scope<'a>) -> Result<[f64; 4]> {
     let [x0, x1, y0, y1] = entry
         .tuple("[x0, x1, y0, y1]")?
@@ -98,9 +162,7 @@ fn zoom<'a>(entry: &Entry<'a>, scope: &mut Scope<'a>) -> Result<[f64; 4]> {
 /// Reads a line such as `y=0.5` or `x = pi`: the axis that is held fixed, and its coordinate.
 pub(crate) fn parse_cut(text: &str) -> Option<(usize, f64)> {
     let (name, position) = text.split_once('=')?;
-    let axis = AXES
-        .iter()
-        .position(|axis| axis.eq_ignore_ascii_case(name.trim()))?;
+    let axis = axis_named(name)?;
     let mut value = [0.0];
     Formula::parse(position, &[])
         .ok()?

@@ -3,48 +3,41 @@
 use std::sync::Arc;
 
 use super::boundaries::Boundaries;
+use super::conditions::CaseConditions;
+use super::definition::Case;
 use super::entry::{Entry, Table};
+use super::output::OutputPlan;
+use super::pictures::Picture;
+use super::recipe::RecipeReader;
 use super::schema::{self, FORMAT};
 use super::scope::Scope;
-use super::source::Source;
-use super::state::{Recipe, State};
-use super::{Case, OutputPlan, Picture, settings};
-use crate::Result;
+use super::source::CaseText;
+use super::state::State;
+use super::{physics, settings};
+use crate::error::Result;
+use crate::problem::{Physics, Problem};
 
-pub(super) fn read(source: Source) -> Result<Case> {
+pub(super) fn read(source: CaseText) -> Result<Case> {
     let source = Arc::new(source);
     let root = source.root();
     let (top, mut scope, gamma) = begin(Entry::root(&source, &root))?;
     let mut warnings = Vec::new();
+    let (problem, exact) = read_problem(&source, &top, gamma, &mut scope, &mut warnings)?;
 
-    let grid = settings::grid(&top.section("grid", schema::GRID)?, &mut scope)?;
-    let scheme = settings::scheme(&top.section("scheme", schema::SCHEME)?)?;
     let time = top.section("time", schema::TIME)?;
     let end = time.require("end", "1")?;
     let end_time = scope.above(end, 0.0)?;
-    let cfl = settings::cfl(&time, scheme.integrator, &mut scope, &mut warnings)?;
-    let step_exponent = time.read("step_exponent", |entry| scope.above(entry, 0.0))?;
-
-    let initial = top.section("initial", schema::INITIAL)?;
-    let initial = Recipe::initial(&initial, &grid, &mut scope, &mut warnings)?;
-    let exact = top.read("exact", |entry| Recipe::exact(entry, &mut scope))?;
-    let sides = top.section("boundary", schema::BOUNDARY)?;
-    let boundaries = Boundaries::read(&sides, &grid, &initial, &mut scope, &mut warnings)?;
-    let mut compile = |recipe| Arc::new(State::new(recipe, &grid, boundaries.wraps(), &mut scope));
-    let (initial, exact) = (compile(initial), exact.map(&mut compile));
-
-    let output = top.section("output", schema::OUTPUT)?;
     let output = OutputPlan::read(
-        &output,
+        &top.section("output", schema::OUTPUT)?,
         (end, end_time),
-        scheme.integrator,
+        &problem,
         &mut scope,
         &mut warnings,
     )?;
     let pictures = top.read("plot", Entry::list)?.unwrap_or_default();
     let pictures = pictures
         .iter()
-        .map(|entry| Picture::read(entry, &mut scope))
+        .map(|entry| Picture::read(entry, &problem, &mut scope))
         .collect::<Result<_>>()?;
     warnings.extend(scope.unused_definitions()?);
 
@@ -53,24 +46,84 @@ pub(super) fn read(source: Source) -> Result<Case> {
             .read("title", Entry::text)?
             .unwrap_or(&source.name)
             .to_owned(),
-        gamma,
-        grid,
-        scheme,
+        problem,
         end_time,
-        cfl,
-        step_exponent: step_exponent.unwrap_or(1.0),
         output,
         pictures,
         source: Arc::clone(&source),
-        initial,
-        exact,
-        boundaries: Arc::new(boundaries),
+        exact: exact.map(Arc::new),
         warnings,
     })
 }
 
-/// The numbers of cells alone, for `--cells` to scale.
-pub(super) fn cells(source: &Source) -> Result<[usize; 2]> {
+/// The problem, and its exact solution if the case has one.
+fn read_problem<'a>(
+    source: &Arc<CaseText>,
+    top: &Table<'a>,
+    gamma: f64,
+    scope: &mut Scope<'a>,
+    warnings: &mut Vec<String>,
+) -> Result<(Problem, Option<State>)> {
+    let grid = settings::grid(&top.section("grid", schema::GRID)?, scope)?;
+    let scheme = settings::scheme(&top.section("scheme", schema::SCHEME)?)?;
+    let time = top.section("time", schema::TIME)?;
+    let cfl = time.read("cfl", |entry| scope.above(entry, 0.0))?;
+    let step_exponent = time
+        .read("step_exponent", |entry| scope.above(entry, 0.0))?
+        .unwrap_or(1.0);
+    let physics_table = top.section("physics", schema::PHYSICS)?;
+    let sound_speed = physics::sound_speed(&physics_table, scope)?;
+
+    let mut reader = RecipeReader {
+        scope,
+        isothermal: sound_speed.is_some(),
+        warnings,
+    };
+    let tracers: Vec<_> = physics::tracers(top)?
+        .into_iter()
+        .map(|(_, entry)| entry)
+        .collect();
+    let equilibrium = top.read("equilibrium", |entry| reader.equilibrium(entry))?;
+    let initial = reader.initial(
+        &top.section("initial", schema::INITIAL)?,
+        &tracers,
+        equilibrium.as_ref(),
+    )?;
+    let exact = top.read("exact", |entry| reader.exact(entry))?;
+    let sides = top.section("boundary", schema::BOUNDARY)?;
+    let (boundaries, moving_sides) =
+        Boundaries::read(&sides, &grid, sound_speed, &initial, &mut reader)?;
+
+    let setting = boundaries.state_setting(sound_speed);
+    let physics = Physics {
+        sound_speed,
+        moving_sides,
+        ..Physics::default()
+    };
+    let physics = physics::read(top, &physics_table, (&grid, setting.wraps), physics, scope)?;
+    let mut compile = |recipe| State::new(recipe, setting, scope);
+    let conditions = CaseConditions {
+        source: Arc::clone(source),
+        grid,
+        initial: compile(initial),
+        equilibrium: equilibrium.map(&mut compile),
+        boundaries,
+    };
+    let problem = Problem {
+        gamma,
+        grid,
+        scheme,
+        cfl,
+        step_exponent,
+        physics: Arc::new(physics),
+        conditions: Arc::new(conditions),
+        allows_pierced_walls: false,
+    };
+    Ok((problem, exact.map(compile)))
+}
+
+/// The numbers of cells alone, for one number of cells to scale.
+pub(super) fn cells(source: &CaseText) -> Result<Vec<usize>> {
     let root = source.root();
     let (top, mut scope, _) = begin(Entry::root(source, &root))?;
     settings::cells(&top.section("grid", schema::GRID)?, &mut scope)
@@ -84,7 +137,7 @@ fn begin(root: Entry<'_>) -> Result<(Table<'_>, Scope<'_>, f64)> {
         .iter()
         .find(|(key, _)| key.eq_ignore_ascii_case("format"))
     {
-        let version = Scope::new(None)?.whole(entry, 1..=i32::MAX.into())?;
+        let version = Scope::new(None, Vec::new())?.whole(entry, 1..=i32::MAX.into())?;
         if version > FORMAT {
             return Err(entry.error(&format!(
                 "{version} is newer than this program, which reads format {FORMAT}; upgrade dfhweno"
@@ -92,7 +145,13 @@ fn begin(root: Entry<'_>) -> Result<(Table<'_>, Scope<'_>, f64)> {
         }
     }
     let top = root.table(schema::TOP)?;
-    let mut scope = Scope::new(top.get("define"))?;
+    let mut scope = Scope::new(
+        top.get("define"),
+        physics::tracers(&top)?
+            .into_iter()
+            .map(|(name, _)| name)
+            .collect(),
+    )?;
     let gamma = top
         .read("gamma", |entry| scope.above(entry, 1.0))?
         .unwrap_or(5.0 / 3.0);

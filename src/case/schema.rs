@@ -5,13 +5,41 @@ pub(super) const FORMAT: i64 = 1;
 
 pub(super) type Keys = &'static [&'static str];
 
+/// The keys and list indices that lead to a value.
+pub(super) type KeyPath = Vec<String>;
+
 pub(super) const TOP: Keys = &[
-    "format", "title", "gamma", "grid", "boundary", "time", "scheme", "define", "initial", "exact",
-    "output", "plot",
+    "format",
+    "title",
+    "gamma",
+    "grid",
+    "boundary",
+    "time",
+    "scheme",
+    "define",
+    "initial",
+    "exact",
+    "output",
+    "plot",
+    "physics",
+    "equilibrium",
+    "tracers",
+    "driving",
+    "history",
 ];
-pub(super) const GRID: Keys = &["x", "y", "cells"];
-pub(super) const BOUNDARY: Keys = &["x", "y", "left", "right", "bottom", "top"];
-pub(super) const SIDE: Keys = &["type", "shift", "where", "elsewhere", "state"];
+pub(super) const GRID: Keys = &["x", "y", "z", "cells"];
+pub(super) const BOUNDARY: Keys = &[
+    "x", "y", "z", "left", "right", "bottom", "top", "back", "front",
+];
+pub(super) const SIDE: Keys = &[
+    "type",
+    "shift",
+    "where",
+    "elsewhere",
+    "state",
+    "inflow",
+    "slip",
+];
 pub(super) const TIME: Keys = &["end", "cfl", "step_exponent"];
 pub(super) const SCHEME: Keys = &[
     "preset",
@@ -21,10 +49,16 @@ pub(super) const SCHEME: Keys = &[
     "divergence_correction",
     "positivity",
     "rescale",
+    "linear_path",
+    "limiter",
+    "divergence_cleaning",
+    "floor",
 ];
-pub(super) const STATE: Keys = &["rho", "vx", "vy", "vz", "Bx", "By", "Bz", "p", "Az"];
+pub(super) const STATE: Keys = &[
+    "rho", "vx", "vy", "vz", "Bx", "By", "Bz", "p", "Ax", "Ay", "Az",
+];
 pub(super) const INITIAL: Keys = &[
-    "rho", "vx", "vy", "vz", "Bx", "By", "Bz", "p", "Az", "snapshot",
+    "rho", "vx", "vy", "vz", "Bx", "By", "Bz", "p", "Ax", "Ay", "Az", "snapshot",
 ];
 pub(super) const ARRAY: Keys = &["file", "resample"];
 pub(super) const OUTPUT: Keys = &[
@@ -46,11 +80,83 @@ pub(super) const PLOT: Keys = &[
     "field_lines",
     "cut",
     "colormap",
+    "slice",
+    "project",
 ];
 
-/// The names of the sides, by axis, the lower one first.
-pub(super) const SIDES: [[&str; 2]; 2] = [["left", "right"], ["bottom", "top"]];
-pub(super) const AXES: [&str; 2] = ["x", "y"];
+pub(super) const PHYSICS: Keys = &[
+    "gravity",
+    "force",
+    "heating",
+    "viscosity",
+    "resistivity",
+    "conduction",
+    "sound_speed",
+];
+pub(super) const DRIVING: Keys = &[
+    "acceleration",
+    "wavenumbers",
+    "correlation_time",
+    "solenoidal_share",
+    "seed",
+];
+
+pub(super) const POTENTIALS: [&str; 3] = ["Ax", "Ay", "Az"];
+
+/// The names in formulas, beside the fields, that a tracer cannot take.
+pub(super) const BUILT_IN_NAMES: [&str; 13] = [
+    "x", "y", "z", "t", "gamma", "nx", "ny", "nz", "dx", "dy", "dz", "pi", "e",
+];
+
+/// Whether every history has a column, or lets a plot use a name, like this.
+pub(super) fn is_history_column(name: &str) -> bool {
+    let stem = name.strip_suffix(['x', 'y', 'z']).unwrap_or_default();
+    HISTORY_COLUMNS.contains(&name)
+        || ["t", "source_energy"].contains(&name)
+        || ["kinetic_energy_", "magnetic_energy_"].contains(&stem)
+}
+
+pub(super) fn is_file_name(text: &str) -> bool {
+    let extension = std::path::Path::new(text).extension().unwrap_or_default();
+    ["npy", "npz"]
+        .iter()
+        .any(|known| extension.eq_ignore_ascii_case(known))
+}
+
+/// `text`, cut to a length that suits a message.
+pub(super) fn abridged(text: &str) -> String {
+    match text.char_indices().nth(200) {
+        Some((end, _)) => format!("{}...", &text[..end]),
+        None => text.to_owned(),
+    }
+}
+
+/// The first columns of `history.csv`.
+pub(crate) const HISTORY_COLUMNS: [&str; 23] = [
+    "step",
+    "time",
+    "dt",
+    "mass",
+    "momentum_x",
+    "momentum_y",
+    "momentum_z",
+    "total_Bx",
+    "total_By",
+    "total_Bz",
+    "energy",
+    "kinetic_energy",
+    "magnetic_energy",
+    "thermal_energy",
+    "min_density",
+    "min_pressure",
+    "hermite_divergence",
+    "difference_divergence",
+    "floor_energy",
+    "floored_cells",
+    "limited_cells",
+    "negative_pressure_steps",
+    "retried_steps",
+];
 
 /// Where a key that was put in the wrong table belongs.
 pub(super) fn home_of(key: &str) -> Option<String> {
@@ -64,6 +170,8 @@ pub(super) fn home_of(key: &str) -> Option<String> {
         ("scheme", SCHEME),
         ("initial", INITIAL),
         ("output", OUTPUT),
+        ("physics", PHYSICS),
+        ("driving", DRIVING),
     ];
     let (table, _) = tables.iter().find(|(_, keys)| keys.contains(&key))?;
     Some(format!("in [{table}], as {table}.{key}"))

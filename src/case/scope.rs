@@ -1,50 +1,74 @@
-//! The names that a case's formulas may use: coordinates, the grid's numbers and `[define]`.
+//! The names that a case's formulas may use: coordinates, fields, the grid's numbers and `[define]`.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 
 use toml_edit::Value;
 
+use super::arrays::{ArrayFile, is_array};
 use super::entry::Entry;
-use super::source::{Part, abridged};
+use super::schema::{KeyPath, abridged};
+use super::source::Part;
 use crate::Result;
-use crate::formula::{Graph, Node, Program, did_you_mean, is_name, names_in};
-use crate::problem::FIELD_NAMES;
+use crate::formula::{
+    CELL_NUMBER, Graph, Node, Program, VariableSet, did_you_mean, is_name, names_in, variable_bit,
+};
+use crate::problem::{AXIS_NAMES, FIELD_NAMES, variables};
 
-const VARIABLES: [&str; 8] = ["x", "y", "t", "gamma", "nx", "ny", "dx", "dy"];
-/// Variables 0 and 1 are the coordinates along axes 0 and 1.
-pub(super) const POSITION: u64 = 0b11;
-pub(super) const TIME: u64 = 0b100;
-const FIRST_CONSTANT: usize = 3;
+/// The variables that are the same everywhere and always. They follow the problem's own.
+const NUMBERS: [&str; 7] = ["gamma", "nx", "ny", "nz", "dx", "dy", "dz"];
+/// A definition cannot take these names. It hides any other that is built in.
+const RESERVED: [&str; 8] = ["x", "y", "t", "gamma", "nx", "ny", "dx", "dy"];
 
-/// The values of the variables that are the same everywhere and always.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Constants([f64; VARIABLES.len() - FIRST_CONSTANT]);
+/// The number of the cell, for `noise`.
+pub(super) const CELL: usize = variables::COUNT + NUMBERS.len();
+/// Each array that `[define]` names has four variables: its value and its derivatives.
+pub(super) const FIRST_ARRAY: usize = CELL + 1;
+const MOST_ARRAYS: usize = 24;
 
-impl Constants {
-    /// The columns that a [`Program`] of this scope runs on.
-    pub fn columns<'a>(&'a self, [x, y, t]: [&'a [f64]; 3]) -> [&'a [f64]; VARIABLES.len()] {
-        let [gamma, nx, ny, dx, dy] = self.0.each_ref().map(std::slice::from_ref);
-        [x, y, t, gamma, nx, ny, dx, dy]
+pub(super) const TIME: VariableSet = 1 << variables::TIME;
+
+/// The variables whose constant values are known by now.
+#[derive(Clone, Debug, Default)]
+pub(super) struct KnownValues(Vec<(usize, f64)>);
+
+impl KnownValues {
+    /// The columns that a [`Program`] of this scope runs on, but for those that vary.
+    pub fn columns(&self) -> Vec<Vec<f64>> {
+        let mut columns = vec![Vec::new(); FIRST_ARRAY];
+        self.0
+            .iter()
+            .for_each(|&(variable, value)| columns[variable] = vec![value]);
+        columns
     }
 }
 
 pub(super) struct Scope<'a> {
     pub graph: Graph,
-    pub constants: Constants,
-    /// A bit for each variable whose constant value is known by now.
-    known: u64,
+    pub known: KnownValues,
+    /// The coordinates that the grid has.
+    pub position: VariableSet,
+    pub tracers: Vec<&'a str>,
+    pub arrays: Vec<(ArrayFile, KeyPath)>,
+    /// Of the variables before the arrays'.
+    names: Vec<&'a str>,
     definitions: BTreeMap<&'a str, Entry<'a>>,
     /// The names in formulas outside `[define]`.
     mentioned: Vec<&'a str>,
 }
 
 impl<'a> Scope<'a> {
-    pub fn new(define: Option<&Entry<'a>>) -> Result<Self> {
+    pub fn new(define: Option<&Entry<'a>>, tracers: Vec<&'a str>) -> Result<Self> {
         let definitions = define.map(Entry::members).transpose()?.unwrap_or_default();
         for (name, entry) in &definitions {
             let shown = abridged(name);
-            if VARIABLES.contains(name) || name.eq_ignore_ascii_case("pi") {
+            if tracers.contains(name) {
+                return Err(entry.error_in(
+                    Part::Key,
+                    &format!("`{shown}` is a tracer too; choose another name"),
+                ));
+            }
+            if RESERVED.contains(name) || name.eq_ignore_ascii_case("pi") {
                 return Err(entry.error_in(
                     Part::Key,
                     &format!("`{shown}` is built in; choose another name"),
@@ -57,10 +81,16 @@ impl<'a> Scope<'a> {
                 return Err(entry.error_in(Part::Key, &message));
             }
         }
+        let mut names = [&AXIS_NAMES[..], &["t"], &FIELD_NAMES, &tracers].concat();
+        names.resize(variables::COUNT, CELL_NUMBER);
+        names.extend(NUMBERS.into_iter().chain([CELL_NUMBER]));
         let mut scope = Self {
-            graph: Graph::new(&VARIABLES),
-            constants: Constants::default(),
-            known: 0,
+            graph: Graph::new(&names),
+            known: KnownValues::default(),
+            position: 0b11,
+            tracers,
+            arrays: Vec::new(),
+            names,
             definitions: definitions.into_iter().collect(),
             mentioned: Vec::new(),
         };
@@ -71,31 +101,77 @@ impl<'a> Scope<'a> {
             .keys()
             .for_each(|name| scope.graph.define(name, placeholder));
         for name in scope.dependency_order()? {
-            let node = scope.parse(&scope.definitions[name].clone())?;
+            let entry = scope.definitions[name].clone();
+            let node = if is_array(&entry) {
+                scope.add_array(&entry)?
+            } else {
+                scope.parse(&entry)?
+            };
             scope.graph.define(name, node);
         }
         Ok(scope)
     }
 
+    fn add_array(&mut self, entry: &Entry) -> Result<Node> {
+        if self.arrays.len() == MOST_ARRAYS {
+            return Err(entry.error(&format!(
+                "is one array too many; [define] may name {MOST_ARRAYS}"
+            )));
+        }
+        self.arrays
+            .push((ArrayFile::read(entry)?, entry.path.clone()));
+        Ok(self
+            .graph
+            .variable(FIRST_ARRAY + 4 * (self.arrays.len() - 1)))
+    }
+
     /// Gives the variable `name` its value, and lets later formulas use it.
     pub fn learn(&mut self, name: &str, value: f64) {
-        let index = VARIABLES
+        let index = NUMBERS
             .iter()
-            .position(|variable| *variable == name)
-            .expect("a variable's name");
-        self.constants.0[index - FIRST_CONSTANT] = value;
-        self.known |= 1 << index;
+            .position(|number| *number == name)
+            .expect("a number's name");
+        self.known.0.push((variables::COUNT + index, value));
+    }
+
+    /// The fields and the tracers.
+    pub fn fields(&self) -> VariableSet {
+        (variables::FIRST_FIELD..variables::COUNT)
+            .map(variable_bit)
+            .sum()
+    }
+
+    /// Noise and the arrays, which only the host can evaluate.
+    pub fn sampled(&self) -> VariableSet {
+        VariableSet::MAX << CELL
+    }
+
+    /// `node`, with the known values in place of their variables.
+    pub fn resolved(&mut self, node: Node) -> Node {
+        self.graph.substitute(node, &self.known.0)
     }
 
     /// A number or a formula, which may depend on the known constants and on `allowed`.
-    pub fn formula(&mut self, entry: &Entry<'a>, allowed: u64) -> Result<Node> {
+    pub fn formula(&mut self, entry: &Entry<'a>, allowed: VariableSet) -> Result<Node> {
         let node = self.parse(entry)?;
         self.mentioned.extend(names_of(entry));
-        let forbidden = self.graph.variables(node) & !(allowed | self.known);
-        match VARIABLES.get(forbidden.trailing_zeros() as usize) {
-            Some(name) => Err(entry.error(&format!("cannot depend on `{name}`"))),
-            None => Ok(node),
+        let allowed = self
+            .known
+            .0
+            .iter()
+            .fold(allowed, |allowed, &(variable, _)| {
+                allowed | variable_bit(variable)
+            });
+        let forbidden = self.graph.variables(node) & !allowed;
+        let variable = forbidden.trailing_zeros() as usize;
+        Err(entry.error(&match self.names.get(variable) {
+        _ if forbidden == 0 => return Ok(node),
+        Some(name) if forbidden & self.fields() & variable_bit(variable) != 0 => {
+            format!("cannot use the field `{name}`; put its formula in [define], and use that name in both")
         }
+        Some(name) if variable < CELL => format!("cannot depend on `{name}`"),
+        _ => "cannot use noise or an array; only a state that does not change can".to_owned(),
+    }))
     }
 
     /// A finite number, written plainly or as a constant formula.
@@ -105,7 +181,8 @@ impl<'a> Scope<'a> {
             value = plain;
         } else {
             let node = self.formula(entry, 0)?;
-            let columns = self.constants.columns([&[]; 3]);
+            let columns = self.known.columns();
+            let columns: Vec<&[f64]> = columns.iter().map(Vec::as_slice).collect();
             Program::new(&self.graph, &[node]).run(&columns, 1, |_, _, values| value = values[0]);
         }
         if value.is_finite() {
@@ -186,13 +263,10 @@ impl<'a> Scope<'a> {
             .as_str()
             .ok_or_else(|| entry.expected("a number, or a formula in quotes"))?;
         self.graph.parse(text).map_err(|error| {
-            let culprit = &text[error.span.clone()];
-            let message = if FIELD_NAMES.contains(&culprit) && error.message.starts_with("unknown name") {
-                format!("a formula cannot use the field `{culprit}`; put its formula in [define], and use that name in both")
-            } else {
-                error.message
-            };
-            entry.error_in(Part::Text(error.span), &format!("in {}: {}", entry.name(), abridged(&message)))
+            entry.error_in(
+                Part::Text(error.span),
+                &format!("in {}: {}", entry.name(), abridged(&error.message)),
+            )
         })
     }
 
@@ -240,5 +314,10 @@ fn plain_number(value: &Value) -> Option<f64> {
 }
 
 fn names_of<'a>(entry: &Entry<'a>) -> Vec<&'a str> {
-    entry.value.as_str().map(names_in).unwrap_or_default()
+    entry
+        .value
+        .as_str()
+        .filter(|_| !is_array(entry))
+        .map(names_in)
+        .unwrap_or_default()
 }

@@ -1,44 +1,63 @@
-//! The `[grid]` and `[scheme]` tables, and the CFL number.
+//! The `[grid]` and `[scheme]` tables.
 
 use super::entry::{Entry, Table};
 use super::scope::Scope;
 use crate::Result;
-use crate::problem::{Dissipation, Grid, Integrator, Scheme, Weights};
+use crate::problem::{AXIS_NAMES, Dissipation, Floor, Grid, Integrator, Limiter, Scheme, Weights};
 
-/// Far beyond any machine in two dimensions, and low enough that no count of bytes overflows.
+/// Both are far beyond any machine, and low enough that no count of bytes overflows.
 const MAX_CELLS_PER_AXIS: i64 = 10_000_000;
+const MAX_CELLS: usize = usize::MAX >> 12;
 
-pub(super) fn cells<'a>(table: &Table<'a>, scope: &mut Scope<'a>) -> Result<[usize; 2]> {
+/// Two counts, or three.
+pub(super) fn cells<'a>(table: &Table<'a>, scope: &mut Scope<'a>) -> Result<Vec<usize>> {
     let entry = table.require("cells", "[200, 200]")?;
-    let [nx, ny] = entry.tuple("[200, 100], or [400, 1] for one dimension")?;
-    let mut count = |entry| {
-        scope
-            .whole(entry, 1..=MAX_CELLS_PER_AXIS)
-            .map(|count| count as usize)
-    };
-    let cells = [count(&nx)?, count(&ny)?];
-    match cells[0].checked_mul(cells[1]) {
-        Some(_) => Ok(cells),
-        None => Err(entry.error("are more than this machine can address")),
+    let items = entry.list()?;
+    if !(2..=3).contains(&items.len()) {
+        return Err(entry.expected("a list of 2, as in [200, 100], or [400, 1] for one dimension; or of 3, as in [64, 64, 32]"));
+    }
+    let count = |item| Ok(scope.whole(item, 1..=MAX_CELLS_PER_AXIS)? as usize);
+    let cells: Vec<usize> = items.iter().map(count).collect::<Result<_>>()?;
+    match cells
+        .iter()
+        .try_fold(1_usize, |product, &count| product.checked_mul(count))
+    {
+        Some(..=MAX_CELLS) => Ok(cells),
+        _ => Err(entry.error("are more than this machine can address")),
     }
 }
 
 pub(super) fn grid<'a>(table: &Table<'a>, scope: &mut Scope<'a>) -> Result<Grid> {
     let cells = cells(table, scope)?;
-    scope.learn("nx", cells[0] as f64);
-    scope.learn("ny", cells[1] as f64);
-    let x = table.require("x", "[0, 1]")?;
-    let y = match table.get("y") {
-        None if cells[1] == 1 => x,
-        _ => table.require("y", "[0, 1]")?,
+    if table.get("z").is_some() && cells.len() == 2 {
+        return Err(table
+            .require("cells", "")?
+            .error("has two counts, but the grid has a z; give three, as in [64, 64, 32]"));
+    }
+    let mut grid = Grid {
+        dimensions: cells.len(),
+        ..Grid::planar([0.0; 2], [1.0; 2], [1; 2])
     };
-    let [[x0, x1], [y0, y1]] = [scope.interval(x, "[0, 1]")?, scope.interval(y, "[0, 1]")?];
-    let grid = Grid {
-        lower: [x0, y0],
-        upper: [x1, y1],
-        cells,
-    };
-    for (axis, (entry, name)) in [(x, "dx"), (y, "dy")].into_iter().enumerate() {
+    scope.position = (1 << cells.len()) - 1;
+    for (name, &count) in AXIS_NAMES.into_iter().zip(&cells) {
+        scope.learn(&format!("n{name}"), count as f64);
+    }
+    let mut entries = Vec::new();
+    for (axis, &count) in cells.iter().enumerate() {
+        let name = AXIS_NAMES[axis];
+        let entry = table.require(
+            if count == 1 && table.get(name).is_none() {
+                "x"
+            } else {
+                name
+            },
+            "[0, 1]",
+        )?;
+        [grid.lower[axis], grid.upper[axis]] = scope.interval(entry, "[0, 1]")?;
+        grid.cells[axis] = count;
+        entries.push(entry);
+    }
+    for (axis, entry) in entries.into_iter().enumerate() {
         let reach = grid.lower[axis].abs().max(grid.upper[axis].abs());
         let spacing = grid.spacing(axis);
         // Areas and squared lengths must be ordinary numbers too.
@@ -51,7 +70,7 @@ pub(super) fn grid<'a>(table: &Table<'a>, scope: &mut Scope<'a>) -> Result<Grid>
             return Err(entry
                 .error("has cells too narrow to tell their centres apart; move it nearer to 0"));
         }
-        scope.learn(name, spacing);
+        scope.learn(&format!("d{}", AXIS_NAMES[axis]), spacing);
     }
     Ok(grid)
 }
@@ -62,8 +81,11 @@ pub(super) fn scheme(table: &Table) -> Result<Scheme> {
     let dissipations = [
         ("global", Dissipation::Global),
         ("local", Dissipation::Local),
+        ("wave", Dissipation::Wave),
     ];
     let integrators = [("rk3", Integrator::Rk3), ("rk4", Integrator::Rk4)];
+    let limiters = [("standard", Limiter::Standard), ("gentle", Limiter::Gentle)];
+    let floors = [("pressure", Floor::Pressure), ("entropy", Floor::Entropy)];
     let preset = table
         .read("preset", |entry| entry.choice(&presets))?
         .unwrap_or(Scheme::TUNED);
@@ -81,23 +103,13 @@ pub(super) fn scheme(table: &Table) -> Result<Scheme> {
         divergence_correction: flag("divergence_correction", preset.divergence_correction)?,
         positivity: flag("positivity", preset.positivity)?,
         rescale: flag("rescale", preset.rescale)?,
+        linear_path: flag("linear_path", preset.linear_path)?,
+        limiter: table
+            .read("limiter", |entry| entry.choice(&limiters))?
+            .unwrap_or(preset.limiter),
+        divergence_cleaning: flag("divergence_cleaning", preset.divergence_cleaning)?,
+        floor: table
+            .read("floor", |entry| entry.choice(&floors))?
+            .unwrap_or(preset.floor),
     })
-}
-
-pub(super) fn cfl<'a>(
-    time: &Table<'a>,
-    integrator: Integrator,
-    scope: &mut Scope<'a>,
-    warnings: &mut Vec<String>,
-) -> Result<f64> {
-    let default = integrator.default_cfl();
-    let cfl = time
-        .read("cfl", |entry| scope.above(entry, 0.0))?
-        .unwrap_or(default);
-    if cfl > default {
-        warnings.push(format!(
-            "time.cfl = {cfl} is above this integrator's default of {default}; if the run grows noisy or breaks down, lower it"
-        ));
-    }
-    Ok(cfl)
 }

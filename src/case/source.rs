@@ -1,22 +1,40 @@
 //! The text of a case with its overrides, and errors that point into either.
 
+use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, Read};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use toml_edit::{Document, DocumentMut, Item, Value};
 
-use super::overrides::Override;
-use super::{arrays, built_in, encoding, schema, syntax};
+use super::built_in::built_in;
+use super::edit::Override;
+use super::schema::{self, abridged, is_file_name};
+use super::{encoding, syntax};
 use crate::formula::did_you_mean;
 use crate::{Error, Result};
 
 const MAX_FILE_BYTES: usize = 1 << 20;
 
-/// The keys and list indices that lead to a value.
-pub(super) type KeyPath = Vec<String>;
+/// The tables whose values may name files.
+const TABLES_WITH_PATHS: [&str; 4] = ["initial", "equilibrium", "tracers", "define"];
+
+/// A key whose value names a file or a snapshot.
+pub(super) struct PathKey {
+    /// In lower case.
+    pub table: String,
+    pub key: String,
+    pub is_snapshot: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct MemoryArray {
+    pub shape: Vec<usize>,
+    pub values: Arc<[f64]>,
+}
 
 /// The part of a `key = value` that an error is about.
 #[derive(Clone, Debug)]
@@ -28,7 +46,7 @@ pub(super) enum Part {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Source {
+pub(super) struct CaseText {
     pub name: String,
     /// What messages call the file.
     label: String,
@@ -36,9 +54,11 @@ pub(super) struct Source {
     original: Document<String>,
     document: DocumentMut,
     pub overrides: Vec<Override>,
+    /// The arrays that some of the document's paths stand for.
+    pub memory: BTreeMap<String, MemoryArray>,
 }
 
-impl Source {
+impl CaseText {
     pub fn open(path: &Path) -> Result<Self> {
         let label = path.display().to_string();
         let built_in = built_in().iter().find(|(name, _)| *name == label);
@@ -90,6 +110,7 @@ impl Source {
             document: original.clone().into_mut(),
             original,
             overrides: Vec::new(),
+            memory: BTreeMap::new(),
         };
         source.anchor_paths(folder)?;
         Ok(source)
@@ -145,7 +166,7 @@ impl Source {
             let flags: Vec<_> = self
                 .overrides
                 .iter()
-                .map(|change| abridged(&change.flag))
+                .map(|change| abridged(&change.label))
                 .collect();
             text += &format!("\nnote: the case was changed by {}", flags.join(" "));
         }
@@ -174,37 +195,64 @@ impl Source {
         }
     }
 
-    /// Makes the paths in `[initial]` absolute, so that the case means the same from any folder.
+    /// Keeps an array, and gives the path that stands for it.
+    pub fn hold(&mut self, key: &str, array: MemoryArray) -> String {
+        let path = format!("<memory>/{key}.npy");
+        self.memory.insert(path.clone(), array);
+        path
+    }
+
+    /// Makes the paths absolute, so that the case means the same from any folder.
     fn anchor_paths(&mut self, folder: &Path) -> Result<()> {
-        let tables = self
-            .document
-            .iter_mut()
-            .filter(|(key, _)| key.eq_ignore_ascii_case("initial"));
-        for (key, item) in tables
-            .filter_map(|(_, item)| item.as_table_like_mut())
-            .flat_map(|table| table.iter_mut())
-        {
-            let is_path = key.eq_ignore_ascii_case("snapshot")
-                || item.as_str().is_some_and(arrays::is_file_name);
-            let value = if is_path {
-                item.as_value_mut()
-            } else {
-                let mut keys = item
-                    .as_table_like_mut()
-                    .into_iter()
-                    .flat_map(|table| table.iter_mut());
-                keys.find(|(key, _)| key.eq_ignore_ascii_case("file"))
-                    .and_then(|(_, file)| file.as_value_mut())
+        let (held, mut outcome) = (self.memory.clone(), Ok(()));
+        self.map_paths(|_, path| match absolute(folder, path) {
+            Ok(full) if !held.contains_key(path) => full,
+            Ok(_) => path.to_owned(),
+            Err(error) => {
+                outcome = Err(error);
+                path.to_owned()
+            }
+        });
+        outcome
+    }
+
+    /// Replaces each path with what `replace` makes of it.
+    pub fn map_paths(&mut self, mut replace: impl FnMut(&PathKey, &str) -> String) {
+        for (name, item) in self.document.iter_mut() {
+            let table = name.to_lowercase();
+            let Some(members) = item
+                .as_table_like_mut()
+                .filter(|_| TABLES_WITH_PATHS.contains(&table.as_str()))
+            else {
+                continue;
             };
-            if let Some(value) = value
-                && let Some(path) = value.as_str()
-            {
-                let decor = value.decor().clone();
-                *value = absolute(folder, path)?.into();
-                *value.decor_mut() = decor;
+            for (key, item) in members.iter_mut() {
+                let is_snapshot = key.eq_ignore_ascii_case("snapshot")
+                    && TABLES_WITH_PATHS[..2].contains(&table.as_str());
+                let value = if is_snapshot || item.as_str().is_some_and(is_file_name) {
+                    item.as_value_mut()
+                } else {
+                    let mut keys = item
+                        .as_table_like_mut()
+                        .into_iter()
+                        .flat_map(|table| table.iter_mut());
+                    keys.find(|(key, _)| key.eq_ignore_ascii_case("file"))
+                        .and_then(|(_, file)| file.as_value_mut())
+                };
+                if let Some(value) = value
+                    && let Some(path) = value.as_str()
+                {
+                    let key = PathKey {
+                        table: table.clone(),
+                        key: key.to_string(),
+                        is_snapshot,
+                    };
+                    let decor = value.decor().clone();
+                    *value = replace(&key, path).into();
+                    *value.decor_mut() = decor;
+                }
             }
         }
-        Ok(())
     }
 }
 
@@ -252,14 +300,6 @@ fn too_large() -> String {
         "it is larger than the limit of {} MiB; put data in .npy files",
         MAX_FILE_BYTES >> 20
     )
-}
-
-/// `text`, cut to a length that suits a message.
-pub(super) fn abridged(text: &str) -> String {
-    match text.char_indices().nth(200) {
-        Some((end, _)) => format!("{}...", &text[..end]),
-        None => text.to_owned(),
-    }
 }
 
 /// `message`, then the line that holds the start of `span`, marked.

@@ -1,218 +1,276 @@
-//! States as functions of position: `[initial]`, `[exact]` and those of fixed boundaries.
+//! States as functions of position, ready to be evaluated.
 
-use std::sync::Arc;
-
-use super::arrays::{self, ArrayField};
-use super::entry::{Entry, Table};
-use super::samples::Samples;
-use super::schema;
-use super::scope::{Constants, POSITION, Scope, TIME};
-use super::source::{KeyPath, Part, Source};
+use super::arrays::{ArrayField, ArrayFile};
+use super::recipe::{Given, Recipe, SLOTS, Term};
+use super::schema::{KeyPath, POTENTIALS};
+use super::scope::{CELL, FIRST_ARRAY, KnownValues, Scope};
+use super::source::{CaseText, Part};
+use crate::error::{Error, Result};
 use crate::formula::{Binary, Node, Program};
-use crate::problem::{FIELD_NAMES, Grid, Primitives};
-use crate::{Error, Result};
+use crate::problem::{
+    BX, FIELD_NAMES, Grid, PRESSURE, Primitives, RHO, Side, SideFormulas, variables,
+};
 
-const FIELDS: usize = FIELD_NAMES.len();
-/// Density and pressure, which must be given and positive.
-const POSITIVE: [usize; 2] = [0, 7];
-const BX: usize = 4;
-
-#[derive(Clone, Debug)]
-enum Term {
-    Formula(Node),
-    Array(Arc<ArrayField>),
+/// What all of a case's states share.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct StateSetting {
+    pub grid: Grid,
+    /// Whether each axis is periodic with no shift.
+    pub wraps: [bool; 3],
+    pub sound_speed: Option<f64>,
 }
 
-/// A term and the key that gave it, if any did.
-type Given = Option<(Term, KeyPath)>;
-
-fn given_array(array: ArrayField, entry: &Entry) -> Given {
-    Some((Term::Array(Arc::new(array)), entry.path.clone()))
+/// An array, the key that names it, and the field or the variable that it gives.
+#[derive(Debug)]
+struct ArrayUse {
+    array: ArrayField,
+    path: KeyPath,
+    target: usize,
+    /// −1 for the negative term of a curl.
+    sign: f64,
 }
 
-/// A state as it was written.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Recipe {
-    fields: [Given; FIELDS],
-    /// Az, for Bx and for By: a boundary's state may replace only one of them.
-    potentials: [Given; 2],
-}
-
-impl Recipe {
-    /// `t` is 0 here, so that `[initial]` and `[exact]` can share definitions.
-    pub fn initial<'a>(
-        table: &Table<'a>,
-        grid: &Grid,
-        scope: &mut Scope<'a>,
-        warnings: &mut Vec<String>,
-    ) -> Result<Self> {
-        // Whoever adds a snapshot to a copy of a case may have meant to delete its formulas.
-        let is_written = |key: &&str| table.get(key).is_some_and(|entry| !entry.is_overridden());
-        let own: Vec<_> = schema::STATE.iter().copied().filter(is_written).collect();
-        if table.get("snapshot").is_some() && !own.is_empty() {
-            let own = own.join(", ");
-            warnings.push(format!(
-                "[initial] changes the snapshot's state with its own {own}"
-            ));
-        }
-        let mut recipe = Self::default();
-        for (field, name) in FIELD_NAMES.into_iter().enumerate() {
-            let (array, entry) = match (table.get(name), table.get("snapshot")) {
-                (Some(entry), _) if arrays::is_array(entry) => {
-                    (ArrayField::file(entry, grid)?, entry)
-                }
-                (None, Some(entry)) => (ArrayField::snapshot(entry, name, grid)?, entry),
-                _ => continue,
-            };
-            recipe.fields[field] = given_array(array, entry);
-        }
-        if let Some(entry) = table.get("Az").filter(|entry| arrays::is_array(entry)) {
-            for axis in 0..2 {
-                let curl = ArrayField::file(entry, grid)?.curl(axis);
-                recipe.potentials[axis] = given_array(curl, entry);
-            }
-        }
-        recipe.add_formulas(table, POSITION | TIME, scope)?;
-        recipe.complete(table)
-    }
-
-    pub fn exact<'a>(entry: &Entry<'a>, scope: &mut Scope<'a>) -> Result<Self> {
-        let table = entry.table(schema::STATE)?;
-        let mut recipe = Self::default();
-        recipe.add_formulas(&table, POSITION | TIME, scope)?;
-        recipe.complete(&table)
-    }
-
-    /// This state with the fields of a boundary's `state` in place of its own.
-    pub fn amended<'a>(&self, entry: &Entry<'a>, scope: &mut Scope<'a>) -> Result<Self> {
-        let mut own = Self::default();
-        own.add_formulas(&entry.table(schema::STATE)?, POSITION, scope)?;
-        for field in 0..FIELDS {
-            let potential = field.checked_sub(BX).filter(|&axis| axis < 2);
-            if own.fields[field].is_none()
-                && potential.is_none_or(|axis| own.potentials[axis].is_none())
-            {
-                own.fields[field] = self.fields[field].clone();
-                if let Some(axis) = potential {
-                    own.potentials[axis] = self.potentials[axis].clone();
-                }
-            }
-        }
-        Ok(own)
-    }
-
-    /// Reads the fields that `table` gives and that this state lacks.
-    fn add_formulas<'a>(
-        &mut self,
-        table: &Table<'a>,
-        allowed: u64,
-        scope: &mut Scope<'a>,
-    ) -> Result<()> {
-        let fields = self.fields.iter_mut().zip(FIELD_NAMES);
-        for (slot, name) in fields.chain(self.potentials.iter_mut().zip(["Az"; 2])) {
-            let Some(entry) = table.get(name).filter(|_| slot.is_none()) else {
-                continue;
-            };
-            if arrays::is_array(entry) {
-                return Err(entry.error("must be a formula; only [initial] can read files"));
-            }
-            let node = scope.formula(entry, allowed)?;
-            *slot = Some((Term::Formula(node), entry.path.clone()));
-        }
-        Ok(())
-    }
-
-    fn complete(self, table: &Table) -> Result<Self> {
-        match POSITIVE
-            .into_iter()
-            .find(|&field| self.fields[field].is_none())
-        {
-            Some(field) => Err(table.missing(FIELD_NAMES[field], "1")),
-            None => Ok(self),
-        }
-    }
-}
-
-/// A state that is ready to be evaluated.
 #[derive(Debug)]
 pub(super) struct State {
-    /// Its results are the values, the x derivatives, the y derivatives, and last the potentials.
+    /// Its results are the values, then their derivatives along each axis, and last the potentials.
     program: Program,
+    values: Vec<Node>,
+    /// Of the fields and the tracers.
+    names: Vec<String>,
     recipe: Recipe,
-    constants: Constants,
-    grid: Grid,
-    wraps: [bool; 2],
+    /// Those that are added to a field, and those that formulas use by name.
+    added: Vec<ArrayUse>,
+    named: Vec<ArrayUse>,
+    known: KnownValues,
+    setting: StateSetting,
+}
+
+/// B_c = ∂A_last/∂next − ∂A_next/∂last. Each term is a potential's axis, the axis of its
+/// derivative, and its sign.
+fn curl_terms(component: usize) -> [(usize, usize, f64); 2] {
+    let [next, last] = [1, 2].map(|step| (component + step) % 3);
+    [(last, next, 1.0), (next, last, -1.0)]
+}
+
+fn entry_of(cell: &mut Primitives, slot: usize, order: usize) -> &mut f64 {
+    match (slot.checked_sub(8), order.checked_sub(1)) {
+        (Some(tracer), _) => &mut cell.tracers[tracer][order],
+        (None, Some(axis)) => &mut cell.gradient[axis][slot],
+        (None, None) => &mut cell.value[slot],
+    }
 }
 
 impl State {
-    pub fn new(recipe: Recipe, grid: &Grid, wraps: [bool; 2], scope: &mut Scope) -> Self {
+    pub fn new(recipe: Recipe, setting: StateSetting, scope: &mut Scope) -> Self {
+        let names: Vec<String> = FIELD_NAMES
+            .iter()
+            .chain(&scope.tracers)
+            .map(|name| name.to_string())
+            .collect();
         let graph = &mut scope.graph;
         let zero = graph.constant(0.0);
         let formula = |given: &Given| match given {
             Some((Term::Formula(node), _)) => *node,
             _ => zero,
         };
-        let mut values = recipe.fields.each_ref().map(formula);
-        let potentials = recipe.potentials.each_ref().map(formula);
-        // (Bx, By) = (∂Az/∂y, −∂Az/∂x).
-        let curl = [
-            graph.derivative(potentials[0], 1),
-            graph.derivative(potentials[1], 0),
-        ];
-        values[BX] = graph.binary(Binary::Add, values[BX], curl[0]);
-        values[BX + 1] = graph.binary(Binary::Subtract, values[BX + 1], curl[1]);
-        let [by_x, by_y] = [0, 1].map(|axis| values.map(|value| graph.derivative(value, axis)));
-        Self {
-            program: Program::new(graph, &[&values[..], &by_x, &by_y, &potentials].concat()),
-            recipe,
-            constants: scope.constants,
-            grid: *grid,
-            wraps,
+        let mut values: Vec<Node> = recipe.fields[..names.len()].iter().map(formula).collect();
+        for (component, potentials) in recipe.potentials.iter().enumerate() {
+            for (potential, along, sign) in curl_terms(component) {
+                let term = graph.derivative(formula(&potentials[potential]), along);
+                values[BX + component] = graph.binary(
+                    if sign > 0.0 {
+                        Binary::Add
+                    } else {
+                        Binary::Subtract
+                    },
+                    values[BX + component],
+                    term,
+                );
+            }
         }
+        let mut results = values.clone();
+        for axis in 0..setting.grid.dimensions {
+            let mut changing = vec![(axis, graph.constant(1.0))];
+            let arrays = (FIRST_ARRAY..).step_by(4).take(scope.arrays.len());
+            changing.extend(arrays.map(|variable| (variable, graph.variable(variable + 1 + axis))));
+            results.extend(
+                values
+                    .iter()
+                    .map(|&value| graph.total_derivative(value, &changing)),
+            );
+        }
+        results.extend(recipe.potentials.as_flattened().iter().map(formula));
+        let program = Program::new(graph, &results);
+
+        let open =
+            |file: &ArrayFile, path: &KeyPath, target, sign, along: Option<usize>| ArrayUse {
+                array: ArrayField::new(
+                    file.clone(),
+                    setting.grid,
+                    along.map(|axis| (axis, setting.wraps[axis])),
+                ),
+                path: path.clone(),
+                target,
+                sign,
+            };
+        let as_array = |given: &Given, target, sign, along| match given {
+            Some((Term::Array(file), path)) => Some(open(file, path, target, sign, along)),
+            _ => None,
+        };
+        let mut added: Vec<_> = (0..SLOTS)
+            .filter_map(|slot| as_array(&recipe.fields[slot], slot, 1.0, None))
+            .collect();
+        for (component, potentials) in recipe.potentials.iter().enumerate() {
+            let terms = curl_terms(component)
+                .into_iter()
+                .filter(|&(_, along, _)| along < setting.grid.dimensions);
+            added.extend(terms.filter_map(|(potential, along, sign)| {
+                as_array(&potentials[potential], BX + component, sign, Some(along))
+            }));
+        }
+        let arrays = (FIRST_ARRAY..).step_by(4).zip(&scope.arrays);
+        let used = arrays.filter(|(variable, _)| program.inputs().any(|input| input == *variable));
+        let named = used
+            .map(|(variable, (file, path))| open(file, path, variable, 1.0, None))
+            .collect();
+        Self {
+            program,
+            values,
+            names,
+            recipe,
+            added,
+            named,
+            known: scope.known.clone(),
+            setting,
+        }
+    }
+
+    pub fn field_is_a_snapshot(&self) -> bool {
+        let from_snapshot =
+            |given: &Given| matches!(given, Some((Term::Array(file), _)) if file.is_in_snapshot());
+        self.recipe.fields[BX..BX + self.setting.grid.dimensions]
+            .iter()
+            .all(from_snapshot)
+    }
+
+    /// For the state of `side`: its formulas, if they change with time. The error is a complaint.
+    pub fn as_moving(
+        &self,
+        side: Side,
+        scope: &mut Scope,
+    ) -> Option<std::result::Result<SideFormulas, &'static str>> {
+        if !self
+            .values
+            .iter()
+            .any(|&value| scope.graph.depends_on(value, variables::TIME))
+        {
+            return None;
+        }
+        if !self.added.is_empty()
+            || self
+                .values
+                .iter()
+                .any(|&value| scope.graph.variables(value) & scope.sampled() != 0)
+        {
+            return Some(Err(
+                "changes with time, so each of its fields must be a formula without arrays or noise; give here those that it takes from [initial]",
+            ));
+        }
+        let values: Vec<Node> = self
+            .values
+            .iter()
+            .map(|&value| scope.resolved(value))
+            .collect();
+        let mut fields: [Node; 8] = std::array::from_fn(|field| values[field]);
+        if let Some(speed) = self.setting.sound_speed {
+            fields[PRESSURE] = scope.graph.times(fields[RHO], speed * speed);
+        }
+        Some(Ok(SideFormulas {
+            side,
+            fields,
+            tracers: values[8..].to_vec(),
+        }))
+    }
+
+    fn samples(
+        &self,
+        source: &CaseText,
+        array: &ArrayUse,
+        first: [isize; 3],
+        count: usize,
+    ) -> Result<Vec<[f64; 4]>> {
+        let positive = [RHO, PRESSURE].contains(&array.target);
+        let row = array
+            .array
+            .samples()
+            .and_then(|samples| samples.row(first, count, self.setting.wraps, positive));
+        row.map_err(|error| source.error(&array.path, Part::Value, &error.to_string()))
+    }
+
+    /// The values of the program's variables in `count` cells.
+    fn columns(
+        &self,
+        source: &CaseText,
+        time: f64,
+        first: [isize; 3],
+        count: usize,
+    ) -> Result<Vec<Vec<f64>>> {
+        let grid = &self.setting.grid;
+        let mut columns = self.known.columns();
+        let cells = || (first[0]..).take(count);
+        columns[0] = cells().map(|i| grid.centre(0, i)).collect();
+        (1..3).for_each(|axis| columns[axis] = vec![grid.centre(axis, first[axis])]);
+        columns[variables::TIME] = vec![time];
+        // Ghost cells have numbers of their own.
+        let [width, height, _] = grid.cells.map(|count| count as f64 + 4.0);
+        columns[CELL] = cells()
+            .map(|i| (first[2] as f64 * height + first[1] as f64) * width + i as f64)
+            .collect();
+        for array in &self.named {
+            let samples = self.samples(source, array, first, count)?;
+            columns.resize(columns.len().max(array.target + 4), Vec::new());
+            (0..4).for_each(|order| {
+                columns[array.target + order] = samples.iter().map(|sample| sample[order]).collect()
+            });
+        }
+        Ok(columns)
     }
 
     /// Fills `out` with the cells from `first` on along x, and checks that they are physical.
     pub fn fill(
         &self,
-        source: &Source,
+        source: &CaseText,
         time: f64,
-        first: [isize; 2],
+        first: [isize; 3],
         out: &mut [Primitives],
     ) -> Result<()> {
-        let x: Vec<f64> = (first[0]..)
-            .take(out.len())
-            .map(|i| self.grid.centre(0, i))
-            .collect();
-        let (y, time) = ([self.grid.centre(1, first[1])], [time]);
+        let (grid, slots) = (&self.setting.grid, self.names.len());
+        let columns = self.columns(source, time, first, out.len())?;
+        let columns: Vec<&[f64]> = columns.iter().map(Vec::as_slice).collect();
         let mut bad_potential = None;
-        self.program.run(
-            &self.constants.columns([&x, &y, &time]),
-            out.len(),
-            |result, start, values| {
-                let cells = out[start..].iter_mut().zip(values);
-                match (result / FIELDS, result % FIELDS) {
-                    (0, field) => cells.for_each(|(cell, &value)| cell.value[field] = value),
-                    (order @ (1 | 2), field) => {
-                        cells.for_each(|(cell, &value)| cell.gradient[order - 1][field] = value)
-                    }
-                    (_, axis) => {
-                        let bad = values.iter().position(|value| !value.is_finite());
-                        bad_potential =
-                            bad_potential.or(bad.map(|index| (axis, start + index, values[index])));
-                    }
+        self.program
+            .run(&columns, out.len(), |result, start, values| {
+                if let Some(potential) = result.checked_sub(slots * (1 + grid.dimensions)) {
+                    let bad = values.iter().position(|value| !value.is_finite());
+                    bad_potential = bad_potential
+                        .or(bad.map(|index| (potential, start + index, values[index])));
+                    return;
                 }
-            },
-        );
+                for (cell, &value) in out[start..].iter_mut().zip(values) {
+                    *entry_of(cell, result % slots, result / slots) = value;
+                }
+            });
         let fail = |path: &KeyPath, name: &str, index: usize, value: f64| -> Error {
             let fix = if value.is_finite() {
                 "it must be positive everywhere"
             } else {
                 "it must be finite everywhere; guard the formula with if(condition, a, b)"
             };
-            let (i, j) = (first[0] + index as isize, first[1]);
+            let cell = [first[0] + index as isize, first[1], first[2]];
             let place = format!(
-                "x = {:?}, y = {:?} (cell {i}, {j})",
-                x[index] as f32, y[0] as f32
+                "{} (cell {})",
+                grid.position_text(cell),
+                grid.index_text(cell)
             );
             source.error(
                 path,
@@ -220,27 +278,41 @@ impl State {
                 &format!("{name} is {value:?} at {place}; {fix}"),
             )
         };
-        if let Some((axis, index, value)) = bad_potential
-            && let Some((_, path)) = &self.recipe.potentials[axis]
+        if let Some((potential, index, value)) = bad_potential
+            && let Some((_, path)) = &self.recipe.potentials.as_flattened()[potential]
         {
-            return Err(fail(path, "Az", index, value));
+            return Err(fail(path, POTENTIALS[potential % 3], index, value));
         }
-        let fields = (0..).zip(&self.recipe.fields);
-        for (field, given) in fields.chain((BX..).zip(&self.recipe.potentials)) {
-            let Some((term, path)) = given else { continue };
-            let positive = POSITIVE.contains(&field);
-            if let Term::Array(array) = term {
-                let add =
-                    |samples: &Samples| samples.add_to(field, positive, self.wraps, first, out);
-                let added = array.samples().and_then(add);
-                added.map_err(|error| source.error(path, Part::Value, &error.to_string()))?;
+        for array in &self.added {
+            let samples = self.samples(source, array, first, out.len())?;
+            for (cell, sample) in out.iter_mut().zip(samples) {
+                (0..=grid.dimensions).for_each(|order| {
+                    *entry_of(cell, array.target, order) += array.sign * sample[order]
+                });
             }
-            let least = if positive { 0.0 } else { f64::NEG_INFINITY };
-            for (index, cell) in out.iter().enumerate() {
-                let value = cell.value[field];
+        }
+        let potentials = (BX..)
+            .zip(&self.recipe.potentials)
+            .flat_map(|(field, givens)| givens.iter().map(move |given| (field, given)));
+        for (slot, given) in (0..).zip(&self.recipe.fields).chain(potentials) {
+            let Some((_, path)) = given else { continue };
+            let least = if [RHO, PRESSURE].contains(&slot) {
+                0.0
+            } else {
+                f64::NEG_INFINITY
+            };
+            for (index, cell) in out.iter_mut().enumerate() {
+                let value = *entry_of(cell, slot, 0);
                 if !(least < value && value < f64::INFINITY) {
-                    return Err(fail(path, FIELD_NAMES[field], index, value));
+                    return Err(fail(path, &self.names[slot], index, value));
                 }
+            }
+        }
+        if let Some(speed) = self.setting.sound_speed {
+            for cell in out {
+                (0..4).for_each(|order| {
+                    *entry_of(cell, PRESSURE, order) = speed * speed * *entry_of(cell, RHO, order)
+                });
             }
         }
         Ok(())

@@ -22,7 +22,13 @@ pub(super) struct Args {
     precision: Vec<Precision>,
     #[arg(long, value_delimiter = ',', default_value = "paper,tuned", value_parser = ["paper", "tuned"])]
     preset: Vec<String>,
-    /// The sides of the square Orszag-Tang grids; the default suits the device
+    /// The flows to time: Orszag-Tang while it is smooth, and at t = 2, when it is full of shocks
+    #[arg(long, value_delimiter = ',', default_value = "smooth,shocks")]
+    flow: Vec<Flow>,
+    /// Time cubes in place of squares
+    #[arg(long)]
+    three_d: bool,
+    /// The sides of the grids; the default suits the device
     #[arg(long, value_name = "N", value_delimiter = ',')]
     cells: Vec<NonZeroUsize>,
     /// The timed runs of each
@@ -35,8 +41,20 @@ pub(super) struct Args {
     layout: LayoutFlags,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+enum Flow {
+    Smooth,
+    Shocks,
+}
+
+/// The vortex first forms shocks near t = 0.6.
+const SHOCKED_TIME: f64 = 2.0;
+
 #[derive(serde::Serialize)]
-struct Row<'a> {
+struct BenchRow<'a> {
+    flow: Flow,
+    dimensions: usize,
     backend: Backend,
     precision: Precision,
     preset: &'a str,
@@ -45,19 +63,39 @@ struct Row<'a> {
     measured: Benchmark,
 }
 
-const HEADS: &str = "backend    precision preset  cells  Mcell-steps/s  spread  bytes/cell  of peak flops  of peak memory  host";
+const HEADS: &str = "backend    precision preset flow    cells  Mcell-steps/s  spread  bytes/cell  of peak flops  of peak memory  host";
 
 pub(super) fn execute(args: &Args) -> Result<()> {
     let mut rows = Vec::new();
-    for (options, preset, cells) in configurations(args) {
-        let overrides = Overrides {
-            cells: Some(cells.to_string()),
-            end_time: None,
-            set: vec![format!("scheme.preset={preset}")],
+    let configurations = configurations(args);
+    let with_flows = configurations
+        .iter()
+        .flat_map(|each| args.flow.iter().map(move |&flow| (each.clone(), flow)));
+    for ((options, preset, cells), flow) in with_flows {
+        let (name, dimensions) = if args.three_d {
+            ("orszag-tang-3d", 3)
+        } else {
+            ("orszag-tang", 2)
         };
-        let case = Case::load_with("orszag-tang", &overrides)?;
-        let measured = benchmark(&case, &options, args.repeats.get(), REPEAT_TIME)?;
-        let row = Row {
+        let overrides = Overrides::default()
+            .cells(&cells.to_string())
+            .set("scheme.preset", preset);
+        let case = Case::load_with(name, &overrides)?;
+        let from = if flow == Flow::Shocks {
+            SHOCKED_TIME
+        } else {
+            0.0
+        };
+        let measured = benchmark(
+            &case.problem,
+            &options,
+            from,
+            args.repeats.get(),
+            REPEAT_TIME,
+        )?;
+        let row = BenchRow {
+            flow,
+            dimensions,
             backend: options.backend,
             precision: options.precision,
             preset,
@@ -66,7 +104,7 @@ pub(super) fn execute(args: &Args) -> Result<()> {
         };
         if rows
             .last()
-            .is_none_or(|last: &Row| last.measured.adapter != row.measured.adapter)
+            .is_none_or(|last: &BenchRow| last.measured.adapter != row.measured.adapter)
         {
             let caveat = if row.measured.software {
                 "; these are not the speeds of a GPU"
@@ -144,9 +182,11 @@ fn configurations(args: &Args) -> Vec<(Options, &str, usize)> {
         let sizes = or_default(
             &args.cells.iter().map(|side| side.get()).collect::<Vec<_>>(),
             || match (adapter, backend) {
+                (Some(adapter), _) if adapter.hardware && args.three_d => vec![128],
+                _ if args.three_d => vec![32],
                 (Some(adapter), _) if adapter.hardware => vec![512, 1536],
                 (Some(_), _) | (None, Backend::Reference) => vec![128],
-                (None, _) => vec![128, 512],
+                (None, _) => vec![128, 256],
             },
         );
         for precision in precisions {
@@ -167,17 +207,20 @@ fn configurations(args: &Args) -> Vec<(Options, &str, usize)> {
     configurations
 }
 
-fn describe(row: &Row) -> String {
-    let Row {
+fn describe(row: &BenchRow) -> String {
+    let BenchRow {
+        flow,
         backend,
         precision,
         preset,
         cells,
         measured,
+        ..
     } = row;
+    let flow = format!("{flow:?}").to_lowercase();
     let percent = |share: f64| format!("{:.1} %", 100.0 * share);
     let mut text = format!(
-        "{backend:<10} {precision:<9} {preset:<6} {cells:>6} {:>14.3} {:>7} {:>11.0} {:>14} {:>15}  {}",
+        "{backend:<10} {precision:<9} {preset:<6} {flow:<6} {cells:>6} {:>14.3} {:>7} {:>11.0} {:>14} {:>15}  {}",
         measured.cell_steps_per_second / 1e6,
         percent((measured.fastest - measured.slowest) / measured.cell_steps_per_second),
         measured.bytes_per_cell,

@@ -1,8 +1,9 @@
 //! `dfhweno cases`: list the built-in cases, or print one.
 
-use super::{console, words};
+use super::console;
 use crate::case::{self, Case};
 use crate::error::{Error, Result};
+use crate::words;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -40,10 +41,10 @@ fn list() -> Result<()> {
     row("name", "cells", "end time", "title")?;
     for (name, text) in all {
         let case = Case::from_toml(text)?;
-        let [nx, ny] = case.grid.cells;
+
         row(
             name,
-            &format!("{nx}x{ny}"),
+            &case.problem.grid.counts_text("x"),
             &words::number(case.end_time),
             &case.title,
         )?;

@@ -44,5 +44,8 @@ pub(super) fn note(text: impl Display) {
 }
 
 pub(super) fn warn(text: impl Display) {
-    note(format_args!("warning: {text}"));
+    note(format_args!(
+        "warning: {}",
+        super::wording::with_flags(&text.to_string())
+    ));
 }

@@ -1,19 +1,20 @@
 //! `dfhweno converge`: errors and orders against a case's exact solution.
 
 use std::path::{Path, PathBuf};
-use std::time::Instant;
 
 use serde_json::{Map, Value, json};
 
+use super::console;
 use super::flags::{DeviceFlags, EditFlags};
-use super::meter::Meter;
-use super::{console, words};
+use super::terminal::Terminal;
+use crate::Result;
+use crate::analysis::{GridErrors, NORMS, errors_on, sorted_for_convergence};
 use crate::case::{Case, Overrides};
-use crate::convergence::{NORMS, QUANTITIES, Row};
 use crate::plot::{checked_extension, convergence_plot};
-use crate::solver::{self, DeviceReport, Options, Simulation};
+use crate::run::Observer;
+use crate::solver::{self, DeviceReport, Options};
+use crate::words;
 use crate::world::World;
-use crate::{Error, Result};
 
 /// The version of the JSON report.
 const FORMAT: u32 = 1;
@@ -44,14 +45,18 @@ pub(super) fn execute(args: &Args) -> Result<()> {
     let default_path = Path::new("runs").join(format!("{}-convergence.png", case.name()));
     let path = checked_extension(args.out.as_ref().unwrap_or(&default_path), "png")?;
     // The finest grid is the one that may not fit.
-    let estimate = solver::estimate(&cases[cases.len() - 1], &options, &World::single())?;
+    let estimate = solver::estimate(&cases[cases.len() - 1].problem, &options, &World::single())?;
     console::note(&estimate.device);
-    estimate.warnings.iter().for_each(console::warn);
+    let mut terminal = Terminal::default();
+    estimate
+        .warnings
+        .iter()
+        .for_each(|warning| terminal.warned(warning));
 
     let mut rows = Vec::new();
     let outcome = cases
         .iter()
-        .try_for_each(|case| solve(case, &options).map(|row| rows.push(row)));
+        .try_for_each(|case| solve(case, &options, &mut terminal).map(|row| rows.push(row)));
     if rows.is_empty() {
         return outcome;
     }
@@ -75,58 +80,33 @@ fn load(args: &Args) -> Result<Vec<Case>> {
         };
         Case::load_with(&args.case, &overrides)
     };
-    let mut cases: Vec<Case> = args.cells.iter().map(on_grid).collect::<Result<_>>()?;
-    if !cases[0].has_exact() {
-        return Err(Error::input(format!(
-            "{} has no [exact] table to measure errors against; `dfhweno cases alfven-wave` shows one",
-            args.case.display()
-        )));
-    }
-    let longer_side = |case: &Case| case.grid.cells[0].max(case.grid.cells[1]);
-    cases.sort_by_key(longer_side);
-    match cases
-        .windows(2)
-        .find(|pair| longer_side(&pair[0]) == longer_side(&pair[1]))
-    {
-        Some(pair) => Err(Error::input(format!(
-            "two grids of --cells have {} cells along their longer side; an order needs different sizes, as in 40,80",
-            longer_side(&pair[0])
-        ))),
-        None => Ok(cases),
-    }
+    sorted_for_convergence(args.cells.iter().map(on_grid).collect::<Result<_>>()?)
 }
 
-fn solve(case: &Case, options: &Options) -> Result<Row> {
-    let mut simulation = Simulation::new(case, options)?;
-    // A faulty exact solution should fail now, not after the run.
-    Row::measure(case, &mut simulation, 0.0)?;
-    let mut meter = Meter::new(case, &simulation, None);
-    let started = Instant::now();
-    while simulation.time() < case.end_time {
-        simulation.advance(case.end_time, u64::MAX)?;
-        meter.update(&simulation);
-    }
-    let seconds = started.elapsed().as_secs_f64();
-    drop(meter);
-    let row = Row::measure(case, &mut simulation, seconds)?;
+fn solve(case: &Case, options: &Options, terminal: &mut Terminal) -> Result<GridErrors> {
+    let row = errors_on(case, options, terminal)?;
     let steps = words::counted(row.steps, "step");
     console::note(format_args!(
         "{}: {steps} in {}",
         grid_name(&row),
-        words::duration(seconds)
+        words::duration(row.seconds)
     ));
     Ok(row)
 }
 
-fn grid_name(row: &Row) -> String {
-    format!("{}x{}", row.cells[0], row.cells[1])
+fn grid_name(row: &GridErrors) -> String {
+    Vec::from_iter(row.cells.iter().map(usize::to_string)).join("x")
 }
 
-fn order(rows: &[Row], number: usize, quantity: usize, norm: usize) -> Option<f64> {
-    rows[number].order(&rows[number.checked_sub(1)?], quantity, norm)
+fn order(rows: &[GridErrors], number: usize, quantity: usize, norm: usize) -> Option<f64> {
+    rows[number].order(
+        &rows[number.checked_sub(1)?],
+        &rows[number].errors[quantity].0,
+        norm,
+    )
 }
 
-fn table(case: &Case, rows: &[Row]) -> String {
+fn table(case: &Case, rows: &[GridErrors]) -> String {
     let mut lines = vec![
         format!(
             "{}: errors at t = {}",
@@ -150,9 +130,10 @@ fn table(case: &Case, rows: &[Row]) -> String {
         String::new(),
         format!("{:14}{:>11}{}", "", "cells", heads.concat()),
     ]);
-    for (quantity, name) in QUANTITIES.into_iter().enumerate() {
+    for (quantity, (name, _)) in rows[0].errors.iter().enumerate() {
         for (number, row) in rows.iter().enumerate() {
             let entries = row.errors[quantity]
+                .1
                 .iter()
                 .enumerate()
                 .map(|(norm, error)| {
@@ -162,7 +143,7 @@ fn table(case: &Case, rows: &[Row]) -> String {
                         order.map_or(String::new(), |order| format!("{order:.2}"))
                     )
                 });
-            let name = if number == 0 { name } else { "" };
+            let name = if number == 0 { name.as_str() } else { "" };
             let line = format!(
                 "{name:14}{:>11}{}",
                 grid_name(row),
@@ -174,7 +155,7 @@ fn table(case: &Case, rows: &[Row]) -> String {
     lines.join("\n")
 }
 
-fn report(case: &Case, device: &DeviceReport, rows: &[Row]) -> Value {
+fn report(case: &Case, device: &DeviceReport, rows: &[GridErrors]) -> Value {
     let by_quantity = |entry: &dyn Fn(usize, usize) -> Option<f64>| -> Map<String, Value> {
         let by_norm = |quantity| -> Map<String, Value> {
             let named = NORMS.into_iter().enumerate();
@@ -182,17 +163,17 @@ fn report(case: &Case, device: &DeviceReport, rows: &[Row]) -> Value {
                 .map(|(norm, name)| (name.to_owned(), json!(entry(quantity, norm))))
                 .collect()
         };
-        let named = QUANTITIES.into_iter().enumerate();
+        let named = rows[0].errors.iter().enumerate();
         named
-            .map(|(quantity, name)| (name.to_owned(), by_norm(quantity).into()))
+            .map(|(quantity, (name, _))| (name.to_owned(), by_norm(quantity).into()))
             .collect()
     };
-    let row = |(number, row): (usize, &Row)| {
+    let row = |(number, row): (usize, &GridErrors)| {
         json!({
             "cells": row.cells,
             "steps": row.steps,
             "seconds": row.seconds,
-            "errors": by_quantity(&|quantity, norm| Some(row.errors[quantity][norm])),
+            "errors": by_quantity(&|quantity, norm| Some(row.errors[quantity].1[norm])),
             "orders": by_quantity(&|quantity, norm| order(rows, number, quantity, norm)),
         })
     };

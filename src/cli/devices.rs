@@ -1,8 +1,9 @@
 //! `dfhweno devices`: list the adapters that the `gpu` backend can use.
 
-use super::{console, words};
+use super::console;
 use crate::error::Result;
 use crate::solver;
+use crate::words;
 
 #[derive(clap::Args)]
 pub(super) struct Args {

@@ -3,7 +3,9 @@
 use std::num::NonZeroUsize;
 use std::time::Duration;
 
+use super::console;
 use crate::case::Overrides;
+use crate::run::RunSettings;
 use crate::solver::{Backend, Options, Precision};
 
 /// Changes to a case.
@@ -11,7 +13,7 @@ use crate::solver::{Backend, Options, Precision};
 #[command(next_help_heading = "Case")]
 pub(super) struct CaseFlags {
     /// The size of the grid; one number keeps the case's aspect ratio
-    #[arg(long, value_name = "NX[xNY]", allow_negative_numbers = true)]
+    #[arg(long, value_name = "NX[xNY[xNZ]]", allow_negative_numbers = true)]
     cells: Option<String>,
     #[command(flatten)]
     edits: EditFlags,
@@ -41,9 +43,9 @@ pub(super) struct EditFlags {
 impl EditFlags {
     pub fn overrides(&self) -> Overrides {
         Overrides {
-            cells: None,
             end_time: self.end_time.clone(),
             set: self.set.clone(),
+            ..Overrides::default()
         }
     }
 }
@@ -76,8 +78,8 @@ pub(super) struct LayoutFlags {
     #[arg(long, value_name = "WxH", value_parser = pair)]
     tile: Option<[usize; 2]>,
     /// The blocks to cut the grid into; the default is as few as fit
-    #[arg(long, value_name = "NXxNY", value_parser = pair)]
-    blocks: Option<[usize; 2]>,
+    #[arg(long, value_name = "NXxNY[xNZ]", value_parser = block_counts)]
+    blocks: Option<[usize; 3]>,
 }
 
 impl LayoutFlags {
@@ -86,7 +88,9 @@ impl LayoutFlags {
             adapters: self.adapter.clone(),
             threads: self.threads.map(NonZeroUsize::get),
             tile: self.tile,
-            blocks: self.blocks,
+            blocks: self.blocks.map(|[x, y, _]| [x, y]),
+            blocks_along_z: self.blocks.map(|[.., z]| z),
+            on_slow_compile: Some(|| console::note("compiling shaders")),
             ..Options::default()
         }
     }
@@ -127,10 +131,31 @@ impl DeviceFlags {
 pub(super) struct LimitFlags {
     /// Stop after N steps, with a snapshot and a checkpoint
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
-    pub steps: Option<u64>,
+    steps: Option<u64>,
     /// Stop with a checkpoint after this long: 90s, 30m, 12h, 2d or [D-]HH:MM:SS
     #[arg(long, value_name = "TIME", value_parser = wall_time, allow_negative_numbers = true)]
-    pub wall_time: Option<Duration>,
+    wall_time: Option<Duration>,
+}
+
+impl LimitFlags {
+    pub fn settings(&self) -> RunSettings {
+        RunSettings {
+            steps: self.steps,
+            wall_time: self.wall_time,
+            ..RunSettings::default()
+        }
+    }
+}
+
+fn block_counts(text: &str) -> Result<[usize; 3], &'static str> {
+    let counts = text
+        .split(['x', 'X', '×'])
+        .map(|count| count.trim().parse().ok().map(NonZeroUsize::get));
+    match Vec::from_iter(counts)[..] {
+        [Some(x), Some(y)] => Ok([x, y, 1]),
+        [Some(x), Some(y), Some(z)] => Ok([x, y, z]),
+        _ => Err("give two positive whole numbers, or three, as in 2x2 or 1x2x2"),
+    }
 }
 
 fn pair(text: &str) -> Result<[usize; 2], &'static str> {

@@ -5,9 +5,9 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::{console, words};
-use crate::case::Case;
+use super::console;
 use crate::solver::Simulation;
+use crate::words;
 
 const BAR_LENGTH: u64 = 1000;
 const BAR_INTERVAL: Duration = Duration::from_millis(100);
@@ -26,7 +26,7 @@ pub(super) struct Meter {
 }
 
 impl Meter {
-    pub fn new(case: &Case, simulation: &Simulation, step_limit: Option<u64>) -> Self {
+    pub fn new(simulation: &Simulation, end_time: f64, step_limit: Option<u64>) -> Self {
         let on_terminal = io::stderr().is_terminal() && !console::is_silent();
         let bar = on_terminal
             .then(|| ProgressBar::new(BAR_LENGTH))
@@ -42,9 +42,9 @@ impl Meter {
                 LINE_INTERVALS[0]
             },
             bar,
-            cells: case.grid.cell_count() as f64,
+            cells: simulation.problem().grid.cell_count() as f64,
             from: (simulation.steps(), simulation.time()),
-            to: (step_limit, case.end_time),
+            to: (step_limit, end_time),
             started: Instant::now(),
             shown: Instant::now(),
         }

@@ -7,18 +7,18 @@ mod comparison;
 mod console;
 mod converge;
 mod devices;
-mod difference;
+
 mod dry_run;
 mod flags;
 mod meter;
 mod plot;
 mod resume;
 mod run;
-mod session;
-mod stop;
 mod summary;
-mod words;
+mod terminal;
+mod wording;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
@@ -26,7 +26,7 @@ use clap::{CommandFactory, Parser};
 use crate::error::{Error, Result};
 use crate::world::World;
 
-/// Solves ideal magnetohydrodynamics with a fifth-order divergence-free Hermite WENO scheme
+/// Solves magnetohydrodynamics with a fifth-order divergence-free Hermite WENO scheme
 #[derive(Parser)]
 #[command(
     name = "dfhweno",
@@ -56,14 +56,19 @@ enum Command {
 
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
+    run_command(std::env::args_os()).into()
+}
+
+/// Runs a command line, whose first word is the program, and gives its exit code.
+pub fn run_command(words: impl IntoIterator<Item = OsString>) -> u8 {
     let world = match World::join() {
         Ok(world) => world,
-        Err(error) => return report(&error).into(),
+        Err(error) => return report(&error),
     };
     if !world.is_root() {
         console::silence();
     }
-    let code = match Command::try_parse() {
+    let code = match Command::try_parse_from(words) {
         Ok(command) => execute(command, &world).unwrap_or_else(|error| report(&error)),
         Err(usage) => {
             if world.is_root() {
@@ -74,7 +79,7 @@ pub fn main() -> ExitCode {
         }
     };
     world.leave();
-    code.into()
+    code
 }
 
 /// Gives the exit code.
@@ -103,6 +108,9 @@ fn completions(shell: clap_complete::Shell) -> Result<()> {
 }
 
 fn report(error: &Error) -> u8 {
-    console::note(format_args!("error: {error}"));
+    console::note(format_args!(
+        "error: {}",
+        wording::with_flags(&error.to_string())
+    ));
     error.exit_code()
 }

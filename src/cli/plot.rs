@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::builder::RangedU64ValueParser;
 
 use super::console;
-use crate::case::{Colors, Picture, Style, parse_cut};
+use crate::case::{Colors, Picture, Section, Style, parse_cut};
 use crate::formula::Formula;
 use crate::plot::{self, Request, Size, Subject, When};
 use crate::{Error, Result};
@@ -14,7 +14,10 @@ use crate::{Error, Result};
 const MOST_LINES: u64 = 1000;
 
 /// The flags that only make sense for snapshots.
-const SPATIAL: [&str; 9] = [
+const SPATIAL: [&str; 12] = [
+    "slice",
+    "project",
+    "spectrum",
     "movie",
     "snapshot",
     "time",
@@ -56,6 +59,9 @@ pub(super) struct Args {
     /// Draw the history instead; --field then takes formulas in the columns of history.csv
     #[arg(long, conflicts_with_all = SPATIAL)]
     history: bool,
+    /// Draw the kinetic and magnetic energy spectra of a periodic box
+    #[arg(long, conflicts_with_all = ["movie", "field", "style", "cut", "slice", "project"])]
+    spectrum: bool,
     #[command(flatten)]
     look: Look,
     #[command(flatten)]
@@ -86,6 +92,12 @@ struct Look {
     /// Draw the values along one line of cells, as in y=0.5
     #[arg(long, value_name = "AXIS=VALUE", value_parser = cut, conflicts_with_all = ["contours", "field_lines", "colormap"])]
     cut: Option<(usize, f64)>,
+    /// In 3D, the plane to draw, as in z=0.5; the default is three through the middle
+    #[arg(long, value_name = "AXIS=VALUE", value_parser = slice)]
+    slice: Option<Section>,
+    /// In 3D, draw the mean or the maximum along an axis, as in z or max:z
+    #[arg(long, value_name = "[max:]AXIS", value_parser = projection, conflicts_with = "slice")]
+    project: Option<Section>,
     /// viridis, inferno, magma, plasma, cividis, turbo, greys, blues, reds, redblue or spectral;
     /// add _r to reverse it
     #[arg(long, value_name = "NAME")]
@@ -142,6 +154,7 @@ impl Args {
                 (_, true) => Subject::Movie {
                     frames_per_second: self.fps,
                 },
+                _ if self.spectrum => Subject::Spectrum,
                 _ => Subject::Snapshots,
             },
             fields: self.field.iter().cloned().zip(names).collect(),
@@ -153,6 +166,7 @@ impl Args {
                 zoom: look.zoom,
                 field_lines: look.field_lines,
                 cut: look.cut,
+                section: look.slice.or(look.project),
                 colormap: look.colormap,
                 ..Picture::default()
             },
@@ -228,4 +242,12 @@ fn style(text: &str) -> Parsed<Style> {
 
 fn cut(text: &str) -> Parsed<(usize, f64)> {
     parse_cut(text).ok_or_else(|| "give a line such as y=0.5 or x=pi".into())
+}
+
+fn slice(text: &str) -> Parsed<Section> {
+    Section::parse_slice(text).ok_or_else(|| "give a plane such as z=0.5".into())
+}
+
+fn projection(text: &str) -> Parsed<Section> {
+    Section::parse_projection(text).ok_or_else(|| "give an axis, as in z or max:z".into())
 }

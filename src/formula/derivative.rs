@@ -6,19 +6,31 @@
 use std::collections::HashMap;
 use std::f64::consts::{FRAC_2_SQRT_PI, LN_2, LN_10};
 
-use super::graph::{Graph, Node, Step};
+use super::graph::{Graph, Node, Step, variable_bit};
 use super::operation::{Binary, Unary};
 
 impl Graph {
     /// The derivative of `root` with respect to variable number `variable`.
     pub fn derivative(&mut self, root: Node, variable: usize) -> Node {
+        let one = self.constant(1.0);
+        self.total_derivative(root, &[(variable, one)])
+    }
+
+    /// The rate of change of `root`, given those of the variables that change.
+    pub fn total_derivative(&mut self, root: Node, changing: &[(usize, Node)]) -> Node {
+        let bits = changing
+            .iter()
+            .fold(0, |bits, (index, _)| bits | variable_bit(*index));
         let zero = self.constant(0.0);
         let mut rates = HashMap::new();
         for node in self.needed_by(&[root]) {
             let rate = match self.step(node) {
-                _ if self.variables(node) >> variable & 1 == 0 => zero,
+                _ if self.variables(node) & bits == 0 => zero,
                 Step::Constant(_) => zero,
-                Step::Variable(_) => self.constant(1.0),
+                Step::Variable(index) => changing
+                    .iter()
+                    .find(|(each, _)| *each == index)
+                    .map_or(zero, |(_, rate)| *rate),
                 Step::Unary(operation, a) => {
                     let slope = self.slope(operation, a, node);
                     self.binary(Binary::Chain, slope, rates[&a])
@@ -99,7 +111,7 @@ impl Graph {
         use Binary::*;
         let [zero, one] = [0.0, 1.0].map(|value| self.constant(value));
         match operation {
-            Less | LessOrEqual | Equal | And | Or => [zero, zero],
+            Less | LessOrEqual | Equal | And | Or | Noise => [zero, zero],
             Add => [one, one],
             Subtract => [one, self.constant(-1.0)],
             Multiply | Chain => [b, a],

@@ -31,18 +31,24 @@ impl<T: Copy> Step<T> {
     }
 }
 
+/// A bit for each variable. Those past the last bit share it, which errs towards dependence.
+pub(crate) type VariableSet = u128;
+
+pub(crate) fn variable_bit(index: usize) -> VariableSet {
+    1 << index.min(VariableSet::BITS as usize - 1)
+}
+
 /// A set of expressions and the names that formulas may use for them.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Graph {
     /// Each node's step, and a bit for each variable that it depends on.
-    nodes: Vec<(Step<Node>, u64)>,
+    nodes: Vec<(Step<Node>, VariableSet)>,
     known: HashMap<Step<Node>, Node>,
     pub(super) names: BTreeMap<String, Node>,
 }
 
 impl Graph {
     pub fn new(variables: &[&str]) -> Self {
-        assert!(variables.len() <= u64::BITS as usize);
         let mut graph = Self::default();
         for (index, name) in variables.iter().enumerate() {
             let node = graph.insert(Step::Variable(index));
@@ -56,9 +62,66 @@ impl Graph {
         self.names.insert(name.to_owned(), node);
     }
 
-    /// Bit `k` is set if `node` depends on variable `k`.
-    pub fn variables(&self, node: Node) -> u64 {
+    pub fn variable(&mut self, index: usize) -> Node {
+        self.insert(Step::Variable(index))
+    }
+
+    /// Those that `node` depends on.
+    pub fn variables(&self, node: Node) -> VariableSet {
         self.nodes[node.0].1
+    }
+
+    pub fn depends_on(&self, node: Node, variable: usize) -> bool {
+        self.variables(node) & variable_bit(variable) != 0
+    }
+
+    /// `root`, with numbers in place of some variables.
+    pub fn substitute(&mut self, root: Node, values: &[(usize, f64)]) -> Node {
+        let mut replaced = HashMap::new();
+        for node in self.needed_by(&[root]) {
+            let new = match self.step(node).map(|operand| replaced[&operand]) {
+                Step::Constant(_) => node,
+                Step::Variable(index) => match values.iter().find(|(each, _)| *each == index) {
+                    Some(&(_, value)) => self.constant(value),
+                    None => node,
+                },
+                Step::Unary(operation, a) => self.unary(operation, a),
+                Step::Binary(operation, a, b) => self.binary(operation, a, b),
+                Step::If(condition, a, b) => self.choose(condition, a, b),
+            };
+            replaced.insert(node, new);
+        }
+        replaced[&root]
+    }
+
+    pub fn sum(&mut self, terms: impl IntoIterator<Item = Node>) -> Node {
+        let zero = self.constant(0.0);
+        terms
+            .into_iter()
+            .fold(zero, |sum, term| self.binary(Binary::Add, sum, term))
+    }
+
+    /// a·b, which is zero if either is the constant zero.
+    pub fn product(&mut self, a: Node, b: Node) -> Node {
+        if self.value(a) == Some(0.0) || self.value(b) == Some(0.0) {
+            return self.constant(0.0);
+        }
+        self.binary(Binary::Multiply, a, b)
+    }
+
+    pub fn times(&mut self, node: Node, factor: f64) -> Node {
+        let factor = self.constant(factor);
+        self.product(node, factor)
+    }
+
+    pub fn dot(&mut self, a: [Node; 3], b: [Node; 3]) -> Node {
+        let terms = [0, 1, 2].map(|axis| self.product(a[axis], b[axis]));
+        self.sum(terms)
+    }
+
+    /// The number of distinct terms in `roots`.
+    pub fn size_of(&self, roots: &[Node]) -> usize {
+        self.needed_by(roots).len()
     }
 
     pub fn constant(&mut self, value: f64) -> Node {
@@ -85,7 +148,7 @@ impl Graph {
         }
     }
 
-    pub(super) fn choose(&mut self, condition: Node, then: Node, otherwise: Node) -> Node {
+    pub fn choose(&mut self, condition: Node, then: Node, otherwise: Node) -> Node {
         match self.value(condition) {
             Some(0.0) => otherwise,
             Some(value) if value.is_nan() => condition,
@@ -112,7 +175,7 @@ impl Graph {
     }
 
     /// The value of `node`, if it is a constant.
-    pub(super) fn value(&self, node: Node) -> Option<f64> {
+    pub fn value(&self, node: Node) -> Option<f64> {
         match self.step(node) {
             Step::Constant(bits) => Some(f64::from_bits(bits)),
             _ => None,
@@ -146,7 +209,7 @@ impl Graph {
     fn insert(&mut self, step: Step<Node>) -> Node {
         *self.known.entry(step).or_insert_with(|| {
             let mut variables = match step {
-                Step::Variable(index) => 1 << index,
+                Step::Variable(index) => variable_bit(index),
                 _ => 0,
             };
             step.map(|operand| variables |= self.nodes[operand.0].1);

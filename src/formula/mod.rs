@@ -11,20 +11,23 @@ mod lexer;
 mod operation;
 mod parser;
 mod program;
+mod scaled;
 #[cfg(test)]
 mod tests;
+mod wgsl;
 
 pub(crate) use error::{FormulaError, did_you_mean};
-pub(crate) use graph::{Graph, Node};
+pub(crate) use graph::{Graph, Node, VariableSet, variable_bit};
 pub(crate) use lexer::{is_name, names_in};
-pub(crate) use operation::Binary;
+pub(crate) use operation::{Binary, CELL_NUMBER, Unary};
 pub(crate) use program::Program;
+pub(crate) use scaled::Scaled;
 
 /// One formula in a fixed list of variables.
 #[derive(Clone, Debug)]
 pub(crate) struct Formula {
     program: Program,
-    variables: u64,
+    variables: VariableSet,
 }
 
 impl Formula {
@@ -38,7 +41,7 @@ impl Formula {
     }
 
     pub fn uses(&self, variable: usize) -> bool {
-        self.variables >> variable & 1 == 1
+        self.variables & variable_bit(variable) != 0
     }
 
     /// Evaluates at `out.len()` points. See [`Program::run`] for `columns`.

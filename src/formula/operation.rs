@@ -3,6 +3,12 @@
 //! Truth is 1 or 0. NaN spreads through everything, comparisons too, except where it cannot
 //! matter: `0 and NaN`, `1 or NaN`, and the branch that an `if` does not take.
 
+use rand_xoshiro::SplitMix64;
+use rand_xoshiro::rand_core::{Rng, SeedableRng};
+
+/// The name, which no formula can spell, of the variable that numbers the cells for `noise`.
+pub(crate) const CELL_NUMBER: &str = "#cell";
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Unary {
     Negate,
@@ -53,6 +59,8 @@ pub(crate) enum Binary {
     Atan2,
     /// A product of the chain rule. It is zero where it is undefined.
     Chain,
+    /// A number in [−1, 1] that follows from a seed and the number of a cell.
+    Noise,
 }
 
 /// What a name followed by parentheses stands for.
@@ -62,10 +70,12 @@ pub(super) enum Function {
     Two(Binary),
     TwoOrMore(Binary),
     If,
+    Noise,
 }
 
 pub(super) const FUNCTIONS: &[(&str, Function)] = &[
     ("if", Function::If),
+    ("noise", Function::Noise),
     ("abs", Function::One(Unary::Abs)),
     ("sign", Function::One(Unary::Sign)),
     ("floor", Function::One(Unary::Floor)),
@@ -164,8 +174,16 @@ impl Binary {
             Self::Atan2 => a.atan2(b),
             Self::Chain if (a * b).is_finite() => a * b,
             Self::Chain => 0.0,
+            Self::Noise => defined(noise(a, b)),
         }
     }
+}
+
+fn noise(seed: f64, cell: f64) -> f64 {
+    let scrambled = |bits: u64| SplitMix64::seed_from_u64(bits).next_u64();
+    // Adding zero makes −0 the same seed as 0.
+    let bits = scrambled(scrambled((seed + 0.0).to_bits()) ^ cell.to_bits());
+    (bits >> 11) as f64 * f64::EPSILON - 1.0
 }
 
 /// The value of `if(condition, then, otherwise)`.

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::graph::{Graph, Node};
 use super::lexer::{Token, Tokens, tokens};
-use super::operation::{Binary, FUNCTIONS, Function, Unary};
+use super::operation::{Binary, CELL_NUMBER, FUNCTIONS, Function, Unary};
 use super::{FormulaError, did_you_mean};
 
 const MAX_NESTING: usize = 100;
@@ -142,7 +142,13 @@ impl<'a> Parser<'a> {
         let message = if function(name).is_some() {
             format!("`{name}` is a function; put its argument in parentheses: {name}(...)")
         } else {
-            let names = self.graph.names.keys().map(String::as_str).chain(["pi"]);
+            let names = self
+                .graph
+                .names
+                .keys()
+                .map(String::as_str)
+                .filter(|name| *name != CELL_NUMBER)
+                .chain(["pi"]);
             format!("unknown name `{name}`{}", did_you_mean(name, names))
         };
         Err(self.fail(span, message))
@@ -191,13 +197,19 @@ impl<'a> Parser<'a> {
                 return Ok(graph.binary(operation, a, b));
             }
             (Function::If, &[condition, a, b], _) => return Ok(graph.choose(condition, a, b)),
+            (Function::Noise, &[seed], _) => {
+                return match graph.names.get(CELL_NUMBER) {
+                    Some(&cell) => Ok(graph.binary(Binary::Noise, seed, cell)),
+                    None => Err(self.fail(span, "`noise` can only be used in a case's states")),
+                };
+            }
             (.., Some(error)) => return Err(error),
             (Function::TwoOrMore(operation), [first, rest @ ..], _) if !rest.is_empty() => {
                 return Ok(rest
                     .iter()
                     .fold(*first, |a, &b| graph.binary(operation, a, b)));
             }
-            (Function::One(_), ..) => "one argument",
+            (Function::One(_) | Function::Noise, ..) => "one argument",
             (Function::Two(_), ..) => "two arguments",
             (Function::TwoOrMore(_), ..) => "two or more arguments",
             (Function::If, ..) => "three arguments (a condition and two values)",

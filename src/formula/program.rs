@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::graph::{Graph, Node, Step};
-use super::operation::{Binary, choose};
+use super::graph::{Graph, Node, Step, VariableSet, variable_bit};
+use super::operation::{Binary, Unary, choose};
 
 /// The intermediate values of one pass over the steps should stay in the cache.
 const VALUES_PER_PASS: usize = 16_384;
@@ -12,8 +12,8 @@ const VALUES_PER_PASS: usize = 16_384;
 #[derive(Clone, Debug)]
 pub(crate) struct Program {
     /// Each step, and a bit for each variable that it depends on.
-    steps: Vec<(Step<usize>, u64)>,
-    results: Vec<usize>,
+    pub(super) steps: Vec<(Step<usize>, VariableSet)>,
+    pub(super) results: Vec<usize>,
 }
 
 impl Program {
@@ -30,6 +30,18 @@ impl Program {
         }
     }
 
+    pub fn result_count(&self) -> usize {
+        self.results.len()
+    }
+
+    /// The numbers of the variables that the results need.
+    pub fn inputs(&self) -> impl Iterator<Item = usize> {
+        self.steps.iter().filter_map(|(step, _)| match step {
+            Step::Variable(index) => Some(*index),
+            _ => None,
+        })
+    }
+
     /// Evaluates at `count` points, and hands `take` each result's number, a first point, and the
     /// values from that point on.
     ///
@@ -43,8 +55,8 @@ impl Program {
     ) {
         let varying = (0..columns.len())
             .filter(|&index| columns[index].len() > 1)
-            .fold(0, |bits, index| bits | 1 << index);
-        let width = (VALUES_PER_PASS / self.steps.len())
+            .fold(0, |bits, index| bits | variable_bit(index));
+        let width = (VALUES_PER_PASS / self.steps.len().max(1))
             .min(count)
             .clamp(1, 128);
         let mut values = vec![0.0; self.steps.len() * width];
@@ -71,7 +83,10 @@ impl Program {
 fn evaluate(step: Step<&[f64]>, columns: &[&[f64]], start: usize, out: &mut [f64]) {
     match step {
         Step::Constant(bits) => out.fill(f64::from_bits(bits)),
+        Step::Variable(index) if columns[index].len() == 1 => out.fill(columns[index][0]),
         Step::Variable(index) => out.copy_from_slice(&columns[index][start..][..out.len()]),
+        Step::Unary(Unary::Negate, a) => combine(out, a, a, |a, _| -a),
+        Step::Unary(Unary::Sqrt, a) => combine(out, a, a, |a, _| a.sqrt()),
         Step::Unary(operation, a) => combine(out, a, a, |a, _| operation.apply(a)),
         // The cheap operations get loops of their own, which the compiler vectorises.
         Step::Binary(Binary::Add, a, b) => combine(out, a, b, |a, b| a + b),

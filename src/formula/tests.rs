@@ -147,6 +147,7 @@ fn every_function_has_the_first_and_second_derivatives_of_its_values() {
     let calls = FUNCTIONS.iter().map(|&(name, function)| match function {
         Function::One(_) if name == "acosh" => "acosh(2 + x*y)".to_owned(),
         Function::One(_) => format!("{name}(x*y + x/4)"),
+        _ if name == "noise" => "x*y".to_owned(),
         Function::If => "if(x < y, x^3*y, y)".to_owned(),
         _ => format!("{name}(x*y + 1, y/x) + 2*{name}(y/x, x*y + 1)"),
     });

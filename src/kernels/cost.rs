@@ -3,11 +3,14 @@
 use std::cell::Cell;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use super::Constants;
-use super::face::{Stencil, cell_fluxes, face_fluxes};
+use super::constants::Constants;
+use super::face::nonlinear_fluxes;
 use super::lanes::Lanes;
 use super::limiter::limited_slope;
-use super::vector::{CELL_VALUES, Vector};
+use super::linear::{linear_fluxes, linear_slope, roughness, transverse_flux};
+use super::mhd::flux_derivative;
+use super::stencil::{Stencil, cell_parts};
+use super::vector::Vector;
 use crate::problem::Weights;
 
 thread_local! {
@@ -75,6 +78,9 @@ impl Lanes for Counter {
     fn larger(self, _: Self) -> Self {
         self
     }
+    fn smaller(self, _: Self) -> Self {
+        self
+    }
     fn if_below(self, _: Self, _: Self, _: Self) -> Self {
         self
     }
@@ -84,29 +90,42 @@ impl Lanes for Counter {
 }
 
 impl Stencil<Counter> for Counter {
-    fn state(&self, _: usize, _: usize) -> Vector<Self> {
-        VECTOR
-    }
-    fn fluxes(&self, _: usize, _: usize) -> Vector<Self> {
+    fn part(&self, _: usize, _: usize) -> Vector<Self> {
         VECTOR
     }
 }
 
 /// The additions, multiplications, divisions and square roots for one cell in one stage, as the
-/// f64 kernels are written, with no halo.
-pub(crate) fn flops_per_stage(constants: &Constants, skips_alfven_waves: bool) -> usize {
-    fn direction<const Z: bool>(constants: &Constants) {
-        cell_fluxes([VECTOR; 3], constants);
-        face_fluxes::<_, Z>(&Counter, [1.0; 2], constants);
-        limited_slope::<_, Z>([VECTOR; 3], [VECTOR; 2], constants.gamma);
-        // Each value's flux difference, times the rate, added on.
-        count(3 * CELL_VALUES);
+/// f64 kernels are written, with no halo. `rough_share` of the cells take the nonlinear path.
+pub(crate) fn flops_per_stage(
+    constants: &Constants,
+    rough_share: f64,
+    skips_alfven_waves: bool,
+) -> usize {
+    fn nonlinear<const Z: bool>(constants: &Constants) {
+        nonlinear_fluxes::<_, Z>(&Counter, [1.0; 2], constants);
+        limited_slope::<_, Z>(&Counter, constants);
     }
-    OPERATIONS.set(0);
     SKIPS_ALFVEN_WAVES.set(skips_alfven_waves);
+    OPERATIONS.set(0);
     match constants.scheme.weights {
-        Weights::Classic => direction::<false>(constants),
-        Weights::Z => direction::<true>(constants),
+        Weights::Classic => nonlinear::<false>(constants),
+        Weights::Z => nonlinear::<true>(constants),
     }
-    OPERATIONS.get() * constants.active.iter().filter(|&&active| active).count()
+    let rough = (OPERATIONS.replace(0) as f64 * rough_share) as usize;
+
+    let (_, at) = cell_parts(VECTOR, VECTOR, Counter, constants.gas);
+    for _ in 1..constants.shape.axes {
+        transverse_flux([flux_derivative(VECTOR, &at, VECTOR, constants.gas); 4]);
+    }
+    if constants.scheme.linear_path {
+        roughness(&Counter, 0, constants.gas);
+        linear_slope(&Counter);
+        for variable in 0..8 {
+            linear_fluxes(&Counter, variable, Counter);
+        }
+    }
+    // Each value's flux difference, times the rate, added on.
+    count(3 * constants.shape.values());
+    (OPERATIONS.get() + rough) * constants.active_axes().count()
 }

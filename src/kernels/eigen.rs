@@ -1,13 +1,16 @@
 //! The eight-wave eigensystem along x, with the Roe-Balsara scaling, applied without matrices.
 
 use super::lanes::{Lanes, Real, fma};
-use super::mhd::Fluid;
-use super::vector::{Vector, dot, each, less_dot};
+use super::mhd::{Gas, PrimitiveState, heat_change};
+use super::vector::{Vector, dot, each};
 
 /// Amplitudes: fast ∓, Alfvén ∓, slow ∓, entropy, and the normal field.
 pub(crate) type Waves<L> = [L; 8];
 
-/// The index of the normal field's wave.
+pub(crate) const FAST_WAVES: usize = 0;
+pub(crate) const ALFVEN_WAVES: usize = 2;
+pub(crate) const SLOW_WAVES: usize = 4;
+pub(crate) const ENTROPY_WAVE: usize = 6;
 pub(crate) const NORMAL_WAVE: usize = 7;
 
 /// The projections are singular as p → 0, so they see at least this share of |B|²/2.
@@ -35,14 +38,24 @@ pub(crate) struct Eigensystem<L> {
     slow: Coupling<L>,
     /// 1/2ρ and sign(Bx)/2√ρ.
     alfven: [L; 2],
+    /// The same pair's inverse: ρ and sign(Bx)·√ρ.
+    alfven_inverse: [L; 2],
+    /// The Alfvén and the slow speed, over the fast one.
+    pub speed_ratios: [L; 2],
     /// (γ−1)/a².
     density_per_heat: L,
     /// 2ρa².
     stiffness: L,
 }
 
+/// With `isotropic`, the Alfvén amplitudes are measured in the sound speed. Where the tangential
+/// field vanishes they are then on a par with the others, and its stand-in direction does not matter.
 #[inline(always)]
-pub(crate) fn eigensystem<L: Lanes>(at: &Fluid<L>, gamma: f64) -> Eigensystem<L> {
+pub(crate) fn eigensystem<L: Lanes>(
+    at: &PrimitiveState<L>,
+    gas: Gas,
+    isotropic: bool,
+) -> Eigensystem<L> {
     // The square of the relative size below which round-off would choose a direction.
     let negligible = if L::Real::SINGLE { 1e-12 } else { 1e-20 };
     let (density, b) = (at.density.abs(), at.field);
@@ -51,7 +64,7 @@ pub(crate) fn eigensystem<L: Lanes>(at: &Fluid<L>, gamma: f64) -> Eigensystem<L>
     // Squared speeds, times ρ.
     let tangential = fma(b[1], b[1], b[2] * b[2]);
     let magnetic = fma(b[0], b[0], tangential);
-    let sound = at.pressure.abs().larger(magnetic * (0.5 * LEAST_BETA)) * gamma;
+    let sound = at.pressure.abs().larger(magnetic * (0.5 * LEAST_BETA)) * gas.gamma;
     let excess = sound - magnetic;
     let coupling = sound * tangential * 2.0;
     let root_squared = fma(excess, excess, coupling + coupling);
@@ -79,10 +92,20 @@ pub(crate) fn eigensystem<L: Lanes>(at: &Fluid<L>, gamma: f64) -> Eigensystem<L>
     let sign = b[0].if_below(zero, -one, one);
     let (root_sound, root_fast) = (sound.sqrt(), fast_squared.sqrt());
     let per_stiffness = one * 0.5 / sound;
-    let heat = per_stiffness * (gamma - 1.0);
+    let heat = per_stiffness * gas.pressure_per_heat();
     let field = per_stiffness * root_sound;
     let fast_speed = per_stiffness * root_volume * root_fast;
-    let slow_speed = field * root_volume * b[0].abs() / root_fast;
+    let per_fast = root_fast.reciprocal();
+    let alfven_ratio = b[0].abs() * per_fast;
+    let slow_speed = field * root_volume * alfven_ratio;
+    let mut alfven = [volume * 0.5, root_volume * sign * 0.5];
+    let mut alfven_inverse = [density, alfven[1] * density * 2.0];
+    if isotropic {
+        let sound_speed = root_sound * root_volume;
+        let per_sound_speed = field * root_volume * density * 2.0;
+        alfven = each!(2, k => alfven[k] * per_sound_speed);
+        alfven_inverse = each!(2, k => alfven_inverse[k] * sound_speed);
+    }
     let (fast_normal, slow_normal) = (fast_share * fast_speed, slow_share * slow_speed);
     Eigensystem {
         density,
@@ -102,7 +125,9 @@ pub(crate) fn eigensystem<L: Lanes>(at: &Fluid<L>, gamma: f64) -> Eigensystem<L>
             normal: slow_normal,
             tangent: fast_normal * sign,
         },
-        alfven: [volume * 0.5, root_volume * sign * 0.5],
+        alfven,
+        alfven_inverse,
+        speed_ratios: [alfven_ratio, alfven_ratio * root_sound * per_fast],
         density_per_heat: heat * density * 2.0,
         stiffness: sound * 2.0,
     }
@@ -117,7 +142,7 @@ fn rotate<L: Lanes>(direction: [L; 2], y: L, z: L) -> [L; 2] {
 
 /// The wave amplitudes in a change of the conserved variables.
 #[inline(always)]
-pub(crate) fn project<L: Lanes>(system: &Eigensystem<L>, change: Vector<L>) -> Waves<L> {
+pub(crate) fn project<L: Lanes>(system: &Eigensystem<L>, change: Vector<L>, gas: Gas) -> Waves<L> {
     let Eigensystem {
         fast,
         slow,
@@ -127,8 +152,7 @@ pub(crate) fn project<L: Lanes>(system: &Eigensystem<L>, change: Vector<L>) -> W
     let (dm, db) = (change.momentum(), change.field());
     // ρ·dv, and dp/(γ−1).
     let push = each!(3, k => fma(-velocity[k], change.density(), dm[k]));
-    let heat = fma(system.kinetic, change.density(), change.energy());
-    let heat = less_dot(less_dot(heat, velocity, dm), system.field, db);
+    let heat = heat_change(velocity, system.field, system.kinetic, change, gas);
     let [push_along, push_across] = rotate(system.direction, push[1], push[2]);
     let [field_along, field_across] = rotate(system.direction, db[1], db[2]);
 
@@ -153,21 +177,26 @@ pub(crate) fn project<L: Lanes>(system: &Eigensystem<L>, change: Vector<L>) -> W
 /// `changes` holds an Alfvén wave. Their blends would be +0, so skipping them changes no bit.
 #[inline(always)]
 pub(crate) fn present<L: Lanes, const N: usize>(changes: &[Waves<L>; N]) -> [bool; 8] {
-    let mut size = changes[0][2].constant(0.0);
+    let mut size = changes[0][0].constant(0.0);
     for waves in changes {
-        size = size + (waves[2].abs() + waves[3].abs());
+        size = size + (waves[ALFVEN_WAVES].abs() + waves[ALFVEN_WAVES + 1].abs());
     }
     let alfven = !size.is_zero();
     [true, true, alfven, alfven, true, true, true, true]
 }
 
+/// Of the pair of waves from `first` on: the one that moves right, plus and less the other.
+#[inline(always)]
+fn sum_and_difference<L: Lanes>(waves: &Waves<L>, first: usize) -> [L; 2] {
+    [
+        waves[first + 1] + waves[first],
+        waves[first + 1] - waves[first],
+    ]
+}
+
 /// The change of the conserved variables that these waves carry: the inverse of [`project`].
 #[inline(always)]
-pub(crate) fn unproject<L: Lanes>(
-    system: &Eigensystem<L>,
-    waves: Waves<L>,
-    gamma: f64,
-) -> Vector<L> {
+pub(crate) fn unproject<L: Lanes>(system: &Eigensystem<L>, waves: Waves<L>, gas: Gas) -> Vector<L> {
     let Eigensystem {
         fast,
         slow,
@@ -176,9 +205,11 @@ pub(crate) fn unproject<L: Lanes>(
         stiffness,
         ..
     } = *system;
-    let (fast_sum, fast_difference) = (waves[1] + waves[0], waves[1] - waves[0]);
-    let (slow_sum, slow_difference) = (waves[5] + waves[4], waves[5] - waves[4]);
-    let heat_scale = stiffness * stiffness * (0.5 / ((gamma - 1.0) * (gamma - 1.0)));
+    let [fast_sum, fast_difference] = sum_and_difference(&waves, FAST_WAVES);
+    let [slow_sum, slow_difference] = sum_and_difference(&waves, SLOW_WAVES);
+    let [alfven_sum, alfven_difference] = sum_and_difference(&waves, ALFVEN_WAVES);
+    let heat_scale =
+        stiffness * stiffness * (0.5 / (gas.pressure_per_heat() * gas.pressure_per_heat()));
     let heat = fma(fast.heat, fast_sum, slow.heat * slow_sum) * heat_scale;
     let inertia = stiffness * density;
     let push_normal = fma(fast.normal, fast_difference, slow.normal * slow_difference) * inertia;
@@ -188,8 +219,8 @@ pub(crate) fn unproject<L: Lanes>(
         slow.tangent * slow_difference,
     ) * inertia;
     let field_along = fma(fast.field, fast_sum, slow.field * slow_sum) * stiffness;
-    let push_across = (waves[2] + waves[3]) * density;
-    let field_across = (waves[2] - waves[3]) * (system.alfven[1] * density * 2.0);
+    let push_across = alfven_sum * system.alfven_inverse[0];
+    let field_across = -alfven_difference * system.alfven_inverse[1];
 
     let back = [system.direction[0], -system.direction[1]];
     let [push_y, push_z] = rotate(back, push_along, push_across);
@@ -198,7 +229,7 @@ pub(crate) fn unproject<L: Lanes>(
         [push_normal, push_y, push_z],
         [waves[NORMAL_WAVE], field_y, field_z],
     );
-    let d_density = fma(system.density_per_heat, heat, waves[6]);
+    let d_density = fma(system.density_per_heat, heat, waves[ENTROPY_WAVE]);
     let energy = fma(system.kinetic, d_density, heat) + dot(velocity, push) + dot(system.field, db);
     Vector::new(
         d_density,

@@ -1,23 +1,73 @@
 //! How a ghost cell differs from the cell that it copies.
 
+use super::constants::Constants;
 use super::lanes::Real;
+use super::vector::{DENSITY, ENERGY, NORMAL_MOMENTUM};
+use crate::problem::{Side, StateShape};
 
-/// One bit for each of a cell's 24 values.
+/// Sets of bits, each in a byte of its own.
 #[repr(C)]
-#[derive(Clone, Copy, Debug, Default, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
-pub(crate) struct Reflection {
-    pub negated: u32,
-    pub zeroed: u32,
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, bytemuck::Pod, bytemuck::Zeroable)]
+pub(crate) struct GhostRule {
+    /// The variables of U that change sign.
+    pub odd: u8,
+    /// The axes across which the cell is mirrored, and [`ODD_PSI`].
+    pub mirrored: u8,
+    /// The axes along which it has no slope.
+    pub flattened: u8,
+    /// The sides, as 2·axis + upper, through which it must not flow in.
+    pub one_way: u8,
 }
 
-/// The ghost's value number `index`, given its source's.
-#[inline(always)]
-pub(crate) fn reflect<R: Real>(reflection: Reflection, index: usize, value: R) -> R {
-    if reflection.zeroed >> index & 1 == 1 {
-        R::zeroed()
-    } else if reflection.negated >> index & 1 == 1 {
-        -value
-    } else {
-        value
+/// In [`GhostRule::mirrored`]: ψ changes sign, as it does where the normal field does not.
+pub(crate) const ODD_PSI: u8 = 1 << 3;
+
+impl GhostRule {
+    /// The factor, 1, −1 or 0, on a value (`part` 0) or its slope along axis `part` − 1. A slope
+    /// across a mirror has the opposite parity to its value.
+    pub fn parity(self, is_odd: bool, part: usize) -> f64 {
+        let along = |axes: u8| part > 0 && axes >> (part - 1) & 1 == 1;
+        match (along(self.flattened), is_odd != along(self.mirrored)) {
+            (true, _) => 0.0,
+            (false, true) => -1.0,
+            (false, false) => 1.0,
+        }
+    }
+
+    /// The factor on each of a cell's values.
+    pub fn factors(self, shape: StateShape) -> Vec<f64> {
+        let factor = |value: usize| match value {
+            _ if value < shape.first_scalar() => {
+                self.parity(self.odd >> (value % 8) & 1 == 1, value / 8)
+            }
+            _ if Some(value) == shape.psi() => self.parity(self.mirrored & ODD_PSI != 0, 0),
+            _ if value < shape.tracer(0) => 1.0,
+            _ => self.parity(false, (value - shape.tracer(0)) % shape.vectors()),
+        };
+        (0..shape.values()).map(factor).collect()
+    }
+}
+
+/// Removes the motion into the grid, and its energy, from a ghost's U and slopes.
+pub(crate) fn stop_inflow<R: Real>(rule: GhostRule, values: &mut [R], constants: &Constants) {
+    for side in (0..3).flat_map(Side::both) {
+        let index = NORMAL_MOMENTUM + side.axis;
+        let momentum = values[index];
+        let inwards = if side.upper {
+            momentum < R::zeroed()
+        } else {
+            momentum > R::zeroed()
+        };
+        if rule.one_way >> (2 * side.axis + usize::from(side.upper)) & 1 == 0 || !inwards {
+            continue;
+        }
+        let (velocity, half) = (momentum / values[DENSITY], R::round_from(0.5));
+        for vector in values[..constants.shape.first_scalar()].chunks_exact_mut(8) {
+            if constants.gas.isothermal.is_none() {
+                let kinetic = velocity * (vector[index] - half * velocity * vector[DENSITY]);
+                vector[ENERGY] -= kinetic;
+            }
+            vector[index] = R::zeroed();
+        }
     }
 }

@@ -84,6 +84,7 @@ pub(crate) trait Lanes:
     /// Good to about three digits.
     fn rough_reciprocal(self) -> Self;
     fn larger(self, other: Self) -> Self;
+    fn smaller(self, other: Self) -> Self;
     /// `then` where `self < bound`, and `otherwise` elsewhere, NaN included.
     fn if_below(self, bound: Self, then: Self, otherwise: Self) -> Self;
     /// In every lane.
@@ -222,6 +223,10 @@ impl<R: Real> Lanes for Scalar<R> {
         other.if_below(self, self, other)
     }
     #[inline(always)]
+    fn smaller(self, other: Self) -> Self {
+        self.if_below(other, self, other)
+    }
+    #[inline(always)]
     fn if_below(self, bound: Self, then: Self, otherwise: Self) -> Self {
         if self.0 < bound.0 { then } else { otherwise }
     }
@@ -282,6 +287,10 @@ impl<R: Real, S: Simd> Lanes for Wide<R, S> {
     #[inline(always)]
     fn larger(self, other: Self) -> Self {
         Self::wrap(self.0.max(other.0))
+    }
+    #[inline(always)]
+    fn smaller(self, other: Self) -> Self {
+        Self::wrap(self.0.min(other.0))
     }
     #[inline(always)]
     fn if_below(self, bound: Self, then: Self, otherwise: Self) -> Self {

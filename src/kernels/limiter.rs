@@ -1,10 +1,12 @@
 //! The limiter, which rebuilds a cell's slope from its neighbours, wave by wave.
 
+use super::constants::Constants;
 use super::eigen::{eigensystem, present, project, unproject};
 use super::lanes::{Lanes, fma};
-use super::mhd::fluid;
+use super::stencil::{PRESSURE, SLOPE, STATE, Stencil};
 use super::vector::{Vector, each};
-use super::weights::{blend, trust};
+use super::weights::{blend, weight_factors};
+use crate::problem::Limiter;
 
 const LINEAR_WEIGHTS: [f64; 3] = [0.25, 0.25, 0.5];
 
@@ -12,38 +14,70 @@ const LINEAR_WEIGHTS: [f64; 3] = [0.25, 0.25, 0.5];
 /// make that loop amplify round-off.
 const LIMITER_EPSILON: f64 = 1e-6;
 
+/// What the gentle limiter adds to the bias towards the linear weights, away from shocks.
+const GENTLE_BIAS: f64 = 29.0;
+
+/// The jump in pressure across a cell, over the lesser pressure, at which half of that is left.
+const SHOCK_JUMP: f64 = 4.0;
+
 /// One wave's slope, from the `steps` to both neighbours and the neighbours' `slopes`.
 #[inline(always)]
-pub(crate) fn limit<L: Lanes, const Z: bool>(steps: [L; 2], slopes: [L; 2]) -> L {
-    // Each stencil's parabola is u + s·x + a·x².
+pub(crate) fn limit<L: Lanes, const Z: bool>(steps: [L; 2], slopes: [L; 2], bias: Option<L>) -> L {
+    // Each stencil's parabola is u + s·x + a·x², and its indicator is β = s² + (13/3)a².
     let a = [
         steps[0] - slopes[0],
         slopes[1] - steps[1],
         (steps[1] - steps[0]) * 0.5,
     ];
-    let s = [steps[0] + a[0], steps[1] - a[1], steps[0] + a[2]];
-    let roughness = each!(3, k => fma(a[k] * (13.0 / 3.0), a[k], fma(s[k], s[k], LIMITER_EPSILON)));
-    blend(trust::<L, Z>(roughness), LINEAR_WEIGHTS, s)
+    let s = [
+        steps[0] + a[0],
+        steps[1] - a[1],
+        (steps[0] + steps[1]) * 0.5,
+    ];
+    let indicators =
+        each!(3, k => fma(a[k] * (13.0 / 3.0), a[k], fma(s[k], s[k], LIMITER_EPSILON)));
+    blend(weight_factors::<L, Z>(indicators, bias), LINEAR_WEIGHTS, s)
 }
 
-/// The limited slope along x of the middle of three `states`, given the outer two's `slopes`.
+/// 1 + 29/(1 + (Δp/4p)⁴), from the pressures on either side.
+#[inline(always)]
+fn gentle_bias<L: Lanes>(left: L, right: L) -> L {
+    let least = left.smaller(right);
+    let jump = (right - left) / (least * SHOCK_JUMP);
+    let bias = least.constant(GENTLE_BIAS) / fma(jump * jump, jump * jump, 1.0) + 1.0;
+    least
+        .constant(0.0)
+        .if_below(least, bias, least.constant(1.0))
+}
+
+/// The limited slope of cell 1 of three.
 #[inline(always)]
 pub(crate) fn limited_slope<L: Lanes, const Z: bool>(
-    states: [Vector<L>; 3],
-    slopes: [Vector<L>; 2],
-    gamma: f64,
+    stencil: &impl Stencil<L>,
+    constants: &Constants,
 ) -> Vector<L> {
-    let system = eigensystem(&fluid(states[1], gamma), gamma);
-    let behind = project(&system, states[1] - states[0]);
-    let ahead = project(&system, states[2] - states[1]);
-    let (left, right) = (project(&system, slopes[0]), project(&system, slopes[1]));
-    let present = present(&[behind, ahead, left, right]);
-    let mut waves = [behind[0].constant(0.0); 8];
+    let gas = constants.gas;
+    let system = eigensystem(&stencil.primitives(1), gas, constants.isotropic());
+    let steps =
+        each!(2, k => project(&system, stencil.part(k + 1, STATE) - stencil.part(k, STATE), gas));
+    let slopes = each!(2, k => project(&system, stencil.part(2 * k, SLOPE), gas));
+    let bias = match constants.scheme.limiter {
+        Limiter::Standard => None,
+        Limiter::Gentle => Some(gentle_bias(
+            stencil.summary(0, PRESSURE),
+            stencil.summary(2, PRESSURE),
+        )),
+    };
+    let present = present(&[steps[0], steps[1], slopes[0], slopes[1]]);
+    let mut waves = [steps[0][0].constant(0.0); 8];
     for wave in 0..8 {
-        if !present[wave] {
-            continue;
+        if present[wave] {
+            waves[wave] = limit::<L, Z>(
+                each!(2, k => steps[k][wave]),
+                each!(2, k => slopes[k][wave]),
+                bias,
+            );
         }
-        waves[wave] = limit::<L, Z>([behind[wave], ahead[wave]], [left[wave], right[wave]]);
     }
-    unproject(&system, waves, gamma)
+    unproject(&system, waves, gas)
 }

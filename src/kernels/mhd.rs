@@ -3,9 +3,30 @@
 use super::lanes::{Lanes, fma};
 use super::vector::{Vector, dot, each, less_dot};
 
+/// The equation of state. An isothermal gas never reads the energy, which stays zero.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Gas {
+    /// a² = γp/ρ, so this is 1 for an isothermal gas.
+    pub gamma: f64,
+    /// p/ρ, if the gas is isothermal.
+    pub isothermal: Option<f64>,
+}
+
+impl Gas {
+    /// The kernels' *heat* is the pressure over this: the thermal energy, or the pressure itself.
+    #[inline(always)]
+    pub fn pressure_per_heat(self) -> f64 {
+        if self.isothermal.is_some() {
+            1.0
+        } else {
+            self.gamma - 1.0
+        }
+    }
+}
+
 /// The primitive variables.
 #[derive(Clone, Copy)]
-pub(crate) struct Fluid<L> {
+pub(crate) struct PrimitiveState<L> {
     pub density: L,
     pub velocity: [L; 3],
     pub field: [L; 3],
@@ -14,7 +35,7 @@ pub(crate) struct Fluid<L> {
 
 /// Inverts E = p/(γ−1) + ρ|v|²/2 + |B|²/2.
 #[inline(always)]
-pub(crate) fn fluid<L: Lanes>(state: Vector<L>, gamma: f64) -> Fluid<L> {
+pub(crate) fn primitives<L: Lanes>(state: Vector<L>, gas: Gas) -> PrimitiveState<L> {
     let (momentum, field) = (state.momentum(), state.field());
     let volume = state.density().reciprocal();
     let velocity = each!(3, k => momentum[k] * volume);
@@ -23,22 +44,53 @@ pub(crate) fn fluid<L: Lanes>(state: Vector<L>, gamma: f64) -> Fluid<L> {
         -0.5,
         state.energy(),
     );
-    Fluid {
+    PrimitiveState {
         density: state.density(),
         velocity,
         field,
-        pressure: heat * (gamma - 1.0),
+        pressure: match gas.isothermal {
+            Some(temperature) => state.density() * temperature,
+            None => heat * (gas.gamma - 1.0),
+        },
     }
 }
 
+/// The change of the heat for a small `change` of the state: dE + ½v²dρ − v·dm − B·dB.
 #[inline(always)]
-fn total_pressure<L: Lanes>(at: &Fluid<L>) -> L {
+pub(crate) fn heat_change<L: Lanes>(
+    velocity: [L; 3],
+    field: [L; 3],
+    kinetic: L,
+    change: Vector<L>,
+    gas: Gas,
+) -> L {
+    if let Some(temperature) = gas.isothermal {
+        return change.density() * temperature;
+    }
+    let heat = fma(kinetic, change.density(), change.energy());
+    less_dot(
+        less_dot(heat, velocity, change.momentum()),
+        field,
+        change.field(),
+    )
+}
+
+/// The change of the velocity for a small `change` of the state: (dm − v dρ)/ρ.
+#[inline(always)]
+pub(crate) fn velocity_change<L: Lanes>(at: &PrimitiveState<L>, change: Vector<L>) -> [L; 3] {
+    let volume = at.density.reciprocal();
+    each!(3, k => fma(-at.velocity[k], change.density(), change.momentum()[k]) * volume)
+}
+
+/// P = p + |B|²/2.
+#[inline(always)]
+pub(crate) fn total_pressure<L: Lanes>(at: &PrimitiveState<L>) -> L {
     fma(dot(at.field, at.field), 0.5, at.pressure)
 }
 
-/// F(U).
+/// F(U) = (ρvx, ρvx v + P x̂ − Bx B, vx B − Bx v, (E + P)vx − Bx v·B).
 #[inline(always)]
-pub(crate) fn flux<L: Lanes>(state: Vector<L>, at: &Fluid<L>) -> Vector<L> {
+pub(crate) fn flux<L: Lanes>(state: Vector<L>, at: &PrimitiveState<L>) -> Vector<L> {
     let (v, b, mx, total) = (
         at.velocity,
         at.field,
@@ -61,20 +113,26 @@ pub(crate) fn flux<L: Lanes>(state: Vector<L>, at: &Fluid<L>) -> Vector<L> {
 #[inline(always)]
 pub(crate) fn flux_derivative<L: Lanes>(
     state: Vector<L>,
-    at: &Fluid<L>,
+    at: &PrimitiveState<L>,
     change: Vector<L>,
-    gamma: f64,
+    gas: Gas,
 ) -> Vector<L> {
     let (v, b, mx) = (at.velocity, at.field, state.momentum()[0]);
     let (dm, db) = (change.momentum(), change.field());
-    let volume = at.density.reciprocal();
-    let dv = each!(3, k => fma(-v[k], change.density(), dm[k]) * volume);
+    let dv = velocity_change(at, change);
     let heat_and_field = less_dot(
         fma(dot(v, v) * 0.5, change.density(), change.energy()),
         v,
         dm,
     );
-    let d_total = fma(heat_and_field, gamma - 1.0, dot(b, db) * (2.0 - gamma));
+    let d_total = match gas.isothermal {
+        Some(temperature) => fma(change.density(), temperature, dot(b, db)),
+        None => fma(
+            heat_and_field,
+            gas.gamma - 1.0,
+            dot(b, db) * (2.0 - gas.gamma),
+        ),
+    };
     let carried = fma(
         change.energy() + d_total,
         v[0],
@@ -118,9 +176,9 @@ pub(crate) fn flux_derivative<L: Lanes>(
 
 /// |vx| + the fast magnetosonic speed. It takes |p|, so that a run outlives a negative pressure.
 #[inline(always)]
-pub(crate) fn fastest_speed<L: Lanes>(at: &Fluid<L>, gamma: f64) -> L {
+pub(crate) fn fastest_speed<L: Lanes>(at: &PrimitiveState<L>, gas: Gas) -> L {
     let b = at.field;
-    let sound = at.pressure.abs() * gamma;
+    let sound = at.pressure.abs() * gas.gamma;
     let tangential = fma(b[1], b[1], b[2] * b[2]);
     let magnetic = fma(b[0], b[0], tangential);
     let excess = sound - magnetic;

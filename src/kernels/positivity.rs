@@ -5,9 +5,11 @@
 //! it safe whatever its neighbours choose. A face uses the smaller θ of its two cells, which
 //! conserves. That can make a neighbour unsafe in turn, so the repair runs in passes.
 
+use super::constants::Constants;
 use super::lanes::{Lanes, Real, Scalar};
-use super::mhd::{fastest_speed, fluid, flux};
-use super::vector::Vector;
+use super::mhd::{Gas, fastest_speed, flux, primitives};
+use super::vector::{Vector, dot};
+use crate::problem::Floor;
 
 /// The repair passes after a sweep. The first only chooses, and the last only blends.
 pub(crate) const PASSES: usize = 6;
@@ -19,6 +21,9 @@ const SAFE_SHARE: f64 = 0.8;
 
 /// A repaired cell keeps that least density and pressure, or this share of the first-order step's.
 const KEPT_SHARE: f64 = 0.9;
+
+/// θ is rounded down to a multiple of 1/this, so that round-off does not break a symmetry.
+const THETA_STEPS: f64 = 4096.0;
 
 /// A cell's mark is `SAFE`, `UNSAFE`, or twice the pass that chose its θ, plus θ.
 pub(crate) const SAFE: f64 = 0.0;
@@ -42,14 +47,21 @@ pub(crate) fn theta_of(mark: f64, pass: usize) -> f64 {
 
 /// The pressure below which rounding E could change its sign.
 #[inline(always)]
-fn rounding_pressure<L: Lanes>(state: Vector<L>, gamma: f64) -> L {
-    state.energy().abs() * (4.0 * L::Real::EPSILON * (gamma - 1.0))
+fn rounding_pressure<L: Lanes>(state: Vector<L>, gas: Gas) -> L {
+    state.energy().abs() * (4.0 * L::Real::EPSILON * gas.pressure_per_heat())
 }
 
-/// The density and the pressure.
+/// The density and the pressure. An isothermal pressure would add nothing, and nothing would then
+/// keep thin gas from running away; so there it is 1/√(c² + v² + B²/ρ), the slowness of the signals.
 #[inline(always)]
-pub(crate) fn positives<L: Lanes>(state: Vector<L>, gamma: f64) -> [L; 2] {
-    [state.density(), fluid(state, gamma).pressure]
+pub(crate) fn positives<L: Lanes>(state: Vector<L>, gas: Gas) -> [L; 2] {
+    let at = primitives(state, gas);
+    let Some(temperature) = gas.isothermal else {
+        return [at.density, at.pressure];
+    };
+    let squared =
+        dot(at.velocity, at.velocity) + dot(at.field, at.field) / at.density.abs() + temperature;
+    [at.density, squared.sqrt().reciprocal()]
 }
 
 /// The mark of a cell whose `euler` step gave the stage's `result`, given the `least`
@@ -59,19 +71,19 @@ pub(crate) fn safety_mark<L: Lanes>(
     least: [L; 2],
     euler: Vector<L>,
     result: Vector<L>,
-    gamma: f64,
+    gas: Gas,
 ) -> L {
-    let after = positives(euler, gamma);
+    let after = positives(euler, gas);
     let (mut mark, failed) = (after[0].constant(SAFE), after[0].constant(UNSAFE));
     mark = (least[0] * SAFE_SHARE).if_below(after[0], mark, failed);
     mark = (least[1] * SAFE_SHARE).if_below(after[1], mark, failed);
-    rounding_pressure(result, gamma).if_below(fluid(result, gamma).pressure, mark, failed)
+    rounding_pressure(result, gas).if_below(primitives(result, gas).pressure, mark, failed)
 }
 
 /// The first-order Lax-Friedrichs flux along x.
-pub(crate) fn low_order_flux<L: Lanes>(left: Vector<L>, right: Vector<L>, gamma: f64) -> Vector<L> {
-    let (at_left, at_right) = (fluid(left, gamma), fluid(right, gamma));
-    let alpha = fastest_speed(&at_left, gamma).larger(fastest_speed(&at_right, gamma));
+pub(crate) fn low_order_flux<L: Lanes>(left: Vector<L>, right: Vector<L>, gas: Gas) -> Vector<L> {
+    let (at_left, at_right) = (primitives(left, gas), primitives(right, gas));
+    let alpha = fastest_speed(&at_left, gas).larger(fastest_speed(&at_right, gas));
     (left - right).fma(alpha, flux(left, &at_left) + flux(right, &at_right)) * 0.5
 }
 
@@ -91,38 +103,55 @@ fn safe_share(first: f64, last: f64, least: f64) -> f64 {
 /// to interpolate towards those that fail.
 pub(crate) fn choose_theta<R: Real>(
     low: Vector<Scalar<R>>,
-    corrections: &[Vector<Scalar<R>>; 4],
+    corrections: &[Vector<Scalar<R>>],
     least: [f64; 2],
-    gamma: f64,
+    gas: Gas,
 ) -> f64 {
-    let [density, pressure] = positives(low, gamma).map(Scalar::get);
+    let [density, pressure] = positives(low, gas).map(Scalar::get);
     if !(density > 0.0 && pressure > 0.0) {
         return 0.0;
     }
 
     let mut theta: f64 = 1.0;
-    for corner in 1..16 {
-        let faces = (0..4).filter(|face| corner >> face & 1 == 1);
+    for corner in 1..1 << corrections.len() {
+        let faces = (0..corrections.len()).filter(|face| corner >> face & 1 == 1);
         let change = faces.fold(low * 0.0, |sum, face| sum + corrections[face]);
         let dense = safe_share(density, density + change.density().get(), least[0]);
-        let reached = fluid(change.fma(dense, low), gamma).pressure.get();
-        theta = theta.min(dense * safe_share(pressure, reached, least[1]));
+        let reached = positives(change.fma(dense, low), gas)[1].get();
+        let mut share = safe_share(pressure, reached, least[1]);
+        if gas.isothermal.is_some() && share < 1.0 {
+            // It is the speed, not the slowness, that is near to linear.
+            share *= reached / least[1].min(KEPT_SHARE * pressure);
+        }
+        theta = theta.min(dense * share);
     }
-    theta
+    (theta * THETA_STEPS).floor() / THETA_STEPS
 }
 
 /// The last resort: the energy to add to `result` if its pressure is still lost, else zero.
-pub(crate) fn floor_energy<L: Lanes>(old: Vector<L>, result: Vector<L>, gamma: f64) -> L {
-    let (pressure, least) = (
-        fluid(result, gamma).pressure,
-        rounding_pressure(result, gamma),
-    );
-    let floor = (least * 2.0).larger(fluid(old, gamma).pressure * SAFE_SHARE);
-    least.if_below(
-        pressure,
-        least.constant(0.0),
-        (floor - pressure) * (1.0 / (gamma - 1.0)),
-    )
+///
+/// `before` holds the [`positives`] of the cell and then of its neighbours, before the stage.
+pub(crate) fn floor_energy<R: Real>(
+    before: &[[f64; 2]],
+    result: Vector<Scalar<R>>,
+    least_entropy: f64,
+    constants: &Constants,
+) -> f64 {
+    let gas = constants.gas;
+    let [density, pressure] = positives(result, gas).map(Scalar::get);
+    let least = rounding_pressure(result, gas).get();
+    if least < pressure || gas.isothermal.is_some() {
+        return 0.0;
+    }
+    let adiabatic = |cell: &[f64; 2]| cell[1] * (density / cell[0]).powf(gas.gamma);
+    let floor = match constants.scheme.floor {
+        Floor::Pressure => before[0][1] * SAFE_SHARE,
+        Floor::Entropy => {
+            let around = before.iter().map(adiabatic).fold(f64::MAX, f64::min);
+            around.max(least_entropy * density.powf(gas.gamma))
+        }
+    };
+    (floor.max(2.0 * least) - pressure) / (gas.gamma - 1.0)
 }
 
 /// What the limiter did in one step. Integers, so that the order of adding does not matter.

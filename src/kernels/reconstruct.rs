@@ -1,11 +1,15 @@
-//! The fifth-order Hermite WENO reconstruction of one wave at a face, from its upwind side.
+//! The fifth-order Hermite WENO reconstruction of one wave at a face, from its upwind side
+//! (Chen, Jin, Qiu and Zhao).
 
 use super::lanes::{Lanes, fma};
 use super::vector::each;
-use super::weights::{blend, epsilon, trust};
+use super::weights::{blend, epsilon, weight_factors};
 
 const VALUE_WEIGHTS: [f64; 3] = [3.0 / 10.0, 3.0 / 10.0, 2.0 / 5.0];
 const SLOPE_WEIGHTS: [f64; 3] = [1.0 / 18.0, 5.0 / 6.0, 1.0 / 9.0];
+
+/// The 781/20 on c² in β, over the 13/3 on a².
+const CUBIC_TERM: f64 = 781.0 * 3.0 / (20.0 * 13.0);
 
 /// The value and the slope at the face between the second and third of three cells.
 ///
@@ -27,23 +31,28 @@ pub(crate) fn reconstruct<L: Lanes, const Z: bool>(steps: [L; 2], slopes: [L; 3]
     // β = slope² + (13/3)a² + (781/20)c², over 13/3.
     let c_squared = each!(3, k => c[k] * c[k]);
     let shared = fma(slope * (3.0 / 13.0), slope, epsilon * 3.0 / 13.0);
-    let value_trust =
-        trust::<L, Z>(each!(3, k => fma(a[k], a[k], fma(c_squared[k], 2343.0 / 260.0, shared))));
+    let value_factors = weight_factors::<L, Z>(
+        each!(3, k => fma(a[k], a[k], fma(c_squared[k], CUBIC_TERM, shared))),
+        None,
+    );
     // β' = 4a² + 39c², over 4. Z weights are close enough to linear for one set to serve both.
-    let slope_trust = if Z {
-        value_trust
+    let slope_factors = if Z {
+        value_factors
     } else {
-        trust::<L, Z>(each!(3, k => fma(a[k], a[k], fma(c_squared[k], 39.0 / 4.0, epsilon / 4.0))))
+        weight_factors::<L, Z>(
+            each!(3, k => fma(a[k], a[k], fma(c_squared[k], 39.0 / 4.0, epsilon / 4.0))),
+            None,
+        )
     };
     [
         fma(
-            blend(value_trust, VALUE_WEIGHTS, a),
+            blend(value_factors, VALUE_WEIGHTS, a),
             1.0 / 6.0,
             ahead * -0.5,
         ),
         slope
             + blend(
-                slope_trust,
+                slope_factors,
                 SLOPE_WEIGHTS,
                 each!(3, k => fma(c[k], 0.5, a[k])),
             ),

@@ -1,17 +1,24 @@
 //! One cell's part in a pass of the positivity limiter, which [`super::positivity`] describes.
 
-use super::Constants;
-use super::face::{Stencil, VALUE, cell_fluxes, face_fluxes};
+use super::cleaning::clean_face;
+use super::constants::Constants;
+use super::control::StepControl;
+use super::face::{face_speed, nonlinear_fluxes};
 use super::lanes::{Real, Scalar};
+use super::linear::{face_roughness, linear_fluxes, mix_paths, roughness};
 use super::positivity::{
     PASSES, SAFE, UNSAFE, choose_theta, low_order_flux, pass_of, positives, safety_mark, theta_of,
 };
-use super::update::{StageWeights, add_term};
-use super::vector::{Cell, Vector};
+use super::stencil::{ROUGHNESS, STATE, SUMMARY, Stencil};
+use super::update::{StageWeights, stage_sum};
+use super::vector::{ENERGY, Vector, each};
 use crate::problem::Weights;
 
-/// A cell's mark, then those across its faces: left, right, bottom, top.
-pub(crate) type Marks = [f64; 5];
+/// A cell's mark, then those across its lower and upper face along each axis.
+pub(crate) type Marks = [f64; 7];
+
+/// The [`cell_parts`](super::stencil::cell_parts) of the five cells along an axis.
+pub(crate) type CellLine<R> = [[Vector<Scalar<R>>; 5]; 5];
 
 /// Whether the cell has anything to do in `pass`.
 pub(crate) fn needs_repair(marks: &Marks, pass: usize) -> bool {
@@ -24,80 +31,109 @@ pub(crate) fn needs_repair(marks: &Marks, pass: usize) -> bool {
 
 /// What a stage needs to redo one cell's U.
 pub(crate) struct Neighbourhood<R> {
-    /// The five cells along each axis, centred on this one.
-    pub lines: [[Cell<Scalar<R>>; 5]; 2],
+    /// Along each active axis.
+    pub lines: [Option<CellLine<R>>; 3],
     pub marks: Marks,
+    pub old: Vector<Scalar<R>>,
+    /// The rate of U from all but the ideal fluxes.
+    pub forcing: Vector<Scalar<R>>,
     pub start: Vector<Scalar<R>>,
     pub saved: Vector<Scalar<R>>,
 }
 
-struct Line<'a, R> {
-    cells: &'a [Cell<Scalar<R>>],
-    fluxes: &'a [Cell<Scalar<R>>],
+pub(crate) struct RepairedCell<R> {
+    pub state: Vector<Scalar<R>>,
+    pub mark: f64,
+    /// Through the lower and upper face along each axis.
+    pub mass_fluxes: [Scalar<R>; 6],
 }
 
-impl<R: Real> Stencil<Scalar<R>> for Line<'_, R> {
-    fn state(&self, cell: usize, part: usize) -> Vector<Scalar<R>> {
-        self.cells[cell][part]
+impl<R: Real> Stencil<Scalar<R>> for &[[Vector<Scalar<R>>; 5]] {
+    fn part(&self, cell: usize, part: usize) -> Vector<Scalar<R>> {
+        self[cell][part]
     }
+}
 
-    fn fluxes(&self, cell: usize, part: usize) -> Vector<Scalar<R>> {
-        self.fluxes[cell][part]
+/// The flux of U that the sweep found.
+fn high_order_flux<R: Real>(
+    stencil: &impl Stencil<Scalar<R>>,
+    axis: usize,
+    control: &StepControl,
+    constants: &Constants,
+) -> Vector<Scalar<R>> {
+    let global = control.global_speeds(axis);
+    let [mut flux, _] = match constants.scheme.weights {
+        Weights::Classic => nonlinear_fluxes::<_, false>(stencil, global, constants),
+        Weights::Z => nonlinear_fluxes::<_, true>(stencil, global, constants),
+    };
+    if constants.scheme.linear_path {
+        let alpha = face_speed(stencil, global, constants);
+        let linear = Vector(each!(8, k => linear_fluxes(stencil, k, alpha)[0]));
+        flux = mix_paths(linear, flux, face_roughness(stencil));
     }
+    if constants.shape.cleaning {
+        clean_face(stencil, control.cleaning_speed, &mut flux);
+    }
+    flux
 }
 
 /// The cell's U with its faces blended by the θ chosen so far, and its new mark.
 pub(crate) fn repair_cell<R: Real>(
     around: &Neighbourhood<R>,
     pass: usize,
-    (dt, speeds): (f64, [f64; 4]),
+    control: &StepControl,
     weights: StageWeights,
     constants: &Constants,
-) -> (Vector<Scalar<R>>, f64) {
-    let (gamma, marks) = (constants.gamma, around.marks);
-    let old = around.lines[0][2][VALUE];
-    let (mut low, mut corrections) = (old, [old * 0.0; 4]);
-    for axis in (0..2).filter(|&axis| constants.active[axis]) {
-        let cells = around.lines[axis]
-            .map(|cell| [0, 1 + axis, 2 - axis].map(|part| cell[part].turned(axis)));
-        let fluxes = cells.map(|cell| cell_fluxes(cell, constants));
-        let global = [speeds[axis], speeds[2 + axis]];
+) -> RepairedCell<R> {
+    let (gas, marks, dt) = (constants.gas, around.marks, weights.fraction * control.dt);
+    let zero = around.old * 0.0;
+    // Summed by axis first, so that exchanging two axes changes no bit.
+    let (mut low, mut blended) = ([zero; 3], [zero; 3]);
+    let (mut corrections, mut mass_fluxes) = (Vec::new(), [zero.density(); 6]);
+    let mut least = [f64::MAX; 2];
+    for (axis, line) in around.lines.iter().enumerate() {
+        let Some(mut cells) = *line else { continue };
+        for cell in 0..4 {
+            cells[cell][SUMMARY].0[ROUGHNESS] = roughness(&&cells[..], cell, gas);
+        }
+        for cell in &cells[1..4] {
+            let own = positives(cell[STATE], gas);
+            least = [0, 1].map(|k| least[k].min(own[k].get()));
+        }
         for (side, inwards) in [1.0, -1.0].into_iter().enumerate() {
-            let line = Line {
-                cells: &cells[side..],
-                fluxes: &fluxes[side..],
-            };
-            let high = match constants.scheme.weights {
-                Weights::Classic => face_fluxes::<_, false>(&line, global, constants),
-                Weights::Z => face_fluxes::<_, true>(&line, global, constants),
-            };
-            let first_order = low_order_flux(cells[side + 1][VALUE], cells[side + 2][VALUE], gamma);
-            let rate = inwards * weights.fraction * dt * constants.per_cell[axis];
-            low = first_order.turned(axis).fma(rate, low);
-            corrections[2 * axis + side] = (high[VALUE] - first_order).turned(axis) * rate;
+            let face = 2 * axis + side;
+            let first_order = low_order_flux(cells[side + 1][STATE], cells[side + 2][STATE], gas);
+            let excess = high_order_flux(&&cells[side..], axis, control, constants) - first_order;
+            let theta = theta_of(marks[0], pass).min(theta_of(marks[1 + face], pass));
+            let flux = excess.fma(theta, first_order);
+            let rate = inwards * dt * constants.per_cell[axis];
+            low[axis] = first_order.turned(axis).fma(rate, low[axis]);
+            blended[axis] = flux.turned(axis).fma(rate, blended[axis]);
+            corrections.push(excess.turned(axis) * rate);
+            mass_fluxes[face] = flux.density();
         }
     }
-    let own = theta_of(marks[0], pass);
-    let euler = (0..4).fold(low, |sum, face| {
-        corrections[face].fma(own.min(theta_of(marks[1 + face], pass)), sum)
-    });
-    let result = add_term(around.start, weights.euler, euler, around.start);
-    let result = add_term(result, weights.saved, around.saved, around.start);
+    let [low, mut euler] =
+        [low, blended].map(|[x, y, z]| around.old + around.forcing.fma(dt, x + y + z));
+    if gas.isothermal.is_some() {
+        euler.0[ENERGY] = zero.energy();
+    }
+    let state = if weights.euler == 1.0 {
+        euler
+    } else {
+        Vector(each!(8, k => stage_sum(weights, euler.0[k], around.start.0[k], around.saved.0[k])))
+    };
 
     let may_choose = pass_of(marks[0]) == 0 && pass < PASSES;
-    let before = around
-        .lines
-        .iter()
-        .flat_map(|line| &line[1..4])
-        .map(|cell| positives(cell[VALUE], gamma));
-    let least = before.fold([f64::MAX; 2], |least, cell| {
-        [0, 1].map(|k| least[k].min(cell[k].get()))
-    });
-    let is_unsafe = safety_mark(least.map(Scalar::new), euler, result, gamma).get() != SAFE;
+    let is_unsafe = safety_mark(least.map(Scalar::new), euler, state, gas).get() != SAFE;
     let mark = if may_choose && is_unsafe {
-        2.0 * pass as f64 + choose_theta(low, &corrections, least, gamma)
+        2.0 * pass as f64 + choose_theta(low, &corrections, least, gas)
     } else {
         marks[0].max(SAFE)
     };
-    (result, mark)
+    RepairedCell {
+        state,
+        mark,
+        mass_fluxes,
+    }
 }

@@ -8,12 +8,16 @@ use proptest::test_runner::RngSeed;
 use super::eigen::{eigensystem, project, unproject};
 use super::lanes::Scalar;
 use super::limiter::limit;
-use super::mhd::{fastest_speed, fluid, flux, flux_derivative};
+use super::mhd::{Gas, fastest_speed, flux, flux_derivative, primitives};
 use super::positivity::{Repairs, choose_theta};
 use super::reconstruct::reconstruct;
 use super::vector::Vector;
 
 const GAMMA: f64 = 5.0 / 3.0;
+const GAS: Gas = Gas {
+    gamma: GAMMA,
+    isothermal: None,
+};
 
 type Eight = [f64; 8];
 
@@ -134,7 +138,12 @@ fn limiter_error<const Z: bool>(coefficients: &[f64]) -> f64 {
             .sum::<f64>()
     };
     let steps = [value(0.0) - value(-1.0), value(1.0) - value(0.0)];
-    (limit::<_, Z>(steps.map(Scalar), [slope(-1.0), slope(1.0)].map(Scalar)).0 - coefficients[1])
+    (limit::<_, Z>(
+        steps.map(Scalar),
+        [slope(-1.0), slope(1.0)].map(Scalar),
+        None,
+    )
+    .0 - coefficients[1])
         .abs()
 }
 
@@ -142,37 +151,37 @@ proptest! {
     #![proptest_config(ProptestConfig { cases: 2000, rng_seed: RngSeed::Fixed(7), ..ProptestConfig::default() })]
 
     #[test]
-    fn the_flux_and_the_fastest_speed_are_the_textbook_ones(primitives in states()) {
-        let state = conserved(primitives);
-        let at = fluid(vector(state), GAMMA);
+    fn the_flux_and_the_fastest_speed_are_the_textbook_ones(values in states()) {
+        let state = conserved(values);
+        let at = primitives(vector(state), GAS);
         prop_assert!(distance(plain(flux(vector(state), &at).0), textbook_flux(state)) <= 1e-12);
-        let fastest = textbook_speeds(primitives).into_iter().map(f64::abs).fold(0.0, f64::max);
-        prop_assert!((fastest_speed(&at, GAMMA).0 - fastest).abs() <= 1e-7);
+        let fastest = textbook_speeds(values).into_iter().map(f64::abs).fold(0.0, f64::max);
+        prop_assert!((fastest_speed(&at, GAS).0 - fastest).abs() <= 1e-7);
     }
 
     #[test]
-    fn the_flux_derivative_matches_a_difference_quotient(primitives in states(), change in changes()) {
-        let state = conserved(primitives);
-        let derivative = flux_derivative(vector(state), &fluid(vector(state), GAMMA), vector(change), GAMMA);
+    fn the_flux_derivative_matches_a_difference_quotient(values in states(), change in changes()) {
+        let state = conserved(values);
+        let derivative = flux_derivative(vector(state), &primitives(vector(state), GAS), vector(change), GAS);
         let expected = difference_quotient(state, change);
         prop_assert!(distance(plain(derivative.0), expected) <= 1e-7 * size(expected));
     }
 
     #[test]
-    fn the_projections_invert_each_other(primitives in states(), change in changes()) {
-        let system = eigensystem(&fluid(vector(conserved(primitives)), GAMMA), GAMMA);
-        prop_assert!(distance(plain(unproject(&system, project(&system, vector(change)), GAMMA).0), change) <= 1e-11);
-        prop_assert!(distance(plain(project(&system, unproject(&system, change.map(Scalar), GAMMA))), change) <= 1e-11);
+    fn the_projections_invert_each_other(isotropic in any::<bool>(), values in states(), change in changes()) {
+        let system = eigensystem(&primitives(vector(conserved(values)), GAS), GAS, isotropic);
+        prop_assert!(distance(plain(unproject(&system, project(&system, vector(change), GAS), GAS).0), change) <= 1e-11);
+        prop_assert!(distance(plain(project(&system, unproject(&system, change.map(Scalar), GAS), GAS)), change) <= 1e-11);
     }
 
     #[test]
-    fn each_wave_is_an_eigenvector_of_the_eight_wave_jacobian(primitives in states()) {
-        let state = conserved(primitives);
-        let system = eigensystem(&fluid(vector(state), GAMMA), GAMMA);
-        let [_, vx, vy, vz, bx, by, bz, _] = primitives;
+    fn each_wave_is_an_eigenvector_of_the_eight_wave_jacobian(isotropic in any::<bool>(), values in states()) {
+        let state = conserved(values);
+        let system = eigensystem(&primitives(vector(state), GAS), GAS, isotropic);
+        let [_, vx, vy, vz, bx, by, bz, _] = values;
         let powell = [0.0, bx, by, bz, vx, vy, vz, vx * bx + vy * by + vz * bz];
-        for (wave, speed) in textbook_speeds(primitives).into_iter().enumerate() {
-            let shape = plain(unproject(&system, from_fn(|k| Scalar(f64::from(k == wave))), GAMMA).0);
+        for (wave, speed) in textbook_speeds(values).into_iter().enumerate() {
+            let shape = plain(unproject(&system, from_fn(|k| Scalar(f64::from(k == wave))), GAS).0);
             let derivative = difference_quotient(state, shape);
             let image = from_fn(|k| derivative[k] + powell[k] * shape[4]);
             prop_assert!(distance(image, shape.map(|part| speed * part)) <= 1e-6 * size(shape), "wave {wave}");
@@ -201,12 +210,12 @@ proptest! {
 
     #[test]
     fn a_chosen_theta_is_safe_whatever_the_neighbours_choose(
-        primitives in states(),
+        values in states(),
         corrections in prop::array::uniform4(changes()),
         neighbours in prop::array::uniform4(0.0..1.5),
     ) {
-        let low = conserved(primitives);
-        let theta = choose_theta(vector(low), &corrections.map(vector), [0.1 * low[0], 0.1 * pressure(low)], GAMMA);
+        let low = conserved(values);
+        let theta = choose_theta(vector(low), &corrections.map(vector), [0.1 * low[0], 0.1 * pressure(low)], GAS);
         let state: Eight = from_fn(|k| low[k] + (0..4).map(|face| theta.min(neighbours[face]) * corrections[face][k]).sum::<f64>());
         prop_assert!(theta > 0.0 && theta <= 1.0);
         prop_assert!(state[0] >= 0.0999 * low[0] && pressure(state) >= 0.0999 * pressure(low));
@@ -238,8 +247,8 @@ fn an_absent_wave_blends_to_the_positive_zero_that_skipping_it_leaves() {
             reconstruct::<_, false>([a, b], [c, d, e]),
             reconstruct::<_, true>([a, b], [c, d, e]),
             [
-                limit::<_, false>([a, b], [c, d]),
-                limit::<_, true>([a, b], [c, d]),
+                limit::<_, false>([a, b], [c, d], None),
+                limit::<_, true>([a, b], [c, d], None),
             ],
         ];
         for blend in blends.as_flattened() {

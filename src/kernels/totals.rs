@@ -1,34 +1,50 @@
 //! Each cell's share of the quantities in the history.
 
-use super::Constants;
-use super::lanes::{Lanes, fma};
-use super::mhd::fluid;
-use super::update::hermite_divergence;
-use super::vector::{Cell, dot};
+use super::constants::Constants;
+use super::lanes::Lanes;
+use super::mhd::primitives;
+use super::update::divergence;
+use super::vector::{ENERGY, Vector};
 
 /// Devices sum runs of this many cells along x, and blocks are cut only between such runs, so the
 /// sums do not depend on the blocks.
 pub(crate) const RUN_LENGTH: usize = 32;
 
-/// The eight conserved variables; the kinetic, magnetic and thermal energies; and the sizes of
-/// the Hermite and the central-difference divergence, times Δx.
-pub(crate) const TOTALS: usize = 13;
+// After the eight conserved variables come these sums, and then those of the case's formulas.
+/// One for each component.
+pub(crate) const KINETIC: usize = 8;
+/// One for each component.
+pub(crate) const MAGNETIC: usize = 11;
+pub(crate) const THERMAL: usize = 14;
+/// The sizes of the two divergences, times Δx.
+pub(crate) const HERMITE_DIVERGENCE: usize = 15;
+pub(crate) const DIFFERENCE_DIVERGENCE: usize = 16;
+pub(crate) const TOTALS: usize = 17;
 
-/// `field_steps` holds the change of Bx between the x neighbours and of By between the y ones.
+/// `field_slopes` and `field_steps` hold each axis's own component of B: its slope, and its
+/// change between the two neighbours.
 #[inline(always)]
 pub(crate) fn cell_totals<L: Lanes>(
-    cell: &Cell<L>,
-    field_steps: [L; 2],
+    state: Vector<L>,
+    field_slopes: [L; 3],
+    field_steps: [L; 3],
     constants: &Constants,
 ) -> [L; TOTALS] {
-    let state = cell[0];
-    let at = fluid(state, constants.gamma);
-    let mut totals = [at.density; TOTALS];
+    let at = primitives(state, constants.gas);
+    let mut totals = [at.density.constant(0.0); TOTALS];
     totals[..8].copy_from_slice(&state.0);
-    totals[8] = dot(state.momentum(), at.velocity) * 0.5;
-    totals[9] = dot(at.field, at.field) * 0.5;
-    totals[10] = at.pressure * (1.0 / (constants.gamma - 1.0));
-    totals[11] = hermite_divergence(cell, constants.per_cell).abs();
-    totals[12] = fma(field_steps[1], constants.per_cell[1], field_steps[0]).abs() * 0.5;
+    for axis in 0..3 {
+        totals[KINETIC + axis] = state.momentum()[axis] * at.velocity[axis] * 0.5;
+        totals[MAGNETIC + axis] = at.field[axis] * at.field[axis] * 0.5;
+    }
+    if constants.gas.isothermal.is_some() {
+        totals[ENERGY] = totals[KINETIC..THERMAL]
+            .iter()
+            .fold(totals[THERMAL], |sum, &part| sum + part);
+    } else {
+        totals[THERMAL] = at.pressure * (1.0 / (constants.gas.gamma - 1.0));
+    }
+    totals[HERMITE_DIVERGENCE] = divergence(field_slopes, constants).abs();
+    totals[DIFFERENCE_DIVERGENCE] = divergence(field_steps, constants).abs() * 0.5;
     totals
 }

@@ -1,48 +1,65 @@
-//! The Runge-Kutta sum and the divergence-free correction, both pointwise.
+//! The pointwise parts of a stage: acceleration, the Runge-Kutta sum, and the divergence-free
+//! correction.
 
+use super::constants::Constants;
 use super::lanes::{Lanes, fma};
-use super::vector::{Cell, NORMAL_FIELD, Vector};
+use super::vector::{Vector, dot, each};
 
 /// One stage: with E a limited Euler step of `fraction`·Δt from the stage's input, the result is
 /// start + `euler`·(E − start) + `saved`·(an earlier stage's result − start).
 ///
 /// Weighting differences keeps the totals exact even where the weights are rounded.
-#[derive(Clone, Copy, Debug)]
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Default, bytemuck::Pod, bytemuck::Zeroable)]
 pub(crate) struct StageWeights {
     pub fraction: f64,
     pub euler: f64,
     pub saved: f64,
+    /// The time of the stage's input, from the start of the step, in Δt.
+    pub time: f64,
 }
 
-/// Moves `sum` by `weight`·(`term` − `start`).
+/// The stage's result for one value. `saved` counts only where it has a weight.
 #[inline(always)]
-pub(crate) fn add_term<L: Lanes>(
-    sum: Vector<L>,
-    weight: f64,
-    term: Vector<L>,
-    start: Vector<L>,
-) -> Vector<L> {
-    (term - start).fma(weight, sum)
+pub(crate) fn stage_sum<L: Lanes>(weights: StageWeights, euler: L, start: L, saved: L) -> L {
+    let sum = fma(euler - start, weights.euler, start);
+    if weights.saved == 0.0 {
+        sum
+    } else {
+        fma(saved - start, weights.saved, sum)
+    }
 }
 
-/// ∂Bx/∂x + ∂By/∂y from the slopes, times Δx.
+/// The rate of U under an acceleration g: (0, ρg, 0, m·g). It is bilinear, so the rate of a slope
+/// is that of the slope under g plus that of U under the slope of g.
 #[inline(always)]
-pub(crate) fn hermite_divergence<L: Lanes>(cell: &Cell<L>, per_cell: [f64; 2]) -> L {
-    fma(
-        cell[2].0[NORMAL_FIELD + 1],
-        per_cell[1],
-        cell[1].0[NORMAL_FIELD],
+pub(crate) fn acceleration_rate<L: Lanes>(state: Vector<L>, g: [L; 3]) -> Vector<L> {
+    let zero = g[0].constant(0.0);
+    Vector::new(
+        zero,
+        each!(3, k => state.density() * g[k]),
+        [zero; 3],
+        dot(state.momentum(), g),
     )
 }
 
-/// Takes half of the Hermite divergence from each of its two terms.
+/// ∇·B times Δx, from the change of each axis's own component of B over one cell.
 #[inline(always)]
-pub(crate) fn correct_divergence<L: Lanes>(cell: &mut Cell<L>, per_cell: [f64; 2]) {
-    let kept = fma(
-        hermite_divergence(cell, per_cell),
-        -0.5,
-        cell[1].0[NORMAL_FIELD],
-    );
-    cell[1].0[NORMAL_FIELD] = kept;
-    cell[2].0[NORMAL_FIELD + 1] = kept * (-1.0 / per_cell[1]);
+pub(crate) fn divergence<L: Lanes>(slopes: [L; 3], constants: &Constants) -> L {
+    let terms = each!(3, axis => slopes[axis] * constants.per_cell[axis]);
+    terms[0] + terms[1] + terms[2]
+}
+
+/// The slopes of Bx, By and Bz along their own axes, each less an equal share of the divergence.
+#[inline(always)]
+pub(crate) fn correct_divergence<L: Lanes>(slopes: [L; 3], constants: &Constants) -> [L; 3] {
+    if constants.shape.axes == 2 {
+        // In this form the two terms cancel exactly. A skipped axis takes its half too.
+        let ratio =
+            each!(2, axis => if constants.active[axis] { constants.per_cell[axis] } else { 1.0 });
+        let kept = (slopes[0] * ratio[0] - slopes[1] * ratio[1]) * 0.5;
+        return [kept * (1.0 / ratio[0]), kept * (-1.0 / ratio[1]), slopes[2]];
+    }
+    let excess = divergence(slopes, constants) * (1.0 / constants.active_axes().count() as f64);
+    each!(3, axis => if constants.active[axis] { fma(excess, -1.0 / constants.per_cell[axis], slopes[axis]) } else { slopes[axis] })
 }

@@ -1,4 +1,4 @@
-//! Vectors of the eight conserved variables, and the three of them that make a cell.
+//! Vectors of the eight conserved variables.
 
 use std::ops::{Add, Mul, Sub};
 
@@ -6,8 +6,10 @@ use super::lanes::{Lanes, Operand, fma};
 
 /// `[f(0), f(1), …]` written out, since `array::from_fn` is not sure to be inlined.
 macro_rules! each {
+    (2, $index:ident => $value:expr) => { each!(@ $index => $value; 0 1) };
     (3, $index:ident => $value:expr) => { each!(@ $index => $value; 0 1 2) };
     (4, $index:ident => $value:expr) => { each!(@ $index => $value; 0 1 2 3) };
+    (5, $index:ident => $value:expr) => { each!(@ $index => $value; 0 1 2 3 4) };
     (8, $index:ident => $value:expr) => { each!(@ $index => $value; 0 1 2 3 4 5 6 7) };
     (@ $index:ident => $value:expr; $($number:literal)*) => {
         [$({ let $index: usize = $number; $value }),*]
@@ -15,21 +17,23 @@ macro_rules! each {
 }
 pub(crate) use each;
 
-/// The numbers in a cell: U, Δx·V and Δy·W.
-pub(crate) const CELL_VALUES: usize = 24;
+/// The order of the components as seen along each axis: the normal one changes places with x.
+pub(crate) const TURN: [[usize; 8]; 3] = [
+    [0, 1, 2, 3, 4, 5, 6, 7],
+    [0, 2, 1, 3, 5, 4, 6, 7],
+    [0, 3, 2, 1, 6, 5, 4, 7],
+];
 
-/// The order of the components as seen along each axis: the normal one first.
-pub(crate) const TURN: [[usize; 8]; 2] = [[0, 1, 2, 3, 4, 5, 6, 7], [0, 2, 1, 3, 5, 4, 6, 7]];
-
+pub(crate) const DENSITY: usize = 0;
+/// The index of ρvx.
+pub(crate) const NORMAL_MOMENTUM: usize = 1;
 /// The index of Bx.
 pub(crate) const NORMAL_FIELD: usize = 4;
+pub(crate) const ENERGY: usize = 7;
 
 /// (ρ, ρvx, ρvy, ρvz, Bx, By, Bz, E), or a change, slope or flux of it.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Vector<L>(pub [L; 8]);
-
-/// U and its slopes along x and y.
-pub(crate) type Cell<L> = [Vector<L>; 3];
 
 impl<L: Lanes> Vector<L> {
     #[inline(always)]
@@ -39,13 +43,18 @@ impl<L: Lanes> Vector<L> {
     }
 
     #[inline(always)]
+    pub fn splat(value: L) -> Self {
+        Self([value; 8])
+    }
+
+    #[inline(always)]
     pub fn density(&self) -> L {
-        self.0[0]
+        self.0[DENSITY]
     }
 
     #[inline(always)]
     pub fn momentum(&self) -> [L; 3] {
-        each!(3, k => self.0[1 + k])
+        each!(3, k => self.0[NORMAL_MOMENTUM + k])
     }
 
     #[inline(always)]
@@ -55,10 +64,10 @@ impl<L: Lanes> Vector<L> {
 
     #[inline(always)]
     pub fn energy(&self) -> L {
-        self.0[7]
+        self.0[ENERGY]
     }
 
-    /// Exchanges the x and y components if `axis` is y; its own inverse.
+    /// Exchanges the x components with those along `axis`; its own inverse.
     #[inline(always)]
     pub fn turned(self, axis: usize) -> Self {
         Self(each!(8, k => self.0[TURN[axis][k]]))

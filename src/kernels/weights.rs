@@ -9,12 +9,15 @@ pub(crate) const fn epsilon(z_weights: bool) -> f64 {
 }
 
 /// The factor on each linear weight, up to a common scale, given each stencil's ε + β:
-/// 1/(ε + β)², or 1 + (τ/(ε + β))² with τ the difference of the one-sided β.
+/// 1/(ε + β)², or `bias` + (τ/(ε + β))² with τ the difference of the one-sided β (Borges et al. 2008).
 ///
 /// Division is slow on a CPU, so this multiplies through by the denominators; the shader divides.
 #[inline(always)]
-pub(crate) fn trust<L: Lanes, const Z: bool>(roughness: [L; 3]) -> [L; 3] {
-    let mut r = roughness;
+pub(crate) fn weight_factors<L: Lanes, const Z: bool>(
+    indicators: [L; 3],
+    bias: Option<L>,
+) -> [L; 3] {
+    let mut r = indicators;
     if L::Real::SINGLE {
         // The products would leave f32's range. The central β never far exceeds this sum.
         let scale = (r[0] + r[1]).rough_reciprocal();
@@ -23,15 +26,20 @@ pub(crate) fn trust<L: Lanes, const Z: bool>(roughness: [L; 3]) -> [L; 3] {
     let others = [r[1] * r[2], r[0] * r[2], r[0] * r[1]];
     if Z {
         let (all, tau) = (others[0] * r[0], r[0] - r[1]);
-        each!(3, k => fma(others[k] * tau, others[k] * tau, all * all))
+        let linear = match bias {
+            Some(bias) => all * all * bias,
+            None => all * all,
+        };
+        each!(3, k => fma(others[k] * tau, others[k] * tau, linear))
     } else {
         each!(3, k => others[k] * others[k])
     }
 }
 
-/// The mean of the candidates, with weights ∝ `linear` · `trust`.
+/// The mean of the candidates, with weights ∝ `linear` · `factors`.
 #[inline(always)]
-pub(crate) fn blend<L: Lanes>(trust: [L; 3], linear: [f64; 3], candidates: [L; 3]) -> L {
-    let weights = each!(3, k => trust[k] * (linear[k] / linear[0]));
-    dot(weights, candidates) / (weights[0] + weights[1] + weights[2])
+pub(crate) fn blend<L: Lanes>(factors: [L; 3], linear: [f64; 3], candidates: [L; 3]) -> L {
+    let weights = each!(3, k => factors[k] * (linear[k] / linear[0]));
+    // Adding zero turns −0 into the +0 that skipping an absent wave leaves.
+    dot(weights, candidates) / (weights[0] + weights[1] + weights[2]) + 0.0
 }

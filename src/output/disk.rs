@@ -4,15 +4,15 @@ use std::path::Path;
 
 use super::checkpoint;
 use crate::case::Case;
-use crate::solver::{Band, Precision};
+use crate::solver::Precision;
 
 /// The peak size of `snapshots` snapshots and the checkpoints, one of them being written.
 pub(crate) fn planned_bytes(case: &Case, precision: Precision, snapshots: usize) -> f64 {
-    let ([nx, ny], plan) = (case.grid.cells, &case.output);
+    let (cells, plan) = (case.problem.grid.cell_count() as f64, &case.output);
     let formats = usize::from(plan.npy) + usize::from(plan.vti);
     let cell_bytes = formats * plan.fields.len() * precision.bytes();
-    let snapshot = case.grid.cell_count() as f64 * cell_bytes as f64;
-    let checkpoint = Band::row_bytes(nx, precision) as f64 * ny as f64;
+    let snapshot = cells * cell_bytes as f64;
+    let checkpoint = cells * (case.problem.shape().values() * precision.bytes()) as f64;
     snapshots as f64 * snapshot + (checkpoint::KEPT + 1) as f64 * checkpoint
 }
 

@@ -3,73 +3,90 @@
 use std::path::{Path, PathBuf};
 
 use super::history::History;
-use super::meta::{self, Meta, SnapshotInfo};
+use super::meta::{self, SnapshotInfo};
 use super::record::{RunRecord, Status};
-use super::{layout, vtk};
+use super::saved::SavedSnapshot;
+use super::{layout, stored_case};
 use crate::case::Case;
 use crate::error::{Error, Result};
-use crate::npy::NpyFile;
 
-/// A run's folder, as it was when opened.
-pub(crate) struct RunFolder {
-    pub dir: PathBuf,
-    pub case: Case,
-    pub record: RunRecord,
-    pub snapshots: Vec<SnapshotInfo>,
+/// A run's folder, as it was when opened. Fields are read only when they are asked for.
+///
+/// [`Run`](crate::Run) has an example.
+pub struct RunFolder {
+    pub(crate) dir: PathBuf,
+    pub(crate) case: Case,
+    pub(crate) record: RunRecord,
+    pub(crate) snapshots: Vec<SnapshotInfo>,
 }
 
 impl RunFolder {
+    /// Opens a folder that this or any earlier version wrote.
     pub fn open(dir: impl AsRef<Path>) -> Result<Self> {
         let dir = dir.as_ref();
+        let record = RunRecord::read(dir)?;
         Ok(Self {
-            record: RunRecord::read(dir)?,
-            case: Case::load(dir.join(layout::CASE))?,
+            case: stored_case::read(dir, &record)?,
+            record,
             snapshots: meta::list(dir)?,
             dir: dir.to_owned(),
         })
     }
 
-    /// Whether the last snapshot is the last good state before a breakdown.
-    pub fn broke_down(&self) -> bool {
-        self.record.status == Status::Breakdown
+    /// The case that the run solves.
+    pub fn case(&self) -> &Case {
+        &self.case
     }
 
-    /// The folder of the snapshot whose [`SnapshotInfo::index`] is `index`.
-    pub fn snapshot_dir(&self, index: usize) -> PathBuf {
-        self.dir.join(layout::snapshot(index))
+    /// Why the run is not stepping, if it is not.
+    pub fn status(&self) -> Status {
+        self.record.status
     }
 
-    /// The names of the fields that a snapshot holds.
-    pub fn field_names(&self, index: usize) -> Result<Vec<String>> {
-        Ok(Meta::read(&self.snapshot_dir(index))?.fields)
+    /// The snapshots, in order.
+    pub fn snapshots(&self) -> &[SnapshotInfo] {
+        &self.snapshots
+    }
+
+    /// The names of the quantities that a snapshot holds.
+    pub fn saved_names(&self, snapshot: usize) -> Result<Vec<String>> {
+        Ok(self.snapshot(snapshot)?.saved_names().to_vec())
+    }
+
+    /// The names that [`Self::field`] takes: what a snapshot holds, and what follows from that.
+    pub fn field_names(&self, snapshot: usize) -> Result<Vec<String>> {
+        Ok(self.snapshot(snapshot)?.available_names())
+    }
+
+    /// A quantity of the snapshot with this [`SnapshotInfo::index`], in the order of
+    /// [`Simulation::field`](crate::Simulation::field).
+    pub fn field(&self, snapshot: usize, name: &str) -> Result<Vec<f64>> {
+        let mut snapshot = self.snapshot(snapshot)?;
+        let grid = &self.case.problem.grid;
+        let mut values = Vec::with_capacity(grid.cell_count());
+        for row in 0..grid.row_count() {
+            values.extend(snapshot.row(name, row)?);
+        }
+        Ok(values)
     }
 
     /// The columns of `history.csv`, with their names.
     pub fn history(&self) -> Result<Vec<(String, Vec<f64>)>> {
         History::read(&self.dir)?.columns()
     }
-}
 
-/// Opens one field of the snapshot in `dir`, in whichever format it has, to be read by rows.
-pub(crate) fn open_field(dir: &Path, name: &str, [nx, ny]: [usize; 2]) -> Result<NpyFile> {
-    let (path, image) = (dir.join(layout::array(name)), dir.join(layout::VTK_IMAGE));
-    if !path.exists() {
-        let array = image
-            .exists()
-            .then(|| vtk::open_array(&image, name, [nx, ny]));
-        return array.transpose()?.flatten().ok_or_else(|| {
-            Error::input(format!(
-                "{} has no `{name}`: a run saves only the `fields` of its [output] table",
-                dir.display()
-            ))
-        });
+    /// Whether the last snapshot is the last good state before a breakdown.
+    pub(crate) fn broke_down(&self) -> bool {
+        self.record.status == Status::Breakdown
     }
-    let file = NpyFile::open(&path)?;
-    match file.shape() {
-        shape if shape == [ny, nx] => Ok(file),
-        [rows, columns] => Err(Error::input(format!(
-            "{} has shape ({rows}, {columns}), but the run's case.toml has {nx} × {ny} cells",
-            path.display()
-        ))),
+
+    pub(crate) fn snapshot(&self, index: usize) -> Result<SavedSnapshot> {
+        if self.snapshots.iter().all(|info| info.index != index) {
+            return Err(Error::input(format!(
+                "{} has no snapshot {index}",
+                self.dir.display()
+            )));
+        }
+        SavedSnapshot::open(self.dir.join(layout::snapshot(index)), &self.case.problem)
     }
 }

@@ -6,13 +6,19 @@ use std::path::{Path, PathBuf};
 
 use super::files::{self, Context};
 use super::layout;
+use crate::case::HISTORY_COLUMNS;
 use crate::error::{Error, Result};
-use crate::solver::{Progress, Totals};
+use crate::problem::Problem;
+use crate::solver::{Progress, Totals, further_columns};
 
-const HEADER: &str = "step,time,dt,mass,momentum_x,momentum_y,momentum_z,total_Bx,total_By,\
-    total_Bz,energy,kinetic_energy,magnetic_energy,thermal_energy,min_density,min_pressure,\
-    hermite_divergence,difference_divergence,floor_energy,floored_cells,limited_cells,\
-    negative_pressure_steps,retried_steps\n";
+/// The names of the columns. New ones go after the old.
+pub(super) fn column_names(problem: &Problem) -> Vec<String> {
+    HISTORY_COLUMNS
+        .map(str::to_owned)
+        .into_iter()
+        .chain(further_columns(problem))
+        .collect()
+}
 
 /// One line of the file. Its numbers read back exactly.
 pub(super) fn row(progress: &Progress, totals: &Totals) -> String {
@@ -32,8 +38,13 @@ pub(super) fn row(progress: &Progress, totals: &Totals) -> String {
             progress.floor_energy,
         ]);
     let reals: Vec<_> = reals.map(|value| format!("{value:?}")).collect();
+    let further: String = totals
+        .further
+        .iter()
+        .map(|value| format!(",{value:?}"))
+        .collect();
     format!(
-        "{},{},{},{},{},{}\n",
+        "{},{},{},{},{},{}{further}\n",
         progress.step,
         reals.join(","),
         progress.floored_cells,
@@ -58,13 +69,22 @@ impl History {
         };
         let text = match bytes.iter().rposition(|&byte| byte == b'\n') {
             Some(end) => String::from_utf8_lossy(&bytes[..=end]).into_owned(),
-            None => HEADER.to_owned(),
+            None => HISTORY_COLUMNS.join(",") + "\n",
         };
         let history = Self { path, text };
-        match history.text.lines().next() == HEADER.lines().next() {
+        match history.names().starts_with(&HISTORY_COLUMNS[..2]) {
             true => Ok(history),
             false => Err(history.damaged(1)),
         }
+    }
+
+    fn names(&self) -> Vec<&str> {
+        self.text
+            .lines()
+            .next()
+            .unwrap_or_default()
+            .split(',')
+            .collect()
     }
 
     fn damaged(&self, line: usize) -> Error {
@@ -75,7 +95,7 @@ impl History {
     }
 
     fn rows(&self) -> impl Iterator<Item = Result<Vec<f64>>> {
-        let width = HEADER.split(',').count();
+        let width = self.names().len();
         self.text.lines().zip(1..).skip(1).map(move |(line, at)| {
             let row: Option<Vec<f64>> = line.split(',').map(|cell| cell.parse().ok()).collect();
             row.filter(|row| row.len() == width)
@@ -84,7 +104,7 @@ impl History {
     }
 
     pub fn columns(&self) -> Result<Vec<(String, Vec<f64>)>> {
-        let names = HEADER.trim_end().split(',');
+        let names = self.names().into_iter();
         let mut columns: Vec<_> = names.map(|name| (name.to_owned(), Vec::new())).collect();
         for row in self.rows() {
             for ((_, column), value) in columns.iter_mut().zip(row?) {
@@ -100,10 +120,32 @@ impl History {
         self.rows().map(|row| row.map(moment)).collect()
     }
 
-    /// Writes the header and the first `rows` rows as the history of the run in `dir`.
-    pub fn write_first(&self, rows: usize, dir: &Path) -> Result<()> {
-        let text: String = self.text.split_inclusive('\n').take(rows + 1).collect();
-        files::write_whole(&dir.join(layout::HISTORY), text.as_bytes())
+    /// Writes the file as it is into `dir`.
+    pub fn copy_to(&self, dir: &Path) -> Result<()> {
+        files::write_whole(&dir.join(layout::HISTORY), self.text.as_bytes())
+    }
+
+    /// Whether it has a column that is not among `names`.
+    pub fn has_other_columns(&self, names: &[String]) -> bool {
+        self.names()
+            .iter()
+            .any(|own| names.iter().all(|name| name != own))
+    }
+
+    /// Keeps the first `rows` rows, in the columns `names`. A column that is new is `nan` in them.
+    pub fn rewrite(&self, rows: usize, names: &[String]) -> Result<()> {
+        let own = self.names();
+        let sources: Vec<_> = names
+            .iter()
+            .map(|name| own.iter().position(|own| own == name))
+            .collect();
+        let mut text = names.join(",") + "\n";
+        for line in self.text.lines().skip(1).take(rows) {
+            let cells: Vec<&str> = line.split(',').collect();
+            let cell = |source: &Option<usize>| source.map_or("nan", |column| cells[column]);
+            text += &(Vec::from_iter(sources.iter().map(cell)).join(",") + "\n");
+        }
+        files::write_whole(&self.path, text.as_bytes())
     }
 }
 
@@ -114,10 +156,10 @@ pub(super) struct HistoryWriter {
 }
 
 impl HistoryWriter {
-    pub fn open(dir: &Path) -> Result<Self> {
+    pub fn open(dir: &Path, problem: &Problem) -> Result<Self> {
         let path = dir.join(layout::HISTORY);
         if !path.exists() {
-            files::write_whole(&path, HEADER.as_bytes())?;
+            files::write_whole(&path, (column_names(problem).join(",") + "\n").as_bytes())?;
         }
         let file = File::options().append(true).open(&path);
         let file = file.doing("write", &path)?;

@@ -11,10 +11,13 @@ const FORMAT: u32 = 1;
 
 /// Which snapshot of a run, and when it was taken.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct SnapshotInfo {
+#[non_exhaustive]
+pub struct SnapshotInfo {
     /// The number in the folder's name.
     pub index: usize,
+    /// The simulation's time.
     pub time: f64,
+    /// The steps that led to it.
     pub step: u64,
 }
 

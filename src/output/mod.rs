@@ -1,5 +1,6 @@
 //! A run's folder: writing it while the solver steps, taking it up again, and reading it.
 
+mod changes;
 mod checkpoint;
 mod disk;
 mod files;
@@ -7,21 +8,26 @@ mod folder;
 mod history;
 mod layout;
 mod meta;
-mod quantity;
 mod queue;
 mod record;
 mod recorder;
+mod removal;
 mod resume;
+mod saved;
 mod snapshot;
 mod store;
+mod stored_case;
 mod vtk;
 mod writer;
 
 pub(crate) use disk::{free_bytes, planned_bytes};
 pub(crate) use files::write_whole;
-pub(crate) use folder::{RunFolder, open_field};
-pub(crate) use meta::SnapshotInfo;
-pub(crate) use record::{RunRecord, Status};
+pub use folder::RunFolder;
+pub(crate) use layout::PICTURE;
+pub use meta::SnapshotInfo;
+pub(crate) use record::RunRecord;
+pub use record::Status;
 pub(crate) use recorder::{Position, Recorder};
 pub(crate) use resume::Resumption;
+pub(crate) use saved::SavedSnapshot;
 pub(crate) use store::Store;

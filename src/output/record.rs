@@ -5,25 +5,28 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::{files, layout};
-use crate::case::Case;
+use super::{files, layout, meta};
+use crate::case::{Case, Fingerprint};
 use crate::error::{Error, Result};
 use crate::solver::{Backend, Options, Precision, Simulation};
 
 /// The version of the folder's layout, `history.csv` included.
-const FORMAT: u32 = 1;
+const FORMAT: u32 = 2;
 
 /// Why a run is not stepping, if it is not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Status {
+#[non_exhaustive]
+pub enum Status {
     /// Stepping, or killed without warning.
     Running,
+    /// At the end time.
     Finished,
-    /// At `--steps` or `--wall-time`.
+    /// At a limit on the steps or on the wall time.
     Stopped,
-    /// By a signal.
+    /// By a signal, or by its observer.
     Interrupted,
+    /// The solution stopped being physical.
     Breakdown,
     /// By any other error.
     Failed,
@@ -52,12 +55,12 @@ pub(crate) struct RunRecord {
     pub error: Option<String>,
     pub backend: Backend,
     pub adapter: Option<String>,
-    /// What `--adapter` asked for, so that `resume` asks for the same.
+    /// The adapters that were asked for, so that resuming asks for the same.
     pub adapters_asked: Vec<String>,
     pub precision: Precision,
-    pub cells: [usize; 2],
+    pub cells: Vec<usize>,
     pub steps: u64,
-    /// The step at which `--steps` ends the run, until the run gets there.
+    /// The step at which a limit ends the run, until the run gets there.
     pub step_limit: Option<u64>,
     pub time: f64,
     pub end_time: f64,
@@ -70,6 +73,40 @@ pub(crate) struct RunRecord {
     pub floored_cells: u64,
     pub floor_energy: f64,
     pub retried_steps: u64,
+    /// Every option of `[scheme]`, and the given `cfl` and `step_exponent`.
+    #[serde(default)]
+    scheme: serde_json::Map<String, serde_json::Value>,
+    #[serde(default)]
+    pub snapshot_times: Vec<f64>,
+    /// What was changed on resuming, and when.
+    #[serde(default)]
+    pub changes: Vec<Change>,
+    #[serde(default)]
+    pub(super) fingerprint: Fingerprint,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Change {
+    pub time: f64,
+    pub keys: Vec<String>,
+}
+
+fn scheme_options(case: &Case) -> serde_json::Map<String, serde_json::Value> {
+    let problem = &case.problem;
+    let typed = |word: String| word.parse::<bool>().map_or(word.into(), Into::into);
+    let options = problem
+        .scheme
+        .options()
+        .map(|(key, word)| (key, typed(word)));
+    let step = [
+        ("cfl", problem.cfl.into()),
+        ("step_exponent", problem.step_exponent.into()),
+    ];
+    options
+        .into_iter()
+        .chain(step)
+        .map(|(key, value)| (key.to_owned(), value))
+        .collect()
 }
 
 impl RunRecord {
@@ -85,7 +122,7 @@ impl RunRecord {
             adapter: None,
             adapters_asked: options.adapters.clone(),
             precision: options.precision,
-            cells: case.grid.cells,
+            cells: case.problem.grid.counts().to_vec(),
             steps: 0,
             step_limit,
             time: 0.0,
@@ -99,6 +136,31 @@ impl RunRecord {
             floored_cells: 0,
             floor_energy: 0.0,
             retried_steps: 0,
+            scheme: scheme_options(case),
+            snapshot_times: Vec::new(),
+            changes: Vec::new(),
+            fingerprint: case.fingerprint(),
+        }
+    }
+
+    pub(super) fn is_format_1(&self) -> bool {
+        self.format == 1
+    }
+
+    /// What can be said of a run whose own record is lost.
+    pub(super) fn rebuilt(case: &Case, precision: Precision, is_format_1: bool) -> Self {
+        let record = Self::new(
+            case,
+            &Options {
+                precision,
+                ..Options::default()
+            },
+            None,
+        );
+        Self {
+            format: if is_format_1 { 1 } else { FORMAT },
+            fingerprint: Fingerprint::default(),
+            ..record
         }
     }
 
@@ -111,7 +173,7 @@ impl RunRecord {
         self.time = progress.time;
         self.seconds += seconds;
         if self.seconds > 0.0 {
-            let cells = self.cells[0] as f64 * self.cells[1] as f64;
+            let cells = self.cells.iter().product::<usize>() as f64;
             self.cell_steps_per_second = cells * self.steps as f64 / self.seconds;
         }
         self.min_density = Some(progress.min_density);
@@ -127,8 +189,7 @@ impl RunRecord {
         let path = dir.join(layout::RECORD);
         if !path.is_file() {
             return Err(Error::input(format!(
-                "{0} holds no run, as it has no {1}: name a run's folder, or start one with \
-                 `dfhweno run CASE --out {0}`",
+                "{0} holds no run, as it has no {1}: name a run's folder, or start one there with `out = {0}`",
                 dir.display(),
                 layout::RECORD
             )));
@@ -136,7 +197,16 @@ impl RunRecord {
         files::read_json(&path, FORMAT)
     }
 
+    pub(super) fn with_snapshots_of(&self, dir: &Path) -> Self {
+        // A damaged snapshot is reported by whatever reads it.
+        let snapshots = meta::list(dir).unwrap_or_default();
+        Self {
+            snapshot_times: snapshots.iter().map(|info| info.time).collect(),
+            ..self.clone()
+        }
+    }
+
     pub(super) fn write(&self, dir: &Path) -> Result<()> {
-        files::write_json(&dir.join(layout::RECORD), self)
+        files::write_json(&dir.join(layout::RECORD), &self.with_snapshots_of(dir))
     }
 }

@@ -1,18 +1,17 @@
 //! What to save at which step. Every rank makes the same calls; only the root writes.
 
-use std::ops::Range;
-
 use serde::{Deserialize, Serialize};
 
 use super::checkpoint::Header;
 use super::history;
 use super::meta::SnapshotInfo;
-use super::quantity::{self, Window};
 use super::record::RunRecord;
+use super::snapshot::file_precision;
 use super::store::Store;
 use super::writer::{Job, Writer};
 use crate::case::Case;
 use crate::error::Result;
+use crate::quantity::{Quantity, Registry};
 use crate::solver::Simulation;
 use crate::world::World;
 
@@ -119,9 +118,12 @@ impl Recorder {
         position.next_snapshot = index + 1;
 
         let (totals, precision) = (simulation.totals()?, simulation.device().precision);
-        let precision = quantity::file_precision(&self.case, precision, &totals);
+        let precision = file_precision(&self.case, precision, &totals);
         self.submit(Job::Snapshot(SnapshotInfo { index, time, step }, precision));
-        self.send_rows(simulation, |rows| quantity::halo_rows(&self.case, rows))
+        self.send_rows(
+            simulation,
+            &Registry::new(&self.case.problem).all_named(&self.case.output.fields),
+        )
     }
 
     /// Saves the whole state, unless the last checkpoint is of this step.
@@ -131,18 +133,20 @@ impl Recorder {
             return Ok(());
         }
         self.update_record(record);
-        let grid = &self.case.grid;
+        let (grid, problem) = (&self.case.problem.grid, &self.case.problem);
         self.submit(Job::Checkpoint(Header {
             precision: simulation.device().precision,
-            cells: grid.cells,
-            lower: grid.lower,
-            upper: grid.upper,
-            gamma: self.case.gamma,
+            cells: grid.counts().to_vec(),
+            lower: grid.lower[..grid.dimensions].to_vec(),
+            upper: grid.upper[..grid.dimensions].to_vec(),
+            gamma: problem.gamma,
+            shape: problem.shape(),
+            fingerprint: record.fingerprint.clone(),
             next_snapshot: self.position.next_snapshot,
             last_snapshot_time: self.position.last_snapshot_time,
             progress: simulation.progress().clone(),
         }));
-        self.send_rows(simulation, |_| Vec::new())
+        self.send_rows(simulation, &[])
     }
 
     pub fn update_record(&self, record: &RunRecord) {
@@ -161,7 +165,10 @@ impl Recorder {
     }
 
     /// Writes the closing record. The folder stays locked until the recorder is dropped.
-    pub fn close(&self, record: &RunRecord) -> Result<()> {
+    pub fn close(&self, record: &mut RunRecord) -> Result<()> {
+        if let Some(store) = &self.store {
+            *record = record.with_snapshots_of(store.dir());
+        }
         let write = |store: &Store| record.write(store.dir());
         self.world.agree(self.store.as_ref().map_or(Ok(()), write))
     }
@@ -174,19 +181,9 @@ impl Recorder {
         Ok(())
     }
 
-    fn send_rows(
-        &self,
-        simulation: &mut Simulation,
-        halo_rows: impl Fn(&Range<usize>) -> Vec<Range<usize>>,
-    ) -> Result<()> {
+    fn send_rows(&self, simulation: &mut Simulation, quantities: &[Quantity]) -> Result<()> {
         for rows in simulation.bands() {
-            let mut halo = Vec::new();
-            for outside in halo_rows(&rows) {
-                halo.extend(simulation.read(outside)?);
-            }
-            if let Some(band) = simulation.read(rows)? {
-                self.submit(Job::Rows(Window { band, halo }));
-            }
+            self.submit(Job::Rows(simulation.read_around(rows, quantities)?));
         }
         Ok(())
     }

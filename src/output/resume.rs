@@ -1,18 +1,20 @@
-//! Taking a run up again from a checkpoint, without losing or repeating any output.
+//! Taking a run up again from a checkpoint, without losing or repeating any output, and without
+//! joining two simulations unsaid.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::checkpoint::{Checkpoint, Header};
 use super::files::{self, Context};
-use super::history::History;
-use super::record::RunRecord;
+use super::history::{self, History};
+use super::record::{Change, RunRecord};
 use super::recorder::{Position, Recorder};
 use super::store::Store;
-use super::{layout, meta};
+use super::{changes, layout, meta, removal, stored_case};
 use crate::case::{Case, Overrides};
 use crate::error::{Error, Result};
-use crate::solver::{Options, Simulation};
+use crate::solver::{Backend, Options, Simulation};
 use crate::world::World;
 
 /// A run that is about to go on. Every rank makes the same calls.
@@ -21,6 +23,8 @@ pub(crate) struct Resumption {
     pub case: Case,
     /// The record as the run left it.
     pub record: RunRecord,
+    /// As the folder has it.
+    old_case: Case,
     /// None for a run that goes back to its initial state.
     header: Option<Header>,
     root: Option<Root>,
@@ -30,56 +34,125 @@ pub(crate) struct Resumption {
 /// What only the root rank holds.
 struct Root {
     store: Store,
-    old_case: Case,
     checkpoint: Option<Checkpoint>,
     /// A later checkpoint that the user chose not to use.
     passed_over: Option<PathBuf>,
+    warnings: Vec<String>,
 }
 
 impl Resumption {
     /// Locks the run in `dir` and checks its last checkpoint or, if `earlier`, the one before.
     pub fn open(dir: &Path, earlier: bool, overrides: &Overrides, world: &World) -> Result<Self> {
-        let open = || Ok((Root::open(dir, earlier)?, RunRecord::read(dir)?));
+        let open = || {
+            let mut root = Root::open(dir, earlier)?;
+            root.read_record().map(|record| (root, record))
+        };
         let (root, record) = world.agree(world.is_root().then(open).transpose())?.unzip();
         let header = |root: &Root| root.checkpoint.as_ref().map(|each| each.header.clone());
         let header: Option<Header> = world.broadcast(root.as_ref().map(header));
         let record = world.broadcast(record);
-        let case = world.agree(Case::load_with(dir.join(layout::CASE), overrides))?;
-        if let Some(header) = &header {
-            header.check_fits(&case)?;
-            if case.end_time < header.progress.time {
-                return Err(Error::input(format!(
-                    "the run has reached t = {}, which is past the end time {}: give a later \
-                     --end-time",
-                    header.progress.time, case.end_time
-                )));
-            }
-        }
-        let world = world.clone();
-        Ok(Self {
+        let old_case = world.agree(stored_case::read(dir, &record))?;
+        // A preset that is asked for anew is today's.
+        let names_preset = overrides
+            .set
+            .iter()
+            .any(|change| change.to_lowercase().starts_with("scheme.preset"));
+        let base = if names_preset {
+            Case::load(dir.join(layout::CASE))
+        } else {
+            Ok(old_case.clone())
+        };
+        let mut case = world.agree(base.and_then(|base| base.with(overrides)))?;
+        let boundary_changed = old_case
+            .fingerprint()
+            .changes(&case.fingerprint())
+            .contains("boundary");
+        case.problem.allows_pierced_walls = !boundary_changed;
+        let resumption = Self {
             case,
             record,
+            old_case,
             header,
             root,
-            world,
-        })
+            world: world.clone(),
+        };
+        world
+            .agree(resumption.check_checkpoint())
+            .map(|()| resumption)
+    }
+
+    fn check_checkpoint(&self) -> Result<()> {
+        let Some(header) = &self.header else {
+            return Ok(());
+        };
+        header.check_fits(&self.case)?;
+        changes::check_possible(&self.changes_since_checkpoint())?;
+        if self.case.end_time < header.progress.time {
+            return Err(Error::input(format!(
+                "the run has reached t = {}, which is past the end time {}: give a later `end_time`",
+                header.progress.time, self.case.end_time
+            )));
+        }
+        Ok(())
+    }
+
+    /// A folder of format 1 has no fingerprints, so its case file is all there is to compare with.
+    fn changes_since_checkpoint(&self) -> BTreeSet<String> {
+        let now = self.case.fingerprint();
+        let stored = self
+            .header
+            .as_ref()
+            .map_or(&self.record.fingerprint, |header| &header.fingerprint);
+        let then = if *stored == Default::default() {
+            &self.old_case.fingerprint()
+        } else {
+            stored
+        };
+        then.changes(&now)
+    }
+
+    /// What differs from the sitting that wrote the latest output.
+    fn changes_since_last_sitting(&self, record: &RunRecord) -> BTreeSet<String> {
+        let old = &self.record;
+        let mut changes = old.fingerprint.changes(&record.fingerprint);
+        if old.fingerprint == Default::default() {
+            changes = self.changes_since_checkpoint();
+        }
+        changes.extend((old.precision != record.precision).then(|| "precision".to_owned()));
+        changes.extend(
+            (old.backend != record.backend && old.backend != Backend::Auto)
+                .then(|| "backend".to_owned()),
+        );
+        changes
     }
 
     pub fn restore(&mut self, options: &Options) -> Result<Simulation> {
         let (case, world) = (&self.case, &self.world);
         let Some(header) = &self.header else {
-            return Simulation::start(case, options, world);
+            return Simulation::start(&case.problem, options, world);
         };
         let mut checkpoint = self.root.as_mut().and_then(|root| root.checkpoint.take());
         let mut read = |rows| match &mut checkpoint {
             Some(checkpoint) => checkpoint.read(case, rows),
             None => Err(Error::other("only the root rank can read the checkpoint")),
         };
-        Simulation::restore(case, options, world, &header.progress, &mut read)
+        Simulation::restore(&case.problem, options, world, &header.progress, &mut read)
     }
 
     /// Makes the folder ready for the run that `record` describes. The root also gets warnings.
-    pub fn into_recorder(self, record: &RunRecord) -> Result<(Recorder, Vec<String>)> {
+    pub fn into_recorder(self, record: &mut RunRecord) -> Result<(Recorder, Vec<String>)> {
+        let now = record.time;
+        record.changes = self
+            .record
+            .changes
+            .iter()
+            .filter(|change| change.time < now)
+            .cloned()
+            .collect();
+        let keys = Vec::from_iter(self.changes_since_checkpoint());
+        record
+            .changes
+            .extend((now > 0.0 && !keys.is_empty()).then_some(Change { time: now, keys }));
         let prepare = |root: &Root| self.prepare(root, record);
         let prepared = self
             .world
@@ -87,43 +160,95 @@ impl Resumption {
         let (position, warnings) = prepared.unzip();
         let position = self.world.broadcast(position);
         let store = self.root.map(|root| root.store);
-        let recorder = Recorder::new(store, &self.case, position, record.time, &self.world)?;
+        let recorder = Recorder::new(store, &self.case, position, now, &self.world)?;
         Ok((recorder, warnings.unwrap_or_default()))
     }
 
     fn prepare(&self, root: &Root, record: &RunRecord) -> Result<(Position, Vec<String>)> {
         let (dir, now) = (root.store.dir(), record.time);
-        let mut warnings = Vec::from_iter(root.store.warning.clone());
-        let history = History::read(dir)?;
+        let mut warnings = root.warnings.clone();
+        let (history, columns) = (
+            History::read(dir)?,
+            history::column_names(&self.case.problem),
+        );
         let mut rows = history.moments()?;
-        let mut position = self.position(dir, now)?;
+        warnings.extend(self.missing_rows_warning(&rows, record.steps));
 
-        let last_row = rows.last().map_or(now, |row| row.1);
+        let changes = self.changes_since_last_sitting(record);
+        let case_changed = changes
+            .iter()
+            .any(|key| !["precision", "backend"].contains(&key.as_str()));
+        // With no checkpoint, even the first snapshot is of the old case.
+        let kept_until = if self.header.is_none() && !changes.is_empty() {
+            f64::NEG_INFINITY
+        } else {
+            now
+        };
+        let mut position = self.position(dir, kept_until)?;
+        let last_row = rows.last().map_or(kept_until, |row| row.1);
         let reached = position.ahead.iter().fold(last_row, |t, s| t.max(s.time));
-        let retraces = record.step_limit == self.record.step_limit
-            && retraces(&root.old_case, &self.case, &position, now, reached);
-        let supersede = reached > now && !retraces;
-        if supersede || root.passed_over.is_some() {
+        let retraces = changes.is_empty()
+            && record.step_limit == self.record.step_limit
+            && saves_the_same(&self.old_case, &self.case, &position, now, reached);
+        let supersede = reached > kept_until && !retraces;
+        if supersede || case_changed || root.passed_over.is_some() {
             let shelf = new_shelf(dir)?;
             let mut moved = Vec::from_iter(root.passed_over.clone());
+            if supersede || history.has_other_columns(&columns) {
+                history.copy_to(&shelf)?;
+            }
             if supersede {
-                history.write_first(rows.len(), &shelf)?;
-                rows.truncate(rows.partition_point(|row| row.1 <= now));
-                let folders = position.ahead.drain(..).rev();
-                moved.extend(folders.map(|each| dir.join(layout::snapshot(each.index))));
+                rows.truncate(rows.partition_point(|row| row.1 <= kept_until));
+                moved.extend(
+                    position
+                        .ahead
+                        .drain(..)
+                        .rev()
+                        .map(|each| dir.join(layout::snapshot(each.index))),
+                );
+                removal::remove_pictures(dir)?;
+            }
+            if kept_until < 0.0 {
+                moved.extend(
+                    layout::CENTRES
+                        .map(|name| dir.join(name))
+                        .into_iter()
+                        .filter(|path| path.exists()),
+                );
+            }
+            if case_changed {
+                write_case(&self.old_case, &shelf)?;
             }
             shelve(&moved, dir, &shelf)?;
-            warnings.push(format!(
-                "the run goes on from t = {now}; what it wrote after that and cannot use is now \
-                 in {}",
-                shelf.display()
-            ));
+            let changed = match Vec::from_iter(changes).join(", ") {
+                keys if keys.is_empty() => keys,
+                keys => format!(" with a change of {keys}"),
+            };
+            warnings.push(format!("the run goes on from t = {now}{changed}; what it wrote and cannot use is now in {}", shelf.display()));
         }
-        history.write_first(rows.len(), dir)?;
+        history.rewrite(rows.len(), &columns)?;
         position.last_row = rows.last().copied();
-        files::write_whole(&dir.join(layout::CASE), self.case.to_toml().as_bytes())?;
+        write_case(&self.case, dir)?;
         record.write(dir)?;
         Ok((position, warnings))
+    }
+
+    fn missing_rows_warning(&self, rows: &[(u64, f64)], step: u64) -> Option<String> {
+        let every = self.old_case.output.history_every;
+        let steps: Vec<u64> = rows
+            .iter()
+            .map(|row| row.0)
+            .filter(|&row| row <= step)
+            .collect();
+        let first_missing = match steps[..] {
+            [] if step > 0 => 0,
+            [first, ..] if first > 0 => 0,
+            [.., last] if last < step - step % every => last + 1,
+            _ => return None,
+        };
+        Some(format!(
+            "history.csv lacks rows from step {first_missing} on, before the checkpoint at step {step}; they cannot be made again"
+        ))
     }
 
     fn position(&self, dir: &Path, now: f64) -> Result<Position> {
@@ -145,16 +270,21 @@ impl Resumption {
     }
 }
 
-/// Whether `new` takes the steps from `now` to `reached` that `old` took, and saves the same.
-fn retraces(old: &Case, new: &Case, position: &Position, now: f64, reached: f64) -> bool {
+fn write_case(case: &Case, dir: &Path) -> Result<()> {
+    let stored = case.stored();
+    stored_case::write_inputs(&stored, dir)?;
+    files::write_whole(&dir.join(layout::CASE), stored.text.as_bytes())
+}
+
+/// Whether `new` lands on the times from `now` to `reached` that `old` did, and saves the same.
+fn saves_the_same(old: &Case, new: &Case, position: &Position, now: f64, reached: f64) -> bool {
     let [old_times, new_times] = [old, new].map(|case| {
         let mut times = position.times_left(case, now);
         times.retain(|&time| time <= reached);
         times
     });
     let written: Vec<_> = position.ahead.iter().map(|each| each.time).collect();
-    let method = |case: &Case| (case.scheme, case.cfl, case.step_exponent);
-    method(old) == method(new) && old_times == new_times && new_times.starts_with(&written)
+    old_times == new_times && new_times.starts_with(&written)
 }
 
 /// A new folder under `superseded`.
@@ -181,7 +311,6 @@ fn shelve(paths: &[PathBuf], dir: &Path, shelf: &Path) -> Result<()> {
 impl Root {
     fn open(dir: &Path, earlier: bool) -> Result<Self> {
         let store = Store::reopen(dir)?;
-        let old_case = Case::load(dir.join(layout::CASE))?;
         let mut paths = layout::checkpoints_in(dir)?;
         let passed_over = paths.pop_if(|_| earlier).map(|(_, path)| path);
         let chosen = paths.pop().map(|(_, path)| Checkpoint::open(&path));
@@ -192,15 +321,37 @@ impl Root {
             };
             let first = if earlier { "move it away and " } else { "" };
             Error::input(format!(
-                "{error}\nTo go on from {before}, {first}run `dfhweno resume {} --earlier`",
+                "{error}\nTo go on from {before}, {first}use `resume {} earlier`",
                 dir.display()
             ))
         })?;
         Ok(Self {
+            warnings: Vec::from_iter(store.warning.clone()),
             store,
-            old_case,
             checkpoint,
             passed_over,
         })
+    }
+
+    /// A good checkpoint and the case are all that it takes to go on.
+    fn read_record(&mut self) -> Result<RunRecord> {
+        let dir = self.store.dir();
+        match (RunRecord::read(dir), &self.checkpoint) {
+            (Err(error), Some(Checkpoint { header, .. }))
+                if !error.to_string().contains("upgrade dfhweno") =>
+            {
+                self.warnings.push(format!(
+                    "{} is missing or damaged, so it is made anew from the checkpoint",
+                    dir.join(layout::RECORD).display()
+                ));
+                let is_format_1 = header.fingerprint == Default::default();
+                Ok(RunRecord::rebuilt(
+                    &Case::load(dir.join(layout::CASE))?,
+                    header.precision,
+                    is_format_1,
+                ))
+            }
+            (outcome, _) => outcome,
+        }
     }
 }

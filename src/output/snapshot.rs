@@ -9,16 +9,48 @@ use npyz::{AutoSerialize, NpyWriter, WriteOptions, WriterBuilder};
 use super::files::{self, Context};
 use super::layout;
 use super::meta::{Meta, SnapshotInfo};
-use super::quantity::{Quantity, Window};
+
 use super::vtk::ImageWriter;
 use crate::case::Case;
 use crate::error::Result;
 use crate::problem::Grid;
-use crate::solver::Precision;
+use crate::quantity::{Evaluator, Quantity, Registry};
+use crate::solver::{Band, BandRows, Precision, Totals};
 
-/// Writes `x.npy` and `y.npy` unless they are there.
+/// Typical sizes that leave f32 eight orders of magnitude for the variation around them.
+const SAFE_IN_F32: std::ops::Range<f64> = 1e-30..1e30;
+
+/// The run's precision, or f64 if the user's units put a chosen quantity near the ends of f32.
+pub(super) fn file_precision(case: &Case, run: Precision, totals: &Totals) -> Precision {
+    let grid = &case.problem.grid;
+    let volume = grid.cell_volume() * grid.cell_count() as f64;
+    let energy = totals.kinetic_energy + totals.magnetic_energy + totals.thermal_energy;
+    let (rho, energy) = (totals.mass / volume, energy / volume);
+    let (v, b) = ((energy / rho).sqrt(), energy.sqrt());
+    let typical = [rho, v, v, v, b, b, b, energy];
+    let spacing = (0..grid.dimensions)
+        .map(|axis| grid.spacing(axis))
+        .fold(f64::INFINITY, f64::min);
+    let fits = |each: &Quantity| SAFE_IN_F32.contains(&each.size(&typical, spacing));
+    let underflows = |least: f64| least > 0.0 && least < f32::MIN_POSITIVE.into();
+    let chosen = Registry::new(&case.problem).all_named(&case.output.fields);
+    if chosen.iter().all(fits)
+        && !underflows(totals.min_density)
+        && !underflows(totals.min_pressure)
+    {
+        run
+    } else {
+        Precision::F64
+    }
+}
+
+/// Writes the cells' centres along each axis, unless they are there.
 pub(super) fn write_centres(dir: &Path, grid: &Grid) -> Result<()> {
-    for (axis, name) in layout::CENTRES.into_iter().enumerate() {
+    for (axis, name) in layout::CENTRES
+        .into_iter()
+        .enumerate()
+        .take(grid.dimensions)
+    {
         let (path, count) = (dir.join(name), grid.cells[axis]);
         if !path.exists() {
             let mut bytes = Vec::new();
@@ -38,7 +70,7 @@ fn npy<T: AutoSerialize, W: io::Write>(to: W, shape: &[u64]) -> io::Result<NpyWr
 }
 
 /// One `.npy` file under way.
-struct Array {
+struct ArrayWriter {
     file: File,
     values: Values,
 }
@@ -48,11 +80,11 @@ enum Values {
     F64(NpyWriter<f64, BufWriter<File>>),
 }
 
-impl Array {
-    fn create(path: &Path, [nx, ny]: [usize; 2], precision: Precision) -> io::Result<Self> {
+impl ArrayWriter {
+    fn create(path: &Path, grid: &Grid, precision: Precision) -> io::Result<Self> {
         let file = File::create(path)?;
         let buffered = BufWriter::with_capacity(1 << 16, file.try_clone()?);
-        let shape = [ny as u64, nx as u64];
+        let shape = Vec::from_iter(grid.array_shape().into_iter().map(|count| count as u64));
         let values = match precision {
             Precision::F32 => Values::F32(npy(buffered, &shape)?),
             Precision::F64 => Values::F64(npy(buffered, &shape)?),
@@ -89,8 +121,8 @@ pub(super) struct SnapshotWriter<'a> {
     case: &'a Case,
     info: SnapshotInfo,
     quantities: Vec<Quantity>,
-    columns: Vec<Vec<f64>>,
-    arrays: Vec<Array>,
+    evaluator: Evaluator,
+    arrays: Vec<ArrayWriter>,
     image: Option<ImageWriter>,
     // After the files, which Windows must close before their folder can go.
     partial: PartialDir,
@@ -109,7 +141,7 @@ impl<'a> SnapshotWriter<'a> {
         fs::create_dir(&partial.0).doing("write", &target)?;
         let array = |name: &String| {
             let path = partial.0.join(layout::array(name));
-            Array::create(&path, case.grid.cells, precision)
+            ArrayWriter::create(&path, &case.problem.grid, precision)
         };
         let image =
             || ImageWriter::create(&partial.0.join(layout::VTK_IMAGE), case, info, precision);
@@ -119,8 +151,8 @@ impl<'a> SnapshotWriter<'a> {
         Ok(Self {
             case,
             info,
-            quantities: Quantity::chosen(case),
-            columns: vec![Vec::new(); case.output.fields.len()],
+            quantities: Registry::new(&case.problem).all_named(&case.output.fields),
+            evaluator: Evaluator::new(&case.problem),
             arrays: arrays.doing("write", &target)?,
             image: image.doing("write", &target)?,
             partial,
@@ -128,15 +160,21 @@ impl<'a> SnapshotWriter<'a> {
         })
     }
 
-    /// Takes the next rows of the grid.
-    pub fn write(&mut self, window: &Window) -> Result<()> {
-        window.evaluate(self.case, &self.quantities, &mut self.columns);
-        for (array, column) in self.arrays.iter_mut().zip(&self.columns) {
+    /// Takes the next band of the grid, and then those around it that differences reach.
+    pub fn write(&mut self, bands: &[Band]) -> Result<()> {
+        let mut source = BandRows(bands.iter().collect());
+        let mut columns = vec![Vec::new(); self.quantities.len()];
+        for (column, &quantity) in columns.iter_mut().zip(&self.quantities) {
+            for row in bands[0].rows() {
+                column.extend(self.evaluator.row(&mut source, quantity, row)?);
+            }
+        }
+        for (array, column) in self.arrays.iter_mut().zip(&columns) {
             array.extend(column).doing("write", &self.target)?;
         }
         if let Some(image) = &mut self.image {
-            let first_cell = window.band.rows().start * self.case.grid.cells[0];
-            let outcome = image.write(first_cell, &self.columns);
+            let first_cell = bands[0].rows().start * self.case.problem.grid.cells[0];
+            let outcome = image.write(first_cell, &columns);
             outcome.doing("write", &self.target)?;
         }
         Ok(())

@@ -1,14 +1,14 @@
-//! The sole right to write to a run's folder, and the removal of what a run wrote there.
+//! The sole right to write to a run's folder.
 
 use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
 
 use super::files::{self, Context, PartialFile};
 use super::layout;
-use super::meta::Meta;
-use super::quantity::Quantity;
 use super::record::RunRecord;
-use crate::case::Case;
+use super::removal::{is_snapshot_file, remove_inputs, remove_partials, remove_run};
+use super::stored_case;
+use crate::case::{Case, INPUTS_FOLDER};
 use crate::error::{Error, Result};
 
 /// A locked run folder. Only the root rank has one.
@@ -29,23 +29,23 @@ impl Store {
         let nearest = dir.ancestors().find(|each| each.exists());
         if let Some(file) = nearest.filter(|each| !each.is_dir()) {
             return Err(Error::input(format!(
-                "{} is not a folder: choose another with --out",
+                "{} is not a folder: choose another with `out`",
                 file.display()
             )));
         }
         if holds_run(dir) {
             return force.then_some(()).ok_or_else(|| {
                 Error::input(format!(
-                    "{shown} already holds a run: continue it with `dfhweno resume {shown}`, \
-                     choose another folder with --out, or replace it with --force"
+                    "{shown} already holds a run: continue it with `resume {shown}`, \
+                     choose another folder with `out`, or replace it with `force`"
                 ))
             });
         }
         match name_in_the_way(dir)? {
             None => Ok(()),
             Some(path) => Err(Error::input(format!(
-                "{} is in the way, and {shown} holds no run that --force could replace: \
-                 move it, or choose another folder with --out",
+                "{} is in the way, and {shown} holds no run that `force` could replace: \
+                 move it, or choose another folder with `out`",
                 path.display()
             ))),
         }
@@ -70,7 +70,9 @@ impl Store {
         Self::check(dir, force)?;
         store.created = created;
         store.holds_old_run = holds_run(dir);
-        if !store.holds_old_run {
+        if store.holds_old_run {
+            check_inputs_survive(case, dir)?;
+        } else {
             store.begin(case, record)?;
         }
         Ok(store)
@@ -88,8 +90,9 @@ impl Store {
     /// Leaves a claimed folder as it was found.
     pub fn abandon(&self) {
         if !self.holds_old_run {
+            // The error that ended the run matters more than one in tidying up.
+            let _ = remove_inputs(&self.dir);
             for name in [layout::CASE, layout::RECORD, layout::LOCK] {
-                // The error that ended the run matters more than one in tidying up.
                 let _ = fs::remove_file(self.dir.join(name));
             }
             for dir in &self.created {
@@ -100,7 +103,9 @@ impl Store {
 
     /// Takes the folder of an existing run, and clears away what a kill left half written.
     pub(super) fn reopen(dir: &Path) -> Result<Self> {
-        RunRecord::read(dir)?;
+        if !holds_run(dir) && layout::checkpoints_in(dir)?.is_empty() {
+            RunRecord::read(dir)?;
+        }
         let store = Self::lock(dir)?;
         let case = dir.join(layout::CASE);
         if !case.exists() && files::partial_path(&case).exists() {
@@ -117,8 +122,10 @@ impl Store {
     /// The record makes the folder a run, so the case is on disk before it; `reopen` can name it.
     fn begin(&self, case: &Case, record: &RunRecord) -> Result<()> {
         remove_partials(&self.dir)?;
+        let stored = case.stored();
+        stored_case::write_inputs(&stored, &self.dir)?;
         let mut case_file = PartialFile::create(&self.dir.join(layout::CASE))?;
-        case_file.write(case.to_toml().as_bytes())?;
+        case_file.write(stored.text.as_bytes())?;
         case_file.sync()?;
         record.write(&self.dir)?;
         case_file.commit()
@@ -153,15 +160,34 @@ impl Store {
     }
 }
 
+/// Refuses to replace a run whose own files the new one starts from.
+fn check_inputs_survive(case: &Case, dir: &Path) -> Result<()> {
+    let is_written_by_a_run = |path: &PathBuf| {
+        let first = path
+            .iter()
+            .next()
+            .and_then(|name| name.to_str())
+            .unwrap_or_default();
+        first.parse::<usize>().is_ok()
+            || [INPUTS_FOLDER, layout::SUPERSEDED].contains(&first)
+            || layout::FILES.contains(&first)
+    };
+    match stored_case::inputs_within(&case.stored(), dir)
+        .into_iter()
+        .find(is_written_by_a_run)
+    {
+        None => Ok(()),
+        Some(path) => Err(Error::input(format!(
+            "the new run starts from {}, which `force` would delete: choose another folder with `out`, or copy the input out of this one",
+            dir.join(path).display()
+        ))),
+    }
+}
+
 /// Our lock file vouches for a record that is damaged or newer than we can read.
 fn holds_run(dir: &Path) -> bool {
     let marked = [layout::RECORD, layout::LOCK].map(|name| dir.join(name).is_file());
     marked == [true; 2] || RunRecord::read(dir).is_ok()
-}
-
-fn is_snapshot_file(name: &str) -> bool {
-    let quantity = name.strip_suffix(".npy").and_then(Quantity::named);
-    quantity.is_some() || [layout::META, layout::VTK_IMAGE].contains(&name)
 }
 
 /// Something in `dir` that has a name which a run uses.
@@ -175,61 +201,4 @@ fn name_in_the_way(dir: &Path) -> Result<Option<PathBuf>> {
         }
     }
     Ok(taken.into_iter().find(|path| path.exists()))
-}
-
-/// Removes each file that a run wrote, by name, and then the folders that this empties.
-fn remove_run(dir: &Path) -> Result<()> {
-    remove_partials(dir)?;
-    for (_, checkpoint) in layout::checkpoints_in(dir)? {
-        files::remove_if_present(&checkpoint)?;
-    }
-    files::remove_if_empty(&dir.join(layout::CHECKPOINTS));
-    for (_, snapshot) in layout::snapshots_in(dir)?.iter().rev() {
-        remove_snapshot(snapshot)?;
-    }
-    let superseded = dir.join(layout::SUPERSEDED);
-    for (_, part) in layout::numbered(&superseded, |name| name.parse::<usize>().ok())? {
-        remove_run(&part)?;
-        files::remove_if_empty(&part);
-    }
-    files::remove_if_empty(&superseded);
-    let remove = |name: &&str| files::remove_if_present(&dir.join(name));
-    layout::FILES.iter().try_for_each(remove)
-}
-
-fn remove_snapshot(dir: &Path) -> Result<()> {
-    if let Ok(meta) = Meta::read(dir) {
-        let arrays = meta.fields.iter().map(|name| layout::array(name));
-        let others = [layout::VTK_IMAGE, layout::META].map(str::to_owned);
-        for name in arrays.chain(others).filter(|name| is_snapshot_file(name)) {
-            files::remove_if_present(&dir.join(name))?;
-        }
-        files::remove_if_empty(dir);
-    } else if dir.join(layout::META).is_file() {
-        // With its list of fields unreadable, the names are all there is to go by.
-        for name in files::names_in(dir)? {
-            if is_snapshot_file(&name) {
-                files::remove_if_present(&dir.join(name))?;
-            }
-        }
-        files::remove_if_empty(dir);
-    }
-    Ok(())
-}
-
-fn remove_partials(dir: &Path) -> Result<()> {
-    for folder in [dir.to_owned(), dir.join(layout::CHECKPOINTS)] {
-        for name in files::names_in(&folder)? {
-            let path = folder.join(&name);
-            let Some(target) = files::partial_target(&name) else {
-                continue;
-            };
-            if layout::FILES.contains(&target) || layout::checkpoint_step(target).is_some() {
-                files::remove_if_present(&path)?;
-            } else if target.parse::<usize>().is_ok() && path.is_dir() {
-                fs::remove_dir_all(&path).doing("remove", &path)?;
-            }
-        }
-    }
-    Ok(())
 }

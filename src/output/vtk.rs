@@ -7,9 +7,10 @@ use std::path::{Path, PathBuf};
 use super::files::{self, Context};
 use super::layout;
 use super::meta::SnapshotInfo;
+use crate::array::npy::NpyFile;
 use crate::case::Case;
 use crate::error::{Error, Result};
-use crate::npy::NpyFile;
+use crate::problem::Grid;
 use crate::solver::Precision;
 
 /// Each array is preceded by its length in bytes, as a `u64`.
@@ -32,7 +33,7 @@ impl ImageWriter {
         info: SnapshotInfo,
         precision: Precision,
     ) -> io::Result<Self> {
-        let array_bytes = case.grid.cell_count() * precision.bytes();
+        let array_bytes = case.problem.grid.cell_count() * precision.bytes();
         let stride = LENGTH_BYTES + array_bytes;
         let head = head(case, info, precision, stride);
         let mut file = File::create(path)?;
@@ -71,10 +72,25 @@ impl ImageWriter {
     }
 }
 
+/// A plane is an image of no depth.
+fn extent(grid: &Grid) -> String {
+    let [nx, ny, nz] = grid.cells;
+    format!(
+        "0 {nx} 0 {ny} 0 {}",
+        if grid.dimensions == 3 { nz } else { 0 }
+    )
+}
+
 fn head(case: &Case, info: SnapshotInfo, precision: Precision, stride: usize) -> String {
     let SnapshotInfo { time, step, .. } = info;
-    let ([nx, ny], [x, y]) = (case.grid.cells, case.grid.lower);
-    let [dx, dy] = [0, 1].map(|axis| case.grid.spacing(axis));
+    let grid = &case.problem.grid;
+    let ([x, y, z], [dx, dy, dz]) = (grid.lower, [0, 1, 2].map(|axis| grid.spacing(axis)));
+    let (z, dz) = if grid.dimensions == 3 {
+        (format!("{z:?}"), dz)
+    } else {
+        ("0".to_owned(), dx)
+    };
+    let extent = extent(grid);
     // VTK stores text as the numbers of its bytes, so no title can be taken for markup.
     let title = case.title.bytes().filter(|&byte| byte != 0);
     let title: String = title.map(|byte| format!("{} ", byte as i8)).collect();
@@ -85,14 +101,14 @@ fn head(case: &Case, info: SnapshotInfo, precision: Precision, stride: usize) ->
     format!(
         r#"<?xml version="1.0"?>
 <VTKFile type="ImageData" version="1.0" byte_order="LittleEndian" header_type="UInt64">
-  <ImageData WholeExtent="0 {nx} 0 {ny} 0 0" Origin="{x:?} {y:?} 0" Spacing="{dx:?} {dy:?} {dx:?}">
+  <ImageData WholeExtent="{extent}" Origin="{x:?} {y:?} {z}" Spacing="{dx:?} {dy:?} {dz:?}">
     <FieldData>
       <DataArray type="Float64" Name="TimeValue" NumberOfTuples="1" format="ascii">{time:?}</DataArray>
       <DataArray type="Float64" Name="TIME" NumberOfTuples="1" format="ascii">{time:?}</DataArray>
       <DataArray type="Int64" Name="CYCLE" NumberOfTuples="1" format="ascii">{step}</DataArray>
       <Array type="String" Name="title" NumberOfTuples="1" format="ascii">{title}0</Array>
     </FieldData>
-    <Piece Extent="0 {nx} 0 {ny} 0 0">
+    <Piece Extent="{extent}">
       <CellData>
 {arrays}      </CellData>
     </Piece>
@@ -102,15 +118,16 @@ fn head(case: &Case, info: SnapshotInfo, precision: Precision, stride: usize) ->
 }
 
 /// Opens the array `name` of an image that [`ImageWriter`] wrote, if the image has it.
-pub(super) fn open_array(path: &Path, name: &str, [nx, ny]: [usize; 2]) -> Result<Option<NpyFile>> {
+pub(super) fn open_array(path: &Path, name: &str, grid: &Grid) -> Result<Option<NpyFile>> {
     let mut file = BufReader::new(File::open(path).doing("read", path)?);
     let mut head = String::new();
     let (last_line, marker) = DATA_START.split_at(DATA_START.len() - 1);
     while !head.ends_with(last_line) && file.read_line(&mut head).is_ok_and(|count| count > 0) {}
-    if !head.ends_with(last_line) || !head.contains(&format!("Extent=\"0 {nx} 0 {ny} 0 0\"")) {
+    if !head.ends_with(last_line) || !head.contains(&format!("Extent=\"{}\"", extent(grid))) {
         return Err(Error::input(format!(
-            "{} is damaged, or is not of the {nx} × {ny} cells of the run's case.toml",
-            path.display()
+            "{} is damaged, or is not of the {} cells of the run's case.toml",
+            path.display(),
+            grid.counts_text(" × ")
         )));
     }
     let find = |element_bytes: usize| {
@@ -120,7 +137,7 @@ pub(super) fn open_array(path: &Path, name: &str, [nx, ny]: [usize; 2]) -> Resul
         Some(NpyFile::open_raw_floats(
             path,
             start,
-            [ny, nx],
+            grid.cells,
             element_bytes,
         ))
     };

@@ -8,14 +8,14 @@ use super::checkpoint::{CheckpointWriter, Header};
 use super::files::Context;
 use super::history::HistoryWriter;
 use super::meta::{self, SnapshotInfo};
-use super::quantity::Window;
+
 use super::queue::Queue;
 use super::record::RunRecord;
 use super::snapshot::{self, SnapshotWriter};
 use super::vtk;
 use crate::case::Case;
 use crate::error::{Error, Result};
-use crate::solver::Precision;
+use crate::solver::{Band, Precision};
 
 /// The queue may hold this much for each cell of one rank's share, within [`QUEUE_BYTES`].
 const QUEUE_BYTES_PER_CELL: usize = 40;
@@ -29,7 +29,8 @@ pub(super) enum Job {
     Snapshot(SnapshotInfo, Precision),
     /// Followed by `Rows` that cover the grid.
     Checkpoint(Header),
-    Rows(Window),
+    /// The next band, and then those around it that differences reach.
+    Rows(Vec<Band>),
 }
 
 pub(super) struct Writer {
@@ -48,7 +49,7 @@ impl Drop for CloseOnDrop {
 
 impl Writer {
     pub fn spawn(dir: &Path, case: &Case, ranks: usize) -> Result<Self> {
-        let capacity = case.grid.cell_count() / ranks * QUEUE_BYTES_PER_CELL;
+        let capacity = case.problem.grid.cell_count() / ranks * QUEUE_BYTES_PER_CELL;
         let queue = Arc::new(Queue::new(capacity.clamp(QUEUE_BYTES[0], QUEUE_BYTES[1])));
         let (owned_dir, case, jobs) = (dir.to_owned(), case.clone(), CloseOnDrop(queue.clone()));
         let thread = thread::Builder::new()
@@ -61,7 +62,7 @@ impl Writer {
     /// Waits while the queue is full. After a failure it does nothing: see [`Self::finish`].
     pub fn submit(&self, job: Job) {
         let bytes = match &job {
-            Job::Rows(window) => window.bytes(),
+            Job::Rows(bands) => bands.iter().map(|band| band.bytes().len()).sum(),
             Job::HistoryRow(row) => row.len(),
             _ => 0,
         };
@@ -81,17 +82,17 @@ impl Writer {
 }
 
 fn work(dir: &Path, case: &Case, jobs: &Queue<Job>) -> Result<()> {
-    snapshot::write_centres(dir, &case.grid)?;
-    let mut history = HistoryWriter::open(dir)?;
+    snapshot::write_centres(dir, &case.problem.grid)?;
+    let mut history = HistoryWriter::open(dir, &case.problem)?;
     let mut index = vtk::Index::open(dir, &meta::list(dir)?)?;
-    let row_count = case.grid.cells[1];
+    let row_count = case.problem.grid.row_count();
     while let Some(job) = jobs.pop() {
         match job {
             Job::HistoryRow(row) => history.append(&row)?,
             Job::Record(record) => record.write(dir)?,
             Job::Snapshot(info, precision) => {
                 let mut snapshot = SnapshotWriter::create(dir, case, info, precision)?;
-                receive_rows(jobs, row_count, |window| snapshot.write(window))?;
+                receive_rows(jobs, row_count, |bands| snapshot.write(bands))?;
                 snapshot.commit()?;
                 if case.output.vti {
                     index.add(info)?;
@@ -100,9 +101,7 @@ fn work(dir: &Path, case: &Case, jobs: &Queue<Job>) -> Result<()> {
             Job::Checkpoint(header) => {
                 history.sync()?;
                 let mut checkpoint = CheckpointWriter::create(dir, &header)?;
-                receive_rows(jobs, row_count, |window| {
-                    checkpoint.write(window.band.bytes())
-                })?;
+                receive_rows(jobs, row_count, |bands| checkpoint.write(bands[0].bytes()))?;
                 checkpoint.commit()?;
             }
             Job::Rows(_) => return Err(Error::other("rows arrived with no file to go in")),
@@ -115,11 +114,11 @@ fn work(dir: &Path, case: &Case, jobs: &Queue<Job>) -> Result<()> {
 fn receive_rows(
     jobs: &Queue<Job>,
     row_count: usize,
-    mut write: impl FnMut(&Window) -> Result<()>,
+    mut write: impl FnMut(&[Band]) -> Result<()>,
 ) -> Result<()> {
-    while let Some(Job::Rows(window)) = jobs.pop() {
-        write(&window)?;
-        if window.band.rows().end == row_count {
+    while let Some(Job::Rows(bands)) = jobs.pop() {
+        write(&bands)?;
+        if bands[0].rows().end == row_count {
             return Ok(());
         }
     }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::draw::{Body, Curve, Extremes, Figure, Graph, Heading, Panel, Pen, Scale, png};
 use super::request::save;
 use crate::Result;
-use crate::convergence::{HERMITE_DIVERGENCE, NORMS, QUANTITIES, Row};
+use crate::analysis::{GridErrors, NORMS};
 
 /// The order of the scheme in space, which the guide line shows.
 const DESIGN_ORDER: i32 = 5;
@@ -13,13 +13,13 @@ const DESIGN_ORDER: i32 = 5;
 const TITLES: [&str; NORMS.len()] = ["Mean error", "RMS error", "Largest error"];
 
 /// Draws one panel for each norm, with a curve for each quantity whose error is not zero.
-pub(crate) fn convergence_plot(rows: &[Row], title: &str, path: PathBuf) -> Result<PathBuf> {
-    let cells: Vec<f64> = rows.iter().map(Row::resolution).collect();
+pub(crate) fn convergence_plot(rows: &[GridErrors], title: &str, path: PathBuf) -> Result<PathBuf> {
+    let cells: Vec<f64> = rows.iter().map(GridErrors::resolution).collect();
     let panel = |(norm, name): (usize, &str)| {
-        let errors = |quantity: usize| rows.iter().map(move |row| row.errors[quantity][norm]);
-        let shown = QUANTITIES.iter().enumerate();
+        let errors = |quantity: usize| rows.iter().map(move |row| row.errors[quantity].1[norm]);
+        let shown = rows[0].errors.iter().map(|(name, _)| name).enumerate();
         // The Hermite divergence is round-off with the correction on, and would squash the rest.
-        let shown = shown.take(HERMITE_DIVERGENCE);
+        let shown = shown.filter(|(_, name)| *name != "div_B_hermite");
         let mut curves: Vec<Curve> = shown
             .filter(|&(quantity, _)| errors(quantity).any(|error| error > 0.0))
             .map(|(quantity, name)| Curve {

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use super::draw::{Body, Curve, Graph, Heading, Panel, Pen, Scale, png, short_number};
 use super::panels::{curve_scale, unshown};
-use super::quantity::parse_formula;
-use super::request::{Request, Run, save};
+use super::plane::parse_formula;
+use super::request::{LabelledRun, Request, save};
 use crate::case::Picture;
 use crate::{Error, Result};
 
@@ -27,7 +27,7 @@ const USUAL: [(&str, &str); 9] = [
 
 type Columns = Vec<(String, Vec<f64>)>;
 
-pub(super) fn draw(request: &Request, runs: &[Run]) -> Result<PathBuf> {
+pub(super) fn draw(request: &Request, runs: &[LabelledRun]) -> Result<PathBuf> {
     let path = request.destination("history", "png")?;
     let histories: Vec<Columns> = runs.iter().map(columns).collect::<Result<_>>()?;
     let usual = USUAL.map(|(field, name)| Picture {
@@ -44,7 +44,7 @@ pub(super) fn draw(request: &Request, runs: &[Run]) -> Result<PathBuf> {
 }
 
 /// The file's columns, `t` for `time`, and each column's first value as `initial_NAME`.
-fn columns(run: &Run) -> Result<Columns> {
+fn columns(run: &LabelledRun) -> Result<Columns> {
     let mut columns = run.folder.history()?;
     let times = columns
         .iter()
@@ -63,7 +63,7 @@ fn columns(run: &Run) -> Result<Columns> {
     Ok(columns)
 }
 
-fn panel(picture: &Picture, runs: &[Run], histories: &[Columns]) -> Result<Panel> {
+fn panel(picture: &Picture, runs: &[LabelledRun], histories: &[Columns]) -> Result<Panel> {
     let mut curves = Vec::new();
     for (number, (run, history)) in runs.iter().zip(histories).enumerate() {
         let (names, columns): (Vec<&str>, Vec<&[f64]>) = history

@@ -1,16 +1,17 @@
 //! Pictures of runs: maps, contours, cuts, movies, histories and convergence plots.
 //!
-//! `quantity` evaluates a formula on a snapshot row by row, `sample` reduces the rows to what a
+//! `plane` evaluates a formula on a snapshot row by row, `sample` reduces the rows to what a
 //! picture can show, `panels` labels and scales the result, and `draw` makes the pixels.
 
 mod convergence;
 mod draw;
 mod history;
 mod panels;
-mod quantity;
+mod plane;
 mod request;
 mod sample;
 mod snapshots;
+mod spectrum;
 
 use std::path::{Path, PathBuf};
 
@@ -25,6 +26,7 @@ pub(crate) fn plot(request: &Request) -> Result<PathBuf> {
     match request.subject {
         Subject::Snapshots => snapshots::still(request, &runs),
         Subject::Movie { frames_per_second } => snapshots::movie(request, &runs, frames_per_second),
+        Subject::Spectrum => snapshots::spectra(request, &runs),
         Subject::History => history::draw(request, &runs),
     }
 }
@@ -33,7 +35,7 @@ pub(crate) fn plot(request: &Request) -> Result<PathBuf> {
 pub(crate) fn final_picture(dir: &Path) -> Result<PathBuf> {
     plot(&Request {
         dirs: vec![dir.to_owned()],
-        out: Some(dir.join("final.png")),
+        out: Some(dir.join(crate::output::PICTURE)),
         ..Request::default()
     })
 }

@@ -3,17 +3,20 @@
 use super::draw::{
     Body, Colormap, Curve, Extremes, Graph, Heading, Map, Panel, Pen, Scale, short_number,
 };
-use super::quantity::Snapshot;
-use super::sample::{AXIS_NAMES, Window};
+use super::plane::Snapshot;
+use super::sample::Window;
+use crate::Error;
 use crate::Result;
-use crate::case::{Colors, Picture, Style};
-use crate::problem::Grid;
+use crate::case::{Colors, Picture, Section, Style};
+use crate::problem::{AXIS_NAMES, Grid};
+use crate::quantity::Registry;
 
 /// A grid with no more cells than this across is drawn as a cut.
-const THIN: usize = 4;
+pub(super) const THIN: usize = 4;
 const DEFAULT_CONTOURS: usize = 15;
 
 /// One run's part in a moment.
+#[derive(Clone, Copy)]
 pub(super) struct View<'a> {
     pub snapshot: Snapshot<'a>,
     pub label: &'a str,
@@ -34,12 +37,30 @@ pub(super) fn style(picture: &Picture, grid: &Grid) -> Style {
 /// The panels, and the values that set their scale unless `fixed` does.
 ///
 /// `limit` is the most samples that a side of a map needs.
-pub(super) fn panels(
+pub(super) fn panels<'a>(
     picture: &Picture,
-    views: &[View],
+    views: &[View<'a>],
     fixed: Option<Extremes>,
     limit: usize,
 ) -> Result<(Vec<Panel>, Extremes)> {
+    let dimensions = if picture.section.is_some() { 3 } else { 2 };
+    if let Some(view) = views
+        .iter()
+        .find(|view| view.snapshot.whole_grid().dimensions != dimensions)
+    {
+        return Err(Error::input(format!(
+            "{} is not in {dimensions}D; `slice` and `project` are for runs that have a z, and runs side by side must agree in that",
+            view.snapshot.folder.dir.display()
+        )));
+    }
+    let cut_down = |view: &View<'a>| View {
+        snapshot: Snapshot {
+            section: picture.section,
+            ..view.snapshot
+        },
+        ..*view
+    };
+    let views = &Vec::from_iter(views.iter().map(cut_down));
     match style(picture, &views[0].snapshot.grid()) {
         Style::Cut => cuts(picture, views, fixed),
         style => maps(picture, views, fixed, limit, style == Style::Map),
@@ -55,7 +76,7 @@ fn maps(
 ) -> Result<(Vec<Panel>, Extremes)> {
     let mut samples = Vec::new();
     for view in views {
-        let window = Window::new(view.snapshot.grid(), picture.zoom)?;
+        let window = Window::new(&view.snapshot, picture.zoom)?;
         let (raster, extremes) = window.raster(&view.snapshot, &picture.field, limit)?;
         samples.push((window, raster, extremes));
     }
@@ -69,6 +90,7 @@ fn maps(
         let map = Map {
             raster,
             window: window.bounds.map(|bounds| Scale::new(bounds, false)),
+            axis_names: view.snapshot.axes().map(|axis| AXIS_NAMES[axis]),
             scale,
             colormap: colormap.clone(),
             filled,
@@ -83,8 +105,8 @@ fn maps(
             ""
         };
         let heading = Heading {
-            title: joined([title(picture), view.label.to_owned()], ", "),
-            caption: joined([time(view), span(extremes)], ",  "),
+            title: joined([title(picture, view), view.label.to_owned()], ", "),
+            caption: joined([time(view), section(view)?, span(extremes)], ",  "),
             alert: joined(
                 [
                     breakdown.to_owned(),
@@ -115,14 +137,23 @@ fn cuts(
 ) -> Result<(Vec<Panel>, Extremes)> {
     let first = views[0].snapshot.grid();
     let thin_axis = usize::from(first.cells[0] > THIN || first.cells[0] >= first.cells[1]);
-    let held = picture.cut.map_or(thin_axis, |(axis, _)| axis);
+    let axes = views[0].snapshot.axes();
+    let held = match picture.cut {
+        Some((axis, _)) => axes.iter().position(|&own| own == axis).ok_or_else(|| {
+            Error::input(format!(
+                "a cut at a given {} does not lie in the plane of {} and {}; hold one of those",
+                AXIS_NAMES[axis], AXIS_NAMES[axes[0]], AXIS_NAMES[axes[1]]
+            ))
+        })?,
+        None => thin_axis,
+    };
     let same_time = views.iter().all(|view| time(view) == time(&views[0]));
     let (mut curves, mut positions) = (Vec::new(), Vec::new());
     let mut reach = [f64::INFINITY, f64::NEG_INFINITY];
     for (number, view) in views.iter().enumerate() {
-        let window = Window::new(view.snapshot.grid(), picture.zoom)?;
+        let window = Window::new(&view.snapshot, picture.zoom)?;
         let middle = 0.5 * (window.bounds[held][0] + window.bounds[held][1]);
-        let line = picture.cut.unwrap_or((held, middle));
+        let line = (held, picture.cut.map_or(middle, |(_, position)| position));
         let (points, position) = window.cut(&view.snapshot, &picture.field, line)?;
         let own_time = if same_time { String::new() } else { time(view) };
         let label = joined([view.label.to_owned(), own_time], ", ");
@@ -137,10 +168,15 @@ fn cuts(
     }
     let each = curves.chunks(1).map(|curve| Curve::extremes(curve, 1));
     let shared = shared_extremes(views, each);
-    let place = format!("{} = {}", AXIS_NAMES[held], short_number(positions[0], 4));
+    let place = format!(
+        "{} = {}",
+        AXIS_NAMES[axes[held]],
+        short_number(positions[0], 4)
+    );
     let caption = [
         (same_time, time(&views[0])),
         (first.cells[held] > THIN, place),
+        (true, section(&views[0])?),
     ];
     let broken = views.iter().filter(|view| view.broken).map(|view| {
         joined(
@@ -152,7 +188,7 @@ fn cuts(
         )
     });
     let heading = Heading {
-        title: title(picture),
+        title: title(picture, &views[0]),
         caption: joined(
             caption
                 .into_iter()
@@ -174,7 +210,7 @@ fn cuts(
             Scale::new(reach, false),
             curve_scale(picture, fixed.unwrap_or(shared)),
         ],
-        x_name: AXIS_NAMES[1 - held].to_owned(),
+        x_name: AXIS_NAMES[axes[1 - held]].to_owned(),
         x_ticks: Vec::new(),
     };
     Ok((
@@ -216,20 +252,34 @@ fn color_scale(picture: &Picture, values: Extremes, filled: bool) -> (Scale, Col
     (scale, Colormap::new(|fraction| colors.at(fraction)))
 }
 
-fn title(picture: &Picture) -> String {
-    let usual = match picture.field.trim() {
-        "rho" => "Density",
-        "p" => "Pressure",
-        "mach" => "Mach number",
-        "magnetic_pressure" => "Magnetic pressure",
-        "speed" => "Speed",
-        "beta" => "Plasma β",
-        "current" => "Current density Jz",
-        "vorticity" => "Vorticity",
-        "div_B" => "∇·B",
-        formula => formula,
+fn title(picture: &Picture, view: &View) -> String {
+    let formula = picture.field.trim();
+    let usual = || {
+        Registry::new(&view.snapshot.folder.case.problem)
+            .named(formula)?
+            .title()
     };
-    picture.name.as_deref().unwrap_or(usual).to_owned()
+    picture
+        .name
+        .clone()
+        .or_else(usual)
+        .unwrap_or_else(|| formula.to_owned())
+}
+
+/// Which plane of a box is shown.
+fn section(view: &View) -> Result<String> {
+    Ok(match view.snapshot.section {
+        None => String::new(),
+        Some(Section::Slice(axis, _)) => {
+            let centre = view
+                .snapshot
+                .whole_grid()
+                .centre(axis, view.snapshot.layers()?.start as isize);
+            format!("{} = {}", AXIS_NAMES[axis], short_number(centre, 4))
+        }
+        Some(Section::Mean(axis)) => format!("mean along {}", AXIS_NAMES[axis]),
+        Some(Section::Maximum(axis)) => format!("maximum along {}", AXIS_NAMES[axis]),
+    })
 }
 
 fn time(view: &View) -> String {

@@ -15,6 +15,7 @@ pub(crate) enum Subject {
         frames_per_second: f64,
     },
     History,
+    Spectrum,
 }
 
 /// A choice of snapshot.
@@ -43,14 +44,14 @@ pub(crate) struct Request {
     pub out: Option<PathBuf>,
 }
 
-pub(super) struct Run {
+pub(super) struct LabelledRun {
     pub folder: RunFolder,
     /// Empty when there is no other run to tell it from.
     pub label: String,
 }
 
 impl Request {
-    pub(super) fn open_runs(&self) -> Result<Vec<Run>> {
+    pub(super) fn open_runs(&self) -> Result<Vec<LabelledRun>> {
         let names: Vec<String> = self.dirs.iter().map(|dir| folder_name(dir)).collect();
         let label = |number: usize| match self.labels.get(number) {
             Some(label) => label.clone(),
@@ -61,7 +62,7 @@ impl Request {
             None => names[number].clone(),
         };
         let open = |(number, dir): (usize, &PathBuf)| {
-            Ok(Run {
+            Ok(LabelledRun {
                 folder: RunFolder::open(dir)?,
                 label: label(number),
             })
@@ -110,24 +111,42 @@ impl Request {
             zoom: look.zoom.or(base.zoom),
             field_lines: look.field_lines.or(base.field_lines),
             cut: look.cut.or(base.cut),
+            section: look.section.or(base.section),
             colormap: look.colormap.or(base.colormap),
             ..base
         };
         match picture.range {
             Some([low, _]) if picture.log && low <= 0.0 => Err(Error::input(format!(
-                "a log scale cannot start at {low}; give `{}` a --range above zero",
+                "a log scale cannot start at {low}; give `{}` a `range` above zero",
                 picture.field
             ))),
             _ => Ok(picture),
         }
     }
 
-    pub(super) fn figure(&self, runs: &[Run], panels: Vec<Panel>) -> Figure {
+    pub(super) fn figure(&self, runs: &[LabelledRun], panels: Vec<Panel>) -> Figure {
         let own_title = &runs[0].folder.case.title;
         Figure {
             columns: self.columns,
             ..Figure::new(self.title.as_deref().unwrap_or(own_title), panels)
         }
+    }
+
+    /// Whether the words of a file's name say all of it. If not, a checksum keeps two plots apart.
+    fn is_plain(&self) -> bool {
+        let is_name = |(field, title): &(String, Option<String>)| {
+            title.is_none()
+                && field
+                    .chars()
+                    .all(|letter| letter.is_ascii_alphanumeric() || letter == '_')
+        };
+        let is_whole_movie = !matches!(self.subject, Subject::Movie { .. }) || self.when.is_empty();
+        self.look == Picture::default()
+            && self.fields.iter().all(is_name)
+            && self.fields.len() <= 4
+            && is_whole_movie
+            && self.labels.is_empty()
+            && (&self.title, self.columns, self.size) == (&None, None, None)
     }
 
     /// The file asked for, or else one in the first run's folder, named for what it shows.
@@ -147,6 +166,9 @@ impl Request {
             .collect::<Vec<_>>()
             .join("_");
         stem.truncate(100);
+        if !self.is_plain() {
+            stem += &format!("_{:08x}", crc32fast::hash(format!("{self:?}").as_bytes()));
+        }
         Ok(self.dirs[0].join(format!("{stem}.{extension}")))
     }
 }
@@ -161,7 +183,7 @@ pub(crate) fn checked_extension(path: &Path, extension: &str) -> Result<PathBuf>
         return Ok(path.to_owned());
     }
     Err(Error::input(format!(
-        "--out {} must end in .{extension}: pictures are PNG files, and movies (--movie) are GIF files",
+        "`out = {}` must end in .{extension}: pictures are PNG files, and movies are GIF files",
         path.display()
     )))
 }

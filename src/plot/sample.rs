@@ -3,11 +3,9 @@
 use std::ops::Range;
 
 use super::draw::{Extremes, Raster};
-use super::quantity::Snapshot;
-use crate::problem::Grid;
+use super::plane::{Snapshot, cell_holding};
+use crate::problem::{AXIS_NAMES, Grid};
 use crate::{Error, Result};
-
-pub(super) const AXIS_NAMES: [&str; 2] = ["x", "y"];
 
 /// The part of a grid in view.
 pub(super) struct Window {
@@ -17,7 +15,8 @@ pub(super) struct Window {
 }
 
 impl Window {
-    pub fn new(grid: Grid, zoom: Option<[f64; 4]>) -> Result<Self> {
+    pub fn new(snapshot: &Snapshot, zoom: Option<[f64; 4]>) -> Result<Self> {
+        let grid = snapshot.grid();
         let mut bounds = [0, 1].map(|axis| [grid.lower[axis], grid.upper[axis]]);
         for (axis, asked) in zoom.iter().flat_map(|zoom| zoom.chunks(2)).enumerate() {
             let [lower, upper] = bounds[axis];
@@ -27,7 +26,7 @@ impl Window {
                     "the zoom takes {name} from {} to {}, but the grid has {name} from {lower} to {upper}",
                     asked[0],
                     asked[1],
-                    name = AXIS_NAMES[axis]
+                    name = AXIS_NAMES[snapshot.axes()[axis]]
                 )));
             }
         }
@@ -53,7 +52,7 @@ impl Window {
         formula: &str,
         limit: usize,
     ) -> Result<(Raster, Extremes)> {
-        let mut quantity = snapshot.quantity(formula)?;
+        let mut quantity = snapshot.plane(formula)?;
         let cells = [0, 1].map(|axis| self.cells(axis));
         let block = [0, 1].map(|axis| cells[axis].len().div_ceil(limit));
         let size = [0, 1].map(|axis| cells[axis].len().div_ceil(block[axis]));
@@ -95,15 +94,13 @@ impl Window {
         formula: &str,
         (held, position): (usize, f64),
     ) -> Result<(Vec<[f64; 2]>, f64)> {
-        let (lower, upper) = (self.grid.lower[held], self.grid.upper[held]);
-        if !(lower..=upper).contains(&position) {
-            return Err(Error::input(format!(
-                "the cut at {name} = {position} misses the grid, which has {name} from {lower} to {upper}",
-                name = AXIS_NAMES[held]
-            )));
-        }
-        let mut quantity = snapshot.quantity(formula)?;
-        let line = self.cell_at(held, position);
+        let line = cell_holding(
+            &self.grid,
+            held,
+            position,
+            ("cut", AXIS_NAMES[snapshot.axes()[held]]),
+        )?;
+        let mut quantity = snapshot.plane(formula)?;
         let mut cells = [0, 1].map(|axis| self.cells(axis));
         cells[held] = line..line + 1;
         let mut values = Vec::new();
@@ -119,8 +116,9 @@ impl Window {
 
     /// Az, up to a constant. Its level curves are the field lines in the plane.
     pub fn potential(&self, snapshot: &Snapshot, limit: usize) -> Result<Raster> {
-        let (along_x, _) = self.raster(snapshot, "-By", limit)?;
-        let (along_y, _) = self.raster(snapshot, "Bx", limit)?;
+        let [across, up] = snapshot.axes().map(|axis| AXIS_NAMES[axis]);
+        let (along_x, _) = self.raster(snapshot, &format!("-B{up}"), limit)?;
+        let (along_y, _) = self.raster(snapshot, &format!("B{across}"), limit)?;
         let slopes = [along_x, along_y];
         let [first, second] = [0, 1].map(|axis| integrate(&slopes, axis));
         let values = first

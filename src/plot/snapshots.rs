@@ -3,30 +3,80 @@
 use std::path::PathBuf;
 
 use super::draw::{Extremes, Figure, gif, png, short_number};
-use super::panels::{View, panels, style};
-use super::quantity::Snapshot;
-use super::request::{Request, Run, When, save};
-use crate::case::{Picture, Style};
+use super::panels::{THIN, View, panels, style};
+use super::plane::Snapshot;
+use super::request::{LabelledRun, Request, When, save};
+use super::spectrum;
+use crate::case::{Picture, Section, Style};
 use crate::output::{RunFolder, SnapshotInfo};
+use crate::problem::Grid;
 use crate::{Error, Result};
 
 /// What is drawn of a case that has no `[[plot]]` table.
 const USUAL_FIELDS: [&str; 4] = ["rho", "p", "speed", "magnetic_pressure"];
 
-pub(super) fn still(request: &Request, runs: &[Run]) -> Result<PathBuf> {
+pub(super) fn still(request: &Request, runs: &[LabelledRun]) -> Result<PathBuf> {
     let all = &longest(runs)?.snapshots;
     let chosen = chosen(request, runs, &all[all.len() - 1..])?;
-    let indices: Vec<String> = chosen
-        .iter()
-        .map(|info| format!("{:04}", info.index))
-        .collect();
-    let path = request.destination(&format!("plot_{}", indices.join("_")), "png")?;
+    let path = request.destination(&numbered("plot", &chosen), "png")?;
     let moments: Vec<_> = chosen.iter().map(|info| views(runs, info)).collect();
     let scene = Scene::new(request, runs, &moments[0][0].snapshot)?;
     save(path, &png(&scene.figure(&moments, None)?.0, request.size)?)
 }
 
-pub(super) fn movie(request: &Request, runs: &[Run], frames_per_second: f64) -> Result<PathBuf> {
+pub(super) fn spectra(request: &Request, runs: &[LabelledRun]) -> Result<PathBuf> {
+    let all = &longest(runs)?.snapshots;
+    let chosen = chosen(request, runs, &all[all.len() - 1..])?;
+    let path = request.destination(&numbered("spectrum", &chosen), "png")?;
+    let panels = chosen
+        .iter()
+        .map(|info| spectrum::panel(&views(runs, info), &request.look));
+    save(
+        path,
+        &png(
+            &request.figure(runs, panels.collect::<Result<_>>()?),
+            request.size,
+        )?,
+    )
+}
+
+fn numbered(subject: &str, snapshots: &[&SnapshotInfo]) -> String {
+    snapshots.iter().fold(subject.to_owned(), |name, info| {
+        format!("{name}_{:04}", info.index)
+    })
+}
+
+/// A picture of a box that names no plane becomes slices through its middle: one for a cut or a
+/// thin box, and otherwise three.
+fn sectioned(picture: Picture, grid: &Grid) -> Vec<Picture> {
+    if grid.dimensions == 2 || picture.section.is_some() {
+        return vec![picture];
+    }
+    let free = [2, 1, 0]
+        .into_iter()
+        .filter(|&axis| picture.cut.is_none_or(|(held, _)| held != axis));
+    let thinnest = free.clone().find(|&axis| grid.cells[axis] <= THIN);
+    let count = if picture.cut.is_some() || picture.style == Some(Style::Cut) {
+        1
+    } else {
+        3
+    };
+    let axes = thinnest.map_or(free.take(count).collect(), |axis| vec![axis]);
+    let slice = |axis: usize| Picture {
+        section: Some(Section::Slice(
+            axis,
+            0.5 * (grid.lower[axis] + grid.upper[axis]),
+        )),
+        ..picture.clone()
+    };
+    axes.into_iter().map(slice).collect()
+}
+
+pub(super) fn movie(
+    request: &Request,
+    runs: &[LabelledRun],
+    frames_per_second: f64,
+) -> Result<PathBuf> {
     let path = request.destination("movie", "gif")?;
     let chosen = chosen(request, runs, &longest(runs)?.snapshots)?;
     let moments: Vec<_> = chosen.iter().map(|info| views(runs, info)).collect();
@@ -60,9 +110,9 @@ pub(super) fn movie(request: &Request, runs: &[Run], frames_per_second: f64) -> 
 }
 
 /// The run that got furthest, whose snapshots set the times.
-fn longest(runs: &[Run]) -> Result<&RunFolder> {
+fn longest(runs: &[LabelledRun]) -> Result<&RunFolder> {
     let mut longest = (f64::NEG_INFINITY, &runs[0].folder);
-    for Run { folder, .. } in runs {
+    for LabelledRun { folder, .. } in runs {
         let last = folder.snapshots.last().ok_or_else(|| {
             Error::input(format!("{} holds no snapshot yet", folder.dir.display()))
         })?;
@@ -86,7 +136,7 @@ fn nearest(folder: &RunFolder, time: f64) -> &SnapshotInfo {
 
 fn chosen<'a>(
     request: &Request,
-    runs: &'a [Run],
+    runs: &'a [LabelledRun],
     unasked: &'a [SnapshotInfo],
 ) -> Result<Vec<&'a SnapshotInfo>> {
     if request.when.is_empty() {
@@ -128,8 +178,8 @@ fn chosen<'a>(
 }
 
 /// Each run's snapshot nearest in time to `moment`.
-fn views<'a>(runs: &'a [Run], moment: &SnapshotInfo) -> Vec<View<'a>> {
-    let view = |Run { folder, label }: &'a Run| {
+fn views<'a>(runs: &'a [LabelledRun], moment: &SnapshotInfo) -> Vec<View<'a>> {
+    let view = |LabelledRun { folder, label }: &'a LabelledRun| {
         let same = folder
             .snapshots
             .iter()
@@ -143,6 +193,7 @@ fn views<'a>(runs: &'a [Run], moment: &SnapshotInfo) -> Vec<View<'a>> {
             folder,
             index: info.index,
             time: info.time,
+            section: None,
         };
         View {
             snapshot,
@@ -161,7 +212,16 @@ fn default_pictures(snapshot: &Snapshot) -> Result<Vec<Picture>> {
     };
     for pictures in [
         snapshot.folder.case.pictures.clone(),
-        USUAL_FIELDS.map(plain).into(),
+        // Each takes three panels in a box.
+        USUAL_FIELDS
+            .into_iter()
+            .step_by(if snapshot.whole_grid().dimensions == 3 {
+                3
+            } else {
+                1
+            })
+            .map(plain)
+            .collect(),
     ] {
         let mut drawable = Vec::new();
         for mut picture in pictures {
@@ -177,7 +237,9 @@ fn default_pictures(snapshot: &Snapshot) -> Result<Vec<Picture>> {
         }
     }
     Ok(snapshot
-        .saved_names()?
+        .folder
+        .snapshot(snapshot.index)?
+        .saved_names()
         .iter()
         .take(USUAL_FIELDS.len())
         .map(|field| plain(field))
@@ -186,16 +248,28 @@ fn default_pictures(snapshot: &Snapshot) -> Result<Vec<Picture>> {
 
 struct Scene<'a> {
     request: &'a Request,
-    runs: &'a [Run],
+    runs: &'a [LabelledRun],
     pictures: Vec<Picture>,
     /// How many panels in a row show one picture.
     group: usize,
 }
 
 impl<'a> Scene<'a> {
-    fn new(request: &'a Request, runs: &'a [Run], first: &Snapshot) -> Result<Self> {
-        let mut pictures = request.pictures(default_pictures(first)?)?;
-        let is_cut = |picture: &Picture| style(picture, &first.grid()) == Style::Cut;
+    fn new(request: &'a Request, runs: &'a [LabelledRun], first: &Snapshot) -> Result<Self> {
+        let pictures = request.pictures(default_pictures(first)?)?.into_iter();
+        let mut pictures: Vec<_> = pictures
+            .flat_map(|picture| sectioned(picture, &first.whole_grid()))
+            .collect();
+        let is_cut = |picture: &Picture| {
+            style(
+                picture,
+                &Snapshot {
+                    section: picture.section,
+                    ..*first
+                }
+                .grid(),
+            ) == Style::Cut
+        };
         let group = if pictures.iter().all(is_cut) {
             1
         } else {

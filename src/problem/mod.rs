@@ -1,11 +1,95 @@
-//! The plain data that describe a problem to the solver: grid, boundaries, scheme and states.
+//! What the solver is asked to solve: the grid, the boundaries, the physics, the scheme and the
+//! initial state. Nothing here knows of case files or of output.
 
-mod derived;
+mod conditions;
 mod grid;
+mod physics;
 mod scheme;
+mod shape;
 mod state;
 
-pub(crate) use derived::{Derived, Differences};
-pub(crate) use grid::{Boundary, Grid, Side};
-pub(crate) use scheme::{Dissipation, Integrator, Scheme, Weights};
-pub(crate) use state::{FIELD_NAMES, Primitives};
+use std::sync::Arc;
+
+pub(crate) use conditions::Conditions;
+pub(crate) use grid::{AXIS_NAMES, Boundary, Grid, SIDE_NAMES, Side};
+pub(crate) use physics::{Driving, Physics, SideFormulas, variables};
+pub(crate) use scheme::{Dissipation, Floor, Integrator, Limiter, Scheme, Weights};
+pub(crate) use shape::StateShape;
+pub(crate) use state::{BX, FIELD_NAMES, MOST_TRACERS, PRESSURE, Primitives, RHO, VX};
+
+/// A side of more cells than this would take too long to look through, and counts as active.
+const MOST_EXAMINED_CELLS: usize = 1 << 28;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Problem {
+    pub gamma: f64,
+    pub grid: Grid,
+    pub scheme: Scheme,
+    /// Without one, the integrator's own rule sets the step.
+    pub cfl: Option<f64>,
+    pub step_exponent: f64,
+    pub physics: Arc<Physics>,
+    pub conditions: Arc<dyn Conditions>,
+    /// Set for a stored run, which must go on although a new one would be refused.
+    pub allows_pierced_walls: bool,
+}
+
+impl Problem {
+    /// An axis is skipped if it has one cell whose ghosts would only repeat it.
+    pub fn active_axes(&self) -> [bool; 3] {
+        let repeats = |side: Side| {
+            self.grid.cells_on(side).all(|cell| {
+                matches!(
+                    self.conditions.boundary(side, cell),
+                    Boundary::Periodic { shift: 0 } | Boundary::Outflow
+                )
+            })
+        };
+        let mut active = [0, 1, 2].map(|axis| {
+            axis < self.grid.dimensions
+                && (self.grid.cells[axis] > 1
+                    || self.grid.cell_count() > MOST_EXAMINED_CELLS
+                    || !Side::both(axis).into_iter().all(repeats))
+        });
+        active[0] |= !active.contains(&true);
+        active
+    }
+
+    pub fn shape(&self) -> StateShape {
+        let active_count = self
+            .active_axes()
+            .into_iter()
+            .filter(|&active| active)
+            .count();
+        StateShape {
+            axes: self.grid.dimensions,
+            // Along a single axis, the normal field never changes.
+            cleaning: self.scheme.divergence_cleaning && active_count > 1,
+            source_energy: self.physics.sound_speed.is_none()
+                && (self.physics.has_sources() || self.conditions.has_equilibrium()),
+            tracers: self.physics.tracers.len(),
+        }
+    }
+
+    /// The shift of each axis that is periodic.
+    pub fn periodic_shifts(&self) -> [Option<isize>; 3] {
+        [0, 1, 2].map(|axis| {
+            match self
+                .conditions
+                .boundary(Side { axis, upper: false }, [0; 3])
+            {
+                Boundary::Periodic { shift } => Some(shift),
+                _ => None,
+            }
+        })
+    }
+
+    /// The square of the sound speed is this times p/ρ.
+    pub fn adiabatic_index(&self) -> f64 {
+        if self.physics.sound_speed.is_some() {
+            1.0
+        } else {
+            self.gamma
+        }
+    }
+}

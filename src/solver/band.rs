@@ -2,34 +2,64 @@
 
 use std::ops::Range;
 
-use super::units::Converter;
-use super::{Precision, Progress};
-use crate::case::Case;
-use crate::kernels::vector::CELL_VALUES;
-use crate::problem::{Grid, Primitives};
+use super::options::Precision;
+use super::units::{CellValues, Converter, MOST_VALUES, Units};
+use crate::problem::{Grid, Primitives, Problem, StateShape};
 
 const BAND_CELLS: usize = 1 << 15;
 
 // Bands are stored as they lie in memory.
 const _: () = assert!(cfg!(target_endian = "little"));
 
-/// The solver's own variables, as `[row][value][column]`.
-pub(crate) struct Band {
-    converter: Converter,
+/// What the bytes of a band mean.
+#[derive(Clone, Copy)]
+pub(crate) struct BandFormat {
+    pub(super) converter: Converter,
     precision: Precision,
     width: usize,
+}
+
+impl BandFormat {
+    pub fn new(problem: &Problem, units: &Units, precision: Precision, shape: StateShape) -> Self {
+        Self {
+            converter: Converter::new(problem, units, shape),
+            precision,
+            width: problem.grid.cells[0],
+        }
+    }
+
+    pub fn row_bytes(&self) -> usize {
+        self.converter.shape.values() * self.width * self.precision.bytes()
+    }
+
+    /// A row of `cells`, which may be a part of one of the grid's, as it travels.
+    pub(super) fn encode_row(&self, cells: &[Primitives], active: [bool; 3]) -> Vec<u8> {
+        let cells: Vec<CellValues> = cells
+            .iter()
+            .map(|cell| self.converter.conserved(cell, active))
+            .collect();
+        let lines = (0..self.converter.shape.values())
+            .flat_map(|value| cells.iter().map(move |cell| cell[value]));
+        encode(self.precision, lines)
+    }
+}
+
+/// The solver's own variables, as `[row][value][column]`.
+pub(crate) struct Band {
+    format: BandFormat,
     rows: Range<usize>,
     bytes: Vec<u8>,
 }
 
 /// Consecutive bands of a few megabytes that cover the grid.
 pub(crate) fn bands(grid: &Grid) -> Vec<Range<usize>> {
-    let [width, height] = grid.cells;
-    let rows = BAND_CELLS.div_ceil(width);
-    (0..height)
-        .step_by(rows)
-        .map(|first| first..(first + rows).min(height))
-        .collect()
+    chunks(0..grid.row_count(), BAND_CELLS.div_ceil(grid.cells[0])).collect()
+}
+
+pub(super) fn chunks(rows: Range<usize>, size: usize) -> impl Iterator<Item = Range<usize>> {
+    rows.clone()
+        .step_by(size)
+        .map(move |first| first..(first + size).min(rows.end))
 }
 
 pub(super) fn encode(precision: Precision, values: impl Iterator<Item = f64>) -> Vec<u8> {
@@ -41,66 +71,86 @@ pub(super) fn encode(precision: Precision, values: impl Iterator<Item = f64>) ->
     }
 }
 
+/// Number `index` of `bytes`.
+pub(super) fn decode(precision: Precision, bytes: &[u8], index: usize) -> f64 {
+    match precision {
+        Precision::F32 => f32::from_le_bytes(bytes.as_chunks().0[index]).into(),
+        Precision::F64 => f64::from_le_bytes(bytes.as_chunks().0[index]),
+    }
+}
+
 impl Band {
-    pub fn from_bytes(
-        case: &Case,
-        progress: &Progress,
-        precision: Precision,
-        rows: Range<usize>,
-        bytes: Vec<u8>,
-    ) -> Self {
-        let width = case.grid.cells[0];
-        assert_eq!(bytes.len(), rows.len() * Self::row_bytes(width, precision));
+    pub fn new(format: BandFormat, rows: Range<usize>, bytes: Vec<u8>) -> Self {
+        assert_eq!(bytes.len(), rows.len() * format.row_bytes());
         Self {
-            converter: Converter::new(case.gamma, &case.grid, &progress.units),
-            precision,
-            width,
+            format,
             rows,
             bytes,
         }
-    }
-
-    pub fn row_bytes(width: usize, precision: Precision) -> usize {
-        CELL_VALUES * width * precision.bytes()
     }
 
     pub fn rows(&self) -> Range<usize> {
         self.rows.clone()
     }
 
+    pub fn width(&self) -> usize {
+        self.format.width
+    }
+
     pub fn bytes(&self) -> &[u8] {
         &self.bytes
     }
 
-    pub(super) fn into_bytes(self, precision: Precision) -> Vec<u8> {
-        if precision == self.precision {
+    /// In another precision and shape. A value that this band lacks is zero.
+    pub(super) fn into_bytes(self, precision: Precision, shape: StateShape) -> Vec<u8> {
+        let own_shape = self.format.converter.shape;
+        if (precision, shape) == (self.format.precision, own_shape) {
             return self.bytes;
         }
-        encode(
-            precision,
-            (0..self.bytes.len() / self.precision.bytes()).map(|index| self.number(index)),
+        let own_names = own_shape.names();
+        let sources: Vec<_> = shape
+            .names()
+            .iter()
+            .map(|name| own_names.iter().position(|own| own == name))
+            .collect();
+        let lines = self
+            .rows()
+            .flat_map(|row| sources.iter().map(move |source| (row, *source)));
+        let band = &self;
+        let numbers = lines.flat_map(|(row, source)| {
+            (0..band.width()).map(move |i| source.map_or(0.0, |value| band.number(i, row, value)))
+        });
+        encode(precision, numbers)
+    }
+
+    /// One of the solver's own values in cell `i` of the grid's `row`.
+    pub(super) fn number(&self, i: usize, row: usize, value: usize) -> f64 {
+        let line = (row - self.rows.start) * self.format.converter.shape.values() + value;
+        decode(
+            self.format.precision,
+            &self.bytes,
+            line * self.format.width + i,
         )
     }
 
-    fn number(&self, index: usize) -> f64 {
-        match self.precision {
-            Precision::F32 => f32::from_le_bytes(self.bytes.as_chunks().0[index]).into(),
-            Precision::F64 => f64::from_le_bytes(self.bytes.as_chunks().0[index]),
+    /// The primitives in cell `i` of the grid's `row`, in the user's units.
+    pub fn value(&self, i: usize, row: usize) -> [f64; 8] {
+        self.format
+            .converter
+            .value(&std::array::from_fn::<_, 8, _>(|value| {
+                self.number(i, row, value)
+            }))
+    }
+
+    /// With their derivatives, and the tracers.
+    pub fn primitives(&self, i: usize, row: usize) -> Primitives {
+        let mut values = [0.0; MOST_VALUES];
+        for (value, number) in values[..self.format.converter.shape.values()]
+            .iter_mut()
+            .enumerate()
+        {
+            *number = self.number(i, row, value);
         }
-    }
-
-    /// The first `N` of the solver's values in cell (i, j) of the grid.
-    pub(super) fn raw<const N: usize>(&self, i: usize, j: usize) -> [f64; N] {
-        let first = (j - self.rows.start) * CELL_VALUES * self.width + i;
-        std::array::from_fn(|value| self.number(first + value * self.width))
-    }
-
-    /// The primitives in cell (i, j) of the grid, in the user's units.
-    pub fn value(&self, i: usize, j: usize) -> [f64; 8] {
-        self.converter.value(&self.raw(i, j))
-    }
-
-    pub fn primitives(&self, i: usize, j: usize) -> Primitives {
-        self.converter.primitives(&self.raw(i, j))
+        self.format.converter.primitives(&values)
     }
 }

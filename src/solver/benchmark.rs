@@ -4,13 +4,18 @@ use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
 use super::integrator::stages;
-use super::{Backend, Options, Simulation};
+use super::options::{Backend, Options};
+use super::simulation::Simulation;
+use super::stepping::Goal;
 use crate::backend::Peaks;
-use crate::case::Case;
 use crate::error::Result;
 use crate::kernels::cost::flops_per_stage;
-use crate::kernels::vector::CELL_VALUES;
-use crate::problem::Dissipation;
+use crate::kernels::lanes::Scalar;
+use crate::kernels::linear::roughness;
+use crate::kernels::stencil::cell_parts;
+use crate::kernels::vector::Vector;
+use crate::problem::{Dissipation, Problem};
+use crate::world::World;
 
 #[derive(Debug, serde::Serialize)]
 pub(crate) struct Benchmark {
@@ -22,6 +27,8 @@ pub(crate) struct Benchmark {
     pub slowest: f64,
     pub fastest: f64,
     pub setup_seconds: f64,
+    /// The share of the faces along x that take the nonlinear path.
+    pub rough_share: f64,
     pub bytes_per_cell: f64,
     pub flops_per_cell_step: usize,
     /// The least possible: no halo, and nothing read twice in a stage.
@@ -34,17 +41,20 @@ pub(crate) struct Benchmark {
     pub kernel_seconds_per_step: BTreeMap<&'static str, f64>,
 }
 
-/// After a warm-up, times `repeats` runs of steps that each take about `each`.
+/// Takes the problem to the time `from`, and then times `repeats` runs of steps that each take about `each`.
 pub(crate) fn benchmark(
-    case: &Case,
+    problem: &Problem,
     options: &Options,
+    from: f64,
     repeats: usize,
     each: Duration,
 ) -> Result<Benchmark> {
     let started = Instant::now();
-    let mut simulation = Simulation::new(case, options)?;
+    let mut simulation = Simulation::start(problem, options, &World::single())?;
     let setup_seconds = started.elapsed().as_secs_f64();
-    let cells = case.grid.cell_count() as f64;
+    let cells = problem.grid.cell_count() as f64;
+    simulation.advance_to(from)?;
+    let rough_share = simulation.rough_share()?;
     // The slots swap roles, so it takes two steps to build every dispatch and touch every page.
     simulation.time_steps(2)?;
     let steps = (each.as_secs_f64() / simulation.time_steps(1)?)
@@ -53,7 +63,7 @@ pub(crate) fn benchmark(
 
     let waited = |simulation: &Simulation| {
         simulation
-            .fleet
+            .domain
             .devices
             .iter()
             .map(|device| device.seconds_waited())
@@ -71,7 +81,7 @@ pub(crate) fn benchmark(
         [0, repeats / 2, repeats - 1].map(|rank| cells * steps as f64 / seconds[rank]);
 
     let bytes: u64 = simulation
-        .fleet
+        .domain
         .devices
         .iter()
         .map(|device| device.bytes())
@@ -80,18 +90,19 @@ pub(crate) fn benchmark(
         flops: 0.0,
         bytes: 0.0,
     };
-    simulation.fleet.each(|device| {
+    simulation.domain.each(|device| {
         let own = device.peaks();
         peaks = Peaks {
             flops: peaks.flops + own.flops,
             bytes: peaks.bytes + own.bytes,
         };
     });
-    // The benchmark's flow is planar, and only the CPU kernels make use of that.
-    let skips_alfven_waves = simulation.device.backend != Backend::Gpu;
-    let flops = flops_per_stage(&simulation.constants, skips_alfven_waves)
-        * case.scheme.integrator.stage_count();
-    let traffic = values_moved_per_step(case) * options.precision.bytes();
+    // The flow of a plane benchmark has no Alfvén waves, and only the CPU kernels make use of that.
+    let skips_alfven_waves =
+        simulation.device.backend != Backend::Gpu && problem.grid.dimensions == 2;
+    let flops = flops_per_stage(&simulation.constants, rough_share, skips_alfven_waves)
+        * problem.scheme.integrator.stage_count();
+    let traffic = values_moved_per_step(problem) * options.precision.bytes();
     Ok(Benchmark {
         adapter: simulation.device.adapter.clone(),
         software: simulation.device.software,
@@ -99,6 +110,7 @@ pub(crate) fn benchmark(
         slowest,
         fastest,
         setup_seconds,
+        rough_share,
         bytes_per_cell: bytes as f64 / cells,
         flops_per_cell_step: flops,
         traffic_bytes_per_cell_step: traffic,
@@ -114,34 +126,63 @@ pub(crate) fn benchmark(
     })
 }
 
-fn values_moved_per_step(case: &Case) -> usize {
-    let scheme = case.scheme;
+fn values_moved_per_step(problem: &Problem) -> usize {
+    let scheme = problem.scheme;
     let sweeps = stages(scheme.integrator, [0, 1, 2, 3]).map(|stage| {
         let states = 2 + usize::from(stage.uses_start()) + usize::from(stage.saved.is_some());
-        states * CELL_VALUES + usize::from(scheme.positivity)
+        states * problem.shape().values() + usize::from(scheme.positivity)
     });
-    let surveys = if scheme.dissipation == Dissipation::Global {
+    let reductions = if scheme.dissipation == Dissipation::Global {
         scheme.integrator.stage_count()
     } else {
         1
     };
-    sweeps.sum::<usize>() + 8 * surveys
+    sweeps.sum::<usize>() + 8 * reductions
 }
 
 impl Simulation {
+    fn rough_share(&mut self) -> Result<f64> {
+        if !self.constants.scheme.linear_path {
+            return Ok(1.0);
+        }
+        let (gas, mut rough, mut faces) = (self.constants.gas, 0, 0);
+        for rows in self.bands() {
+            let Some(band) = self.read(rows.clone())? else {
+                continue;
+            };
+            for row in rows {
+                let vector = |i, part: usize| {
+                    Vector(std::array::from_fn(|k| {
+                        Scalar(band.number(i, row, 8 * part + k))
+                    }))
+                };
+                let cells: Vec<_> = (0..band.width())
+                    .map(|i| cell_parts(vector(i, 0), vector(i, 1), Scalar(0.0), gas).0)
+                    .collect();
+                let shares: Vec<f64> = cells
+                    .windows(2)
+                    .map(|pair| roughness(&pair, 0, gas).0)
+                    .collect();
+                rough += shares.windows(3).filter(|three| three != &[0.0; 3]).count();
+                faces += shares.windows(3).count();
+            }
+        }
+        Ok(rough as f64 / faces.max(1) as f64)
+    }
+
     fn time_steps(&mut self, steps: u64) -> Result<f64> {
         let (started, last) = (Instant::now(), self.steps() + steps);
         while self.steps() < last {
-            self.advance(f64::INFINITY, last - self.steps())?;
+            self.advance(Goal::new(f64::INFINITY, last - self.steps()))?;
         }
         Ok(started.elapsed().as_secs_f64())
     }
 
     /// On the first device. Timing each dispatch slows the steps, so this comes last.
     fn time_kernels(&mut self, steps: u64) -> Result<BTreeMap<&'static str, f64>> {
-        self.fleet.devices[0].kernel_seconds();
+        self.domain.devices[0].kernel_seconds();
         self.time_steps(steps)?;
-        let kernels = self.fleet.devices[0].kernel_seconds().into_iter();
+        let kernels = self.domain.devices[0].kernel_seconds().into_iter();
         Ok(kernels
             .map(|(kernel, seconds)| (kernel, seconds / steps as f64))
             .collect())

@@ -1,88 +1,271 @@
 //! Finds where and how a solution broke down.
 
-use super::initial::speeds;
+use super::band::{Band, bands};
+use super::checks::fastest_wave;
 use super::integrator::stages;
 use super::plan::COLLAPSE;
-use super::{Band, Simulation, bands};
+use super::simulation::Simulation;
+use crate::backend::Slot;
+use crate::blocks::GHOSTS;
 use crate::error::{Error, Result};
-use crate::kernels::clock::Clock;
-use crate::problem::FIELD_NAMES;
+use crate::formula::{Node, Program};
+use crate::kernels::control::StepControl;
+use crate::problem::{FIELD_NAMES, MOST_TRACERS, PRESSURE, Physics, Primitives, RHO, variables};
 
 /// How bad a cell is, in rising order, and where and why.
-type Finding = ((u8, f64), [usize; 2], String);
+type Finding = ((u8, f64), [usize; 3], String);
 
 impl Simulation {
-    /// The error for a `clock` that stopped on a broken stage, whose slots are still as it left them.
-    pub(super) fn describe_breakdown(&mut self, clock: &Clock) -> Error {
-        let stage = stages(self.constants.scheme.integrator, self.slots).nth(clock.stage as usize);
-        let (_, [i, j], what) =
-            match self.worst_cell(stage.expect("the clock names a stage").output) {
-                Ok(worst) => worst,
-                Err(error) => return error,
-            };
-        let (grid, scheme) = (self.case.grid, self.constants.scheme);
+    /// Goes back to the last good state, and gives the error for a `control` that stopped on a
+    /// broken stage, whose slots are still as it left them.
+    pub(super) fn recover_from_breakdown(&mut self, control: &StepControl) -> Result<Error> {
+        let stage =
+            stages(self.constants.scheme.integrator, self.slots).nth(control.stage as usize);
+        let (_, cell, what) = self.worst_cell(stage.expect("the control names a stage").output)?;
+        self.take_step_back()?;
+        let (grid, scheme, cell) = (
+            self.problem.grid,
+            self.constants.scheme,
+            cell.map(|index| index as isize),
+        );
         let fix = if !scheme.divergence_correction {
             "turn scheme.divergence_correction on"
         } else if !scheme.positivity {
-            "try --set scheme.preset=tuned, which keeps density and pressure positive, or a smaller time.cfl"
+            "try `scheme.preset = tuned`, which keeps density and pressure positive, or a smaller time.cfl"
         } else {
-            "try a smaller time.cfl, or --precision f64"
+            "try a smaller time.cfl, or `precision = f64`"
         };
-        Error::breakdown(format!(
-            "the solution broke down in step {}, after t = {}: {what} in cell ({i}, {j}), at x = {}, y = {}; {fix}",
+        let cause = match self.replay_for_undefined_formula(control.dt)? {
+            Some(cause) => cause,
+            None if control.extrema.sources_collapsed(self.constants.speed_limit) => {
+                "the time step collapsed, as sources or diffusion became over 1e8 times faster than the waves; if the gas is cooling to zero, give physics.heating a floor, as with if(p/rho > 0.01, ..., 0)".to_owned()
+            }
+            None => format!("{what} in cell ({}), at {}; {fix}", grid.index_text(cell), grid.position_text(cell)),
+        };
+        Ok(Error::breakdown(format!(
+            "the solution broke down in step {}, after t = {}: {cause}",
             self.progress.step + 1,
             short(self.progress.time),
-            short(grid.centre(0, i as isize)),
-            short(grid.centre(1, j as isize)),
-        ))
+        )))
     }
 
-    fn worst_cell(&mut self, slot: usize) -> Result<Finding> {
-        let mut worst: Finding = ((0, 0.0), [0, 0], String::new());
-        for rows in bands(&self.case.grid) {
+    /// Takes the failed step again, and looks at the formulas before each stage and after the last.
+    fn replay_for_undefined_formula(&mut self, dt: f64) -> Result<Option<String>> {
+        let physics = self.problem.physics.clone();
+        if physics.keyed_formulas().is_empty() && physics.moving_sides.is_empty() {
+            return Ok(None);
+        }
+        let (control, length) = (self.new_control(dt, 1.0), dt * self.time_unit());
+        self.domain.each(|device| device.begin_batch(&control));
+        self.domain.each(|device| device.begin_step());
+        let all: Vec<_> = stages(self.constants.scheme.integrator, self.slots).collect();
+        let mut found = None;
+        for (stage, next) in all.iter().zip(
+            all.iter()
+                .skip(1)
+                .map(|next| next.weights.time)
+                .chain([1.0]),
+        ) {
+            self.queue_sweep(stage);
+            self.queue_after_sweep(stage, true);
+            found = self.undefined_formula(stage.output, self.time() + next * length)?;
+            if found.is_some() {
+                break;
+            }
+        }
+        self.take_step_back().map(|()| found)
+    }
+
+    /// Names a formula that is undefined, or out of its range, in a sound cell of `slot` at `time`.
+    pub(super) fn undefined_formula(&mut self, slot: Slot, time: f64) -> Result<Option<String>> {
+        let (physics, grid) = (self.problem.physics.clone(), self.problem.grid);
+        let formulas: Vec<_> = physics
+            .keyed_formulas()
+            .into_iter()
+            .map(|(key, node)| {
+                let is_diffusivity = Physics::DIFFUSIVITY_NAMES
+                    .iter()
+                    .any(|name| key.ends_with(name));
+                Check::new(
+                    &physics,
+                    key,
+                    node,
+                    if is_diffusivity { 0.0 } else { f64::MIN },
+                )
+            })
+            .collect();
+        let mut found = self.undefined_side(time);
+        for rows in bands(&grid).into_iter().filter(|_| !formulas.is_empty()) {
             let Some(band) = self.read_slot(slot, rows.clone())? else {
                 continue;
             };
-            for (i, j) in rows.flat_map(|j| (0..self.case.grid.cells[0]).map(move |i| (i, j))) {
-                let (badness, variable) = self.judge(&band, i, j);
+            for (i, row) in rows.flat_map(|row| (0..band.width()).map(move |i| (i, row))) {
+                let cell = band.primitives(i, row);
+                if found.is_none()
+                    && cell.value[RHO] > 0.0
+                    && cell.value.iter().all(|value| value.is_finite())
+                {
+                    let place = grid.cell_in_row(i, row).map(|index| index as isize);
+                    found = formulas
+                        .iter()
+                        .find_map(|check| check.complaint(self, place, time, Some(&cell)));
+                }
+            }
+        }
+        Ok(self.domain.world.broadcast(Some(found)))
+    }
+
+    fn undefined_side(&self, time: f64) -> Option<String> {
+        let (physics, grid) = (&self.problem.physics, &self.problem.grid);
+        physics.moving_sides.iter().find_map(|formulas| {
+            let side = formulas.side;
+            let names = FIELD_NAMES
+                .into_iter()
+                .chain(physics.tracers.iter().map(String::as_str));
+            let check = |(field, (name, &node)): (usize, (&str, &Node))| {
+                let least = if [RHO, PRESSURE].contains(&field) {
+                    f64::MIN_POSITIVE
+                } else {
+                    f64::MIN
+                };
+                Check::new(
+                    physics,
+                    format!("boundary.{}.state.{name}", side.name()),
+                    node,
+                    least,
+                )
+            };
+            let checks: Vec<_> = names
+                .zip(formulas.fields.iter().chain(&formulas.tracers))
+                .enumerate()
+                .map(check)
+                .collect();
+            let covered = grid
+                .cells_on(side)
+                .filter(|&cell| self.problem.conditions.has_own_state(side, cell));
+            let mut ghosts = covered.flat_map(|cell| {
+                (1..=GHOSTS as isize).map(move |depth| {
+                    let mut ghost = cell.map(|index| index as isize);
+                    ghost[side.axis] += if side.upper { depth } else { -depth };
+                    ghost
+                })
+            });
+            ghosts.find_map(|ghost| {
+                checks
+                    .iter()
+                    .find_map(|check| check.complaint(self, ghost, time, None))
+            })
+        })
+    }
+
+    fn worst_cell(&mut self, slot: Slot) -> Result<Finding> {
+        let mut worst: Finding = ((0, 0.0), [0; 3], String::new());
+        for rows in bands(&self.problem.grid) {
+            let Some(band) = self.read_slot(slot, rows.clone())? else {
+                continue;
+            };
+            for (i, row) in rows.flat_map(|row| (0..band.width()).map(move |i| (i, row))) {
+                let (badness, variable) = self.judge(&band, i, row);
                 if badness > worst.0 {
                     worst = (
                         badness,
-                        [i, j],
-                        describe(badness.0, variable, &band.value(i, j)),
+                        self.problem.grid.cell_in_row(i, row),
+                        describe(badness.0, variable, &band.value(i, row)),
                     );
                 }
             }
         }
-        Ok(self.fleet.world.broadcast(Some(worst)))
+        Ok(self.domain.world.broadcast(Some(worst)))
     }
 
     /// A negative density comes first, because it is what makes its neighbours NaN.
-    fn judge(&self, band: &Band, i: usize, j: usize) -> ((u8, f64), usize) {
-        let value = band.value(i, j);
-        let [x, y, ..] = speeds(&value, self.case.gamma);
-        if value[0] <= 0.0 {
-            ((3, -value[0].max(f64::MIN)), 0)
+    fn judge(&self, band: &Band, i: usize, row: usize) -> ((u8, f64), usize) {
+        let value = band.value(i, row);
+        if value[RHO] <= 0.0 {
+            ((3, -value[RHO].max(f64::MIN)), RHO)
         } else if let Some(variable) = value.iter().position(|value| !value.is_finite()) {
             ((2, 0.0), variable)
         } else {
-            ((1, x.max(y).min(f64::MAX)), 0)
+            ((1, fastest_wave(&value, &self.problem).min(f64::MAX)), RHO)
         }
     }
+}
+
+/// A formula that must be finite, and no less than `least`.
+struct Check {
+    key: String,
+    program: Program,
+    least: f64,
+}
+
+impl Check {
+    fn new(physics: &Physics, key: String, node: Node, least: f64) -> Self {
+        Self {
+            key,
+            program: Program::new(&physics.graph, &[node]),
+            least,
+        }
+    }
+
+    fn complaint(
+        &self,
+        simulation: &Simulation,
+        place: [isize; 3],
+        time: f64,
+        cell: Option<&Primitives>,
+    ) -> Option<String> {
+        let (grid, mut inputs, mut value) =
+            (&simulation.problem.grid, [0.0; variables::COUNT], 0.0);
+        (0..3).for_each(|axis| inputs[axis] = grid.centre(axis, place[axis]));
+        inputs[variables::TIME] = time;
+        if let Some(cell) = cell {
+            inputs[variables::FIRST_FIELD..][..8].copy_from_slice(&cell.value);
+            (0..MOST_TRACERS).for_each(|tracer| {
+                inputs[variables::FIRST_TRACER + tracer] = cell.tracers[tracer][0]
+            });
+        }
+        self.program
+            .run(&Vec::from_iter(inputs.chunks(1)), 1, |_, _, values| {
+                value = values[0]
+            });
+        if (self.least..=f64::MAX).contains(&value) {
+            return None;
+        }
+        let state = cell.map_or(String::new(), |cell| {
+            format!(", where {}", state_text(&cell.value))
+        });
+        let need = match self.least {
+            _ if !value.is_finite() => "be finite",
+            0.0 => "not be negative",
+            _ => "be positive",
+        };
+        Some(format!(
+            "{} is {} in cell ({}), at {}, t = {}{state}; it must {need}, so guard the formula with if(condition, a, b)",
+            self.key,
+            short(value),
+            grid.index_text(place),
+            grid.position_text(place),
+            short(time)
+        ))
+    }
+}
+
+fn state_text(value: &[f64; 8]) -> String {
+    let parts: Vec<String> = FIELD_NAMES
+        .iter()
+        .zip(value)
+        .map(|(name, &value)| format!("{name} = {}", short(value)))
+        .collect();
+    parts.join(", ")
 }
 
 fn describe(kind: u8, variable: usize, value: &[f64; 8]) -> String {
     if kind > 1 {
         return format!("{} is {}", FIELD_NAMES[variable], short(value[variable]));
     }
-    let state: Vec<String> = FIELD_NAMES
-        .iter()
-        .zip(value)
-        .map(|(name, &value)| format!("{name} = {}", short(value)))
-        .collect();
     format!(
         "the time step collapsed, as waves became {COLLAPSE} times faster than at the start ({})",
-        state.join(", ")
+        state_text(value)
     )
 }
 

@@ -4,13 +4,15 @@ use std::fmt;
 
 use fearless_simd::Level;
 
-use super::{Backend, Options, Precision};
+use super::options::{Backend, Options, Precision};
 use crate::backend::cpu::{self, Workers};
-use crate::backend::gpu::{self, Adapter, INSTALL_HINT, Tiling};
-use crate::backend::{Device, Share};
+use crate::backend::gpu::{self, Adapter, AdapterReport, GpuSettings, INSTALL_HINT, Tiling};
+use crate::backend::{Device, Subdomain};
 use crate::blocks::BlockLimits;
 use crate::error::{Error, Result};
+use crate::kernels::constants::WorkPlanes;
 use crate::kernels::lanes::Real;
+use crate::problem::{Grid, StateShape};
 use crate::world::World;
 
 const MOST_THREADS: usize = 4096;
@@ -43,6 +45,44 @@ impl fmt::Display for DeviceReport {
     }
 }
 
+/// The adapters that the `gpu` backend can use, best first.
+pub(crate) fn adapters() -> Vec<AdapterReport> {
+    gpu::adapters()
+        .iter()
+        .map(|adapter| adapter.report.clone())
+        .collect()
+}
+
+/// The adapter that a name or an index stands for; without one, the best.
+pub(crate) fn named_adapter(name: Option<&String>) -> Option<AdapterReport> {
+    let adapter = gpu::find_adapter(name.map_or("0", String::as_str));
+    adapter.ok().map(|adapter| adapter.report.clone())
+}
+
+/// Where the choice is automatic, an adapter that `open` finds unusable gives way to the next, and
+/// the last to the CPU.
+pub(super) fn trying_each_adapter<T>(
+    options: &Options,
+    open: impl Fn(&Options) -> Result<T>,
+) -> Result<T> {
+    let mut options = options.clone();
+    loop {
+        match open(&options) {
+            Err(error)
+                if error.blames_adapter()
+                    && options.backend == Backend::Auto
+                    && options.adapters.is_empty() =>
+            {
+                let message = error.to_string();
+                options
+                    .failed_adapters
+                    .push(message.split(';').next().unwrap_or_default().to_owned());
+            }
+            outcome => return outcome,
+        }
+    }
+}
+
 /// This process's devices.
 pub(super) struct Hardware {
     pub report: DeviceReport,
@@ -54,7 +94,13 @@ pub(super) struct Hardware {
 
 impl Hardware {
     pub fn choose(options: &Options, world: &World) -> Result<Self> {
-        let (adapters, reason) = choose_adapters(options, world)?;
+        let (adapters, mut reason) = choose_adapters(options, world)?;
+        if !options.failed_adapters.is_empty() {
+            reason = format!(
+                "the next choice, as {}",
+                options.failed_adapters.join(", and ")
+            );
+        }
         let backend = match options.backend {
             Backend::Auto if adapters.is_empty() => Backend::Cpu,
             Backend::Auto => Backend::Gpu,
@@ -63,7 +109,7 @@ impl Hardware {
         let threads = match options.threads {
             Some(threads) if !(1..=MOST_THREADS).contains(&threads) => {
                 return Err(Error::input(format!(
-                    "--threads must be from 1 to {MOST_THREADS}, not {threads}; leave it out to use all cores"
+                    "`threads` must be from 1 to {MOST_THREADS}, not {threads}; leave it out to use all cores"
                 )));
             }
             _ if backend == Backend::Reference => 1,
@@ -116,11 +162,17 @@ impl Hardware {
     }
 
     /// What all the devices of all the ranks can hold.
-    pub fn block_limits<R>(&self, world: &World) -> BlockLimits {
+    pub fn block_limits<R>(
+        &self,
+        shape: StateShape,
+        slots: usize,
+        planes: WorkPlanes,
+        world: &World,
+    ) -> BlockLimits {
         let own = self
             .adapters
             .iter()
-            .map(|adapter| adapter.block_limits::<R>());
+            .map(|adapter| gpu::block_limits::<R>(adapter, shape, slots, planes));
         let own = own
             .reduce(|a, b| BlockLimits {
                 cells: a.cells.min(b.cells),
@@ -135,40 +187,43 @@ impl Hardware {
         }
     }
 
-    pub fn block_bytes<R>(&self, size: [usize; 2], slots: usize, active: [bool; 2]) -> u64 {
+    pub fn block_bytes<R>(&self, size: [usize; 3], values: usize, active: [bool; 3]) -> f64 {
         let bytes = if self.adapters.is_empty() {
             cpu::block_bytes::<R>
         } else {
             gpu::block_bytes::<R>
         };
-        bytes(size, slots, active)
+        bytes(size, values, active)
     }
 
     /// One for each adapter. They follow from the whole grid, so that blocks change no result.
-    pub fn tilings<R>(&self, cells: [usize; 2], active: [bool; 2]) -> Result<Vec<Tiling>> {
+    pub fn tilings<R>(&self, grid: &Grid, active: [bool; 3]) -> Result<Vec<Tiling>> {
         self.adapters
             .iter()
-            .map(|adapter| Tiling::choose::<R>(cells, active, &adapter.limits, self.options.tile))
+            .map(|adapter| Tiling::choose::<R>(grid, active, &adapter.limits, self.options.tile))
             .collect()
     }
 
     pub fn open<R: Real>(
         &self,
         device: usize,
-        share: Share,
+        subdomain: Subdomain,
         tilings: &[Tiling],
     ) -> Result<Box<dyn Device>> {
         match self.report.backend {
             Backend::Gpu => gpu::open::<R>(
                 self.adapters[device],
-                share,
-                tilings[device],
-                self.options.checked_shaders,
+                subdomain,
+                GpuSettings {
+                    tiling: tilings[device],
+                    checked: self.options.checked_shaders,
+                    on_slow_compile: self.options.on_slow_compile,
+                },
             ),
-            Backend::Reference => cpu::open_scalar::<R>(share, Workers::new(1)?),
+            Backend::Reference => cpu::open_scalar::<R>(subdomain, Workers::new(1)?),
             _ => cpu::open_simd::<R>(
                 self.options.simd.unwrap_or_else(Level::new),
-                share,
+                subdomain,
                 Workers::new(self.threads)?,
             ),
         }
@@ -201,7 +256,7 @@ fn choose_adapters(options: &Options, world: &World) -> Result<(Vec<&'static Ada
             Ok((Vec::new(), asked))
         } else {
             Err(Error::input(format!(
-                "--adapter and --tile are for the GPU, but the backend is {}; leave them out, or use --backend gpu",
+                "`adapter` and `tile` are for the GPU, but the backend is {}; leave them out, or use `backend = gpu`",
                 options.backend
             )))
         };
@@ -209,7 +264,7 @@ fn choose_adapters(options: &Options, world: &World) -> Result<(Vec<&'static Ada
     let lacks_f64 = |adapter: &Adapter| {
         let report = &adapter.report;
         Error::input(format!(
-            "{} ({}) has no f64; use --precision f32, or --backend cpu",
+            "{} ({}) has no f64; use `precision = f32`, or `backend = cpu`",
             report.name, report.api
         ))
     };
@@ -229,7 +284,12 @@ fn choose_adapters(options: &Options, world: &World) -> Result<(Vec<&'static Ada
         .iter()
         .filter(|adapter| adapter.report.hardware || !automatic)
         .collect();
-    let mut best: Vec<_> = all.iter().copied().filter(precise_enough).collect();
+    let mut best: Vec<_> = all
+        .iter()
+        .copied()
+        .filter(precise_enough)
+        .skip(options.failed_adapters.len())
+        .collect();
     match (best.first().map(|adapter| &adapter.report), all.first()) {
         (Some(first), _) => {
             best.retain(|adapter| {

@@ -10,29 +10,29 @@ pub(super) const OTHER: usize = 1;
 pub(super) const START: usize = 2;
 const SAVED: usize = 3;
 
-/// Each stage's output, and its weights on the Euler step and on the saved state. A stage's input
-/// is the output of the one before.
-type Table = &'static [(usize, f64, f64)];
+/// Each stage's output, its weights on the Euler step and on the saved state, and the time of its
+/// input in Euler steps. A stage's input is the output of the one before.
+type StageTable = &'static [(usize, f64, f64, f64)];
 
-const RK3: Table = &[
-    (OTHER, 1.0, 0.0),
-    (CURRENT, 1.0 / 4.0, 0.0),
-    (OTHER, 2.0 / 3.0, 0.0),
+const RK3: StageTable = &[
+    (OTHER, 1.0, 0.0, 0.0),
+    (CURRENT, 1.0 / 4.0, 0.0, 1.0),
+    (OTHER, 2.0 / 3.0, 0.0, 0.5),
 ];
 
 /// Ketcheson's y = E⁵(Q), z = E⁵(⅗Q + ⅖y), Q' = Q/25 + 9y/25 + ⅗z. It saves ⅗Q + ⅖y rather than
 /// y, and never overwrites Q, so that a failed step can be taken back.
-const RK4: Table = &[
-    (OTHER, 1.0, 0.0),
-    (CURRENT, 1.0, 0.0),
-    (OTHER, 1.0, 0.0),
-    (CURRENT, 1.0, 0.0),
-    (SAVED, 2.0 / 5.0, 0.0),
-    (OTHER, 1.0, 0.0),
-    (CURRENT, 1.0, 0.0),
-    (OTHER, 1.0, 0.0),
-    (CURRENT, 1.0, 0.0),
-    (OTHER, 3.0 / 5.0, 9.0 / 10.0),
+const RK4: StageTable = &[
+    (OTHER, 1.0, 0.0, 0.0),
+    (CURRENT, 1.0, 0.0, 1.0),
+    (OTHER, 1.0, 0.0, 2.0),
+    (CURRENT, 1.0, 0.0, 3.0),
+    (SAVED, 2.0 / 5.0, 0.0, 4.0),
+    (OTHER, 1.0, 0.0, 2.0),
+    (CURRENT, 1.0, 0.0, 3.0),
+    (OTHER, 1.0, 0.0, 4.0),
+    (CURRENT, 1.0, 0.0, 5.0),
+    (OTHER, 3.0 / 5.0, 9.0 / 10.0, 6.0),
 ];
 
 pub(super) fn slot_count(integrator: Integrator) -> usize {
@@ -51,12 +51,13 @@ pub(super) fn stages(integrator: Integrator, slots: [Slot; 4]) -> impl Iterator<
     table
         .iter()
         .enumerate()
-        .map(move |(index, &(output, euler, saved))| Stage {
+        .map(move |(index, &(output, euler, saved, time))| Stage {
             index,
             weights: StageWeights {
                 fraction,
                 euler,
                 saved,
+                time: time * fraction,
             },
             input: slots[index
                 .checked_sub(1)

@@ -97,8 +97,21 @@ pub struct Options {
     pub tile: Option<[usize; 2]>,
     /// The blocks along x and y; by default, as few as the devices allow.
     pub blocks: Option<[usize; 2]>,
+    /// The blocks along z, which go with [`Self::blocks`]; by default, one.
+    pub blocks_along_z: Option<usize>,
+    /// Called, from another thread, once compiling the shaders has taken a second.
+    pub on_slow_compile: Option<fn()>,
+    /// Why each of the best adapters could not be used, when the choice is automatic.
+    pub(crate) failed_adapters: Vec<String>,
     /// Runs the shaders with bounds checks.
     pub(crate) checked_shaders: bool,
     /// The SIMD instructions to use instead of the best.
     pub(crate) simd: Option<fearless_simd::Level>,
+}
+
+impl Options {
+    pub(super) fn block_counts(&self) -> Option<[usize; 3]> {
+        let [x, y] = self.blocks.or(self.blocks_along_z.map(|_| [1, 1]))?;
+        Some([x, y, self.blocks_along_z.unwrap_or(1)])
+    }
 }

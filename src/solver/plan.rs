@@ -1,19 +1,26 @@
 //! Everything that is decided and checked before a cell is allocated.
 
-use super::hardware::{DeviceReport, Hardware};
-use super::initial::{Scan, speeds};
+use std::ops::Range;
+
+use super::checks::{Scan, check_walls};
+use super::formulas::{Compiled, compile};
+use super::hardware::{DeviceReport, Hardware, trying_each_adapter};
+use super::initial::in_batches;
 use super::integrator::slot_count;
-use super::units::Units;
-use super::{Options, Precision};
+use super::memory::check_memory;
+use super::options::{Options, Precision};
+use super::units::{Converter, Units};
+use crate::backend::CellFormulas;
 use crate::backend::cpu::Workers;
-use crate::backend::gpu::{Tiling, try_memory};
-use crate::blocks::{Layout, Link, active_axes, links};
-use crate::case::Case;
+use crate::backend::gpu::Tiling;
+use crate::blocks::{Layout, Link, links};
 use crate::error::{Error, Result};
-use crate::kernels::Constants;
-use crate::kernels::clock::cfl_step;
-use crate::kernels::lanes::Real;
-use crate::kernels::survey::Survey;
+use crate::kernels::constants::{Constants, WorkPlanes};
+use crate::kernels::control::{stable_step, wave_step};
+use crate::kernels::extrema::{Extrema, cell_extrema};
+use crate::kernels::lanes::{Real, Scalar};
+use crate::kernels::vector::Vector;
+use crate::problem::{Integrator, Primitives, Problem};
 use crate::world::World;
 
 /// The time step has collapsed when a wave is this many times faster than any was at t = 0.
@@ -21,16 +28,23 @@ pub(super) const COLLAPSE: f64 = 1e4;
 
 pub(super) struct Plan {
     pub hardware: Hardware,
-    pub active: [bool; 2],
+    pub active: [bool; 3],
     pub layout: Layout,
     /// Those with an end in this process.
     pub links: Vec<Link>,
     pub tilings: Vec<Tiling>,
     /// For the whole grid.
-    memory_bytes: u64,
+    memory_bytes: f64,
 }
 
-/// What `--dry-run` reports.
+/// What the first pass over the initial state finds.
+pub(super) struct Findings {
+    pub units: Units,
+    pub least_entropy: f64,
+    pub warnings: Vec<String>,
+}
+
+/// What a dry run reports.
 pub(crate) struct Estimate {
     pub device: DeviceReport,
     pub memory_bytes: u64,
@@ -38,67 +52,120 @@ pub(crate) struct Estimate {
     pub warnings: Vec<String>,
 }
 
-/// Checks a case as a run would, without allocating its grid.
-pub(crate) fn estimate(case: &Case, options: &Options, world: &World) -> Result<Estimate> {
-    let plan = Plan::new(case, options, world)?;
-    let (units, fastest, warnings) = plan.examine(case, world)?;
-    let [x, y] = fastest.map(|speed| speed / units.velocity);
-    let survey = Survey {
-        speeds: [x, y, 0.0, 0.0],
-        ..Survey::EMPTY
-    };
-    let first_dt = cfl_step(&survey, &plan.constants(case, &units, world)) * units.time(&case.grid);
+/// Checks a problem as a run would, without allocating its grid.
+pub(crate) fn estimate(problem: &Problem, options: &Options, world: &World) -> Result<Estimate> {
+    let plan = trying_each_adapter(options, |options| Plan::new(problem, options, world))?;
+    let Findings {
+        units,
+        mut warnings,
+        ..
+    } = plan.examine(problem, world)?;
+    let (constants, compiled) = plan.constants(problem, &units, world);
+    let extrema = plan.initial_extrema(problem, &units, (&constants, &compiled.formulas), world)?;
+    if extrema.health[2] > 0.0 {
+        return Err(Error::input(
+            "a formula of [physics] is undefined, or a diffusivity negative, in the initial state; run the case to see where",
+        ));
+    }
+    warnings.extend(step_warnings(problem, &extrema, &constants));
     Ok(Estimate {
         device: plan.hardware.report,
-        memory_bytes: plan.memory_bytes,
-        first_dt,
+        memory_bytes: plan.memory_bytes as u64,
+        first_dt: stable_step(&extrema, &constants) * units.time(&problem.grid),
         warnings,
     })
 }
 
+/// Says when the step is past its limit, or is not set by the waves. Each has its own first word.
+pub(super) fn step_warnings(
+    problem: &Problem,
+    extrema: &Extrema,
+    constants: &Constants,
+) -> Vec<String> {
+    let rates = [0, 1, 2].map(|axis| extrema.fast[axis] * constants.per_cell[axis]);
+    let diffusive: f64 = constants
+        .per_cell
+        .iter()
+        .map(|per_cell| 2.0 * extrema.diffusivity() * per_cell * per_cell)
+        .sum();
+    let (limit, wave_rate) = (
+        problem.scheme.integrator.stable_cfl(rates),
+        rates.iter().sum::<f64>(),
+    );
+    let step = wave_step(extrema, constants);
+    let mut warnings = Vec::new();
+    if let Some(cfl) = problem.cfl.filter(|_| step * wave_rate > limit) {
+        warnings.push(format!(
+            "time.cfl = {cfl} is past {:.2}, the limit of stability on this grid, so noise may grow without a breakdown; lower it, or leave it out",
+            cfl * limit / (step * (wave_rate + diffusive))
+        ));
+    }
+    if diffusive > wave_rate {
+        warnings.push(
+            "diffusion sets the time step, which then shrinks as the square of the cell size"
+                .to_owned(),
+        );
+    }
+    if stable_step(extrema, constants) < 0.5 * step {
+        warnings.push(
+            "sources set the time step, as they change the gas faster than waves cross a cell"
+                .to_owned(),
+        );
+    }
+    warnings
+}
+
+fn work_planes(problem: &Problem) -> WorkPlanes {
+    let physics = &problem.physics;
+    let extras = [
+        physics.has_diffusion(),
+        physics.driving.is_some(),
+        problem.conditions.has_equilibrium(),
+    ];
+    WorkPlanes::new(problem.shape(), problem.scheme.positivity, extras)
+}
+
+fn extrema_of(values: &[f64], limits: [f64; 2], constants: &Constants) -> Extrema {
+    let state = Vector(std::array::from_fn(|k| Scalar(values[k])));
+    bytemuck::cast(cell_extrema(state, limits.map(Scalar), constants).map(Scalar::get))
+}
+
 impl Plan {
-    pub fn new(case: &Case, options: &Options, world: &World) -> Result<Self> {
+    pub fn new(problem: &Problem, options: &Options, world: &World) -> Result<Self> {
         let hardware = world.agree(Hardware::choose(options, world))?;
         match options.precision {
-            Precision::F32 => Self::on::<f32>(hardware, case, options, world),
-            Precision::F64 => Self::on::<f64>(hardware, case, options, world),
+            Precision::F32 => Self::on::<f32>(hardware, problem, options, world),
+            Precision::F64 => Self::on::<f64>(hardware, problem, options, world),
         }
     }
 
     fn on<R: Real>(
         hardware: Hardware,
-        case: &Case,
+        problem: &Problem,
         options: &Options,
         world: &World,
     ) -> Result<Self> {
-        let (cells, active, slots) = (
-            case.grid.cells,
-            active_axes(case),
-            slot_count(case.scheme.integrator),
-        );
-        let (owners, limits) = (
-            world.size() * hardware.device_count(),
-            hardware.block_limits::<R>(world),
-        );
+        let (grid, shape, planes) = (&problem.grid, problem.shape(), work_planes(problem));
+        let (active, slots) = (problem.active_axes(), slot_count(problem.scheme.integrator));
+        let limits = hardware.block_limits::<R>(shape, slots, planes, world);
         let plan = || {
+            let block_bytes = |size| {
+                hardware.block_bytes::<R>(size, slots * shape.values() + planes.count, active)
+            };
             // First as one block, since cutting an absurd grid would itself take long.
-            check_memory(
-                &hardware,
-                cells,
-                hardware.block_bytes::<R>(cells, slots, active),
-                world,
-            )?;
-            let layout = Layout::new(cells, active, owners, limits, options.blocks)?;
-            let blocks = (0..layout.block_count())
-                .map(|block| hardware.block_bytes::<R>(layout.rect(block).size, slots, active));
-            let memory_bytes = blocks.sum();
+            check_memory(&hardware, problem, block_bytes(grid.cells), world)?;
+            let owners = world.size() * hardware.device_count();
+            let layout = Layout::new(grid, active, owners, limits, options.block_counts())?;
+            let memory_bytes = (0..layout.block_count())
+                .map(|block| block_bytes(layout.region(block).size))
+                .sum();
             if layout.block_count() > 1 {
-                check_memory(&hardware, cells, memory_bytes, world)?;
+                check_memory(&hardware, problem, memory_bytes, world)?;
             }
-            let links = links(case, &layout, active, |block| {
+            let links = links(problem, &layout, active, |block| {
                 world.size() == 1 || layout.owner(block) == world.rank()
             })?;
-            let tilings = hardware.tilings::<R>(cells, active)?;
+            let tilings = hardware.tilings::<R>(grid, active)?;
             Ok(Self {
                 hardware,
                 active,
@@ -112,106 +179,135 @@ impl Plan {
     }
 
     /// The owners in this process: its devices, or its rank.
-    pub fn own_owners(&self, world: &World) -> std::ops::Range<usize> {
+    pub fn own_owners(&self, world: &World) -> Range<usize> {
         world.rank()..world.rank() + self.hardware.device_count()
     }
 
-    /// Checks the initial state, and returns its units, its fastest speeds and any warnings.
-    pub fn examine(&self, case: &Case, world: &World) -> Result<(Units, [f64; 2], Vec<String>)> {
-        let mut scan = Scan::default();
+    fn own_blocks(&self, world: &World) -> impl Iterator<Item = usize> {
+        self.own_owners(world)
+            .flat_map(|owner| self.layout.blocks_of(owner))
+    }
+
+    fn boundary_states(&self) -> impl Iterator<Item = &Primitives> {
+        self.links.iter().flat_map(|link| &link.states)
+    }
+
+    /// Checks the initial state.
+    pub fn examine(&self, problem: &Problem, world: &World) -> Result<Findings> {
+        let (mut scan, precision) = (Scan::new(), self.hardware.report.precision);
         world.agree(Workers::new(self.hardware.threads).and_then(|workers| {
-            let mut blocks = self
-                .own_owners(world)
-                .flat_map(|owner| self.layout.blocks_of(owner));
-            blocks.try_for_each(|block| scan.include_block(case, self.layout.rect(block), &workers))
+            self.own_blocks(world).try_for_each(|block| {
+                scan.include_block(problem, self.layout.region(block), &workers)
+            })
         }))?;
-        for state in self.links.iter().flat_map(|link| &link.states) {
-            scan.include(&state.value, case.gamma);
-        }
+        self.boundary_states()
+            .for_each(|state| scan.include(&state.value, problem));
         scan.share(world);
-        let (units, scale_warning) = scan.units(case, self.hardware.report.precision)?;
-        let warnings = scale_warning
-            .into_iter()
-            .chain(scan.divergence_warning(case, self.active));
-        Ok((units, scan.fastest(), warnings.collect()))
+        let mut warnings = Vec::new();
+        match world.agree(check_walls(problem)) {
+            Err(error) if problem.allows_pierced_walls => warnings.push(error.to_string()),
+            outcome => outcome?,
+        }
+        let (units, scale_warning) = scan.units(problem, precision)?;
+        warnings.extend(scale_warning);
+        warnings.extend(scan.divergence_warning(problem, self.active));
+        warnings.extend(
+            scan.single_precision_warning(problem)
+                .filter(|_| precision == Precision::F32),
+        );
+        Ok(Findings {
+            units,
+            least_entropy: scan.least_entropy(problem.gamma, &units),
+            warnings,
+        })
     }
 
-    pub fn constants(&self, case: &Case, units: &Units, world: &World) -> Constants {
-        let mut inflow_speeds = [0.0_f64; 4];
-        for state in self.links.iter().flat_map(|link| &link.states) {
-            for (largest, speed) in inflow_speeds
-                .iter_mut()
-                .zip(speeds(&state.value, case.gamma))
-            {
-                *largest =
-                    largest.max(self.hardware.report.precision.round(speed / units.velocity));
-            }
-        }
-        world.maxima(&mut inflow_speeds);
-        let (grid, active) = (case.grid, self.active);
-        let cost = |axis: usize| {
-            grid.spacing(0) / (case.cfl * grid.spacing(axis).powf(case.step_exponent))
+    /// What the devices would find, worked out on the host.
+    fn initial_extrema(
+        &self,
+        problem: &Problem,
+        units: &Units,
+        (constants, formulas): (&Constants, &CellFormulas),
+        world: &World,
+    ) -> Result<Extrema> {
+        let converter = Converter::new(problem, units, constants.shape);
+        let [fast, flow] = constants.inflow_speeds;
+        let mut extrema = [Extrema {
+            fast,
+            flow,
+            ..Extrema::EMPTY
+        }];
+        let workers = world.agree(Workers::new(self.hardware.threads))?;
+        world.agree(self.own_blocks(world).try_for_each(|block| {
+            let region = self.layout.region(block);
+            let of_rows = |rows: Range<usize>| {
+                let (mut cells, mut found) =
+                    (vec![Primitives::default(); region.size[0]], Extrema::EMPTY);
+                for first in rows.map(|row| region.row_start(row)) {
+                    problem.conditions.initial_row(first, &mut cells)?;
+                    for (column, cell) in cells.iter().enumerate() {
+                        let (values, mut limits) =
+                            (converter.conserved(cell, self.active), [0.0; 2]);
+                        if let Some(program) = &formulas.step_limits {
+                            let place = [first[0] + column, first[1], first[2], 0]
+                                .map(|index| index as f64);
+                            let inputs: Vec<&[f64]> =
+                                place.chunks(1).chain(values.chunks(1)).collect();
+                            program.run(&inputs, 1, |result, _, value| limits[result] = value[0]);
+                        }
+                        found = found.merge(extrema_of(&values, limits, constants));
+                    }
+                }
+                Ok(found)
+            };
+            in_batches(region, &workers, of_rows, |_, found| {
+                extrema[0] = found.into_iter().fold(extrema[0], Extrema::merge)
+            })
+        }))?;
+        world.maxima(bytemuck::cast_slice_mut(&mut extrema));
+        Ok(extrema[0])
+    }
+
+    pub fn constants(
+        &self,
+        problem: &Problem,
+        units: &Units,
+        world: &World,
+    ) -> (Constants, Compiled) {
+        let (grid, active, integrator) = (problem.grid, self.active, problem.scheme.integrator);
+        let per_axis = |value: &dyn Fn(usize) -> f64| {
+            [0, 1, 2].map(|axis| if active[axis] { value(axis) } else { 0.0 })
         };
-        Constants {
-            gamma: case.gamma,
-            scheme: case.scheme,
+        let follows_cells = integrator == Integrator::Rk4 && problem.step_exponent == 1.0;
+        let cfl = problem
+            .cfl
+            .or((!follows_cells).then(|| integrator.safe_cfl()));
+        let converter = Converter::new(problem, units, problem.shape());
+        let mut constants = Constants {
+            gas: converter.gas,
+            scheme: problem.scheme,
+            shape: converter.shape,
+            planes: work_planes(problem),
             active,
-            per_cell: [
-                1.0,
-                if active[1] {
-                    grid.spacing(0) / grid.spacing(1)
-                } else {
-                    1.0
-                },
-            ],
-            step_cost: [0, 1].map(|axis| if active[axis] { cost(axis) } else { 0.0 }),
-            inflow_speeds,
+            per_cell: per_axis(&|axis| grid.spacing(0) / grid.spacing(axis)),
+            step_cost: cfl.map(|cfl| {
+                per_axis(&|axis| {
+                    grid.spacing(0) / (cfl * grid.spacing(axis).powf(problem.step_exponent))
+                })
+            }),
+            inflow_speeds: [[0.0; 4]; 2],
             speed_limit: COLLAPSE * units.initial_speed,
-        }
-    }
-}
-
-/// Fails if this machine's share of `bytes` does not fit.
-fn check_memory(hardware: &Hardware, cells: [usize; 2], bytes: u64, world: &World) -> Result<()> {
-    let per_rank = bytes / world.size() as u64;
-    let needs = |bytes: u64| {
-        format!(
-            "a grid of {}x{} cells needs {:.1} GB",
-            cells[0],
-            cells[1],
-            bytes as f64 / 1e9
-        )
-    };
-    if hardware.is_hardware_gpu() {
-        let each = per_rank / hardware.device_count() as u64;
-        let fits = hardware
-            .adapters
-            .iter()
-            .try_for_each(|adapter| try_memory(adapter, each));
-        return fits.map_err(|error| error.within(&format!("{} on each device", needs(each))));
-    }
-    let Ok(mut system) = sysinfo::System::new() else {
-        return Ok(());
-    };
-    system.refresh_memory();
-    let free = (system.available_memory() + system.free_swap()).min(
-        system
-            .cgroup_limits()
-            .map_or(u64::MAX, |limits| limits.total_memory),
-    );
-    let needed = per_rank.saturating_mul(world.ranks_on_machine() as u64);
-    // A system that will not tell reports zero.
-    if free > 0 && needed > free {
-        let single = if hardware.report.precision == Precision::F64 {
-            "--precision f32, "
-        } else {
-            ""
+            gravity: [0.0; 3],
         };
-        return Err(Error::input(format!(
-            "{} of memory, but only {:.1} GB is free; use fewer --cells, {single}or more machines",
-            needs(needed),
-            free as f64 / 1e9
-        )));
+        let compiled = compile(problem, units, &constants);
+        constants.gravity = compiled.uniform_gravity;
+        let inflows = self
+            .boundary_states()
+            .map(|state| extrema_of(&converter.conserved(state, active), [0.0; 2], &constants));
+        let inflow = inflows.fold(Extrema::EMPTY, Extrema::merge);
+        constants.inflow_speeds = [inflow.fast, inflow.flow]
+            .map(|speeds| speeds.map(|speed| self.hardware.report.precision.round(speed)));
+        world.maxima(constants.inflow_speeds.as_flattened_mut());
+        (constants, compiled)
     }
-    Ok(())
 }

@@ -2,84 +2,87 @@
 
 use std::ops::Range;
 
-use super::fleet::Fleet;
-use crate::backend::Slot;
-use crate::kernels::vector::CELL_VALUES;
+use super::domain::Domain;
+use crate::backend::{Device, Slot, Storage};
 
-impl Fleet {
-    /// The rank that holds `block`, its device there, and the block's number on that device.
-    fn home(&self, block: usize) -> (usize, usize, usize) {
-        let (owner, devices) = (self.layout.owner(block), self.devices.len());
-        (
-            owner / devices,
-            owner % devices,
-            block - self.layout.blocks_of(owner).start,
-        )
+/// The part of a band that lies in one block.
+struct BandPiece {
+    block: usize,
+    /// The block's own.
+    rows: Range<usize>,
+    /// The bytes of each of its lines within the band.
+    lines: Vec<Range<usize>>,
+}
+
+impl BandPiece {
+    fn bytes(&self) -> usize {
+        self.lines.iter().map(Range::len).sum()
+    }
+}
+
+impl Domain {
+    fn rank_of(&self, block: usize) -> usize {
+        self.layout.owner(block) / self.devices.len()
     }
 
     pub fn own_blocks(&self) -> Vec<usize> {
         (0..self.layout.block_count())
-            .filter(|&block| self.home(block).0 == self.world.rank())
+            .filter(|&block| self.rank_of(block) == self.world.rank())
             .collect()
     }
 
-    /// Writes some of the grid's `rows` in one of this process's blocks.
-    pub fn write_block(&mut self, block: usize, slot: Slot, rows: &Range<usize>, values: &[u8]) {
-        let (_, device, local) = self.home(block);
-        self.devices[device].write_rows(
-            local,
-            slot,
-            self.layout.rect(block).own_rows(rows),
-            values,
-        );
+    /// The device of one of this process's blocks, and the block's number there.
+    pub fn home_of(&mut self, block: usize) -> (&mut dyn Device, usize) {
+        let device = self.layout.owner(block) % self.devices.len();
+        (
+            self.devices[device].as_mut(),
+            self.layout.local_number(block),
+        )
     }
 
-    /// Each block that `rows` cross, with the bytes of its lines within a band of them.
-    fn pieces(&self, rows: &Range<usize>, row_bytes: usize) -> Vec<(usize, Vec<Range<usize>>)> {
-        let (number, values) = (self.precision.bytes(), CELL_VALUES);
+    fn line_bytes(&self) -> usize {
+        self.grid.cells[0] * self.precision.bytes()
+    }
+
+    fn pieces(&self, band: &Range<usize>) -> Vec<BandPiece> {
+        let (number, values) = (self.precision.bytes(), self.shape.values());
         let piece = |block: usize| {
-            let rect = self.layout.rect(block);
-            let crossed = rect.range(1).start.max(rows.start)..rect.range(1).end.min(rows.end);
-            let lines = crossed
-                .flat_map(|row| (0..values).map(move |value| (row - rows.start) * values + value));
-            let starts = lines.map(|line| line * (row_bytes / values) + rect.start[0] * number);
-            (
-                block,
-                starts
-                    .map(|start| start..start + rect.size[0] * number)
-                    .collect::<Vec<_>>(),
-            )
+            let region = self.layout.region(block);
+            let rows = region.own_rows(band, self.grid.cells[1]);
+            let in_band = rows
+                .clone()
+                .map(|row| self.grid.row_of(region.row_start(row)) - band.start);
+            let lines = in_band.flat_map(|row| row * values..(row + 1) * values);
+            let starts = lines.map(|line| line * self.line_bytes() + region.start[0] * number);
+            let lines = starts
+                .map(|start| start..start + region.size[0] * number)
+                .collect();
+            BandPiece { block, rows, lines }
         };
         (0..self.layout.block_count())
             .map(piece)
-            .filter(|(_, lines)| !lines.is_empty())
+            .filter(|piece| !piece.rows.is_empty())
             .collect()
     }
 
     /// Collects a band on the root; it is empty elsewhere.
-    pub fn gather(&mut self, slot: Slot, rows: &Range<usize>, row_bytes: usize) -> Vec<u8> {
-        let mut band = vec![
-            0;
-            if self.world.is_root() {
-                rows.len() * row_bytes
-            } else {
-                0
-            }
-        ];
-        for (block, lines) in self.pieces(rows, row_bytes) {
-            let (rank, device, local) = self.home(block);
+    pub fn gather(&mut self, slot: Slot, rows: &Range<usize>) -> Vec<u8> {
+        let held = if self.world.is_root() { rows.len() } else { 0 };
+        let mut band = vec![0; held * self.shape.values() * self.line_bytes()];
+        for piece in self.pieces(rows) {
+            let rank = self.rank_of(piece.block);
             let values = match (rank == self.world.rank(), self.world.is_root()) {
-                (true, _) => self.devices[device].read_rows(
-                    local,
-                    slot,
-                    self.layout.rect(block).own_rows(rows),
-                ),
-                (false, true) => self.world.receive(rank, lines.len() * lines[0].len()),
+                (true, _) => {
+                    let (device, block) = self.home_of(piece.block);
+                    device.read_rows(block, slot, piece.rows.clone())
+                }
+                (false, true) => self.world.receive(rank, piece.bytes()),
                 (false, false) => continue,
             };
             if self.world.is_root() {
-                let given = values.chunks_exact(lines[0].len());
-                lines
+                let given = values.chunks_exact(piece.lines[0].len());
+                piece
+                    .lines
                     .into_iter()
                     .zip(given)
                     .for_each(|(line, values)| band[line].copy_from_slice(values));
@@ -91,20 +94,22 @@ impl Fleet {
     }
 
     /// Spreads the root's `band` over the blocks.
-    pub fn scatter(&mut self, slot: Slot, rows: &Range<usize>, row_bytes: usize, band: &[u8]) {
-        for (block, lines) in self.pieces(rows, row_bytes) {
-            let (rank, ..) = self.home(block);
+    pub fn scatter(&mut self, slot: Slot, rows: &Range<usize>, band: &[u8]) {
+        for piece in self.pieces(rows) {
+            let rank = self.rank_of(piece.block);
             let values = match (rank == self.world.rank(), self.world.is_root()) {
-                (_, true) => lines
-                    .into_iter()
-                    .map(|line| &band[line])
+                (_, true) => piece
+                    .lines
+                    .iter()
+                    .map(|line| &band[line.clone()])
                     .collect::<Vec<_>>()
                     .concat(),
-                (true, false) => self.world.receive(0, lines.len() * lines[0].len()),
+                (true, false) => self.world.receive(0, piece.bytes()),
                 (false, false) => continue,
             };
             if rank == self.world.rank() {
-                self.write_block(block, slot, rows, &values);
+                let (device, block) = self.home_of(piece.block);
+                device.write_rows(block, Storage::State(slot), piece.rows, &values);
             } else {
                 self.world.send(rank, values);
             }

@@ -1,81 +1,256 @@
 //! The time loop. It queues a batch of steps, and only then asks the devices how they went.
 
-use super::Simulation;
+use std::ops::ControlFlow;
+
 use super::integrator::{CURRENT, OTHER, START, stages};
-use crate::backend::{Cargo, Stage};
-use crate::error::Result;
-use crate::kernels::clock::{BATCH_STEPS, BROKEN, Clock, cfl_step};
-use crate::kernels::positivity::{PASSES, Repairs};
-use crate::kernels::survey::Survey;
+use super::plan::step_warnings;
+use super::simulation::Simulation;
+use crate::backend::{BatchReport, Halo, Slot, Stage};
+use crate::error::{Error, Result};
+use crate::kernels::control::{
+    BATCH_STEPS, BROKEN, NEEDS_REPAIR, RUNNING, StepControl, stable_step,
+};
+use crate::kernels::positivity::PASSES;
 use crate::problem::Dissipation;
 
 /// With the positivity limiter, a step that fails is tried again, each time half as long, down
 /// to this share: waves can speed up so much within a step that it breaks the CFL condition.
-const LEAST_CAUTION: f64 = 1.0 / 256.0;
+const LEAST_STEP_SHARE: f64 = 1.0 / 256.0;
+
+/// Where a batch of steps must end.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Goal {
+    pub time: f64,
+    pub steps: u64,
+    /// Whether the totals will be wanted after `steps` steps.
+    pub wants_totals: bool,
+}
+
+impl Goal {
+    pub fn new(time: f64, steps: u64) -> Self {
+        Self {
+            time,
+            steps,
+            wants_totals: false,
+        }
+    }
+}
 
 impl Simulation {
-    /// Takes one short batch of at most `max_steps` steps towards `until`, and lands on it exactly
-    /// if it gets there. The results do not depend on how the steps are batched.
+    /// Takes one step, as long as stability allows, whatever the case's end time.
     ///
-    /// After a breakdown, the simulation holds the last good state.
-    pub(crate) fn advance(&mut self, until: f64, max_steps: u64) -> Result<()> {
-        if let Some(failure) = &self.failure {
-            return Err(failure.clone());
+    /// After an error of the kind [`Breakdown`](crate::ErrorKind::Breakdown), the fields are the
+    /// last good ones.
+    pub fn step(&mut self) -> Result<()> {
+        self.advance(Goal::new(f64::INFINITY, 1))
+    }
+
+    /// Steps until exactly `time`, which must not lie in the past.
+    ///
+    /// After an error of the kind [`Breakdown`](crate::ErrorKind::Breakdown), the fields are the
+    /// last good ones.
+    pub fn advance_to(&mut self, time: f64) -> Result<()> {
+        self.advance_while(time, |_| ControlFlow::Continue(()))
+    }
+
+    /// As [`Self::advance_to`], but calls `watch` after each batch of steps, which takes a fraction
+    /// of a second. If that breaks, the simulation stays where it is, and can go on later.
+    ///
+    /// ```
+    /// # use std::ops::ControlFlow;
+    /// let case = dfhweno::Case::load("orszag-tang")?.set("grid.cells", "[16, 16]")?;
+    /// let mut simulation = dfhweno::Simulation::new(&case, &Default::default())?;
+    /// simulation.advance_while(100.0, |_| ControlFlow::Break(()))?;
+    /// assert!(0.0 < simulation.time() && simulation.time() < 100.0);
+    /// # Ok::<(), dfhweno::Error>(())
+    /// ```
+    pub fn advance_while(
+        &mut self,
+        time: f64,
+        mut watch: impl FnMut(&Self) -> ControlFlow<()>,
+    ) -> Result<()> {
+        if !(time.is_finite() && time >= self.time()) {
+            return Err(Error::input(format!(
+                "cannot advance from t = {} to t = {time}; give a later, finite time",
+                self.time()
+            )));
         }
-        if until > self.progress.time && max_steps > 0 {
-            self.advance_with_retries(until, max_steps)
-                .inspect_err(|failure| self.failure = Some(failure.clone()))?;
+        while self.time() < time {
+            self.advance(Goal::new(time, u64::MAX))?;
+            if watch(self).is_break() {
+                break;
+            }
         }
         Ok(())
     }
 
-    fn advance_with_retries(&mut self, until: f64, mut max_steps: u64) -> Result<()> {
-        let mut caution = 1.0;
-        loop {
-            let clock = self.run_batch(until, max_steps, caution)?;
-            if clock.status != BROKEN {
-                return Ok(());
+    /// The length of the next step, unless it has to land on a time.
+    pub(crate) fn next_dt(&self) -> f64 {
+        stable_step(&self.extrema, &self.constants) * self.time_unit()
+    }
+
+    /// Takes one short batch of steps towards the goal, and lands on its time exactly if it gets
+    /// there. The results do not depend on how the steps are batched.
+    ///
+    /// After a breakdown, the simulation holds the last good state.
+    pub(crate) fn advance(&mut self, goal: Goal) -> Result<()> {
+        if let Some(failure) = &self.failure {
+            return Err(failure.clone());
+        }
+        if goal.time > self.progress.time && goal.steps > 0 {
+            self.advance_with_retries(goal)
+                .inspect_err(|failure| self.failure = Some(failure.clone()))?;
+            self.warn_about_the_step();
+        }
+        Ok(())
+    }
+
+    pub(super) fn warn_about_the_step(&mut self) {
+        for warning in step_warnings(&self.problem, &self.extrema, &self.constants) {
+            let subject = warning.split(' ').next().unwrap_or_default();
+            if !self.warnings.iter().any(|given| given.starts_with(subject)) {
+                self.warnings.push(warning);
             }
-            let hopeless = !self.constants.scheme.positivity || caution <= LEAST_CAUTION;
-            let failure = hopeless.then(|| self.describe_breakdown(&clock));
-            self.slots.swap(CURRENT, START);
-            self.survey_current()?;
-            if let Some(failure) = failure {
-                return Err(failure);
-            }
-            self.progress.retried_steps += 1;
-            (caution, max_steps) = (0.5 * caution, 1);
         }
     }
 
-    fn run_batch(&mut self, until: f64, max_steps: u64, caution: f64) -> Result<Clock> {
-        let (units, grid) = (self.progress.units, self.case.grid);
+    fn advance_with_retries(&mut self, mut goal: Goal) -> Result<()> {
+        let mut step_share = 1.0;
+        loop {
+            let control = self.run_batch(goal, step_share)?;
+            if control.status != BROKEN {
+                return Ok(());
+            }
+            if !self.constants.scheme.positivity || step_share <= LEAST_STEP_SHARE {
+                return Err(self.recover_from_breakdown(&control)?);
+            }
+            self.take_step_back()?;
+            self.progress.retried_steps += 1;
+            (step_share, goal) = (0.5 * step_share, Goal::new(goal.time, 1));
+        }
+    }
+
+    /// Returns to the start of a step that has begun.
+    pub(super) fn take_step_back(&mut self) -> Result<()> {
+        self.slots.swap(CURRENT, START);
+        self.reduce_current()
+    }
+
+    fn batch_length(&self, goal: Goal, limit: f64) -> usize {
+        if self.driver.is_some() {
+            return 1;
+        }
+        // Steps that the device would skip still cost their dispatches, so stay short of the limit.
+        let room = (0.9 * limit / stable_step(&self.extrema, &self.constants)) as usize;
+        let mut most = BATCH_STEPS as u64;
+        if self.problem.physics.depends_on_time() {
+            most -= self.progress.step % most;
+        }
+        room.min(self.batch_steps)
+            .min(goal.steps.min(most) as usize)
+            .max(1)
+    }
+
+    fn run_batch(&mut self, goal: Goal, step_share: f64) -> Result<StepControl> {
         let limit = self
             .device
             .precision
-            .round(((until - self.progress.time) / units.time(&grid)).min(1e30));
-        // Steps that the device would skip still cost their dispatches, so stay short of the limit.
-        let room = (0.9 * limit / cfl_step(&self.survey, &self.constants)) as usize;
-        let steps = room
-            .min(self.batch_steps)
-            .min(max_steps.min(BATCH_STEPS as u64) as usize)
-            .max(1);
+            .round(((goal.time - self.progress.time) / self.time_unit()).min(1e30));
+        let steps = self.batch_length(goal, limit);
+        self.renew_driving()?;
+        self.run_totals = None;
+        // A lone GPU would have to be waited for, or else be given passes that are rarely needed.
+        let lone_gpu = self.domain.is_lone_gpu();
+        let with_repairs = !lone_gpu || self.expects_repairs;
+        let with_totals = lone_gpu && goal.wants_totals && steps as u64 == goal.steps;
+        let control = StepControl {
+            stops_for_repair: f64::from(u8::from(!with_repairs)),
+            ..self.new_control(limit, step_share)
+        };
+        self.domain.each(|device| device.begin_batch(&control));
+        (0..steps).for_each(|step| self.queue_step(step, with_repairs));
+        let mut report =
+            self.finish_batch(with_totals.then(|| self.slots_in_step(steps)[CURRENT]))?;
+        if report.control.status == NEEDS_REPAIR {
+            let step = report.control.steps as usize;
+            self.resume_step(step, report.control.stage as usize);
+            (step + 1..steps).for_each(|step| self.queue_step(step, true));
+            report = self.finish_batch(with_totals.then(|| self.slots_in_step(steps)[CURRENT]))?;
+        }
+        self.expects_repairs = report.marked;
+        self.account_for(&report, goal.time, limit)?;
+        let control = report.control;
+        self.run_totals = (with_totals && control.status == RUNNING).then_some(report.totals);
+        Ok(control)
+    }
 
-        let (clock, mut slots) = (Clock::new(self.survey, limit, caution), self.slots);
-        self.fleet.each(|device| device.begin_batch(&clock));
-        for _ in 0..steps {
-            self.queue_step(slots);
+    /// Sets the driving acceleration for the next step, less the part that would move the gas as a
+    /// whole. The density changes within a step, so it also takes back what the last one left.
+    fn renew_driving(&mut self) -> Result<()> {
+        let unit = self.progress.units.velocity / self.time_unit();
+        let Some(driver) = &mut self.driver else {
+            return Ok(());
+        };
+        let amplitudes = driver.amplitudes(self.progress.time, unit);
+        self.domain
+            .each(|device| device.drive(&amplitudes, [0.0; 3]));
+        self.run_totals = None;
+        let (totals, dt) = (self.totals()?, self.next_dt());
+        let kept = *self.progress.driven_momentum.get_or_insert(totals.momentum);
+        let is_only_force = self
+            .problem
+            .physics
+            .gravity
+            .or(self.problem.physics.force)
+            .is_none();
+        let mean = [0, 1, 2].map(|axis| {
+            let drift = if is_only_force {
+                (totals.momentum[axis] - kept[axis]) / dt
+            } else {
+                0.0
+            };
+            (totals.driving_force[axis] + drift) / totals.mass / unit
+        });
+        self.domain.each(|device| device.drive(&amplitudes, mean));
+        Ok(())
+    }
+
+    /// The slots' roles in this step of a batch.
+    fn slots_in_step(&self, step: usize) -> [Slot; 4] {
+        let mut slots = self.slots;
+        if step % 2 == 1 {
             slots.swap(CURRENT, OTHER);
         }
-        let (clock, repairs) = (self.fleet.devices[0].read_clock(), self.gather_repairs());
-        self.fleet.check()?;
+        slots
+    }
 
-        let (progress, cell_area) = (&mut self.progress, grid.spacing(0) * grid.spacing(1));
-        for (&[dt, density, pressure, _], repairs) in
-            clock.log[..clock.steps as usize].iter().zip(repairs)
+    /// The first device's report, with the repairs of all.
+    fn finish_batch(&mut self, totals_of: Option<Slot>) -> Result<BatchReport> {
+        let mut reports = self.domain.reports(totals_of).into_iter();
+        let mut report = reports.next().expect("a process has a device");
+        if self.constants.scheme.positivity {
+            let counts: &mut [i64] = bytemuck::cast_slice_mut(&mut report.repairs);
+            for other in reports {
+                let others: &[i64] = bytemuck::cast_slice(&other.repairs);
+                counts
+                    .iter_mut()
+                    .zip(others)
+                    .for_each(|(count, other)| *count += other);
+            }
+            self.domain.world.sums(counts);
+        }
+        self.domain.check().map(|()| report)
+    }
+
+    fn account_for(&mut self, report: &BatchReport, until: f64, limit: f64) -> Result<()> {
+        let (control, time_unit, before) = (&report.control, self.time_unit(), self.progress.time);
+        let (units, progress) = (self.progress.units, &mut self.progress);
+        for (&[dt, density, pressure, _], repairs) in control.log[..control.steps as usize]
+            .iter()
+            .zip(&report.repairs)
         {
             self.slots.swap(CURRENT, OTHER);
-            progress.dt = dt * units.time(&grid);
+            progress.dt = dt * time_unit;
             progress.time = if dt >= limit {
                 until
             } else {
@@ -87,82 +262,100 @@ impl Simulation {
             progress.negative_pressure_steps += u64::from(pressure <= 0.0);
             progress.limited_cells += repairs.limited_cells;
             progress.floored_cells += repairs.floored_cells;
-            progress.floor_energy += repairs.energy() * units.pressure() * cell_area;
+            progress.floor_energy +=
+                repairs.energy() * units.pressure() * self.problem.grid.cell_volume();
         }
-        self.survey = clock.survey;
-        Ok(clock)
+        self.extrema = control.extrema;
+        if !self.problem.physics.depends_on_time() {
+            progress.epoch = None;
+        } else if control.steps > 0.0 && progress.step.is_multiple_of(BATCH_STEPS as u64) {
+            progress.epoch = None;
+            // A resumed run would find its extrema at the new epoch's time.
+            self.reduce_current()?;
+        } else {
+            progress.epoch = Some([
+                progress.epoch.map_or(before, |[epoch, _]| epoch),
+                control.since_epoch,
+            ]);
+        }
+        Ok(())
     }
 
-    fn queue_step(&mut self, slots: [usize; 4]) {
-        let scheme = self.constants.scheme;
-        self.fleet.each(|device| device.begin_step());
-        for stage in stages(scheme.integrator, slots) {
-            self.fleet
-                .exchange(Cargo::Cells(stage.input), |device, part| {
-                    device.sweep(&stage, part)
-                });
-            if scheme.positivity {
-                self.queue_repair(&stage);
-            }
-            if scheme.dissipation == Dissipation::Global
-                || stage.index + 1 == scheme.integrator.stage_count()
-            {
-                self.fleet.survey(stage.output);
-                self.fleet.each(|device| device.end_stage(stage.index));
-            }
+    fn queue_step(&mut self, step: usize, with_repairs: bool) {
+        self.domain.each(|device| device.begin_step());
+        for stage in stages(self.constants.scheme.integrator, self.slots_in_step(step)) {
+            self.queue_sweep(&stage);
+            self.queue_after_sweep(&stage, with_repairs);
         }
-        self.fleet.each(|device| device.flush());
+        self.domain.each(|device| device.flush());
+    }
+
+    /// Goes on with a step that stopped after the sweep of stage `stopped`.
+    fn resume_step(&mut self, step: usize, stopped: usize) {
+        self.domain.each(|device| device.resume_batch());
+        for stage in
+            stages(self.constants.scheme.integrator, self.slots_in_step(step)).skip(stopped)
+        {
+            if stage.index == stopped {
+                // The dispatches that followed the stop may have given moving sides a later time.
+                self.domain.exchange(stage.halo(), |_, _| ());
+            } else {
+                self.queue_sweep(&stage);
+            }
+            self.queue_after_sweep(&stage, true);
+        }
+    }
+
+    pub(super) fn queue_sweep(&mut self, stage: &Stage) {
+        let mut halo = stage.halo();
+        if self.constants.planes.diffusion.is_some() {
+            self.domain.exchange(halo, |_, _| ());
+            self.domain.each(|device| device.diffuse(stage));
+            halo = Halo::DiffusiveRates;
+        }
+        self.domain
+            .exchange(halo, |device, zone| device.sweep(stage, zone));
+    }
+
+    pub(super) fn queue_after_sweep(&mut self, stage: &Stage, with_repairs: bool) {
+        let scheme = self.constants.scheme;
+        if scheme.positivity && with_repairs {
+            self.queue_repair(stage);
+        }
+        if self.constants.shape.tracers > 0 {
+            self.domain.each(|device| device.carry_tracers(stage));
+        }
+        if scheme.dissipation == Dissipation::Global
+            || stage.index + 1 == scheme.integrator.stage_count()
+        {
+            self.domain.reduce(stage.output, 1.0);
+            self.domain.each(|device| device.end_stage(stage.index));
+        }
     }
 
     /// A pass with nothing to do changes nothing, so a lone GPU is given them all unasked.
     fn queue_repair(&mut self, stage: &Stage) {
         for pass in 1..=PASSES {
-            let wait = self.fleet.is_spread();
-            let mut needed = false;
-            self.fleet.each(|device| {
+            let (wait, mut needed) = (self.domain.is_spread(), false);
+            self.domain.each(|device| {
                 needed |= device
                     .needs_another_pass(stage, pass - 1, wait)
                     .unwrap_or(true)
             });
-            match (self.fleet.world.max(needed.into()) > 0, pass) {
+            match (self.domain.world.max(needed.into()) > 0, pass) {
                 (false, 1) => return,
                 (false, _) => break,
                 (true, 1) => (),
-                (true, _) => self.fleet.exchange(
-                    Cargo::Marks {
+                (true, _) => self.domain.exchange(
+                    Halo::Marks {
                         stage: stage.index,
                         pass: pass - 1,
                     },
                     |_, _| (),
                 ),
             }
-            self.fleet.each(|device| device.repair(stage, pass));
+            self.domain.each(|device| device.repair(stage, pass));
         }
-        self.fleet.each(|device| device.settle(stage));
-    }
-
-    /// What the positivity limiter did in each step of the batch, on all devices.
-    fn gather_repairs(&mut self) -> [Repairs; BATCH_STEPS] {
-        let mut repairs: [Repairs; BATCH_STEPS] = bytemuck::Zeroable::zeroed();
-        if self.constants.scheme.positivity {
-            let counts: &mut [i64] = bytemuck::cast_slice_mut(&mut repairs);
-            self.fleet.each(|device| {
-                let own = device.read_repairs();
-                counts
-                    .iter_mut()
-                    .zip(bytemuck::cast_slice::<_, i64>(&own))
-                    .for_each(|(count, own)| *count += own);
-            });
-            self.fleet.world.sums(counts);
-        }
-        repairs
-    }
-
-    pub(super) fn survey_current(&mut self) -> Result<()> {
-        let clock = Clock::new(Survey::EMPTY, 0.0, 1.0);
-        self.fleet.each(|device| device.begin_batch(&clock));
-        self.fleet.survey(self.slots[CURRENT]);
-        self.survey = self.fleet.devices[0].read_clock().survey;
-        self.fleet.check()
+        self.domain.each(|device| device.apply_floor(stage));
     }
 }

@@ -1,14 +1,46 @@
 //! The sums over the grid, which come out the same however it is divided.
 
-use super::Simulation;
 use super::integrator::CURRENT;
+use super::simulation::Simulation;
 use crate::error::Result;
-use crate::kernels::totals::TOTALS;
+use crate::kernels::totals::{
+    DIFFERENCE_DIVERGENCE, HERMITE_DIVERGENCE, KINETIC, MAGNETIC, THERMAL, TOTALS,
+};
+use crate::kernels::vector::{DENSITY, ENERGY, NORMAL_FIELD, NORMAL_MOMENTUM};
+use crate::problem::{AXIS_NAMES, Problem};
+
+/// The names of [`Totals::further`].
+pub(crate) fn further_columns(problem: &Problem) -> Vec<String> {
+    let parts =
+        ["kinetic", "magnetic"].map(|kind| AXIS_NAMES.map(|axis| format!("{kind}_energy_{axis}")));
+    let mut names = parts.concat();
+    names.extend(
+        problem
+            .shape()
+            .source_energy
+            .then(|| "source_energy".to_owned()),
+    );
+    names.extend(
+        problem
+            .physics
+            .tracers
+            .iter()
+            .map(|tracer| format!("{tracer}_mass")),
+    );
+    names.extend(
+        problem
+            .physics
+            .integrals
+            .iter()
+            .map(|(name, _)| name.clone()),
+    );
+    names
+}
 
 /// A row of the history, in the user's units.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Totals {
-    // Integrals over the area.
+    // Integrals over the volume.
     pub mass: f64,
     pub momentum: [f64; 3],
     pub field: [f64; 3],
@@ -21,6 +53,10 @@ pub(crate) struct Totals {
     // Mean sizes.
     pub hermite_divergence: f64,
     pub difference_divergence: f64,
+    /// Integrals too.
+    pub further: Vec<f64>,
+    /// The integral of the driving force, if there is one.
+    pub(super) driving_force: Vec<f64>,
 }
 
 /// A fixed-point number wide enough for any f64, so that the order of adding does not matter.
@@ -42,6 +78,10 @@ impl ExactSum {
     }
 
     fn value(&self) -> f64 {
+        // Only a term that is not finite reaches the last digit.
+        if self.0[10][5] != 0 {
+            return f64::NAN;
+        }
         let digits = self
             .0
             .as_flattened()
@@ -57,37 +97,58 @@ impl ExactSum {
 }
 
 impl Simulation {
-    pub(crate) fn totals(&mut self) -> Result<Totals> {
-        let mut sums: [ExactSum; TOTALS] = bytemuck::Zeroable::zeroed();
-        self.fleet.totals(self.slots[CURRENT], &mut |run| {
+    /// The sums of the kernels' totals, and then of the formulas' integrands.
+    fn sums(&mut self) -> Result<Vec<f64>> {
+        let runs = self.run_totals.clone().unwrap_or_else(|| {
+            let control = self.new_control(0.0, 1.0);
+            self.domain.each(|device| device.begin_batch(&control));
+            let reports = self.domain.reports(Some(self.slots[CURRENT]));
+            reports
+                .into_iter()
+                .flat_map(|report| report.totals)
+                .collect()
+        });
+        let mut sums: Vec<ExactSum> = bytemuck::zeroed_vec(TOTALS + self.integrand_units.len());
+        for run in runs.chunks_exact(sums.len()) {
             sums.iter_mut()
                 .zip(run)
-                .for_each(|(sum, term)| sum.add(term))
-        });
-        self.fleet.world.sums(bytemuck::cast_slice_mut(&mut sums));
-        self.fleet.check()?;
+                .for_each(|(sum, &term)| sum.add(term));
+        }
+        self.domain.world.sums(bytemuck::cast_slice_mut(&mut sums));
+        self.domain.check()?;
+        Ok(sums.iter().map(ExactSum::value).collect())
+    }
 
-        let (grid, units, sums) = (
-            self.case.grid,
-            self.progress.units,
-            sums.map(|sum| sum.value()),
-        );
-        let integral =
-            |index: usize, unit: f64| sums[index] * unit * grid.spacing(0) * grid.spacing(1);
+    pub(crate) fn totals(&mut self) -> Result<Totals> {
+        let (sums, grid, units) = (self.sums()?, self.problem.grid, self.progress.units);
+        let integral = |index: usize, unit: f64| sums[index] * unit * grid.cell_volume();
+        let components =
+            |first: usize, unit: f64| [0, 1, 2].map(|axis| integral(first + axis, unit));
         let mean_divergence =
             |index: usize| sums[index] / grid.cell_count() as f64 * units.field() / grid.spacing(0);
+        let [kinetic, magnetic] =
+            [KINETIC, MAGNETIC].map(|first| components(first, units.pressure()));
+        let mut further = [kinetic, magnetic].concat();
+        further.extend(
+            (TOTALS..)
+                .zip(&self.integrand_units)
+                .map(|(index, &unit)| integral(index, unit)),
+        );
         Ok(Totals {
-            mass: integral(0, units.density),
-            momentum: [1, 2, 3].map(|index| integral(index, units.density * units.velocity)),
-            field: [4, 5, 6].map(|index| integral(index, units.field())),
-            energy: integral(7, units.pressure()),
-            kinetic_energy: integral(8, units.pressure()),
-            magnetic_energy: integral(9, units.pressure()),
-            thermal_energy: integral(10, units.pressure()),
-            min_density: self.survey.least_density() * units.density,
-            min_pressure: self.survey.least_pressure() * units.pressure(),
-            hermite_divergence: mean_divergence(11),
-            difference_divergence: mean_divergence(12),
+            mass: integral(DENSITY, units.density),
+            momentum: components(NORMAL_MOMENTUM, units.density * units.velocity),
+            field: components(NORMAL_FIELD, units.field()),
+            energy: integral(ENERGY, units.pressure()),
+            kinetic_energy: kinetic.iter().sum(),
+            magnetic_energy: magnetic.iter().sum(),
+            thermal_energy: integral(THERMAL, units.pressure()),
+            min_density: self.extrema.least_density() * units.density,
+            min_pressure: self.extrema.least_pressure() * units.pressure(),
+            hermite_divergence: mean_divergence(HERMITE_DIVERGENCE),
+            difference_divergence: mean_divergence(DIFFERENCE_DIVERGENCE),
+            driving_force: further
+                .split_off(further.len() - if self.driver.is_some() { 3 } else { 0 }),
+            further,
         })
     }
 }

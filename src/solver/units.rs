@@ -2,8 +2,15 @@
 
 use std::array::from_fn;
 
-use crate::kernels::vector::CELL_VALUES;
-use crate::problem::{Grid, Primitives};
+use crate::kernels::mhd::Gas;
+use crate::kernels::vector::{DENSITY, ENERGY};
+use crate::problem::{BX, Grid, MOST_TRACERS, PRESSURE, Primitives, Problem, RHO, StateShape, VX};
+
+/// Four vectors, two other scalars, and the tracers.
+pub(super) const MOST_VALUES: usize = 34 + 4 * MOST_TRACERS;
+
+/// Only as many count as the state's shape has.
+pub(super) type CellValues = [f64; MOST_VALUES];
 
 /// The density and the velocity that the solver calls 1. Its unit of length is Δx.
 #[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -27,7 +34,7 @@ impl Units {
         grid.spacing(0) / self.velocity
     }
 
-    fn primitives(&self) -> [f64; 8] {
+    pub fn primitives(&self) -> [f64; 8] {
         let (v, b) = (self.velocity, self.field());
         [self.density, v, v, v, b, b, b, self.pressure()]
     }
@@ -36,9 +43,11 @@ impl Units {
 /// Converts the cells of one grid.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Converter {
-    gamma: f64,
+    /// In the solver's units.
+    pub gas: Gas,
+    pub shape: StateShape,
     scales: [f64; 8],
-    spacing: [f64; 2],
+    spacing: [f64; 3],
 }
 
 fn dot(a: &[f64], b: &[f64]) -> f64 {
@@ -46,21 +55,37 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
 }
 
 impl Converter {
-    pub fn new(gamma: f64, grid: &Grid, units: &Units) -> Self {
+    pub fn new(problem: &Problem, units: &Units, shape: StateShape) -> Self {
+        let isothermal = problem
+            .physics
+            .sound_speed
+            .map(|speed| (speed / units.velocity).powi(2));
         Self {
-            gamma,
+            gas: Gas {
+                gamma: problem.adiabatic_index(),
+                isothermal,
+            },
+            shape,
             scales: units.primitives(),
-            spacing: [0, 1].map(|axis| grid.spacing(axis)),
+            spacing: [0, 1, 2].map(|axis| problem.grid.spacing(axis)),
         }
     }
 
-    /// U and its slopes. The slope along an axis that is not `active` is zero.
-    pub fn conserved(&self, cell: &Primitives, active: [bool; 2]) -> [f64; CELL_VALUES] {
+    /// The slopes along an axis that is not `active` are zero.
+    pub fn conserved(&self, cell: &Primitives, active: [bool; 3]) -> CellValues {
         let per_scale = self.scales.map(f64::recip);
         let at: [f64; 8] = from_fn(|k| cell.value[k] * per_scale[k]);
-        let (rho, v, b) = (at[0], &at[1..4], &at[4..7]);
-        let energy = at[7] / (self.gamma - 1.0) + 0.5 * (rho * dot(v, v) + dot(b, b));
-        let mut values = [0.0; CELL_VALUES];
+        let (rho, v, b) = (at[RHO], &at[VX..], &at[BX..]);
+        let stored = |energy: f64| {
+            if self.gas.isothermal.is_some() {
+                0.0
+            } else {
+                energy
+            }
+        };
+        let energy =
+            at[PRESSURE] / self.gas.pressure_per_heat() + 0.5 * (rho * dot(v, v) + dot(b, b));
+        let mut values = [0.0; MOST_VALUES];
         values[..8].copy_from_slice(&[
             rho,
             rho * v[0],
@@ -69,27 +94,39 @@ impl Converter {
             b[0],
             b[1],
             b[2],
-            energy,
+            stored(energy),
         ]);
-        for axis in (0..2).filter(|&axis| active[axis]) {
+        for tracer in 0..self.shape.tracers {
+            values[self.shape.tracer(tracer)] = rho * cell.tracers[tracer][0];
+        }
+        for axis in (0..self.shape.axes).filter(|&axis| active[axis]) {
             let d: [f64; 8] =
                 from_fn(|k| cell.gradient[axis][k] * self.spacing[axis] * per_scale[k]);
             let slope = &mut values[8 * (1 + axis)..][..8];
             slope.copy_from_slice(&d);
             for k in 0..3 {
-                slope[1 + k] = rho * d[1 + k] + d[0] * v[k];
+                slope[VX + k] = rho * d[VX + k] + d[RHO] * v[k];
             }
-            slope[7] = d[7] / (self.gamma - 1.0)
-                + 0.5 * d[0] * dot(v, v)
-                + rho * dot(v, &d[1..4])
-                + dot(b, &d[4..7]);
+            slope[ENERGY] = stored(
+                d[PRESSURE] / self.gas.pressure_per_heat()
+                    + 0.5 * d[RHO] * dot(v, v)
+                    + rho * dot(v, &d[VX..])
+                    + dot(b, &d[BX..]),
+            );
+            for tracer in 0..self.shape.tracers {
+                values[self.shape.tracer(tracer) + 1 + axis] =
+                    cell.tracers[tracer][1 + axis] * self.spacing[axis];
+            }
         }
         values
     }
 
     fn scaled_value(&self, state: &[f64]) -> [f64; 8] {
-        let (rho, m, b) = (state[0], &state[1..4], &state[4..7]);
-        let pressure = (self.gamma - 1.0) * (state[7] - 0.5 * (dot(m, m) / rho + dot(b, b)));
+        let (rho, m, b) = (state[DENSITY], &state[VX..], &state[BX..]);
+        let pressure = match self.gas.isothermal {
+            Some(temperature) => rho * temperature,
+            None => (self.gas.gamma - 1.0) * (state[ENERGY] - 0.5 * (dot(m, m) / rho + dot(b, b))),
+        };
         [
             rho,
             m[0] / rho,
@@ -108,23 +145,32 @@ impl Converter {
         from_fn(|k| at[k] * self.scales[k])
     }
 
-    pub fn primitives(&self, values: &[f64; CELL_VALUES]) -> Primitives {
+    pub fn primitives(&self, values: &CellValues) -> Primitives {
         let at = self.scaled_value(values);
-        let (rho, v, b) = (at[0], &at[1..4], &at[4..7]);
-        let gradient = [0, 1].map(|axis| {
+        let (rho, v, b) = (at[RHO], &at[VX..], &at[BX..]);
+        let mut cell = Primitives {
+            value: from_fn(|k| at[k] * self.scales[k]),
+            ..Primitives::default()
+        };
+        for axis in 0..self.shape.axes {
             let slope = &values[8 * (1 + axis)..][..8];
-            let heat =
-                slope[7] + 0.5 * dot(v, v) * slope[0] - dot(v, &slope[1..4]) - dot(b, &slope[4..7]);
-            let change = |k: usize| match k {
-                1..=3 => (slope[k] - at[k] * slope[0]) / rho,
-                7 => (self.gamma - 1.0) * heat,
+            let heat = slope[ENERGY] + 0.5 * dot(v, v) * slope[DENSITY]
+                - dot(v, &slope[VX..])
+                - dot(b, &slope[BX..]);
+            let change = |k: usize| match (k, self.gas.isothermal) {
+                (VX..BX, _) => (slope[k] - at[k] * slope[DENSITY]) / rho,
+                (PRESSURE, Some(temperature)) => temperature * slope[DENSITY],
+                (PRESSURE, None) => (self.gas.gamma - 1.0) * heat,
                 _ => slope[k],
             };
-            from_fn(|k| change(k) * self.scales[k] / self.spacing[axis])
-        });
-        Primitives {
-            value: from_fn(|k| at[k] * self.scales[k]),
-            gradient,
+            cell.gradient[axis] = from_fn(|k| change(k) * self.scales[k] / self.spacing[axis]);
         }
+        for (tracer, found) in cell.tracers[..self.shape.tracers].iter_mut().enumerate() {
+            let own = &values[self.shape.tracer(tracer)..];
+            found[0] = own[0] / rho;
+            (0..self.shape.axes)
+                .for_each(|axis| found[1 + axis] = own[1 + axis] / self.spacing[axis]);
+        }
+        cell
     }
 }

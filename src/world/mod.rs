@@ -20,7 +20,7 @@ pub(crate) struct World {
 }
 
 /// Bytes for or from another rank.
-pub(crate) type Letter = (usize, Vec<u8>);
+pub(crate) type Message = (usize, Vec<u8>);
 
 /// How many ranks an MPI launcher says that it started.
 fn launched_ranks() -> usize {
@@ -141,15 +141,20 @@ impl World {
     }
 
     pub fn receive(&self, rank: usize, len: usize) -> Vec<u8> {
-        let mut letters = [(rank, vec![0; len])];
-        self.exchange(&[], &mut letters, || ());
-        let [(_, bytes)] = letters;
+        let mut messages = [(rank, vec![0; len])];
+        self.exchange(&[], &mut messages, || ());
+        let [(_, bytes)] = messages;
         bytes
     }
 
-    /// Sends `outgoing` and fills `incoming` while doing `meanwhile`. Letters between two ranks
+    /// Sends `outgoing` and fills `incoming` while doing `meanwhile`. Messages between two ranks
     /// keep their order. Only the ranks that are named need take part.
-    pub fn exchange(&self, outgoing: &[Letter], incoming: &mut [Letter], meanwhile: impl FnOnce()) {
+    pub fn exchange(
+        &self,
+        outgoing: &[Message],
+        incoming: &mut [Message],
+        meanwhile: impl FnOnce(),
+    ) {
         if self.size > 1 {
             network::exchange(outgoing, incoming, meanwhile);
         } else {

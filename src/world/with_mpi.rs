@@ -7,7 +7,7 @@ use mpi::environment::Universe;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Source};
 
-use super::{Letter, World};
+use super::{Message, World};
 use crate::error::{Error, Result};
 
 thread_local! {
@@ -48,7 +48,7 @@ pub(super) fn sums(values: &mut [i64]) {
     SimpleCommunicator::world().all_reduce_into(&own, values, SystemOperation::sum());
 }
 
-pub(super) fn exchange(outgoing: &[Letter], incoming: &mut [Letter], meanwhile: impl FnOnce()) {
+pub(super) fn exchange(outgoing: &[Message], incoming: &mut [Message], meanwhile: impl FnOnce()) {
     let all = SimpleCommunicator::world();
     let process = |rank: usize| all.process_at_rank(rank as i32);
     mpi::request::scope(|scope| {

@@ -1,6 +1,6 @@
 //! The world of a build without MPI, which refuses to have more than one rank.
 
-use super::{Letter, World};
+use super::{Message, World};
 use crate::error::{Error, Result};
 
 pub(super) fn join(launched: usize) -> Result<World> {
@@ -15,6 +15,6 @@ pub(super) fn maxima(_: &mut [f64]) {}
 
 pub(super) fn sums(_: &mut [i64]) {}
 
-pub(super) fn exchange(_: &[Letter], _: &mut [Letter], _: impl FnOnce()) {
+pub(super) fn exchange(_: &[Message], _: &mut [Message], _: impl FnOnce()) {
     unreachable!("`join` refuses a second rank")
 }

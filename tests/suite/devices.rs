@@ -59,7 +59,7 @@ fn a_build_without_mpi_refuses_to_be_one_of_several_ranks() {
 #[test]
 fn bench_reports_each_configuration_with_its_kernels_and_its_memory() {
     let report = Desk::new()
-        .call("bench --cells 64 --precision f32 --preset paper --repeats 2 --json")
+        .call("bench --cells 64 --flow smooth --precision f32 --preset paper --repeats 2 --json")
         .exits(0)
         .json();
     let [gpu, cpu] = report["results"].as_array().unwrap().as_slice() else {

@@ -1,7 +1,10 @@
 //! The tests that drive the `dfhweno` binary or the public library, as one program to link once.
 
+mod changes;
 mod converge;
 mod devices;
+#[cfg(target_os = "linux")]
+mod faults;
 mod folder;
 #[cfg(unix)]
 mod interruptions;

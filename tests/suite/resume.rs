@@ -167,13 +167,13 @@ fn newer_formats_are_refused() {
     desk.run("out", "--steps 1");
     let checkpoint = desk.checkpoints("out").remove(0);
     let mut bytes = fs::read(&checkpoint).unwrap();
-    bytes[8] = 2;
+    bytes[8] = 3;
     fs::write(checkpoint, bytes).unwrap();
-    desk.call("resume out").exits(2).says(".ckpt has format 2");
-    fs::write(desk.path("out/run.json"), r#"{"format": 2}"#).unwrap();
+    desk.call("resume out").exits(2).says(".ckpt has format 3");
+    fs::write(desk.path("out/run.json"), r#"{"format": 3}"#).unwrap();
     desk.call("resume out")
         .exits(2)
-        .says("run.json has format 2");
+        .says("run.json has format 3");
 }
 
 /// The fixture is the small case on 6 × 5 cells in f64, run to t = 0.25. Never regenerate it.

@@ -273,11 +273,9 @@ fn compare_measures_two_folders_of_either_format_and_refuses_unlike_ones() {
         gaps.into_iter().fold(0.0, f64::max)
     );
 
-    desk.run("coarse", "--cells 8x8 --end-time 0.25");
+    desk.run("wide", "--set grid.x=[0,4*pi] --end-time 0.25");
     desk.run("short", "--end-time 0.1");
-    desk.call("compare a coarse")
-        .exits(2)
-        .says("different grids");
+    desk.call("compare a wide").exits(2).says("different boxes");
     desk.call("compare a short").exits(2).says("same time");
     desk.call("compare a nowhere").exits(2).says("holds no run");
     desk.call("compare a b --cells 8")

@@ -1,83 +1,173 @@
 //! A block's cells in main memory.
 
+use std::marker::PhantomData;
+
 use super::memory::{Aligned, CACHE_LINE};
-use crate::backend::BlockShape;
-use crate::blocks::ghost_depths;
+use crate::backend::subdomain::BlockShape;
+use crate::blocks::{ghost_depths, padded_size};
 use crate::error::Result;
-use crate::kernels::lanes::{Lanes, MOST_LANES, Real, Scalar};
-use crate::kernels::vector::{CELL_VALUES, Cell, Vector, each};
+use crate::kernels::constants::Constants;
+use crate::kernels::lanes::{Lanes, MOST_LANES, Real};
+use crate::kernels::vector::{TURN, Vector, each};
+
+/// A cell, counted from its block's first; a ghost's indices can be negative.
+pub(super) type Place = [isize; 3];
+
+pub(super) fn place_of(cell: [usize; 3]) -> Place {
+    cell.map(|index| index as isize)
+}
+
+#[inline(always)]
+pub(super) fn shifted(mut place: Place, axis: usize, offset: isize) -> Place {
+    place[axis] += offset;
+    place
+}
 
 /// Where the cells lie: `[row][value][column]`. The ghost columns share the padding between two
 /// lines, so that each line's first real cell is aligned.
 #[derive(Clone, Copy)]
 pub(super) struct Addressing {
-    pub size: [usize; 2],
-    pub ghost_rows: usize,
+    padded: [usize; 3],
+    ghosts: [usize; 3],
+    values: usize,
     /// From a cell's value to its next one.
     pub pitch: usize,
 }
 
 impl Addressing {
-    pub fn new<R>(size: [usize; 2], active: [bool; 2]) -> Self {
-        let [ghost_columns, ghost_rows] = ghost_depths(active);
+    fn new<R>(size: [usize; 3], active: [bool; 3], values: usize) -> Self {
+        let padded = padded_size(size, active);
         // An odd number of cache lines keeps a cell's values in different cache sets.
         let per_line = CACHE_LINE / size_of::<R>();
-        let pitch = ((size[0] + 2 * ghost_columns).div_ceil(per_line) | 1) * per_line;
+        let pitch = (padded[0].div_ceil(per_line) | 1) * per_line;
         Self {
-            size,
-            ghost_rows,
+            padded,
+            ghosts: ghost_depths(active),
+            values,
             pitch,
         }
     }
 
-    /// The length of an array of `values` numbers a cell, with room for a register to overrun.
-    pub fn len(&self, values: usize) -> usize {
-        (self.size[1] + 2 * self.ghost_rows) * values * self.pitch + 3 * MOST_LANES
+    /// With room for a register to overrun.
+    fn len(&self) -> usize {
+        self.padded[1] * self.padded[2] * self.values * self.pitch + 4 * MOST_LANES
     }
 
     #[inline(always)]
-    fn index(&self, values: usize, [i, j]: [isize; 2]) -> usize {
-        (MOST_LANES + self.ghost_rows.wrapping_add_signed(j) * values * self.pitch)
-            .wrapping_add_signed(i)
+    pub fn index(&self, [i, j, k]: Place, value: usize) -> usize {
+        let row = self.ghosts[2].wrapping_add_signed(k) * self.padded[1]
+            + self.ghosts[1].wrapping_add_signed(j);
+        (MOST_LANES + (row * self.values + value) * self.pitch).wrapping_add_signed(i)
+    }
+}
+
+/// The memory that a block of `size` takes, with `values` numbers a cell in all.
+pub(crate) fn block_bytes<R>(size: [usize; 3], values: usize, active: [bool; 3]) -> f64 {
+    let Addressing { padded, pitch, .. } = Addressing::new::<R>(size, active, values);
+    [padded[1], padded[2], values * pitch * size_of::<R>()]
+        .map(|count| count as f64)
+        .iter()
+        .product()
+}
+
+/// Some values for each cell of a block.
+pub(super) struct CellArray<R> {
+    pub addressing: Addressing,
+    pub numbers: Aligned<R>,
+}
+
+impl<R: Real> CellArray<R> {
+    fn new(size: [usize; 3], active: [bool; 3], values: usize) -> Result<Self> {
+        let addressing = Addressing::new::<R>(size, active, values);
+        Ok(Self {
+            addressing,
+            numbers: Aligned::new(addressing.len())?,
+        })
     }
 
-    /// Of the cell's first value.
+    /// The lines of a row from `value` on, each from the column of `place` on.
     #[inline(always)]
-    pub fn cell(&self, place: [isize; 2]) -> usize {
-        self.index(CELL_VALUES, place)
+    pub fn at(&self, place: Place, value: usize) -> &[R] {
+        &self.numbers[self.addressing.index(place, value)..]
     }
 
+    pub fn at_mut(&mut self, place: Place, value: usize) -> &mut [R] {
+        &mut self.numbers[self.addressing.index(place, value)..]
+    }
+
+    pub fn share(&mut self) -> SharedArray<'_, R> {
+        SharedArray {
+            addressing: self.addressing,
+            first: self.numbers.as_mut_ptr(),
+            len: self.numbers.len(),
+            borrowed: PhantomData,
+        }
+    }
+}
+
+/// A [`CellArray`] that several threads work on at once, each writing to lines of its own.
+#[derive(Clone, Copy)]
+pub(super) struct SharedArray<'a, R> {
+    pub addressing: Addressing,
+    first: *mut R,
+    len: usize,
+    borrowed: PhantomData<&'a mut [R]>,
+}
+
+// SAFETY: its methods are unsafe, and leave it to their callers to keep threads apart.
+unsafe impl<R: Send> Send for SharedArray<'_, R> {}
+// SAFETY: as above.
+unsafe impl<R: Send> Sync for SharedArray<'_, R> {}
+
+impl<'a, R> SharedArray<'a, R> {
     #[inline(always)]
-    pub fn mark(&self, place: [isize; 2]) -> usize {
-        self.index(1, place)
+    fn span(self, place: Place, value: usize, lines: usize, count: usize) -> *mut [R] {
+        let start = self.addressing.index(place, value);
+        let len = (lines - 1) * self.addressing.pitch + count;
+        assert!(start <= self.len && len <= self.len - start);
+        std::ptr::slice_from_raw_parts_mut(self.first.wrapping_add(start), len)
     }
 
-    pub fn row_len(&self) -> usize {
-        CELL_VALUES * self.pitch
+    /// `count` columns of `lines` lines of a row, from `value` on.
+    ///
+    /// # Safety
+    /// Nothing may write to those lines while the slice is in use.
+    #[inline(always)]
+    pub unsafe fn lines(self, place: Place, value: usize, lines: usize, count: usize) -> &'a [R] {
+        // SAFETY: the span lies within the array, and the caller keeps writers away.
+        unsafe { &*self.span(place, value, lines, count) }
     }
 
-    pub fn scalar_cell<R: Real>(&self, values: &[R], place: [isize; 2]) -> Cell<Scalar<R>> {
-        load_cell((), &values[self.cell(place)..], self.pitch)
+    /// # Safety
+    /// Nothing else may use those lines while the slice is in use.
+    #[inline(always)]
+    pub unsafe fn lines_mut(
+        self,
+        place: Place,
+        value: usize,
+        lines: usize,
+        count: usize,
+    ) -> &'a mut [R] {
+        // SAFETY: the span lies within the array, and the caller keeps all others away.
+        unsafe { &mut *self.span(place, value, lines, count) }
     }
 }
 
 pub(super) struct Block<R> {
-    pub addressing: Addressing,
-    pub waiting: [[bool; 2]; 2],
-    pub slots: Vec<Aligned<R>>,
-    pub marks: Aligned<R>,
+    pub shape: BlockShape,
+    pub slots: Vec<CellArray<R>>,
+    pub planes: CellArray<R>,
 }
 
 impl<R: Real> Block<R> {
-    pub fn new(shape: BlockShape, slots: usize, active: [bool; 2]) -> Result<Self> {
-        let addressing = Addressing::new::<R>(shape.size, active);
+    pub fn new(shape: BlockShape, slots: usize, constants: &Constants) -> Result<Self> {
+        let array = |values| CellArray::new(shape.region.size, constants.active, values);
         Ok(Self {
-            addressing,
-            waiting: shape.waiting,
+            shape,
             slots: (0..slots)
-                .map(|_| Aligned::new(addressing.len(CELL_VALUES)))
+                .map(|_| array(constants.shape.values()))
                 .collect::<Result<_>>()?,
-            marks: Aligned::new(addressing.len(1))?,
+            planes: array(constants.planes.count)?,
         })
     }
 }
@@ -89,7 +179,22 @@ fn span<L: Lanes>(pitch: usize) -> usize {
     pitch.saturating_mul(7).saturating_add(L::WIDTH)
 }
 
-/// Part `part` of the cells whose first value starts `values`.
+/// Vector number `part` of the cells whose first value starts `values`, as seen along `axis`.
+#[inline(always)]
+pub(super) fn load_along<L: Lanes>(
+    token: L::Token,
+    values: &[L::Real],
+    pitch: usize,
+    part: usize,
+    axis: usize,
+) -> Vector<L> {
+    let (lines, turn) = (&values[8 * part * pitch..][..span::<L>(pitch)], &TURN[axis]);
+    // SAFETY: no line is past the eighth, so each register lies within the span.
+    Vector(
+        each!(8, k => L::load(token, unsafe { lines.get_unchecked(turn[k] * pitch..turn[k] * pitch + L::WIDTH) })),
+    )
+}
+
 #[inline(always)]
 pub(super) fn load<L: Lanes>(
     token: L::Token,
@@ -97,16 +202,23 @@ pub(super) fn load<L: Lanes>(
     pitch: usize,
     part: usize,
 ) -> Vector<L> {
-    let lines = &values[8 * part * pitch..][..span::<L>(pitch)];
-    // SAFETY: k ≤ 7, so each register lies within the span.
-    Vector(
-        each!(8, k => L::load(token, unsafe { lines.get_unchecked(k * pitch..k * pitch + L::WIDTH) })),
-    )
+    load_along(token, values, pitch, part, 0)
 }
 
 #[inline(always)]
-pub(super) fn load_cell<L: Lanes>(token: L::Token, values: &[L::Real], pitch: usize) -> Cell<L> {
-    each!(3, part => load(token, values, pitch, part))
+pub(super) fn store_along<L: Lanes>(
+    vector: Vector<L>,
+    values: &mut [L::Real],
+    pitch: usize,
+    part: usize,
+    axis: usize,
+) {
+    let (lines, turn) = (
+        &mut values[8 * part * pitch..][..span::<L>(pitch)],
+        &TURN[axis],
+    );
+    // SAFETY: as in `load_along`.
+    each!(8, k => vector.0[k].store(unsafe { lines.get_unchecked_mut(turn[k] * pitch..turn[k] * pitch + L::WIDTH) }));
 }
 
 #[inline(always)]
@@ -116,36 +228,52 @@ pub(super) fn store<L: Lanes>(
     pitch: usize,
     part: usize,
 ) {
-    let lines = &mut values[8 * part * pitch..][..span::<L>(pitch)];
-    // SAFETY: as in `load`.
-    each!(8, k => vector.0[k].store(unsafe { lines.get_unchecked_mut(k * pitch..k * pitch + L::WIDTH) }));
+    store_along(vector, values, pitch, part, 0);
 }
 
-/// A row of a block's cells, from some column on.
+/// A row that will soon be needed.
 #[derive(Clone, Copy)]
-pub(super) struct Row<'a, R> {
-    pub values: &'a [R],
-    pub pitch: usize,
+pub(super) struct Upcoming<R> {
+    first: *const R,
+    pitch: usize,
+    lines: usize,
 }
 
-impl<R> Row<'_, R> {
+impl<R> Upcoming<R> {
+    pub const NOTHING: Self = Self {
+        first: std::ptr::null(),
+        pitch: 0,
+        lines: 0,
+    };
+
+    /// The row need not exist.
+    pub fn new(array: SharedArray<R>, place: Place) -> Self {
+        let Addressing { pitch, values, .. } = array.addressing;
+        let first = array
+            .first
+            .wrapping_add(array.addressing.index(place, 0))
+            .cast_const();
+        Self {
+            first,
+            pitch,
+            lines: values,
+        }
+    }
+
     /// Asks for the cells at `column` to be brought into cache. A row is too many streams for the
     /// processor's own prefetcher, so the kernels that are rich in arithmetic fetch for the others.
     #[inline(always)]
     pub fn prefetch(self, column: usize) {
         #[cfg(target_arch = "x86_64")]
-        if column < self.values.len() && (column * size_of::<R>()).is_multiple_of(CACHE_LINE) {
+        if (column * size_of::<R>()).is_multiple_of(CACHE_LINE) {
             use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
-            for value in 0..CELL_VALUES {
-                let address = self
-                    .values
-                    .as_ptr()
-                    .wrapping_add(column + value * self.pitch);
+            for line in 0..self.lines {
+                let address = self.first.wrapping_add(column + line * self.pitch);
                 // SAFETY: a prefetch reads nothing, and every x86-64 processor has it.
                 unsafe { _mm_prefetch::<_MM_HINT_T1>(address.cast()) };
             }
         }
         #[cfg(not(target_arch = "x86_64"))]
-        let _ = column;
+        let _ = (column, self.first, self.pitch, self.lines);
     }
 }

@@ -2,8 +2,10 @@
 
 use fearless_simd::{Level, Simd};
 
-use super::{Cpu, Workers};
-use crate::backend::{Device, Share};
+use super::device::Cpu;
+use super::workers::Workers;
+use crate::backend::device::Device;
+use crate::backend::subdomain::Subdomain;
 use crate::error::Result;
 use crate::kernels::lanes::{Lanes, Real, Scalar, Wide};
 
@@ -31,25 +33,32 @@ pub(crate) fn instruction_set() -> &'static str {
 
 pub(crate) fn open_simd<R: Real>(
     level: Level,
-    share: Share,
+    subdomain: Subdomain,
     workers: Workers,
 ) -> Result<Box<dyn Device>> {
-    with_widest!(level, |_, simd| open_wide::<R, _>(simd, share, workers));
-    open_scalar::<R>(share, workers)
+    with_widest!(level, |_, simd| open_wide::<R, _>(simd, subdomain, workers));
+    open_scalar::<R>(subdomain, workers)
 }
 
-pub(crate) fn open_scalar<R: Real>(share: Share, workers: Workers) -> Result<Box<dyn Device>> {
-    open::<Scalar<R>>((), share, workers)
+pub(crate) fn open_scalar<R: Real>(
+    subdomain: Subdomain,
+    workers: Workers,
+) -> Result<Box<dyn Device>> {
+    open::<Scalar<R>>((), subdomain, workers)
 }
 
-fn open_wide<R: Real, S: Simd>(simd: S, share: Share, workers: Workers) -> Result<Box<dyn Device>> {
-    open::<Wide<R, S>>(simd, share, workers)
+fn open_wide<R: Real, S: Simd>(
+    simd: S,
+    subdomain: Subdomain,
+    workers: Workers,
+) -> Result<Box<dyn Device>> {
+    open::<Wide<R, S>>(simd, subdomain, workers)
 }
 
 fn open<L: Lanes + 'static>(
     token: L::Token,
-    share: Share,
+    subdomain: Subdomain,
     workers: Workers,
 ) -> Result<Box<dyn Device>> {
-    Ok(Box::new(Cpu::<L>::new(token, share, workers)?))
+    Ok(Box::new(Cpu::<L>::new(token, subdomain, workers)?))
 }

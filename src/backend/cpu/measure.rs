@@ -1,95 +1,161 @@
-//! The two read-only passes over a block: the survey and the totals.
+//! The two read-only passes over a block: the extrema and the totals.
 
 use std::ops::Range;
 
-use bytemuck::Zeroable;
-
-use super::block::{Addressing, load};
-use crate::kernels::Constants;
-use crate::kernels::face::VALUE;
+use super::block::{Block, Place, load, place_of, shifted};
+use super::formulas::evaluate_row;
+use crate::backend::device::Slot;
+use crate::backend::subdomain::CellFormulas;
+use crate::blocks::Region;
+use crate::formula::Program;
+use crate::kernels::constants::Constants;
+use crate::kernels::extrema::{EXTREMA, Extrema, cell_extrema};
 use crate::kernels::lanes::{Lanes, MOST_LANES, Real, Scalar};
-use crate::kernels::survey::{Survey, survey_cell};
 use crate::kernels::totals::{RUN_LENGTH, TOTALS, cell_totals};
 use crate::kernels::vector::{NORMAL_FIELD, each};
 
-pub(super) fn survey_rows<L: Lanes>(
-    token: L::Token,
-    addressing: Addressing,
-    cells: &[L::Real],
-    rows: Range<usize>,
-    gamma: f64,
-) -> Survey {
-    let Addressing { size, pitch, .. } = addressing;
-    let mut lanes = [[L::Real::zeroed(); MOST_LANES]; 8];
-    L::specialised(
-        token,
-        #[inline(always)]
-        || {
-            let empty: [f64; 8] = bytemuck::cast(Survey::EMPTY);
-            let mut largest = each!(8, k => L::splat(token, empty[k]));
-            let mut padded = [L::Real::zeroed(); 8 * MOST_LANES];
-            for row in rows {
-                let cells = &cells[addressing.cell([0, row as isize])..];
-                for column in (0..size[0]).step_by(L::WIDTH) {
-                    // Seeing a cell twice changes no maximum, so the last register overlaps or repeats.
-                    let state = if size[0] >= L::WIDTH {
-                        load::<L>(
-                            token,
-                            &cells[column.min(size[0] - L::WIDTH)..],
-                            pitch,
-                            VALUE,
-                        )
-                    } else {
-                        for (index, value) in padded.iter_mut().enumerate() {
-                            *value =
-                                cells[index / MOST_LANES * pitch + index % MOST_LANES % size[0]];
-                        }
-                        load(token, &padded, MOST_LANES, VALUE)
-                    };
-                    let found = survey_cell(state, gamma);
-                    largest = each!(8, k => found[k].larger(largest[k]));
-                }
-            }
-            each!(8, k => largest[k].store(&mut lanes[k]));
-        },
-    );
-    let surveys = (0..L::WIDTH)
-        .map(|lane| bytemuck::cast::<[f64; 8], _>(lanes.map(|field| field[lane].into())));
-    surveys.fold(Survey::EMPTY, Survey::merge)
+/// Some rows of one of a block's states, at some time.
+pub(super) struct StateRows<'a, R> {
+    pub block: &'a Block<R>,
+    pub slot: Slot,
+    pub rows: Range<usize>,
+    pub time: f64,
 }
 
-/// The sums over each run of cells in `rows`.
-pub(super) fn total_rows<R: Real>(
-    addressing: Addressing,
-    cells: &[R],
-    rows: Range<usize>,
-    constants: &Constants,
-) -> Vec<[f64; TOTALS]> {
-    let width = addressing.size[0];
-    let field_step = |place: [isize; 2], axis: usize| {
-        let [lower, upper] = [-1, 1].map(|side| {
-            let mut place = place;
-            place[axis] += side * isize::from(constants.active[axis]);
-            Scalar(cells[addressing.cell(place) + (NORMAL_FIELD + axis) * addressing.pitch])
-        });
-        upper - lower
-    };
-    let total_run = |first: usize, row: usize| {
-        let mut sums = [0.0; TOTALS];
-        for column in first..(first + RUN_LENGTH).min(width) {
-            let place = [column as isize, row as isize];
-            let steps = [0, 1].map(|axis| field_step(place, axis));
-            let terms = cell_totals(&addressing.scalar_cell(cells, place), steps, constants);
-            for (sum, term) in sums.iter_mut().zip(terms) {
-                *sum += term.get();
+impl<R: Real> StateRows<'_, R> {
+    fn width(&self) -> usize {
+        self.block.shape.region.size[0]
+    }
+
+    fn place(&self, row: usize) -> Place {
+        place_of(Region::whole(self.block.shape.region.size).row_start(row))
+    }
+
+    /// Each result takes `width` numbers of `out`.
+    fn evaluate(&self, program: &Program, row: usize, constants: &Constants, out: &mut [R]) {
+        let (first, place) = (
+            place_of(self.block.shape.region.row_start(row)),
+            self.place(row),
+        );
+        let line = |value: usize| match value.checked_sub(constants.shape.values()) {
+            Some(plane) => self.block.planes.at(place, plane),
+            None => self.block.slots[self.slot].at(place, value),
+        };
+        evaluate_row(
+            program,
+            first,
+            self.time,
+            self.width(),
+            &line,
+            out,
+            self.width(),
+        );
+    }
+
+    pub fn extrema<L: Lanes<Real = R>>(
+        &self,
+        token: L::Token,
+        constants: &Constants,
+        formulas: &CellFormulas,
+    ) -> Extrema {
+        let (cells, width) = (&self.block.slots[self.slot], self.width());
+        let pitch = cells.addressing.pitch;
+        let mut lanes = [[R::zeroed(); MOST_LANES]; EXTREMA];
+        let mut limits = vec![R::zeroed(); 2 * width];
+        L::specialised(
+            token,
+            #[inline(always)]
+            || {
+                let empty: [f64; EXTREMA] = bytemuck::cast(Extrema::EMPTY);
+                let mut largest = [L::splat(token, 0.0); EXTREMA];
+                for (largest, empty) in largest.iter_mut().zip(empty) {
+                    *largest = L::splat(token, empty);
+                }
+                let mut padded = [R::zeroed(); 10 * MOST_LANES];
+                for row in self.rows.clone() {
+                    if let Some(program) = &formulas.step_limits {
+                        self.evaluate(program, row, constants, &mut limits);
+                    }
+                    let cells = cells.at(self.place(row), 0);
+                    for column in (0..width).step_by(L::WIDTH) {
+                        // Seeing a cell twice changes no maximum, so the last register overlaps or repeats.
+                        let (state, limits) = if width >= L::WIDTH {
+                            let column = column.min(width - L::WIDTH);
+                            (
+                                load::<L>(token, &cells[column..], pitch, 0),
+                                each!(2, k => L::load(token, &limits[k * width + column..])),
+                            )
+                        } else {
+                            for (index, value) in padded.iter_mut().enumerate() {
+                                let (line, column) =
+                                    (index / MOST_LANES, index % MOST_LANES % width);
+                                *value = if line < 8 {
+                                    cells[line * pitch + column]
+                                } else {
+                                    limits[(line - 8) * width + column]
+                                };
+                            }
+                            (
+                                load(token, &padded, MOST_LANES, 0),
+                                each!(2, k => L::load(token, &padded[(8 + k) * MOST_LANES..])),
+                            )
+                        };
+                        for (largest, found) in largest
+                            .iter_mut()
+                            .zip(cell_extrema(state, limits, constants))
+                        {
+                            *largest = found.larger(*largest);
+                        }
+                    }
+                }
+                for (largest, lanes) in largest.into_iter().zip(&mut lanes) {
+                    largest.store(lanes);
+                }
+            },
+        );
+        let each_lane = (0..L::WIDTH)
+            .map(|lane| bytemuck::cast::<[f64; EXTREMA], _>(lanes.map(|field| field[lane].into())));
+        each_lane.fold(Extrema::EMPTY, Extrema::merge)
+    }
+
+    /// The sums over each run of cells, one run after another.
+    pub fn totals(&self, constants: &Constants, formulas: &CellFormulas) -> Vec<f64> {
+        let (cells, width) = (&self.block.slots[self.slot], self.width());
+        let pitch = cells.addressing.pitch;
+        let mut integrands = vec![R::zeroed(); (formulas.total_count() - TOTALS) * width];
+        let mut totals = Vec::new();
+        for row in self.rows.clone() {
+            if let Some(program) = &formulas.integrands {
+                self.evaluate(program, row, constants, &mut integrands);
+            }
+            let place = self.place(row);
+            let own = cells.at(place, 0);
+            let fields = [0, 1, 2].map(|axis| {
+                let reach = isize::from(constants.active[axis]);
+                [-reach, reach]
+                    .map(|offset| cells.at(shifted(place, axis, offset), NORMAL_FIELD + axis))
+            });
+            for first in (0..width).step_by(RUN_LENGTH) {
+                let (run, mut sums) = (first..(first + RUN_LENGTH).min(width), [0.0; TOTALS]);
+                for column in run.clone() {
+                    let slopes = each!(3, axis => Scalar(if axis < constants.shape.axes { own[(8 * (1 + axis) + NORMAL_FIELD + axis) * pitch + column] } else { R::zeroed() }));
+                    let steps = fields.map(|[lower, upper]| Scalar(upper[column] - lower[column]));
+                    let terms =
+                        cell_totals(load((), &own[column..], pitch, 0), slopes, steps, constants);
+                    for (sum, term) in sums.iter_mut().zip(terms) {
+                        *sum += term.get();
+                    }
+                }
+                totals.extend(sums);
+                let sum_run = |line: &[R]| {
+                    line[run.clone()]
+                        .iter()
+                        .map(|&value| value.into())
+                        .sum::<f64>()
+                };
+                totals.extend(integrands.chunks_exact(width).map(sum_run));
             }
         }
-        sums
-    };
-    rows.flat_map(|row| {
-        (0..width)
-            .step_by(RUN_LENGTH)
-            .map(move |first| total_run(first, row))
-    })
-    .collect()
+        totals
+    }
 }

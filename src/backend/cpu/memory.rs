@@ -16,7 +16,7 @@ pub(super) struct Aligned<R> {
 impl<R: Real> Aligned<R> {
     pub fn new(len: usize) -> Result<Self> {
         let values: Vec<R> = bytemuck::allocation::try_zeroed_vec(len + CACHE_LINE / size_of::<R>())
-            .map_err(|()| Error::input("the grid does not fit in the memory that this process may use; use fewer --cells, or raise its limit"))?;
+            .map_err(|()| Error::input("the grid does not fit in the memory that this process may use; use fewer `cells`, or raise its limit"))?;
         #[cfg(target_os = "linux")]
         ask_for_huge_pages(&values);
         let first = values.as_ptr().align_offset(CACHE_LINE);

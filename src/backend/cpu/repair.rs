@@ -1,27 +1,44 @@
 //! The positivity limiter's passes over a block. Few cells take part, so they go one at a time.
 
-use super::block::{Block, store};
-use super::sweep::Sweep;
+use super::block::{Block, Place, load, load_along, place_of, shifted, store};
+use super::forcing::Forcing;
+use super::lines::pitch;
+use super::stage::{StageArrays, StageSetting, Strip};
 use super::workers::{Workers, flushing_subnormals};
-use crate::backend::Stage;
-use crate::kernels::Constants;
-use crate::kernels::face::VALUE;
+use crate::blocks::Region;
+use crate::kernels::constants::Constants;
 use crate::kernels::lanes::{Real, Scalar};
-use crate::kernels::positivity::{Repairs, SAFE, floor_energy, pass_of};
-use crate::kernels::repair::{Marks, Neighbourhood, needs_repair, repair_cell};
+use crate::kernels::positivity::{
+    PASSES, Repairs, SAFE, floor_energy, pass_of, positives, theta_of,
+};
+use crate::kernels::repair::{Marks, Neighbourhood, RepairedCell, needs_repair, repair_cell};
+use crate::kernels::stencil::cell_parts;
+use crate::kernels::vector::{ENERGY, Vector};
 
 /// The cells that a thread takes at a time.
 const CHUNK: usize = 32;
 
+fn marks_plane(constants: &Constants) -> usize {
+    constants.planes.marks.expect("the repair has its marks")
+}
+
+/// A cell, and then those across its faces. Along a skipped axis, it is its own neighbour.
+fn with_neighbours(place: Place, active: [bool; 3]) -> [Place; 7] {
+    std::array::from_fn(|index| match index.checked_sub(1) {
+        Some(face) if active[face / 2] => shifted(place, face / 2, 2 * (face % 2) as isize - 1),
+        _ => place,
+    })
+}
+
 /// The cells that are marked or next to a mark, with their marks.
-fn marked_cells<R: Real>(block: &Block<R>, active: [bool; 2]) -> Vec<([isize; 2], Marks)> {
-    let (addressing, marks) = (block.addressing, &block.marks[..]);
-    let ([x, y], [width, height]) = (active.map(isize::from), addressing.size);
-    let safe = R::round_from(SAFE);
+fn marked_cells<R: Real>(block: &Block<R>, constants: &Constants) -> Vec<(Place, Marks)> {
+    let (region, safe) = (Region::whole(block.shape.region.size), R::round_from(SAFE));
+    let width = region.size[0];
     let mut cells = Vec::new();
-    for row in 0..height as isize {
-        let lines = [[0, 0], [-x, 0], [x, 0], [0, -y], [0, y]]
-            .map(|[i, j]| &marks[addressing.mark([i, row + j])..][..width]);
+    for row in 0..region.row_count() {
+        let place = place_of(region.row_start(row));
+        let lines = with_neighbours(place, constants.active)
+            .map(|place| &block.planes.at(place, marks_plane(constants))[..width]);
         for first in (0..width).step_by(CHUNK) {
             let columns = first..(first + CHUNK).min(width);
             let any_mark = |line: &&[R]| {
@@ -32,94 +49,136 @@ fn marked_cells<R: Real>(block: &Block<R>, active: [bool; 2]) -> Vec<([isize; 2]
             if lines.iter().any(any_mark) {
                 let around = columns.map(|column| {
                     (
-                        [column as isize, row],
+                        shifted(place, 0, column as isize),
                         lines.map(|line| line[column].into()),
                     )
                 });
-                cells.extend(around.filter(|(_, marks)| *marks != [SAFE; 5]));
+                cells.extend(around.filter(|(_, marks)| *marks != [SAFE; 7]));
             }
         }
     }
     cells
 }
 
+fn neighbourhood<R: Real>(
+    strip: &Strip<Scalar<R>>,
+    marks: Marks,
+    sources: &mut [R],
+) -> Neighbourhood<R> {
+    let (constants, pitch) = (strip.setting.constants, strip.pitch());
+    let parts = |axis: usize, offset: isize| {
+        let cell = strip.input(axis, offset);
+        let psi = constants
+            .shape
+            .psi()
+            .map_or(R::zeroed(), |value| cell[value * pitch]);
+        let [state, slope] = [0, 1 + axis].map(|part| load_along((), cell, pitch, part, axis));
+        cell_parts(state, slope, Scalar(psi), constants.gas).0
+    };
+    let forcing = Forcing::new(strip, sources).map(|forcing| forcing.rate(0, 0).0);
+    Neighbourhood {
+        lines: [0, 1, 2].map(|axis| {
+            constants.active[axis].then(|| [-2, -1, 0, 1, 2].map(|offset| parts(axis, offset)))
+        }),
+        marks,
+        old: load((), strip.input(0, 0), pitch, 0),
+        forcing: forcing.unwrap_or(Vector::splat(Scalar(R::zeroed()))),
+        saved: load((), strip.saved(), pitch, 0),
+        start: load((), strip.start(), pitch, 0),
+    }
+}
+
 /// Whether any cell chose its θ in this pass.
 pub(super) fn repair_block<R: Real>(
     block: &mut Block<R>,
     pass: usize,
-    sweep: &Sweep,
+    setting: StageSetting,
     workers: &Workers,
 ) -> bool {
-    let Sweep {
+    let StageSetting {
         constants,
         stage,
-        dt,
-        speeds,
-    } = *sweep;
-    let addressing = block.addressing;
-    let mut cells = marked_cells(block, constants.active);
+        control,
+        ..
+    } = setting;
+    let mut cells = marked_cells(block, constants);
     cells.retain(|(_, marks)| needs_repair(marks, pass));
-    let cell = |slot: usize, place| addressing.scalar_cell(&block.slots[slot], place);
-    let repair = |&(place, marks): &([isize; 2], Marks)| {
-        let lines = [0, 1].map(|axis| {
-            [-2, -1, 0, 1, 2].map(|offset| {
-                let mut place = place;
-                place[axis] += offset * isize::from(constants.active[axis]);
-                cell(stage.input, place)
-            })
-        });
-        let [start, saved] =
-            [stage.start, stage.saved.unwrap_or(stage.start)].map(|slot| cell(slot, place)[VALUE]);
-        let around = Neighbourhood {
-            lines,
-            marks,
-            start,
-            saved,
+    let arrays = StageArrays::new(block, stage);
+    let repair_chunk = |cells: &[(Place, Marks)]| -> Vec<(Place, RepairedCell<R>)> {
+        let source_lines = setting
+            .formulas
+            .sources
+            .as_ref()
+            .map_or(0, |program| program.result_count());
+        let mut sources = vec![R::zeroed(); source_lines * pitch::<R>()];
+        let repair = |&(place, marks): &(Place, Marks)| {
+            // SAFETY: nothing is written until all the threads are done.
+            let strip = unsafe { Strip::new((), setting, arrays, place, 1) };
+            let around = neighbourhood(&strip, marks, &mut sources);
+            (
+                place,
+                repair_cell(&around, pass, control, stage.weights, constants),
+            )
         };
-        (
-            place,
-            repair_cell(&around, pass, (dt, speeds), stage.weights, constants),
-        )
+        cells.iter().map(repair).collect()
     };
     let repaired = workers.collect(cells.chunks(CHUNK).collect(), |cells| {
-        flushing_subnormals(|| cells.iter().map(repair).collect::<Vec<_>>())
+        flushing_subnormals(|| repair_chunk(cells))
     });
-    let mut chose = false;
-    for (place, (state, mark)) in repaired.into_iter().flatten() {
+    let (mut chose, pitch) = (false, block.planes.addressing.pitch);
+    for (place, cell) in repaired.into_iter().flatten() {
         store(
-            state,
-            &mut block.slots[stage.output][addressing.cell(place)..],
-            addressing.pitch,
-            VALUE,
+            cell.state,
+            block.slots[stage.output].at_mut(place, 0),
+            pitch,
+            0,
         );
-        block.marks[addressing.mark(place)] = R::round_from(mark);
-        chose |= pass_of(mark) == pass;
+        block.planes.at_mut(place, marks_plane(constants))[0] = R::round_from(cell.mark);
+        if let Some(first) = constants.planes.mass_fluxes {
+            for face in 0..2 * constants.shape.axes {
+                block.planes.at_mut(place, first + face)[0] = cell.mass_fluxes[face].0;
+            }
+        }
+        chose |= pass_of(cell.mark) == pass;
     }
     chose
 }
 
 /// Only a marked cell or its neighbour can need the floor.
-pub(super) fn settle_block<R: Real>(
+pub(super) fn floor_block<R: Real>(
     block: &mut Block<R>,
-    stage: &Stage,
-    constants: &Constants,
+    setting: StageSetting,
     repairs: &mut Repairs,
 ) {
-    let addressing = block.addressing;
-    for (place, marks) in marked_cells(block, constants.active) {
-        let [old, mut result] = [stage.input, stage.output]
-            .map(|slot| addressing.scalar_cell(&block.slots[slot], place)[VALUE]);
+    let StageSetting {
+        constants, stage, ..
+    } = setting;
+    let pitch = block.planes.addressing.pitch;
+    for (place, marks) in marked_cells(block, constants) {
         repairs.limited_cells += u64::from(pass_of(marks[0]) > 0);
-        let energy: Scalar<R> = floor_energy(old, result, constants.gamma);
-        if energy.get() > 0.0 {
-            result.0[7] = result.energy() + energy;
-            store(
-                result,
-                &mut block.slots[stage.output][addressing.cell(place)..],
-                addressing.pitch,
-                VALUE,
-            );
-            repairs.count_floor(energy.get() as f32);
+        if constants.gas.isothermal.is_some() && pass_of(marks[0]) > 0 {
+            // Slopes that the cell could not follow would drive the next stage too.
+            let theta = R::round_from(theta_of(marks[0], PASSES + 1));
+            for value in 8..constants.shape.first_scalar() {
+                let slope = &mut block.slots[stage.output].at_mut(place, value)[0];
+                *slope *= theta;
+            }
+        }
+        let state = |slot: usize, place: Place| {
+            load::<Scalar<R>>((), block.slots[slot].at(place, 0), pitch, 0)
+        };
+        let before = with_neighbours(place, constants.active)
+            .map(|place| positives(state(stage.input, place), constants.gas).map(Scalar::get));
+        let energy = floor_energy(
+            &before,
+            state(stage.output, place),
+            setting.control.least_entropy,
+            constants,
+        );
+        if energy > 0.0 {
+            let total = &mut block.slots[stage.output].at_mut(place, ENERGY)[0];
+            *total += R::round_from(energy);
+            repairs.count_floor(energy as f32);
         }
     }
 }

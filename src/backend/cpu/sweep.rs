@@ -1,297 +1,359 @@
-//! One Runge-Kutta stage over a band of rows: marches up narrow strips, so that the fluxes of
-//! both directions stay in cache until the update has used them.
+//! One Runge-Kutta stage over a tile of rows. It marches up narrow strips, so that the fluxes stay
+//! in cache until they are used. Each axis adds its part of the Euler step to the output's row,
+//! and [`finish_strip`] turns that sum into the stage's result.
 
-use std::ops::Range;
-
-use super::block::{Addressing, Row, load, load_cell, store};
+use super::block::{Upcoming, place_of};
+use super::finish::finish_strip;
+use super::forcing::add_forcing;
 use super::lines::{
-    CELL_PARTS, cell_line, face_line, line_len, pitch, slope_line, strip_width, window,
+    FACE_NORMAL, FACE_PSI, FACE_TRANSVERSE, FACE_VALUE, FaceLine, TRANSVERSE_AXES, cell_line,
+    linear_line, new_line, nonlinear_line, note_roughness, pitch, roughness_line, slope_line,
+    strip_width,
 };
 use super::memory::Aligned;
-use crate::backend::Stage;
+use super::stage::{StageArrays, StageSetting, Strip};
+use crate::blocks::Region;
 use crate::error::Result;
-use crate::kernels::Constants;
-use crate::kernels::face::{NORMAL, TRANSVERSE, VALUE};
 use crate::kernels::lanes::{Lanes, MOST_LANES, Real};
-use crate::kernels::positivity::{UNSAFE, positives, safety_mark};
-use crate::kernels::update::{add_term, correct_divergence};
-use crate::kernels::vector::{Cell, Vector, each};
+use crate::kernels::vector::{TURN, each};
+use crate::problem::Weights;
 
 /// One thread's lines.
 pub(super) struct Scratch<R> {
-    x_cells: Aligned<R>,
-    x_faces: Aligned<R>,
-    /// The last four rows, oldest first.
-    y_cells: [Aligned<R>; 4],
+    /// The last four rows of a march, oldest first.
+    pub rows: [Aligned<R>; 4],
     /// Below and above the row.
-    y_faces: [Aligned<R>; 2],
-    slopes: [Aligned<R>; 2],
-    marks: Aligned<R>,
+    pub row_faces: [Aligned<R>; 2],
+    pub x_cells: Aligned<R>,
+    pub x_faces: Aligned<R>,
+    /// For results that are used at once.
+    pub spare: Aligned<R>,
     /// Whether a sweep by this thread marked a cell unsafe.
     pub found_unsafe: bool,
 }
 
 impl<R: Real> Scratch<R> {
     pub fn new() -> Result<Self> {
-        let line = |parts| Aligned::new(line_len::<R>(parts));
         Ok(Self {
-            x_cells: line(CELL_PARTS)?,
-            x_faces: line(3)?,
-            y_cells: each!(4, _row => line(CELL_PARTS)?),
-            y_faces: [line(3)?, line(3)?],
-            slopes: [line(1)?, line(1)?],
-            marks: Aligned::new(pitch::<R>())?,
+            rows: each!(4, _row => new_line()?),
+            row_faces: [new_line()?, new_line()?],
+            x_cells: new_line()?,
+            x_faces: new_line()?,
+            spare: new_line()?,
             found_unsafe: false,
         })
     }
 }
 
-/// What all the bands of a stage share.
-pub(super) struct Sweep<'a> {
-    pub constants: &'a Constants,
-    pub stage: &'a Stage,
-    pub dt: f64,
-    pub speeds: [f64; 4],
+/// Some whole rows of a region of a block, which no other thread touches.
+pub(super) struct Tile<'a, R> {
+    pub arrays: StageArrays<'a, R>,
+    pub region: Region,
 }
 
-/// Some rows of a block. `input` and `saved` are whole; the others begin at the first of `rows`.
-pub(super) struct Band<'a, R> {
-    pub addressing: Addressing,
-    pub columns: Range<usize>,
-    pub rows: Range<usize>,
-    pub input: &'a [R],
-    pub saved: Option<&'a [R]>,
-    pub output: &'a mut [R],
-    pub start: &'a mut [R],
-    pub marks: &'a mut [R],
-}
+impl<'a, R: Real> Tile<'a, R> {
+    /// The tile in pieces that are no wider than a strip.
+    pub fn columns(&self) -> impl Iterator<Item = Region> + use<R> {
+        let width = self.region.size[0];
+        let even = width.div_ceil(width.div_ceil(strip_width::<R>()));
+        self.region.slices(0, even.next_multiple_of(MOST_LANES))
+    }
 
-pub(super) fn sweep_band<L: Lanes, const Z: bool>(
-    token: L::Token,
-    sweep: &Sweep,
-    scratch: &mut Scratch<L::Real>,
-    mut band: Band<L::Real>,
-) {
-    let strips = band.columns.len().div_ceil(strip_width::<L::Real>());
-    let width = band
-        .columns
-        .len()
-        .div_ceil(strips)
-        .next_multiple_of(MOST_LANES);
-    for first in band.columns.clone().step_by(width) {
-        let columns = first..(first + width).min(band.columns.end);
-        sweep_strip::<L, Z>(token, sweep, scratch, &mut band, columns);
+    /// Row (j, k) of one of [`Self::columns`].
+    pub fn strip<L: Lanes<Real = R>>(
+        &self,
+        token: L::Token,
+        setting: StageSetting<'a>,
+        column: Region,
+        [j, k]: [usize; 2],
+    ) -> Strip<'a, L> {
+        assert!(self.region.range(1).contains(&j) && self.region.range(2).contains(&k));
+        // SAFETY: tiles share no row. The only work planes that are read beyond a strip are the
+        // diffusive rates, and those are written in a pass of their own.
+        unsafe {
+            Strip::new(
+                token,
+                setting,
+                self.arrays,
+                place_of([column.start[0], j, k]),
+                column.size[0],
+            )
+        }
     }
 }
 
-fn sweep_strip<L: Lanes, const Z: bool>(
+pub(super) fn sweep_tile<L: Lanes>(
     token: L::Token,
-    sweep: &Sweep,
+    setting: StageSetting,
     scratch: &mut Scratch<L::Real>,
-    band: &mut Band<L::Real>,
-    columns: Range<usize>,
+    tile: &Tile<L::Real>,
 ) {
-    let (constants, count, left) = (sweep.constants, columns.len(), columns.start as isize);
-    let (addressing, input) = (band.addressing, band.input);
-    let global = |axis: usize| [sweep.speeds[axis], sweep.speeds[2 + axis]];
-    let input_at = |place| row_from(input, addressing.cell(place), addressing);
-    // Takes in the row two above `row`.
-    let climb = |scratch: &mut Scratch<L::Real>, row: isize| {
-        scratch.y_cells.rotate_left(1);
+    let active = setting.constants.active;
+    for column in tile.columns() {
+        if active[2] {
+            for j in column.range(1) {
+                for k in column.range(2) {
+                    march(
+                        &mut tile.strip::<L>(token, setting, column, [j, k]),
+                        2,
+                        k == column.start[2],
+                        scratch,
+                    );
+                }
+            }
+        }
+        for k in column.range(2) {
+            for j in column.range(1) {
+                let mut strip = tile.strip::<L>(token, setting, column, [j, k]);
+                if active[1] {
+                    march(&mut strip, 1, j == column.start[1], scratch);
+                }
+                if active[0] {
+                    sweep_along_x(&mut strip, scratch);
+                }
+                add_forcing(&mut strip, &mut scratch.spare);
+                scratch.found_unsafe |= finish_strip(&mut strip, &mut scratch.spare);
+            }
+        }
+    }
+}
+
+/// Adds the part of y or z. Unless this `begins` a march, the row before was the last one done.
+fn march<L: Lanes>(
+    strip: &mut Strip<L>,
+    axis: usize,
+    begins: bool,
+    scratch: &mut Scratch<L::Real>,
+) {
+    let (token, count, constants) = (strip.token, strip.count, strip.setting.constants);
+    for offset in if begins { -2 } else { 2 }..=2 {
+        scratch.rows.rotate_left(1);
         cell_line::<L>(
             token,
-            input_at([left, row + 2]),
-            1,
+            (strip.input(axis, offset), strip.pitch()),
+            axis,
             count,
             constants,
-            &mut scratch.y_cells[3],
+            &mut scratch.rows[3],
         );
-    };
-    let faces_above = |scratch: &mut Scratch<L::Real>, upcoming: Row<L::Real>| {
-        scratch.y_faces.swap(0, 1);
-        let lines = each!(4, k => &scratch.y_cells[k][..]);
-        face_line::<L, Z>(
-            token,
-            lines,
-            count,
-            global(1),
-            constants,
-            &mut scratch.y_faces[1],
-            upcoming,
-        );
-    };
-    if constants.active[1] {
-        let first = band.rows.start as isize;
-        (first - 4..first).for_each(|row| climb(scratch, row));
-        faces_above(scratch, input_at([left, first + 2]));
-    }
-    let uses_start = sweep.stage.uses_start();
-    for row in band.rows.clone() {
-        let in_band = (row - band.rows.start) * addressing.row_len() + columns.start;
-        if constants.active[1] {
-            climb(scratch, row as isize);
-            faces_above(
-                scratch,
-                row_from(
-                    if uses_start { band.start } else { &[] },
-                    in_band,
-                    addressing,
-                ),
-            );
-            let saved = row_from(
-                band.saved.unwrap_or_default(),
-                addressing.cell([left, row as isize]),
-                addressing,
-            );
-            let lines = each!(3, k => &scratch.y_cells[k][..]);
-            slope_line::<L, Z>(
-                token,
-                lines,
-                count,
-                constants.gamma,
-                &mut scratch.slopes[1],
-                saved,
+        if constants.scheme.linear_path && offset > -2 {
+            let pair = each!(2, k => &scratch.rows[2 + k][..]);
+            roughness_line::<L>(token, pair, count, constants, &mut scratch.spare);
+            note_roughness(
+                &scratch.spare,
+                count.next_multiple_of(L::WIDTH),
+                &mut scratch.rows[2],
             );
         }
-        if constants.active[0] {
-            cell_line::<L>(
-                token,
-                input_at([left - 2, row as isize]),
-                0,
-                count + 4,
-                constants,
-                &mut scratch.x_cells,
-            );
-            let lines = each!(4, k => &scratch.x_cells[k..]);
-            let (next_input, output) = (
-                input_at([left, row as isize + 3]),
-                row_from(band.output, in_band, addressing),
-            );
-            face_line::<L, Z>(
-                token,
-                lines,
-                count + 1,
-                global(0),
-                constants,
-                &mut scratch.x_faces,
-                next_input,
-            );
-            slope_line::<L, Z>(
-                token,
-                each!(3, k => lines[k + 1]),
+        if offset >= 1 {
+            scratch.row_faces.swap(0, 1);
+            let upcoming = if offset == 1 || axis == 2 || !constants.active[0] {
+                strip.upcoming_input(axis, offset + 1)
+            } else {
+                strip.upcoming_start()
+            };
+            face_line(
+                strip,
+                axis,
+                each!(4, k => &scratch.rows[k][..]),
                 count,
-                constants.gamma,
-                &mut scratch.slopes[0],
-                output,
+                &mut scratch.row_faces[1],
+                upcoming,
             );
         }
-        update_line::<L>(token, sweep, scratch, band, columns.clone(), row);
     }
-}
-
-/// The row that starts at `index`; empty if that is past the end.
-fn row_from<R>(values: &[R], index: usize, addressing: Addressing) -> Row<'_, R> {
-    Row {
-        values: values.get(index..).unwrap_or_default(),
-        pitch: addressing.pitch,
-    }
-}
-
-/// The lower face's fluxes less the upper one's.
-#[inline(always)]
-fn inflow<L: Lanes>(
-    token: L::Token,
-    lower: &[L::Real],
-    upper: &[L::Real],
-    column: usize,
-    part: usize,
-) -> Vector<L> {
-    let pitch = pitch::<L::Real>();
-    load::<L>(token, window::<L>(lower, column, 3), pitch, part)
-        - load(token, window::<L>(upper, column, 3), pitch, part)
-}
-
-#[inline(always)]
-fn store_cell<L: Lanes>(cell: &Cell<L>, values: &mut [L::Real], pitch: usize) {
-    each!(3, part => store(cell[part], values, pitch, part));
-}
-
-/// The lines of a skipped axis stay zero, and so add nothing. At the end of a row, the last register
-/// overruns into the ghost columns, which are filled again before they are next read.
-#[inline(never)]
-fn update_line<L: Lanes>(
-    token: L::Token,
-    sweep: &Sweep,
-    scratch: &mut Scratch<L::Real>,
-    band: &mut Band<L::Real>,
-    columns: Range<usize>,
-    row: usize,
-) {
-    let Sweep {
-        constants,
-        stage,
-        dt,
-        ..
-    } = *sweep;
-    let (weights, cell_pitch) = (stage.weights, band.addressing.pitch);
-    let rates = constants
-        .per_cell
-        .map(|per_cell| weights.fraction * dt * per_cell);
-    let in_whole = band.addressing.cell([columns.start as isize, row as isize]);
-    let in_band = (row - band.rows.start) * band.addressing.row_len() + columns.start;
-    let marks =
-        &mut band.marks[(row - band.rows.start) * cell_pitch + columns.start..][..columns.len()];
-    let (x_faces, below, above) = (
-        &scratch.x_faces[..],
-        &scratch.y_faces[0][..],
-        &scratch.y_faces[1][..],
+    let upcoming = strip.upcoming_output();
+    limit_line(
+        strip,
+        each!(3, k => &scratch.rows[k][..]),
+        &mut scratch.spare,
+        upcoming,
     );
-    let all_marks = &mut scratch.marks[..];
-    let slopes = [&scratch.slopes[0][..], &scratch.slopes[1][..]];
+    add_inflow(
+        strip,
+        axis,
+        each!(2, k => &scratch.row_faces[k][..]),
+        &mut scratch.spare,
+    );
+}
+
+fn sweep_along_x<L: Lanes>(strip: &mut Strip<L>, scratch: &mut Scratch<L::Real>) {
+    let (token, count, constants) = (strip.token, strip.count, strip.setting.constants);
+    cell_line::<L>(
+        token,
+        (strip.input(0, -2), strip.pitch()),
+        0,
+        count + 4,
+        constants,
+        &mut scratch.x_cells,
+    );
+    if constants.scheme.linear_path {
+        let pair = each!(2, k => &scratch.x_cells[k..]);
+        roughness_line::<L>(token, pair, count + 3, constants, &mut scratch.spare);
+        note_roughness(&scratch.spare, count + 3, &mut scratch.x_cells);
+    }
+    let cells = each!(4, k => &scratch.x_cells[k..]);
+    face_line(
+        strip,
+        0,
+        cells,
+        count + 1,
+        &mut scratch.x_faces,
+        strip.upcoming_input(1, 3),
+    );
+    limit_line(
+        strip,
+        each!(3, k => cells[k + 1]),
+        &mut scratch.spare,
+        Upcoming::NOTHING,
+    );
+    add_inflow(
+        strip,
+        0,
+        each!(2, k => &scratch.x_faces[k..]),
+        &mut scratch.spare,
+    );
+}
+
+fn face_line<L: Lanes>(
+    strip: &Strip<L>,
+    axis: usize,
+    cells: [&[L::Real]; 4],
+    count: usize,
+    faces: &mut [L::Real],
+    upcoming: Upcoming<L::Real>,
+) {
+    let StageSetting {
+        constants, control, ..
+    } = strip.setting;
+    let line = FaceLine {
+        cells,
+        count,
+        axis,
+        control,
+        constants,
+    };
+    match constants.scheme.weights {
+        Weights::Classic => nonlinear_line::<L, false>(strip.token, line, faces),
+        Weights::Z => nonlinear_line::<L, true>(strip.token, line, faces),
+    }
+    linear_line::<L>(strip.token, line, faces, upcoming);
+}
+
+fn limit_line<L: Lanes>(
+    strip: &Strip<L>,
+    cells: [&[L::Real]; 3],
+    slopes: &mut [L::Real],
+    upcoming: Upcoming<L::Real>,
+) {
+    let constants = strip.setting.constants;
+    let kernel = match constants.scheme.weights {
+        Weights::Classic => slope_line::<L, false>,
+        Weights::Z => slope_line::<L, true>,
+    };
+    kernel(strip.token, cells, strip.count, constants, slopes, upcoming);
+}
+
+/// Adds what flows in through the lower and upper `faces` along `axis` to the output, and the
+/// limited `slopes` along that axis. The first axis to be swept overwrites instead.
+#[inline(never)]
+fn add_inflow<L: Lanes>(
+    strip: &mut Strip<L>,
+    axis: usize,
+    faces: [&[L::Real]; 2],
+    slopes: &mut [L::Real],
+) {
+    let StageSetting {
+        constants, stage, ..
+    } = strip.setting;
+    let (token, count, cell_pitch, shape) =
+        (strip.token, strip.count, strip.pitch(), constants.shape);
+    let rate = strip.setting.dt() * constants.per_cell[axis];
+    let overwrites = constants.active_axes().next_back() == Some(axis);
+    let steady = constants
+        .planes
+        .steady_limiting
+        .map(|first| strip.planes(first + 8 * axis, 8, 0, 0));
+    if let Some(first) = constants.planes.mass_fluxes {
+        each!(2, side => strip.write_plane(first + 2 * axis + side, faces[side]));
+    }
+    let targets = strip.targets();
+    let [second, third] = TRANSVERSE_AXES[axis];
+    let parts = [
+        (FACE_VALUE, 0),
+        (FACE_NORMAL, 1 + axis),
+        (FACE_TRANSVERSE, 1 + second),
+        (FACE_TRANSVERSE + 1, 1 + third),
+    ];
     L::specialised(
         token,
         #[inline(always)]
         || {
-            let pitch = pitch::<L::Real>();
-            for column in (0..columns.len()).step_by(L::WIDTH) {
-                let limited = [
-                    load::<L>(token, &band.input[in_whole + column..], cell_pitch, VALUE),
-                    load(token, window::<L>(slopes[0], column, 1), pitch, 0),
-                    load(token, window::<L>(slopes[1], column, 1), pitch, 0).turned(1),
-                ];
-                let euler = each!(3, part => {
-                    let along_x = inflow::<L>(token, x_faces, &x_faces[1..], column, part);
-                    let along_y = inflow::<L>(token, below, above, column, [VALUE, TRANSVERSE, NORMAL][part]);
-                    limited[part] + along_y.turned(1).fma(rates[1], along_x * rates[0])
-                });
-                let mut result = euler;
+            let (pitch, columns) = (pitch::<L::Real>(), count.next_multiple_of(L::WIDTH));
+
+            for (k, &own) in TURN[axis].iter().enumerate() {
+                let limited = &mut slopes[k * pitch..][..columns];
+                if let Some(steady) = steady {
+                    limited
+                        .iter_mut()
+                        .zip(&steady[own * cell_pitch..])
+                        .for_each(|(slope, &held)| *slope -= held);
+                }
                 if stage.index == 0 {
-                    store_cell(&limited, &mut band.start[in_band + column..], cell_pitch);
-                } else if weights.euler != 1.0 {
-                    let start = load_cell::<L>(token, &band.start[in_band + column..], cell_pitch);
-                    result = each!(3, part => add_term(start[part], weights.euler, euler[part], start[part]));
-                    if let Some(saved) = band.saved {
-                        let saved = load_cell::<L>(token, &saved[in_whole + column..], cell_pitch);
-                        result = each!(3, part => add_term(result[part], weights.saved, saved[part], start[part]));
-                    }
+                    targets.start[(8 * (1 + axis) + own) * cell_pitch..][..columns]
+                        .copy_from_slice(limited);
                 }
-                if constants.scheme.divergence_correction {
-                    correct_divergence(&mut result, constants.per_cell);
+                for &(face_part, part) in &parts[..shape.vectors()] {
+                    let extra = (face_part == FACE_NORMAL).then_some(&*limited);
+                    let faces = each!(2, side => &faces[side][(8 * face_part + k) * pitch..]);
+                    add_difference::<L>(
+                        token,
+                        faces,
+                        (rate, overwrites),
+                        extra,
+                        &mut targets.output[(8 * part + own) * cell_pitch..][..columns],
+                    );
                 }
-                store_cell(&result, &mut band.output[in_band + column..], cell_pitch);
-                if constants.scheme.positivity {
-                    let old = positives(limited[VALUE], constants.gamma);
-                    let mark = safety_mark(old, euler[VALUE], result[VALUE], constants.gamma);
-                    mark.store(&mut all_marks[column..]);
-                }
+            }
+            if let Some(psi) = shape.psi() {
+                let faces = each!(2, side => &faces[side][8 * FACE_PSI * pitch..]);
+                add_difference::<L>(
+                    token,
+                    faces,
+                    (rate, overwrites),
+                    None,
+                    &mut targets.output[psi * cell_pitch..][..columns],
+                );
             }
         },
     );
-    if constants.scheme.positivity {
-        marks.copy_from_slice(&scratch.marks[..columns.len()]);
-        let flagged = L::Real::round_from(UNSAFE);
-        scratch.found_unsafe |= marks
-            .iter()
-            .fold(false, |found, &mark| found | (mark == flagged));
+}
+
+/// Adds (lower − upper)·rate, and `extra`, to one line of the output, or overwrites it with them.
+#[inline(always)]
+fn add_difference<L: Lanes>(
+    token: L::Token,
+    [lower, upper]: [&[L::Real]; 2],
+    (rate, overwrites): (f64, bool),
+    extra: Option<&[L::Real]>,
+    output: &mut [L::Real],
+) {
+    let rate = L::splat(token, rate);
+    let faces = lower
+        .chunks_exact(L::WIDTH)
+        .zip(upper.chunks_exact(L::WIDTH));
+    let registers = output
+        .chunks_exact_mut(L::WIDTH)
+        .zip(faces)
+        .zip(extra.unwrap_or(lower).chunks_exact(L::WIDTH));
+    for ((output, (lower, upper)), added) in registers {
+        let mut change = (L::load(token, lower) - L::load(token, upper)) * rate;
+        if extra.is_some() {
+            change = change + L::load(token, added);
+        }
+        if !overwrites {
+            change = change + L::load(token, output);
+        }
+        change.store(output);
     }
 }

@@ -22,7 +22,7 @@ impl Workers {
         });
         let pool = pool.transpose().map_err(|error| {
             Error::input(format!(
-                "cannot start {threads} threads ({error}); lower --threads"
+                "cannot start {threads} threads ({error}); lower `threads`"
             ))
         })?;
         Ok(Self { pool })

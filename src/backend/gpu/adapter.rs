@@ -2,15 +2,9 @@
 
 use std::sync::OnceLock;
 
-use super::context::Context;
-use crate::blocks::BlockLimits;
 use crate::error::{Error, Result};
-use crate::kernels::vector::CELL_VALUES;
 
-pub(crate) const INSTALL_HINT: &str = "install your GPU's Vulkan driver, or a software one (on Debian or Ubuntu: apt-get install mesa-vulkan-drivers), or use --backend cpu";
-
-/// A larger block could keep a slow GPU busy long enough for a desktop driver to reset it.
-const MOST_BLOCK_BYTES: u64 = 1 << 30;
+pub(crate) const INSTALL_HINT: &str = "install your GPU's Vulkan driver, or a software one (on Debian or Ubuntu: apt-get install mesa-vulkan-drivers), or use `backend = cpu`";
 
 /// The storage buffers that the sweep binds.
 const STORAGE_BUFFERS: u32 = 7;
@@ -128,25 +122,10 @@ pub(crate) fn find_adapter(name_or_index: &str) -> Result<&'static Adapter> {
 }
 
 impl Adapter {
-    pub fn block_limits<R>(&self) -> BlockLimits {
-        let bytes = self.report.max_binding_bytes.min(MOST_BLOCK_BYTES) as usize;
-        let groups = self.limits.max_compute_workgroups_per_dimension as usize;
-        let threads = (self.limits.max_compute_invocations_per_workgroup as usize).min(256);
-        BlockLimits {
-            cells: (bytes / (CELL_VALUES * size_of::<R>())).min(groups * threads),
-            extent: groups,
-        }
+    /// Whether its buffers come out of the host's memory, or out of a budget that it does not
+    /// enforce. Allocating there succeeds long after the system has begun to page.
+    pub fn shares_host_memory(&self) -> bool {
+        let info = self.handle.get_info();
+        info.device_type != wgpu::DeviceType::DiscreteGpu || info.backend == wgpu::Backend::Metal
     }
-}
-
-/// Fails if the adapter cannot hold `bytes`. wgpu does not report a device's memory, so this
-/// tries it, before the far longer work of setting up a grid that would not fit.
-pub(crate) fn try_memory(adapter: &Adapter, bytes: u64) -> Result<()> {
-    let mut context = Context::open(adapter)?;
-    let piece = adapter.report.max_binding_bytes.min(1 << 27);
-    for _ in 0..bytes / piece {
-        context.buffer(piece as usize);
-        context.check()?;
-    }
-    Ok(())
 }

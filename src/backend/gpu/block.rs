@@ -3,30 +3,28 @@
 use std::ops::Range;
 
 use super::context::{BufferId, Context};
-use crate::backend::{BlockShape, Slot};
-use crate::blocks::ghost_depths;
-use crate::kernels::Constants;
+use crate::backend::device::{Slot, Storage};
+use crate::backend::subdomain::BlockShape;
+use crate::blocks::{Region, ghost_depths, padded_size};
+use crate::kernels::constants::Constants;
 use crate::kernels::lanes::Real;
-use crate::kernels::vector::CELL_VALUES;
-
-/// A state is this many planes of four values.
-const PLANES: usize = CELL_VALUES / 4;
+use crate::problem::StateShape;
 
 pub(super) struct Block {
     pub shape: BlockShape,
+    /// Each slot's vectors, as planes of four values.
     pub slots: Vec<BufferId>,
-    pub marks: BufferId,
-    ghosts: [usize; 2],
+    /// Each slot's scalars, and then the work planes.
+    pub scalars: BufferId,
+    active: [bool; 3],
+    state: StateShape,
 }
 
-fn padded(size: [usize; 2], ghosts: [usize; 2]) -> [usize; 2] {
-    [0, 1].map(|axis| size[axis] + 2 * ghosts[axis])
-}
-
-/// The memory that a block of `size` takes.
-pub(crate) fn block_bytes<R>(size: [usize; 2], slots: usize, active: [bool; 2]) -> u64 {
-    let [width, height] = padded(size, ghost_depths(active));
-    (width * height * (slots * CELL_VALUES + 1) * size_of::<R>()) as u64
+/// A plane of a buffer, which holds `width` of the travelling values for each cell.
+struct Plane {
+    buffer: BufferId,
+    number: usize,
+    width: usize,
 }
 
 impl Block {
@@ -36,67 +34,119 @@ impl Block {
         slots: usize,
         constants: &Constants,
     ) -> Self {
-        let ghosts = ghost_depths(constants.active);
-        let plane_bytes = padded(shape.size, ghosts).iter().product::<usize>() * size_of::<R>();
+        let (active, state) = (constants.active, constants.shape);
+        let plane_bytes = padded_size(shape.region.size, active)
+            .iter()
+            .product::<usize>()
+            * size_of::<R>();
         Self {
             shape,
             slots: (0..slots)
-                .map(|_| context.buffer(CELL_VALUES * plane_bytes))
+                .map(|_| context.buffer(state.first_scalar() * plane_bytes))
                 .collect(),
-            marks: context.buffer(if constants.scheme.positivity {
-                plane_bytes
-            } else {
-                0
-            }),
-            ghosts,
+            scalars: context
+                .buffer((slots * state.scalars() + constants.planes.count) * plane_bytes),
+            active,
+            state,
         }
     }
 
-    /// The bytes of `rows` in each plane, ghost columns included.
-    fn spans<R>(&self, rows: &Range<usize>) -> [Range<usize>; PLANES] {
-        let [width, height] = padded(self.shape.size, self.ghosts);
-        let offset = |plane: usize, row: usize| {
-            (plane * height + self.ghosts[1] + row) * width * 4 * size_of::<R>()
+    /// In the order of the values that they hold.
+    fn planes(&self, storage: Storage) -> Vec<Plane> {
+        let scalars = self.state.scalars();
+        let scalar = |number| Plane {
+            buffer: self.scalars,
+            number,
+            width: 1,
         };
-        std::array::from_fn(|plane| offset(plane, rows.start)..offset(plane, rows.end))
+        match storage {
+            Storage::State(slot) => {
+                let column = |number| Plane {
+                    buffer: self.slots[slot],
+                    number,
+                    width: 4,
+                };
+                let columns = (0..2 * self.state.vectors()).map(column);
+                columns
+                    .chain((slot * scalars..(slot + 1) * scalars).map(scalar))
+                    .collect()
+            }
+            Storage::WorkPlanes { first, count } => {
+                let first = self.slots.len() * scalars + first;
+                (first..first + count).map(scalar).collect()
+            }
+        }
     }
 
-    /// For each travelling line of `rows` rows, where its first value lies in the joined spans.
-    fn line_starts(&self, rows: usize) -> impl Iterator<Item = usize> {
-        let [width, _] = padded(self.shape.size, self.ghosts);
-        let start = move |row: usize, value: usize| {
-            ((value / 4 * rows + row) * width + self.ghosts[0]) * 4 + value % 4
-        };
-        (0..rows).flat_map(move |row| (0..CELL_VALUES).map(move |value| start(row, value)))
+    /// The index, within a plane, of the first real cell of `row`.
+    fn row_index(&self, row: usize) -> usize {
+        let size = self.shape.region.size;
+        let (padded, ghosts) = (padded_size(size, self.active), ghost_depths(self.active));
+        let [_, j, k] = Region::whole(size).row_start(row);
+        ((k + ghosts[2]) * padded[1] + j + ghosts[1]) * padded[0] + ghosts[0]
+    }
+
+    /// The bytes of `plane` from the first cell of `rows` to the last, ghosts between them included.
+    fn span<R>(&self, plane: &Plane, rows: &Range<usize>) -> Range<usize> {
+        let size = self.shape.region.size;
+        let first = plane.number * padded_size(size, self.active).iter().product::<usize>();
+        let bytes = |index: usize| (first + index) * plane.width * size_of::<R>();
+        bytes(self.row_index(rows.start))..bytes(self.row_index(rows.end - 1) + size[0])
+    }
+
+    /// Calls `visit` with each number's index in the planes' joined spans, and as rows travel.
+    fn for_each_number<R>(
+        &self,
+        planes: &[Plane],
+        rows: &Range<usize>,
+        mut visit: impl FnMut(usize, usize),
+    ) {
+        let (columns, values) = (
+            self.shape.region.size[0],
+            planes.iter().map(|plane| plane.width).sum::<usize>(),
+        );
+        let (mut joined, mut value) = (0, 0);
+        for plane in planes {
+            for row in rows.clone() {
+                let first =
+                    joined + (self.row_index(row) - self.row_index(rows.start)) * plane.width;
+                for component in 0..plane.width {
+                    let line = ((row - rows.start) * values + value + component) * columns;
+                    (0..columns).for_each(|column| {
+                        visit(first + column * plane.width + component, line + column)
+                    });
+                }
+            }
+            joined += self.span::<R>(plane, rows).len() / size_of::<R>();
+            value += plane.width;
+        }
     }
 
     pub fn write_rows<R: Real>(
         &self,
         context: &mut Context,
-        slot: Slot,
+        storage: Storage,
         rows: Range<usize>,
         values: &[u8],
     ) {
-        let (spans, values) = (
-            self.spans::<R>(&rows),
+        let (planes, values) = (
+            self.planes(storage),
             bytemuck::pod_collect_to_vec::<u8, R>(values),
         );
-        let mut planes = vec![R::zeroed(); PLANES * spans[0].len() / size_of::<R>()];
-        for (line, start) in values
-            .chunks_exact(self.shape.size[0])
-            .zip(self.line_starts(rows.len()))
-        {
-            planes[start..]
-                .iter_mut()
-                .step_by(4)
-                .zip(line)
-                .for_each(|(place, &value)| *place = value);
-        }
-        for (span, plane) in spans
+        let bytes: usize = planes
             .iter()
-            .zip(bytemuck::cast_slice(&planes).chunks_exact(spans[0].len()))
-        {
-            context.write(self.slots[slot], span.start, plane);
+            .map(|plane| self.span::<R>(plane, &rows).len())
+            .sum();
+        let mut joined = vec![R::zeroed(); bytes / size_of::<R>()];
+        self.for_each_number::<R>(&planes, &rows, |stored, travelling| {
+            joined[stored] = values[travelling]
+        });
+        let mut rest: &[u8] = bytemuck::cast_slice(&joined);
+        for plane in &planes {
+            let span = self.span::<R>(plane, &rows);
+            let (own, later) = rest.split_at(span.len());
+            context.write(plane.buffer, span.start, own);
+            rest = later;
         }
         context.wait();
     }
@@ -107,18 +157,17 @@ impl Block {
         slot: Slot,
         rows: Range<usize>,
     ) -> Vec<u8> {
-        let planes: Vec<R> =
-            bytemuck::pod_collect_to_vec(&context.read(self.slots[slot], &self.spans::<R>(&rows)));
-        let mut values = Vec::with_capacity(rows.len() * CELL_VALUES * self.shape.size[0]);
-        for start in self.line_starts(rows.len()) {
-            values.extend(
-                planes[start..]
-                    .iter()
-                    .step_by(4)
-                    .take(self.shape.size[0])
-                    .copied(),
-            );
-        }
+        let planes = self.planes(Storage::State(slot));
+        let spans: Vec<_> = planes
+            .iter()
+            .map(|plane| (plane.buffer, self.span::<R>(plane, &rows)))
+            .collect();
+        let joined: Vec<R> = bytemuck::pod_collect_to_vec(&context.read(&spans));
+        let mut values =
+            vec![R::zeroed(); rows.len() * self.state.values() * self.shape.region.size[0]];
+        self.for_each_number::<R>(&planes, &rows, |stored, travelling| {
+            values[travelling] = joined[stored]
+        });
         bytemuck::pod_collect_to_vec::<R, u8>(&values)
     }
 }

@@ -5,8 +5,9 @@ use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use super::adapter::Adapter;
-use super::timer::Timer;
-use crate::error::{Error, Result};
+use super::panics::caught;
+use super::timer::{TIMED_PASSES, Timer};
+use crate::error::{Error, ErrorKind, Result};
 
 /// A buffer of a [`Context`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -18,14 +19,19 @@ pub(super) struct Dispatch {
     pub name: &'static str,
     pub pipeline: wgpu::ComputePipeline,
     pub bindings: wgpu::BindGroup,
-    pub groups: [usize; 2],
+    pub groups: [usize; 3],
 }
 
 pub(super) struct Context {
     pub device: wgpu::Device,
     /// The time spent submitting and waiting.
     pub waited: Duration,
+    /// The dispatches submitted, and the waits.
+    pub traffic: [u64; 2],
     queue: wgpu::Queue,
+    /// The dispatch that ends every submission, and the buffer in which it counts them.
+    heartbeat: Option<(Dispatch, BufferId)>,
+    submissions: u32,
     buffers: Vec<wgpu::Buffer>,
     queued: Vec<Dispatch>,
     readback: Option<wgpu::Buffer>,
@@ -46,32 +52,53 @@ impl Context {
         let (device, queue) = pollster::block_on(adapter.handle.request_device(&descriptor))
             .map_err(|error| {
                 Error::other(format!(
-                    "cannot open {name}: {error}; try another --adapter, or --backend cpu"
+                    "cannot open {name}: {error}; try another `adapter`, or `backend = cpu`"
                 ))
+                .of_adapter()
             })?;
         let failure = Arc::new(OnceLock::new());
         let (on_error, on_loss, lost) = (failure.clone(), failure.clone(), name.clone());
         device.on_uncaptured_error(Arc::new(move |error| {
             on_error.get_or_init(|| match error {
                 wgpu::Error::OutOfMemory { .. } => Error::input(format!(
-                    "the grid does not fit in the memory of {name}; use fewer --cells, f32, more devices (--adapter A,B) or --backend cpu"
+                    "the grid does not fit in the memory of {name}; use fewer `cells`, f32, more devices (`adapter = A,B`) or `backend = cpu`"
                 )),
-                error => Error::other(format!("{name} reported an error; try another --adapter, or --backend cpu\n{error}")),
+                error => Error::other(format!("{name} reported an error; try another `adapter`, or `backend = cpu`\n{error}")),
             });
         }));
         device.set_device_lost_callback(move |_, message| {
-            on_loss.get_or_init(|| Error::other(format!("the device {lost} was lost ({message}); `dfhweno resume` continues from the last checkpoint")));
+            on_loss.get_or_init(|| Error::other(format!("the device {lost} was lost ({message}); resume the run to continue from the last checkpoint")));
         });
-        Ok(Self {
+        let mut context = Self {
             device,
             waited: Duration::ZERO,
+            traffic: [0; 2],
             queue,
+            heartbeat: None,
+            submissions: 0,
             buffers: Vec::new(),
             queued: Vec::new(),
             readback: None,
             failure,
             timer: None,
-        })
+        };
+        let source = include_str!("../../../shaders/heartbeat.wgsl");
+        let (pipeline, counter) = (
+            context.compile(source.into(), "heartbeat", None, true),
+            context.buffer(4),
+        );
+        let bindings = context.bind(&pipeline, [(0, counter)]);
+        context.heartbeat = Some((
+            Dispatch {
+                name: "heartbeat",
+                pipeline,
+                bindings,
+                groups: [1; 3],
+            },
+            counter,
+        ));
+        context.check().map_err(Error::of_adapter)?;
+        Ok(context)
     }
 
     pub fn check(&self) -> Result<()> {
@@ -99,7 +126,7 @@ impl Context {
     }
 
     fn allocate(&self, bytes: usize, usage: wgpu::BufferUsages) -> wgpu::Buffer {
-        let size = bytes.max(64).next_multiple_of(32) as u64;
+        let size = bytes.max(128).next_multiple_of(32) as u64;
         self.device.create_buffer(&wgpu::BufferDescriptor {
             label: None,
             size,
@@ -112,12 +139,45 @@ impl Context {
         self.buffers.iter().map(wgpu::Buffer::size).sum()
     }
 
+    /// The uniform job at binding 0, and the `storage` buffers: their numbers, and whether they
+    /// are only read.
+    pub fn layout(&self, storage: impl Iterator<Item = (u32, bool)>) -> wgpu::PipelineLayout {
+        let storage = storage
+            .map(|(binding, read_only)| (binding, wgpu::BufferBindingType::Storage { read_only }));
+        let entry = |(binding, ty)| wgpu::BindGroupLayoutEntry {
+            binding,
+            visibility: wgpu::ShaderStages::COMPUTE,
+            ty: wgpu::BindingType::Buffer {
+                ty,
+                has_dynamic_offset: false,
+                min_binding_size: None,
+            },
+            count: None,
+        };
+        let entries: Vec<_> = storage
+            .chain([(0, wgpu::BufferBindingType::Uniform)])
+            .map(entry)
+            .collect();
+        let group = self
+            .device
+            .create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
+                label: None,
+                entries: &entries,
+            });
+        self.device
+            .create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+                bind_group_layouts: &[Some(&group)],
+                ..Default::default()
+            })
+    }
+
     /// Unless `checked`, the shader runs without bounds checks and loop guards, which would stop
     /// compilers from unrolling its loops and cost it half of its speed or more.
     pub fn compile(
         &self,
         source: String,
         entry_point: &str,
+        layout: Option<&wgpu::PipelineLayout>,
         checked: bool,
     ) -> wgpu::ComputePipeline {
         let descriptor = wgpu::ShaderModuleDescriptor {
@@ -135,7 +195,7 @@ impl Context {
         self.device
             .create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
                 label: Some(entry_point),
-                layout: None,
+                layout,
                 module: &module,
                 entry_point: Some(entry_point),
                 compilation_options: wgpu::PipelineCompilationOptions {
@@ -173,46 +233,79 @@ impl Context {
         if queued.is_empty() || self.failed() {
             // Nothing to do, or nothing that could be trusted.
         } else if let Some(mut timer) = self.timer.take() {
-            timer.run(self, &queued);
+            for dispatches in queued.chunks(TIMED_PASSES) {
+                self.submit(
+                    |encoder| {
+                        timer.encode(encoder, dispatches.len(), |pass, index| {
+                            record(pass, &dispatches[index..=index])
+                        })
+                    },
+                    |_| (),
+                );
+                let stamps = self.download(&[timer.stamps(dispatches.len())]);
+                timer.add(dispatches.iter().map(|dispatch| dispatch.name), &stamps);
+            }
             self.timer = Some(timer);
         } else {
-            self.submit(|encoder| {
-                record(
-                    &mut encoder.begin_compute_pass(&Default::default()),
-                    &queued,
-                )
-            });
+            self.submit(
+                |encoder| {
+                    record(
+                        &mut encoder.begin_compute_pass(&Default::default()),
+                        &queued,
+                    )
+                },
+                |_| (),
+            );
         }
+        self.traffic[0] += queued.len() as u64;
         queued.clear();
         self.queued = queued;
     }
 
-    pub fn submit(&mut self, encode: impl FnOnce(&mut wgpu::CommandEncoder)) {
+    /// Submits `work`, the heartbeat, and then `last`.
+    fn submit(
+        &mut self,
+        work: impl FnOnce(&mut wgpu::CommandEncoder),
+        last: impl FnOnce(&mut wgpu::CommandEncoder),
+    ) {
         let mut encoder = self.device.create_command_encoder(&Default::default());
-        encode(&mut encoder);
+        work(&mut encoder);
+        if let Some((heartbeat, _)) = &self.heartbeat {
+            record(
+                &mut encoder.begin_compute_pass(&Default::default()),
+                std::slice::from_ref(heartbeat),
+            );
+        }
+        last(&mut encoder);
+        self.submissions = self.submissions.wrapping_add(1);
+        self.traffic[0] += 1;
         let commands = encoder.finish();
         // Some drivers wait here for the submission before.
         let started = Instant::now();
-        self.queue.submit([commands]);
+        if let Err(reason) = caught(|| self.queue.submit([commands])) {
+            self.fail(reason);
+        }
         self.waited += started.elapsed();
     }
 
     /// Waits for everything queued, which also frees the copies made for writes.
     pub fn wait(&mut self) {
-        self.flush();
-        if self.failed() {
-            return;
-        }
-        let started = Instant::now();
-        self.queue.submit([]);
-        if let Err(error) = self.device.poll(wgpu::PollType::wait_indefinitely()) {
-            self.fail(error);
-        }
-        self.waited += started.elapsed();
+        self.read(&[]);
     }
 
-    fn fail(&self, error: impl std::fmt::Display) {
-        self.failure.get_or_init(|| Error::other(format!("the GPU stopped answering ({error}); `dfhweno resume` continues from the last checkpoint")));
+    fn poll(&mut self) {
+        let started = Instant::now();
+        match caught(|| self.device.poll(wgpu::PollType::wait_indefinitely())) {
+            Ok(Ok(_)) => {}
+            Ok(Err(error)) => self.fail(error),
+            Err(reason) => self.fail(reason),
+        }
+        self.waited += started.elapsed();
+        self.traffic[1] += 1;
+    }
+
+    fn fail(&self, reason: impl std::fmt::Display) {
+        self.failure.get_or_init(|| Error::other(format!("the GPU stopped answering ({reason}); resume the run to continue from the last checkpoint")));
     }
 
     pub fn write(&mut self, buffer: BufferId, offset: usize, contents: &[u8]) {
@@ -223,56 +316,66 @@ impl Context {
         }
     }
 
-    pub fn read(&mut self, buffer: BufferId, ranges: &[Range<usize>]) -> Vec<u8> {
+    /// The `spans` of some buffers, joined. After a failure they are zeros, and `check` says so.
+    pub fn read(&mut self, spans: &[(BufferId, Range<usize>)]) -> Vec<u8> {
         self.flush();
-        self.download(&self.buffers[buffer.0].clone(), ranges)
+        let spans: Vec<_> = spans
+            .iter()
+            .map(|(buffer, span)| (self.buffers[buffer.0].clone(), span.clone()))
+            .collect();
+        self.download(&spans)
     }
 
-    /// The `ranges` of `source`, joined. After a failure they are zeros, and `check` says so.
-    pub fn download(&mut self, source: &wgpu::Buffer, ranges: &[Range<usize>]) -> Vec<u8> {
-        let bytes: usize = ranges.iter().map(Range::len).sum();
-        if self.failed() {
+    fn download(&mut self, spans: &[(wgpu::Buffer, Range<usize>)]) -> Vec<u8> {
+        let bytes: usize = spans.iter().map(|(_, span)| span.len()).sum();
+        let Some((_, counter)) = self.heartbeat.as_ref().filter(|_| !self.failed()) else {
             return vec![0; bytes];
-        }
+        };
+        // The count of submissions comes last, so it also shows a copy that never happened.
+        let (counter, with_count) = (self.buffers[counter.0].clone(), bytes as u64 + 4);
         let roomy = self
             .readback
             .take()
-            .filter(|readback| readback.size() >= bytes as u64);
-        let readback = roomy.unwrap_or_else(|| {
-            self.allocate(
-                bytes,
-                wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST,
-            )
-        });
-        self.submit(|encoder| {
+            .filter(|readback| readback.size() >= with_count);
+        let usage = wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST;
+        let readback = roomy.unwrap_or_else(|| self.allocate(with_count as usize, usage));
+        let copy_spans = |encoder: &mut wgpu::CommandEncoder| {
             let mut offset = 0;
-            for range in ranges {
+            for (source, span) in spans {
                 encoder.copy_buffer_to_buffer(
                     source,
-                    range.start as u64,
+                    span.start as u64,
                     &readback,
                     offset,
-                    range.len() as u64,
+                    span.len() as u64,
                 );
-                offset += range.len() as u64;
+                offset += span.len() as u64;
             }
+        };
+        self.submit(copy_spans, |encoder| {
+            encoder.copy_buffer_to_buffer(&counter, 0, &readback, bytes as u64, 4)
         });
-        readback.map_async(wgpu::MapMode::Read, ..bytes as u64, |_| ());
-        self.wait();
-        match readback
-            .get_mapped_range(..bytes as u64)
-            .map(|view| view.to_vec())
-        {
-            Ok(contents) => {
-                readback.unmap();
-                self.readback = Some(readback);
-                contents
-            }
-            Err(error) => {
-                self.fail(error);
-                vec![0; bytes]
-            }
+        if !self.failed() {
+            readback.map_async(wgpu::MapMode::Read, ..with_count, |_| ());
+            self.poll();
         }
+        if self.failed() {
+            return vec![0; bytes];
+        }
+        let mut contents = readback
+            .get_mapped_range(..with_count)
+            .map(|view| view.to_vec())
+            .unwrap_or_else(|error| {
+                self.fail(error);
+                vec![0; with_count as usize]
+            });
+        if contents.split_off(bytes) != self.submissions.to_le_bytes() {
+            self.fail("its driver dropped some of the work");
+            return vec![0; bytes];
+        }
+        readback.unmap();
+        self.readback = Some(readback);
+        contents
     }
 
     /// The seconds that each kernel took since the last call; the first call starts the timing.
@@ -292,11 +395,25 @@ impl Context {
     }
 }
 
-pub(super) fn record(pass: &mut wgpu::ComputePass, dispatches: &[Dispatch]) {
+impl Drop for Context {
+    fn drop(&mut self) {
+        // Closing a device waits for it, which a lost one answers with a panic.
+        if self
+            .failure
+            .get()
+            .is_some_and(|failure| failure.kind() != ErrorKind::Input)
+        {
+            std::mem::forget((self.device.clone(), self.queue.clone()));
+        }
+    }
+}
+
+fn record(pass: &mut wgpu::ComputePass, dispatches: &[Dispatch]) {
     for dispatch in dispatches {
         pass.set_pipeline(&dispatch.pipeline);
         pass.set_bind_group(0, &dispatch.bindings, &[]);
-        pass.dispatch_workgroups(dispatch.groups[0] as u32, dispatch.groups[1] as u32, 1);
+        let [x, y, z] = dispatch.groups.map(|count| count as u32);
+        pass.dispatch_workgroups(x, y, z);
     }
 }
 
@@ -312,11 +429,12 @@ mod tests {
     #[test]
     fn a_lost_device_is_an_error_and_not_a_buffer_of_zeros() {
         let mut context = open();
-        let (buffer, bytes) = (context.buffer_with(&[7; 64]), [0..4, 60..64]);
-        assert_eq!(context.read(buffer, &bytes), [7; 8]);
+        let buffer = context.buffer_with(&[7; 64]);
+        let spans = [(buffer, 0..4), (buffer, 60..64)];
+        assert_eq!(context.read(&spans), [7; 8]);
         context.check().unwrap();
         context.device.destroy();
-        context.read(buffer, &bytes);
+        context.read(&spans);
         context.write(buffer, 0, &[1; 4]);
         context.wait();
         let message = context.check().unwrap_err().to_string();
@@ -326,7 +444,7 @@ mod tests {
     #[test]
     fn a_wgpu_error_is_reported_and_not_a_panic() {
         let context = open();
-        context.compile("fn broken(".into(), "broken", true);
+        context.compile("fn broken(".into(), "broken", None, true);
         assert!(
             context
                 .check()

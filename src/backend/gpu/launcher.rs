@@ -4,34 +4,67 @@ use std::collections::HashMap;
 use std::marker::PhantomData;
 
 use super::context::{BufferId, Context, Dispatch};
-use super::source::Kernel;
+use super::kernel::{Binding, Kernel};
+use crate::blocks::Region;
 use crate::kernels::lanes::Real;
+use crate::kernels::update::StageWeights;
 
 /// The whole numbers of the shaders' `Job`, which follow its stage weights.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, bytemuck::Pod, bytemuck::Zeroable)]
 pub(super) struct Job {
-    pub size: [u32; 2],
-    pub origin: [u32; 2],
+    pub size: [u32; 3],
     pub stage: u32,
+    pub origin: [u32; 3],
     pub repair_pass: u32,
+    pub corner: [u32; 3],
     pub first: u32,
+    pub end: [u32; 3],
     pub count: u32,
+    pub slots: [u32; 4],
+    pub exponent_mask: u32,
+    pub direction: u32,
+    pub spare: [u32; 2],
 }
 
 impl Job {
-    pub fn on(size: [usize; 2]) -> Self {
+    /// For the block that covers `region` of the grid.
+    pub fn on(region: Region) -> Self {
+        let [size, corner] = [region.size, region.start].map(|each| each.map(|index| index as u32));
         Self {
-            size: size.map(|side| side as u32),
+            size,
+            corner,
+            end: size,
             ..Self::default()
+        }
+    }
+
+    /// For only `part` of its block.
+    pub fn within(self, part: Region) -> Self {
+        Self {
+            origin: part.start.map(|index| index as u32),
+            end: [0, 1, 2].map(|axis| part.range(axis).end as u32),
+            ..self
         }
     }
 }
 
-type Key = (Kernel, Job, [BufferId; 7], [usize; 2]);
+/// One dispatch, as the device asks for it.
+pub(super) struct Launch<'a> {
+    pub kernel: Kernel,
+    pub job: Job,
+    pub weights: StageWeights,
+    /// Must hold each of the kernel's bindings.
+    pub buffers: &'a [(Binding, BufferId)],
+    pub groups: [usize; 3],
+}
+
+type Key = (Kernel, Job, [u64; 4], [BufferId; 7], [usize; 3]);
 
 pub(super) struct Launcher<R> {
     pub context: Context,
+    prelude: String,
+    checked: bool,
     pipelines: HashMap<Kernel, wgpu::ComputePipeline>,
     dispatches: HashMap<Key, Dispatch>,
     precision: PhantomData<R>,
@@ -55,60 +88,78 @@ pub(super) fn from_reals<R: Real>(bytes: &[u8]) -> Vec<f64> {
 }
 
 impl<R: Real> Launcher<R> {
-    pub fn new(
-        context: Context,
-        kernels: impl Iterator<Item = Kernel>,
-        prelude: &str,
-        checked: bool,
-    ) -> Self {
-        let pipelines = kernels
-            .map(|kernel| {
-                (
-                    kernel,
-                    context.compile(kernel.source(prelude), kernel.entry_point(), checked),
-                )
-            })
-            .collect();
+    pub fn new(context: Context, prelude: String, checked: bool) -> Self {
         Self {
             context,
-            pipelines,
+            prelude,
+            checked,
+            pipelines: HashMap::new(),
             dispatches: HashMap::new(),
             precision: PhantomData,
         }
     }
 
-    /// `buffers` are in the order of [`Kernel::bindings`]. `weights` must follow from `job.stage`.
+    /// Compiles the kernel, the first time.
+    pub fn pipeline(&mut self, kernel: Kernel) -> wgpu::ComputePipeline {
+        let compile = || {
+            let storage = kernel
+                .bindings()
+                .iter()
+                .map(|&binding| (binding as u32, kernel.only_reads(binding)));
+            let layout = self.context.layout(storage);
+            self.context.compile(
+                kernel.source(&self.prelude),
+                kernel.entry_point(),
+                Some(&layout),
+                self.checked,
+            )
+        };
+        self.pipelines.entry(kernel).or_insert_with(compile).clone()
+    }
+
     pub fn launch(
         &mut self,
-        kernel: Kernel,
-        job: Job,
-        weights: [f64; 4],
-        buffers: &[BufferId],
-        groups: [usize; 2],
+        Launch {
+            kernel,
+            job,
+            weights,
+            buffers,
+            groups,
+        }: Launch,
     ) {
-        let mut key = (kernel, job, [BufferId::default(); 7], groups);
-        key.2[..buffers.len()].copy_from_slice(buffers);
-        let dispatch = self.dispatches.entry(key).or_insert_with(|| {
-            let uniform = [&to_reals::<R>(&weights), bytemuck::bytes_of(&job)].concat();
-            let uniform =
-                (kernel != Kernel::BeginStep).then(|| (0, self.context.buffer_with(&uniform)));
-            let pipeline = self.pipelines[&kernel].clone();
-            let bindings = self.context.bind(
-                &pipeline,
-                kernel
-                    .bindings()
-                    .iter()
-                    .copied()
-                    .zip(buffers.iter().copied())
-                    .chain(uniform),
+        let mut bound = [BufferId::default(); 7];
+        for (slot, binding) in bound.iter_mut().zip(kernel.bindings()) {
+            let found = buffers.iter().find(|(given, _)| given == binding);
+            *slot = found.expect("a launch has a buffer for each binding").1;
+        }
+        let key = (kernel, job, bytemuck::cast(weights), bound, groups);
+        if !self.dispatches.contains_key(&key) {
+            let job = Job {
+                exponent_mask: f32::INFINITY.to_bits(),
+                ..job
+            };
+            let uniform = [
+                &to_reals::<R>(bytemuck::cast_slice(&[weights])),
+                bytemuck::bytes_of(&job),
+            ]
+            .concat();
+            let (uniform, pipeline) = (self.context.buffer_with(&uniform), self.pipeline(kernel));
+            let storage = kernel
+                .bindings()
+                .iter()
+                .map(|&binding| binding as u32)
+                .zip(bound);
+            let bindings = self.context.bind(&pipeline, storage.chain([(0, uniform)]));
+            self.dispatches.insert(
+                key,
+                Dispatch {
+                    name: kernel.entry_point(),
+                    pipeline,
+                    bindings,
+                    groups,
+                },
             );
-            Dispatch {
-                name: kernel.entry_point(),
-                pipeline,
-                bindings,
-                groups,
-            }
-        });
-        self.context.enqueue(dispatch.clone());
+        }
+        self.context.enqueue(self.dispatches[&key].clone());
     }
 }

@@ -1,8 +1,8 @@
 //! Measures a GPU's peaks with `shaders/peak.wgsl`.
 
 use super::context::{Context, Dispatch};
-use super::source::define_real;
-use crate::backend::{Peaks, best_rate};
+use super::prelude::define_real;
+use crate::backend::device::{Peaks, best_rate};
 use crate::kernels::lanes::Real;
 
 const THREADS: usize = 128;
@@ -24,14 +24,14 @@ pub(super) fn peaks<R: Real>(context: &mut Context, software: bool) -> Peaks {
     // Copies go round several buffers, so that a large cache cannot hold them.
     let buffers = [(); 4].map(|()| context.buffer(bytes));
     let mut rate = |name: &'static str, groups: usize, amount: usize| {
-        let pipeline = context.compile(source.clone(), name, false);
+        let pipeline = context.compile(source.clone(), name, None, false);
         let dispatches = [0, 2].map(|first| {
             let bindings = context.bind(&pipeline, [(0, buffers[first]), (1, buffers[first + 1])]);
             Dispatch {
                 name,
                 pipeline: pipeline.clone(),
                 bindings,
-                groups: [groups, 1],
+                groups: [groups, 1, 1],
             }
         });
         best_rate(amount * repeats, || {

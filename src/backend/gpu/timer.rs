@@ -1,11 +1,10 @@
 //! Times each dispatch with timestamp queries, for `dfhweno bench`.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
-use super::context::{Context, Dispatch, record};
-
-/// The dispatches in one submission.
-const DISPATCHES: usize = 256;
+/// The most passes in one submission.
+pub(super) const TIMED_PASSES: usize = 256;
 
 pub(super) struct Timer {
     queries: wgpu::QuerySet,
@@ -17,7 +16,7 @@ pub(super) struct Timer {
 
 impl Timer {
     pub fn new(device: &wgpu::Device, tick: f64) -> Self {
-        let count = 2 * DISPATCHES as u32;
+        let count = 2 * TIMED_PASSES as u32;
         let usage = wgpu::BufferUsages::QUERY_RESOLVE | wgpu::BufferUsages::COPY_SRC;
         Self {
             queries: device.create_query_set(&wgpu::QuerySetDescriptor {
@@ -36,38 +35,37 @@ impl Timer {
         }
     }
 
-    /// Runs each dispatch in a pass of its own, and waits for the times.
-    pub fn run(&mut self, context: &mut Context, dispatches: &[Dispatch]) {
-        for dispatches in dispatches.chunks(DISPATCHES) {
-            context.submit(|encoder| {
-                for (dispatch, index) in dispatches.chunks(1).zip(0..) {
-                    let timestamp_writes = Some(wgpu::ComputePassTimestampWrites {
-                        query_set: &self.queries,
-                        beginning_of_pass_write_index: Some(2 * index),
-                        end_of_pass_write_index: Some(2 * index + 1),
-                    });
-                    record(
-                        &mut encoder.begin_compute_pass(&wgpu::ComputePassDescriptor {
-                            label: None,
-                            timestamp_writes,
-                        }),
-                        dispatch,
-                    );
-                }
-                encoder.resolve_query_set(
-                    &self.queries,
-                    0..2 * dispatches.len() as u32,
-                    &self.resolved,
-                    0,
-                );
+    /// Encodes `count` timed passes, each of which `record` fills.
+    pub fn encode(
+        &self,
+        encoder: &mut wgpu::CommandEncoder,
+        count: usize,
+        record: impl Fn(&mut wgpu::ComputePass, usize),
+    ) {
+        for index in 0..count as u32 {
+            let timestamp_writes = Some(wgpu::ComputePassTimestampWrites {
+                query_set: &self.queries,
+                beginning_of_pass_write_index: Some(2 * index),
+                end_of_pass_write_index: Some(2 * index + 1),
             });
-            let bytes = 0..16 * dispatches.len();
-            let stamps: Vec<[u64; 2]> =
-                bytemuck::pod_collect_to_vec(&context.download(&self.resolved, &[bytes]));
-            for (dispatch, [begin, end]) in dispatches.iter().zip(stamps) {
-                *self.seconds.entry(dispatch.name).or_default() +=
-                    end.saturating_sub(begin) as f64 * self.tick;
-            }
+            let descriptor = wgpu::ComputePassDescriptor {
+                label: None,
+                timestamp_writes,
+            };
+            record(&mut encoder.begin_compute_pass(&descriptor), index as usize);
+        }
+        encoder.resolve_query_set(&self.queries, 0..2 * count as u32, &self.resolved, 0);
+    }
+
+    /// Where the stamps of `count` passes will be.
+    pub fn stamps(&self, count: usize) -> (wgpu::Buffer, Range<usize>) {
+        (self.resolved.clone(), 0..16 * count)
+    }
+
+    pub fn add(&mut self, names: impl Iterator<Item = &'static str>, stamps: &[u8]) {
+        for (name, [begin, end]) in names.zip(bytemuck::pod_collect_to_vec::<u8, [u64; 2]>(stamps))
+        {
+            *self.seconds.entry(name).or_default() += end.saturating_sub(begin) as f64 * self.tick;
         }
     }
 

@@ -4,7 +4,7 @@ use std::fs;
 use tempfile::tempdir;
 
 use super::*;
-use crate::npy::tests::save;
+use crate::array::npy::tests::save;
 use crate::problem::Side;
 
 /// The sample, on `cells`, with its pressure from an array of `size` that holds `value(x, y)`.
@@ -15,7 +15,10 @@ fn resampled(
 ) -> (Case, Vec<Primitives>) {
     let folder = tempdir().unwrap();
     let path = folder.path().join("p.npy");
-    let grid = sample(&[&format!("grid.cells={size:?}")]).unwrap().grid;
+    let grid = sample(&[&format!("grid.cells={size:?}")])
+        .unwrap()
+        .problem
+        .grid;
     save(&path, size, |i, j| {
         value(grid.centre(0, i as isize), grid.centre(1, j as isize))
     });
@@ -114,7 +117,10 @@ fn any_part_of_a_row_is_read_as_the_whole_is_across_many_bands() {
     let (case, whole) = resampled([2100, 40], [33, 45], |x, y| 2.0 + (40.0 * x * y).sin());
     for (j, columns) in [(0, 0..1), (18, 5..9), (44, 30..33)] {
         let mut part = vec![Primitives::default(); columns.len()];
-        case.initial_row(j, columns.clone(), &mut part).unwrap();
+        case.problem
+            .conditions
+            .initial_row([columns.start, j, 0], &mut part)
+            .unwrap();
         assert_eq!(part, whole[33 * j..][columns]);
     }
 }
@@ -123,13 +129,14 @@ fn any_part_of_a_row_is_read_as_the_whole_is_across_many_bands() {
 fn a_fixed_side_holds_the_nearest_cell_of_an_array() {
     let (case, cells) = resampled([10, 6], [10, 6], |x, y| 5.0 + x + y);
     let ghost = case
+        .problem
+        .conditions
         .fixed_state(
             Side {
                 axis: 1,
                 upper: false,
             },
-            4,
-            -2,
+            [4, -2, 0],
         )
         .unwrap();
     assert_eq!(
@@ -145,11 +152,10 @@ fn paths_are_relative_to_the_case_file_and_the_saved_case_outlives_its_arrays() 
     let (case_file, array) = (folder.path().join("mine.toml"), folder.path().join("p.npy"));
     fs::write(&case_file, SAMPLE.replace("p = 2", "p = 'p.npy'")).unwrap();
     save(&array, [10, 6], |i, j| (1 + i + 100 * j) as f64);
-    let saved = Case::load(&case_file).unwrap().to_toml();
-    assert_eq!(
-        cells(&Case::from_toml(&saved).unwrap()).unwrap()[23].value[7],
-        204.0
-    );
+    let loaded = Case::load(&case_file).unwrap();
+    let saved = loaded.stored().text;
+    assert!(saved.contains("inputs/initial-p.npy"));
+    assert_eq!(cells(&loaded).unwrap()[23].value[7], 204.0);
 
     save(&array, [6, 10], |_, _| 1.0);
     assert_refused(
@@ -228,7 +234,7 @@ fn a_potential_from_a_file_adds_its_curl_even_with_a_mean_field() {
     let folder = tempdir().unwrap();
     let path = folder.path().join("Az.npy");
     let formula = sample(&["grid.cells=[1100, 70]", "initial.Az=sin(pi*x + y) + 3*x"]).unwrap();
-    let centre = |axis, index: usize| formula.grid.centre(axis, index as isize);
+    let centre = |axis, index: usize| formula.problem.grid.centre(axis, index as isize);
     save(&path, [1100, 70], |i, j| {
         (PI * centre(0, i) + centre(1, j)).sin() + 3.0 * centre(0, i)
     });

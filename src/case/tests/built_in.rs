@@ -8,8 +8,8 @@ fn small(name: &str, set: &[&str]) -> Case {
         name,
         &Overrides {
             cells: Some("21".to_owned()),
-            end_time: None,
             set,
+            ..Overrides::default()
         },
     )
     .unwrap()
@@ -21,13 +21,13 @@ fn every_file_in_cases_is_built_in_and_starts_divergence_free() {
     assert_eq!(files.count(), built_in().len());
     for (index, (name, text)) in built_in().iter().enumerate() {
         let case = Case::load(name).unwrap();
-        assert_eq!((case.name(), case.to_toml().as_str()), (*name, *text));
+        assert_eq!((case.name(), case.stored().text.as_str()), (*name, *text));
         assert!(
             case.warnings().is_empty() && !case.pictures.is_empty(),
             "{name}"
         );
         assert_eq!(
-            case.scheme,
+            case.problem.scheme,
             if index < 8 {
                 Scheme::PAPER
             } else {
@@ -35,7 +35,11 @@ fn every_file_in_cases_is_built_in_and_starts_divergence_free() {
             }
         );
         for cell in cells(&small(name, &[])).unwrap() {
-            assert_near(cell.gradient[0][4] + cell.gradient[1][5], 0.0, 1e-14);
+            assert_near(
+                cell.gradient[0][4] + cell.gradient[1][5] + cell.gradient[2][6],
+                0.0,
+                1e-14,
+            );
         }
     }
 }
@@ -43,11 +47,11 @@ fn every_file_in_cases_is_built_in_and_starts_divergence_free() {
 /// The largest rate of change of the exact solution, and its largest residual in the equations
 /// of ideal MHD. Also checks that it starts as the initial state.
 fn rate_and_residual(case: &Case) -> (f64, f64) {
-    let [nx, ny] = case.grid.cells;
+    let [nx, ny, _] = case.problem.grid.cells;
     let at = |t| {
         let mut cells = vec![Primitives::default(); nx * ny];
         for (j, row) in cells.chunks_mut(nx).enumerate() {
-            case.exact_row(t, j, 0..nx, row).unwrap();
+            case.exact_row(t, [0, j, 0], row).unwrap();
         }
         cells
     };
@@ -71,7 +75,7 @@ fn rate_and_residual(case: &Case) -> (f64, f64) {
                 0 => -q[0] * expansion,
                 1..4 => (along(4, field + 3) - total_pressure_slope(field - 1)) / q[0],
                 4..7 => along(4, field - 3) - q[field] * expansion,
-                _ => -case.gamma * q[7] * expansion,
+                _ => -case.problem.gamma * q[7] * expansion,
             };
             let rate = (after.value[field] - before.value[field]) / (2.0 * step);
             largest_rate = largest_rate.max(rate.abs());
@@ -134,12 +138,12 @@ fn the_rotated_tube_matches_its_shifted_boundary_on_any_grid() {
             .set("grid.cells", &format!("[{nx}, {ny}]"))
             .unwrap();
         assert_eq!(
-            case.boundary(
+            case.problem.conditions.boundary(
                 Side {
                     axis: 1,
                     upper: true
                 },
-                0
+                [0, 0, 0]
             ),
             Boundary::Periodic { shift: ny as isize }
         );

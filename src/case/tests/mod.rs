@@ -57,10 +57,10 @@ fn sample(changes: &[&str]) -> Result<Case> {
 
 /// The whole initial state, row after row.
 fn cells(case: &Case) -> Result<Vec<Primitives>> {
-    let nx = case.grid.cells[0];
-    let mut cells = vec![Primitives::default(); case.grid.cell_count()];
+    let nx = case.problem.grid.cells[0];
+    let mut cells = vec![Primitives::default(); case.problem.grid.cell_count()];
     for (j, row) in cells.chunks_mut(nx).enumerate() {
-        case.initial_row(j, 0..nx, row)?;
+        case.problem.conditions.initial_row([0, j, 0], row)?;
     }
     Ok(cells)
 }

@@ -19,17 +19,20 @@ fn one_cell_count_keeps_the_aspect_ratio_and_spares_thin_directions() {
         ("brio-wu", "200", [200, 2]),
         ("rotor", "30x7", [30, 7]),
     ] {
-        assert_eq!(with_cells(name, flag).unwrap().grid.cells, expected);
+        assert_eq!(
+            with_cells(name, flag).unwrap().problem.grid.counts(),
+            expected
+        );
     }
     let set = vec!["grid.cells=[8, 8]".to_owned()];
     let both = Overrides {
         cells: Some("9".to_owned()),
         set,
-        end_time: None,
+        ..Overrides::default()
     };
     assert_refused(
         Case::load_with("rotor", &both),
-        &["--cells 9", "sets this too"],
+        &["`cells = 9`", "sets this too"],
     );
     for flag in [
         "0",
@@ -41,7 +44,7 @@ fn one_cell_count_keeps_the_aspect_ratio_and_spares_thin_directions() {
         "99999999999999999999999",
         "4294967296x4294967296",
     ] {
-        assert_refused(with_cells("rotor", flag), &["--cells", "whole number"]);
+        assert_refused(with_cells("rotor", flag), &["`cells = ", "whole number"]);
     }
 }
 
@@ -70,28 +73,36 @@ fn the_saved_text_keeps_comments_and_loads_as_the_same_case() {
         "plot.field=p",
     ])
     .unwrap();
-    let text = case.to_toml();
+    let text = case.stored().text;
     assert!(
         text.contains("gamma = 1.4   # monatomic") && text.contains("format = 1"),
         "{text}"
     );
     for case in [&case, &Case::from_toml(&text).unwrap()] {
-        assert_eq!((case.title.as_str(), case.gamma), ("3, \"<b>\"", 1.4));
         assert_eq!(
-            (case.grid.upper[0], case.grid.cells),
+            (case.title.as_str(), case.problem.gamma),
+            ("3, \"<b>\"", 1.4)
+        );
+        assert_eq!(
+            (
+                case.problem.grid.upper[0],
+                case.problem.grid.counts().try_into().unwrap()
+            ),
             (std::f64::consts::TAU, [10, 4])
         );
         assert_eq!(
-            case.boundary(
+            case.problem.conditions.boundary(
                 Side {
                     axis: 0,
                     upper: true
                 },
-                0
+                [0, 0, 0]
             ),
             Boundary::Periodic { shift: 2 }
         );
-        assert!(!case.scheme.positivity && case.output.vti && case.pictures[0].field == "p");
+        assert!(
+            !case.problem.scheme.positivity && case.output.vti && case.pictures[0].field == "p"
+        );
         assert_eq!(cells(case).unwrap()[0].value[4], (-0.8125_f64).sin());
     }
 }
@@ -104,16 +115,17 @@ fn keys_inside_lists_and_nested_tables_can_be_set() {
         "boundary.bottom.state.Bz=2",
     ];
     let case = changed(&Case::load("jet").unwrap(), &changes).unwrap();
-    let case = Case::from_toml(&case.to_toml()).unwrap();
+    let case = Case::from_toml(&case.stored().text).unwrap();
     assert!(case.pictures[0].log && !case.pictures[1].log);
     let inflow = case
+        .problem
+        .conditions
         .fixed_state(
             Side {
                 axis: 1,
                 upper: false,
             },
-            0,
-            -1,
+            [0, -1, 0],
         )
         .unwrap()
         .value;
@@ -124,8 +136,18 @@ fn keys_inside_lists_and_nested_tables_can_be_set() {
 fn setting_an_axis_replaces_the_sides_of_the_file() {
     let case = Case::load("cloud-shock").unwrap();
     let case = changed(&case, &["boundary.right=symmetry", "boundary.x=reflect"]).unwrap();
-    let rules = [false, true].map(|upper| case.boundary(Side { axis: 0, upper }, 0));
-    assert_eq!(rules, [Boundary::Reflect, Boundary::Symmetry]);
+    let rules = [false, true].map(|upper| {
+        case.problem
+            .conditions
+            .boundary(Side { axis: 0, upper }, [0, 0, 0])
+    });
+    assert_eq!(
+        rules,
+        [
+            Boundary::Reflect { slip: true },
+            Boundary::Symmetry { slip: true }
+        ]
+    );
 }
 
 #[test]
@@ -149,12 +171,12 @@ fn a_bad_override_is_blamed_and_never_ignored() {
         ("initial.p=-1", "p is -1.0"),
         ("boundary.left=outflow", "both be periodic"),
     ] {
-        assert_refused(sample(&[change]), &[&format!("--set {change}:"), expected]);
+        assert_refused(sample(&[change]), &[&format!("`set {change}`:"), expected]);
     }
 }
 
 #[test]
 fn an_error_in_the_file_keeps_its_line_and_lists_the_overrides() {
     let case = sample(&["time.cfl=0.1", "define.size=9"]);
-    assert_refused(case, &["case:21:7", "rho is -", "--set define.size=9"]);
+    assert_refused(case, &["case:21:7", "rho is -", "`set define.size=9"]);
 }

@@ -15,7 +15,10 @@ fn fields_come_with_exact_derivatives_and_the_curl_of_the_potential() {
     ])
     .unwrap();
     let mut row = [Primitives::default(); 3];
-    case.initial_row(1, 4..7, &mut row).unwrap();
+    case.problem
+        .conditions
+        .initial_row([4, 1, 0], &mut row)
+        .unwrap();
     let (x, y): (f64, f64) = (1.1, -0.625);
     let expected = [
         (0, [1.0 + 0.1 * x * y, 0.1 * y, 0.1 * x]),
@@ -39,16 +42,16 @@ fn fields_come_with_exact_derivatives_and_the_curl_of_the_potential() {
 
 #[test]
 fn the_default_preset_is_tuned_and_single_options_override_a_preset() {
-    assert_eq!(sample(&[]).unwrap().scheme, Scheme::TUNED);
+    assert_eq!(sample(&[]).unwrap().problem.scheme, Scheme::TUNED);
     let case = sample(&["scheme.integrator=rk4", "scheme.preset=paper"]).unwrap();
     assert_eq!(
-        case.scheme,
+        case.problem.scheme,
         Scheme {
             integrator: Integrator::Rk4,
             ..Scheme::PAPER
         }
     );
-    assert_eq!(case.cfl, Integrator::Rk4.default_cfl());
+    assert_eq!(case.problem.cfl, None);
     assert_eq!(case.output.history_every, 3);
 }
 
@@ -90,28 +93,37 @@ fn a_partly_fixed_side_holds_its_state_over_the_initial_one() {
     let side = "boundary.bottom={ type = fixed, where = 0.5 < x < 1 and y == -1, elsewhere = reflect, state = { vy = 3*y, By = 7 } }";
     let case = sample(&[side, "initial.Az=2*y - x"]).unwrap();
     let fixed: Vec<_> = (0..10)
-        .filter(|&i| case.boundary(BOTTOM, i) == Boundary::Fixed)
+        .filter(|&i| case.problem.conditions.boundary(BOTTOM, [i, 0, 0]) == Boundary::Fixed)
         .collect();
     assert_eq!(fixed, [3, 4]);
-    assert_eq!(case.boundary(BOTTOM, 0), Boundary::Reflect);
     assert_eq!(
-        case.boundary(
+        case.problem.conditions.boundary(BOTTOM, [0, 0, 0]),
+        Boundary::Reflect { slip: true }
+    );
+    assert_eq!(
+        case.problem.conditions.boundary(
             Side {
                 axis: 1,
                 upper: true
             },
-            3
+            [3, 0, 0]
         ),
         Boundary::Outflow
     );
-    let ghost = case.fixed_state(BOTTOM, 3, -1).unwrap();
+    let ghost = case
+        .problem
+        .conditions
+        .fixed_state(BOTTOM, [3, -1, 0])
+        .unwrap();
     assert_near(ghost.value[0], 1.0 - 0.1 * 0.7 * 1.125, 1e-15);
     assert_eq!(ghost.value[1..], [0.0, -3.375, 0.0, 2.5, 7.0, 0.0, 2.0]);
     assert_eq!(ghost.gradient[1][2], 3.0);
     let negative = changed(&case, &["boundary.bottom.state.p=y"]).unwrap();
     assert!(
         negative
-            .fixed_state(BOTTOM, 3, -1)
+            .problem
+            .conditions
+            .fixed_state(BOTTOM, [3, -1, 0])
             .unwrap_err()
             .to_string()
             .contains("p is -1.125")
@@ -122,7 +134,10 @@ fn a_partly_fixed_side_holds_its_state_over_the_initial_one() {
 fn a_one_dimensional_case_may_leave_out_y() {
     let text = "grid = { x = [0, 2], cells = [8, 1] }\nboundary.x = 'outflow'\ntime.end = 1\ninitial = { rho = 1, p = 'x' }";
     let case = Case::from_toml(text).unwrap();
-    assert_eq!(case.boundary(BOTTOM, 0), Boundary::Periodic { shift: 0 });
+    assert_eq!(
+        case.problem.conditions.boundary(BOTTOM, [0, 0, 0]),
+        Boundary::Periodic { shift: 0 }
+    );
     assert_eq!(cells(&case).unwrap()[7].value[7], 1.875);
 }
 
@@ -232,11 +247,6 @@ fn errors_point_at_the_line_and_name_the_fix() {
             &["elsewhere is missing"],
         ),
         (
-            "\"outflow\"",
-            "{ type = 'fixed', state = { vy = 't' } }",
-            &["cannot depend on `t`"],
-        ),
-        (
             "title",
             "format = 2\nnovel = 1\ntitle",
             &["format 2 is newer", "upgrade"],
@@ -266,7 +276,6 @@ fn what_is_allowed_but_doubtful_gets_a_warning() {
     for (old, new, expected) in [
         ("size = 0.1", "size = 0.1\nspare = 1", "definitions: spare"),
         ("p = 2", "p = 2\n[output]\ntimes = [5]", "after the end"),
-        ("end = 1", "end = 1\ncfl = 9", "time.cfl = 9"),
         (
             "\"outflow\"",
             "{ type = 'fixed', where = 'x > 5', elsewhere = 'outflow' }",

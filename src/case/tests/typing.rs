@@ -15,8 +15,8 @@ fn load(bytes: &[u8]) -> Result<Case> {
 fn assert_is_sample(case: Result<Case>) {
     let (case, clean) = (case.unwrap(), sample(&[]).unwrap());
     assert_eq!(
-        (&case.title, case.gamma, case.grid),
-        (&clean.title, clean.gamma, clean.grid)
+        (&case.title, case.problem.gamma, case.problem.grid),
+        (&clean.title, clean.problem.gamma, clean.problem.grid)
     );
     assert_eq!(case.output, clean.output);
     assert_eq!(cells(&case).unwrap(), cells(&clean).unwrap());
@@ -50,7 +50,14 @@ fn every_encoding_and_line_end_gives_the_same_case() {
 #[test]
 fn latin_1_is_read_in_comments_and_refused_elsewhere() {
     let commented = load(&[b"# Alfv\xe9n\n", SAMPLE.as_bytes()].concat());
-    assert!(commented.as_ref().unwrap().to_toml().contains("# Alfvén"));
+    assert!(
+        commented
+            .as_ref()
+            .unwrap()
+            .stored()
+            .text
+            .contains("# Alfvén")
+    );
     assert_is_sample(commented);
     assert_refused(
         load(b"\r\ntitle = \"#1 Alfv\xe9n\""),
@@ -159,15 +166,19 @@ proptest! {
 fn check_round_trip(case: Result<Case>) {
     let first_cell = |case: &Case| {
         let mut cell = [Primitives::default()];
-        case.initial_row(0, 0..1, &mut cell).ok().map(|()| cell)
+        case.problem
+            .conditions
+            .initial_row([0, 0, 0], &mut cell)
+            .ok()
+            .map(|()| cell)
     };
     match case {
         Ok(case) => {
-            let again = Case::from_toml(&case.to_toml()).unwrap();
+            let again = Case::from_toml(&case.stored().text).unwrap();
             assert_eq!(first_cell(&again), first_cell(&case));
             assert_eq!(
-                (again.title, again.grid, again.scheme),
-                (case.title, case.grid, case.scheme)
+                (again.title, again.problem.grid, again.problem.scheme),
+                (case.title, case.problem.grid, case.problem.scheme)
             );
             assert_eq!((again.output, again.pictures), (case.output, case.pictures));
         }

@@ -10,15 +10,16 @@ mod write;
 
 use serde::{Deserialize, Serialize};
 
-use crate::case::Case;
+use crate::case::{Case, Fingerprint};
 use crate::error::{Error, Result};
+use crate::problem::{AXIS_NAMES, StateShape};
 use crate::solver::{Precision, Progress};
 
 pub(super) use read::Checkpoint;
 pub(super) use write::CheckpointWriter;
 
 const MAGIC: &[u8; 8] = b"DFHWCKPT";
-const FORMAT: u32 = 1;
+const FORMAT: u32 = 2;
 
 /// The latest, and one to fall back on.
 pub(super) const KEPT: usize = 2;
@@ -27,26 +28,40 @@ pub(super) const KEPT: usize = 2;
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Header {
     pub precision: Precision,
-    pub cells: [usize; 2],
-    pub lower: [f64; 2],
-    pub upper: [f64; 2],
+    pub cells: Vec<usize>,
+    pub lower: Vec<f64>,
+    pub upper: Vec<f64>,
     pub gamma: f64,
+    #[serde(default = "format_1_shape")]
+    pub shape: StateShape,
+    /// Of the case that led here. Format 1 has none.
+    #[serde(default)]
+    pub fingerprint: Fingerprint,
     /// Numbering goes on from here even if the user has moved snapshots away.
     pub next_snapshot: usize,
     pub last_snapshot_time: Option<f64>,
     pub progress: Progress,
 }
 
+fn format_1_shape() -> StateShape {
+    StateShape::PLANAR
+}
+
 impl Header {
     /// Refuses a case in which the saved cells would mean something else.
     pub fn check_fits(&self, case: &Case) -> Result<()> {
-        let grid = &case.grid;
-        let [[x0, y0], [x1, y1]] = [self.lower, self.upper];
-        let saved = if self.cells != grid.cells {
+        let (grid, shape) = (&case.problem.grid, case.problem.shape());
+        let saved = if self.cells != grid.counts() || self.shape.axes != shape.axes {
             format!("grid.cells = {:?}", self.cells)
-        } else if [self.lower, self.upper] != [grid.lower, grid.upper] {
-            format!("grid.x = [{x0}, {x1}] and grid.y = [{y0}, {y1}]")
-        } else if self.gamma != case.gamma {
+        } else if self.lower != grid.lower[..shape.axes] || self.upper != grid.upper[..shape.axes] {
+            let ends = AXIS_NAMES.iter().zip(self.lower.iter().zip(&self.upper));
+            Vec::from_iter(
+                ends.map(|(axis, (lower, upper))| format!("grid.{axis} = [{lower}, {upper}]")),
+            )
+            .join(" and ")
+        } else if self.shape.tracers != shape.tracers {
+            format!("{} tracers", self.shape.tracers)
+        } else if self.gamma != case.problem.gamma {
             format!("gamma = {}", self.gamma)
         } else {
             return Ok(());

@@ -9,7 +9,8 @@ use super::{FORMAT, Header, MAGIC};
 use crate::case::Case;
 use crate::error::{Error, Result};
 use crate::output::files::Context;
-use crate::solver::Band;
+use crate::problem::MOST_TRACERS;
+use crate::solver::{Band, BandFormat};
 
 const PREAMBLE_BYTES: u64 = 16;
 const CHECKSUM_BYTES: u64 = 4;
@@ -43,12 +44,15 @@ impl Checkpoint {
     /// The next `rows` of the grid, for a case that the header fits.
     pub fn read(&mut self, case: &Case, rows: Range<usize>) -> Result<Band> {
         let Header {
-            precision, cells, ..
-        } = self.header;
-        let mut bytes = vec![0; rows.len() * Band::row_bytes(cells[0], precision)];
+            precision,
+            shape,
+            progress,
+            ..
+        } = &self.header;
+        let format = BandFormat::new(&case.problem, &progress.units, *precision, *shape);
+        let mut bytes = vec![0; rows.len() * format.row_bytes()];
         self.file.read_exact(&mut bytes).doing("read", &self.path)?;
-        let progress = &self.header.progress;
-        Ok(Band::from_bytes(case, progress, precision, rows, bytes))
+        Ok(Band::new(format, rows, bytes))
     }
 }
 
@@ -89,7 +93,7 @@ pub(super) fn verify(file: &mut (impl Read + Seek)) -> std::result::Result<Heade
     let stored = u32::from_le_bytes(take(file)?);
     require(checksum == stored, "its checksum does not match")?;
 
-    let plausible = format == FORMAT && header_bytes <= MAX_HEADER_BYTES;
+    let plausible = format >= 1 && header_bytes <= MAX_HEADER_BYTES;
     require(plausible, "its preamble is impossible")?;
     file.seek(SeekFrom::Start(PREAMBLE_BYTES))?;
     let mut text = vec![0; header_bytes as usize];
@@ -97,10 +101,16 @@ pub(super) fn verify(file: &mut (impl Read + Seek)) -> std::result::Result<Heade
     let header: Header = serde_json::from_slice(&text)
         .map_err(|error| Fault::Damaged(format!("its header is unreadable ({error})")))?;
 
-    let [nx, ny] = header.cells.map(|count| count as u64);
-    let cell_bytes = Band::row_bytes(1, header.precision) as u64;
+    let shape = header.shape;
+    require(
+        shape.axes <= 3 && shape.tracers <= MOST_TRACERS,
+        "its cells are of an impossible shape",
+    )?;
+    let cell_bytes = (shape.values() * header.precision.bytes()) as u64;
     let framing = PREAMBLE_BYTES + u64::from(header_bytes) + CHECKSUM_BYTES;
-    let expected = nx.saturating_mul(ny).saturating_mul(cell_bytes);
+    let expected = header.cells.iter().fold(cell_bytes, |bytes, &count| {
+        bytes.saturating_mul(count as u64)
+    });
     let sized = expected.saturating_add(framing) == length;
     require(sized, "its size does not match its grid")?;
     // Far from where counting on could overflow.

@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use super::read::verify;
 use crate::case::Case;
 use crate::output::layout;
-use crate::solver::{Backend, Band, Options, Simulation};
+use crate::solver::{Backend, Band, BandFormat, Goal, Options, Simulation};
 use crate::world::World;
 
 fn fixture_dir() -> PathBuf {
@@ -46,17 +46,25 @@ fn resumes(bytes: &[u8], case: &Case) -> bool {
     let cells = &bytes[cells_start(bytes)..bytes.len() - 4];
     let progress = &header.progress;
     let mut read = |rows| {
-        Ok(Band::from_bytes(
-            case,
-            progress,
+        let format = BandFormat::new(
+            &case.problem,
+            &progress.units,
             header.precision,
-            rows,
-            cells.into(),
-        ))
+            header.shape,
+        );
+        Ok(Band::new(format, rows, cells.into()))
     };
     (header.check_fits(case))
-        .and_then(|()| Simulation::restore(case, &options, &World::single(), progress, &mut read))
-        .and_then(|mut simulation| simulation.advance(1.0, 1))
+        .and_then(|()| {
+            Simulation::restore(
+                &case.problem,
+                &options,
+                &World::single(),
+                progress,
+                &mut read,
+            )
+        })
+        .and_then(|mut simulation| simulation.advance(Goal::new(1.0, 1)))
         .is_ok()
 }
 

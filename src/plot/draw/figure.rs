@@ -232,7 +232,7 @@ fn sheet(content: [f64; 2], size: Option<Size>) -> Result<(Canvas, [f64; 2])> {
     if width * height > MOST_PIXELS || width.max(height) > f64::from(u16::MAX) {
         return Err(Error::input(format!(
             "the figure would be {width} × {height} pixels, which is too large; \
-             draw fewer panels, or give a smaller --size"
+             draw fewer panels, or give a smaller `size`"
         )));
     }
     let zoom = (width / content[0]).min(height / content[1]);

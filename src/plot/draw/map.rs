@@ -86,6 +86,7 @@ pub(crate) struct Map {
     pub raster: Raster,
     /// The part of the plane that is shown, along x and y.
     pub window: [Scale; 2],
+    pub axis_names: [&'static str; 2],
     pub scale: Scale,
     pub colormap: Colormap,
     /// Whether the plane is coloured in; if not, the contours carry the colours.
@@ -133,7 +134,7 @@ impl Map {
             });
         }
         let ticks = [0, 1].map(|axis| frame::ticks(&self.window[axis], area, axis));
-        frame::draw(canvas, area, &ticks, ["x", "y"]);
+        frame::draw(canvas, area, &ticks, self.axis_names);
         self.color_bar(canvas, area, &colormap);
     }
 

@@ -53,13 +53,10 @@ fn a_nan_and_a_collapsing_step_are_breakdowns() {
             &with(&case, &[("time.cfl", "1e-12")]),
             &on(backend, Precision::F64),
         );
-        let (mut bytes, row_bytes) = (
-            simulation.read(6..7).unwrap().unwrap().bytes().to_vec(),
-            simulation.row_bytes(),
-        );
+        let mut bytes = simulation.read(6..7).unwrap().unwrap().bytes().to_vec();
         let energy_of_cell_10 = (7 * 21 + 10) * 8;
         bytes[energy_of_cell_10..][..8].copy_from_slice(&poison.to_le_bytes());
-        simulation.fleet.scatter(0, &(6..7), row_bytes, &bytes);
+        simulation.domain.scatter(0, &(6..7), &bytes);
         assert_says(
             &simulation.step().unwrap_err(),
             ErrorKind::Breakdown,
@@ -81,7 +78,7 @@ fn impossible_options_are_refused_with_their_fix() {
                 threads: Some(0),
                 ..cpu.clone()
             },
-            "--threads",
+            "`threads`",
         ),
         (
             Options {
@@ -95,7 +92,7 @@ fn impossible_options_are_refused_with_their_fix() {
                 adapters: vec!["0".into()],
                 ..cpu.clone()
             },
-            "--backend gpu",
+            "`backend = gpu`",
         ),
         (
             Options {
@@ -116,7 +113,7 @@ fn impossible_options_are_refused_with_their_fix() {
                 tile: Some([200, 200]),
                 ..gpu.clone()
             },
-            "--tile",
+            "`tile = ",
         ),
     ] {
         assert_says(&refusal(&small, &options), ErrorKind::Input, &[fix]);
@@ -126,7 +123,7 @@ fn impossible_options_are_refused_with_their_fix() {
         assert_says(
             &refusal(&huge, &options),
             ErrorKind::Input,
-            &["GB", "fewer --cells"],
+            &["GB", "fewer `cells`"],
         );
     }
 }
@@ -181,7 +178,14 @@ fn only_a_field_with_divergence_gets_the_warning() {
     }
     for (name, _) in crate::case::built_in() {
         let small = crate::case::Overrides {
-            cells: Some("40".into()),
+            cells: Some(
+                if Case::load(name).unwrap().shape().len() == 3 {
+                    "20"
+                } else {
+                    "40"
+                }
+                .into(),
+            ),
             ..Default::default()
         };
         assert_eq!(
@@ -189,5 +193,76 @@ fn only_a_field_with_divergence_gets_the_warning() {
             "",
             "{name}"
         );
+    }
+}
+
+#[test]
+fn a_field_through_a_conducting_wall_is_refused_but_round_off_is_not() {
+    let walled = |field: &str| {
+        case(
+            "tuned",
+            [16, 1],
+            "x = 'reflect'\ny = 'periodic'",
+            &format!("rho = 1\np = 1\nBy = 0.5\nBx = '{field}'"),
+        )
+    };
+    let options = on(Backend::Cpu, Precision::F64);
+    assert_says(
+        &refusal(&walled("1"), &options),
+        ErrorKind::Input,
+        &["symmetry"],
+    );
+    assert_eq!(run(&walled("cos(pi/2)"), &options, 2).steps(), 2);
+}
+
+#[test]
+fn a_wave_too_faint_for_f32_is_warned_of() {
+    let warnings = start(
+        &shipped("linear-wave", "16", &[]),
+        &on(Backend::Cpu, Precision::F32),
+    )
+    .warnings()
+    .concat();
+    assert!(warnings.contains("f64"), "{warnings}");
+}
+
+#[test]
+fn a_formula_that_turns_undefined_is_a_breakdown_that_names_its_key_and_cell() {
+    let case = with(
+        &case("tuned", [21, 13], PERIODIC, SMOOTH),
+        &[("physics.heating", "sqrt(x + 1.2 - 2*t)")],
+    );
+    for backend in BOTH {
+        let error = start(&case, &on(backend, Precision::F32))
+            .advance_to(1.0)
+            .unwrap_err();
+        assert_says(
+            &error,
+            ErrorKind::Breakdown,
+            &["physics.heating", "cell (0, "],
+        );
+    }
+}
+
+#[test]
+fn physics_that_cannot_be_is_refused() {
+    let plain = case(
+        "tuned",
+        [8, 6],
+        "x = 'periodic'\ny = 'outflow'",
+        "rho = 1\np = 1",
+    );
+    for (key, value, words) in [
+        ("physics.viscosity", "-1", "viscosity"),
+        ("physics.sound_speed", "1", "initial.p cannot be given"),
+        ("tracers.rho", "1", "rho"),
+        ("driving.acceleration", "1", "periodic"),
+    ] {
+        let error = plain
+            .set(key, value)
+            .and_then(|case| Simulation::new(&case, &Options::default()))
+            .err()
+            .expect(key);
+        assert_says(&error, ErrorKind::Input, &[words]);
     }
 }

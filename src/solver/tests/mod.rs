@@ -1,14 +1,20 @@
 //! Whole simulations on small grids, with nx ≠ ny, Δx ≠ Δy and sizes that nothing divides.
 
+mod diffusion;
 mod failures;
 mod layouts;
 mod physics;
 mod positivity;
 mod shipped;
+mod shocks;
+mod sources;
+mod stability;
+mod three_dimensions;
+mod turbulence;
 mod twins;
 
-use super::{Backend, Options, Precision, Simulation};
-use crate::case::Case;
+use super::{Backend, Goal, Options, Precision, Simulation};
+use crate::case::{Case, Overrides};
 use crate::problem::FIELD_NAMES;
 
 const PRESETS: [&str; 2] = ["paper", "tuned"];
@@ -45,10 +51,67 @@ fn case(preset: &str, [nx, ny]: [usize; 2], boundary: &str, initial: &str) -> Ca
 }
 
 fn with(case: &Case, settings: &[(&str, &str)]) -> Case {
-    settings.iter().fold(case.clone(), |case, (key, value)| {
-        case.set(key, value)
-            .unwrap_or_else(|error| panic!("{error}"))
-    })
+    let changes = settings
+        .iter()
+        .fold(Overrides::default(), |all, (key, value)| {
+            all.set(key, value)
+        });
+    case.with(&changes)
+        .unwrap_or_else(|error| panic!("{error}"))
+}
+
+fn read(text: &str) -> Case {
+    Case::from_toml(text).unwrap_or_else(|error| panic!("{error}"))
+}
+
+fn shipped(name: &str, cells: &str, settings: &[(&str, &str)]) -> Case {
+    with(
+        &Case::load_with(name, &Overrides::default().cells(cells)).unwrap(),
+        settings,
+    )
+}
+
+/// At its end time, on the CPU in f64.
+fn solved(case: &Case) -> Simulation {
+    solved_on(case, Backend::Cpu, Precision::F64)
+}
+
+fn solved_on(case: &Case, backend: Backend, precision: Precision) -> Simulation {
+    let mut simulation = start(case, &on(backend, precision));
+    simulation
+        .advance_to(case.end_time)
+        .unwrap_or_else(|error| panic!("{error}"));
+    simulation
+}
+
+/// The mean error of each field against the case's exact solution.
+fn mean_errors(case: &Case, simulation: &mut Simulation) -> Vec<f64> {
+    let measured = crate::analysis::GridErrors::measure(case, simulation, 0.0).unwrap();
+    measured.errors[..8]
+        .iter()
+        .map(|(_, norms)| norms[0])
+        .collect()
+}
+
+/// A column of the history that follows the released ones.
+fn total(simulation: &mut Simulation, name: &str) -> f64 {
+    let column = super::further_columns(simulation.problem())
+        .iter()
+        .position(|own| own == name)
+        .unwrap();
+    simulation.totals().unwrap().further[column]
+}
+
+fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
+    let values: Vec<f64> = values.into_iter().map(f64::abs).collect();
+    values.iter().sum::<f64>() / values.len() as f64
+}
+
+/// Prints the figure too, so that `--nocapture` shows what was measured.
+#[track_caller]
+fn assert_at_most(figure: f64, bound: f64, what: &str) {
+    println!("{what}: {figure:.4e} (at most {bound:e})");
+    assert!(figure <= bound, "{what}: {figure:e} is over {bound:e}");
 }
 
 fn on(backend: Backend, precision: Precision) -> Options {
@@ -68,7 +131,7 @@ fn run(case: &Case, options: &Options, steps: u64) -> Simulation {
     let mut simulation = start(case, options);
     while simulation.steps() < steps {
         simulation
-            .advance(f64::INFINITY, steps - simulation.steps())
+            .advance(Goal::new(f64::INFINITY, steps - simulation.steps()))
             .unwrap();
     }
     simulation
@@ -105,4 +168,10 @@ fn assert_close(actual: &[Vec<f64>; 8], expected: &[Vec<f64>; 8], tolerance: f64
             "{context}: {name} is off by {error:e} of {size:e}"
         );
     }
+}
+
+#[track_caller]
+fn assert_at_least(figure: f64, bound: f64, what: &str) {
+    println!("{what}: {figure:.4} (at least {bound})");
+    assert!(figure >= bound, "{what}: {figure} is under {bound}");
 }

@@ -3,15 +3,13 @@
 use fearless_simd::Level;
 
 use super::*;
-use crate::backend::{Cargo, Stage};
-use crate::kernels::clock::Clock;
-use crate::kernels::vector::CELL_VALUES;
+use crate::backend::Stage;
 use crate::solver::integrator::stages;
 
 const CELLS: [usize; 2] = [37, 19];
 
-/// Every kind of side but periodic. The field pierces these conducting walls, and over many stages
-/// Z weights amplify round-off at such a sheet of divergence, so longer comparisons avoid them.
+/// Every kind of side but periodic. The field pierces these conducting walls, which only a stored
+/// run may do.
 const WALLS: &str = "
     left = { type = 'fixed', where = 'y > 0', elsewhere = 'reflect' }
     right = 'outflow'
@@ -48,44 +46,75 @@ fn states() -> [(&'static str, String); 6] {
     ]
 }
 
-/// The solver's 24 values in a slot, each over the whole grid.
+/// The solver's values in a slot, each over the whole grid.
 fn planes(simulation: &mut Simulation, slot: usize) -> Vec<Vec<f64>> {
     let [nx, ny] = simulation.cells();
     let band = simulation.read_slot(slot, 0..ny).unwrap().unwrap();
-    let cells: Vec<[f64; CELL_VALUES]> = (0..nx * ny)
-        .map(|cell| band.raw(cell % nx, cell / nx))
-        .collect();
-    (0..CELL_VALUES)
-        .map(|value| cells.iter().map(|cell| cell[value]).collect())
+    let plane = |value| {
+        (0..nx * ny)
+            .map(|cell| band.number(cell % nx, cell / nx, value))
+            .collect()
+    };
+    (0..simulation.constants.shape.values())
+        .map(plane)
         .collect()
+}
+
+fn walled(preset: &str, initial: &str) -> Case {
+    // Unscaled, so that one set of shaders serves all the states.
+    let mut case = with(
+        &case(preset, CELLS, WALLS, initial),
+        &[("scheme.rescale", "false")],
+    );
+    case.problem.allows_pierced_walls = true;
+    case
+}
+
+/// Each field and each slope alone, so that none hides behind a larger one.
+fn named_planes(simulation: &mut Simulation, slot: usize, kernel: &str) -> Vec<(String, Vec<f64>)> {
+    let names = simulation
+        .constants
+        .shape
+        .names()
+        .into_iter()
+        .map(|name| format!("{kernel}, {name}"));
+    names.zip(planes(simulation, slot)).collect()
 }
 
 /// What each kernel gives when it is run alone on `bytes`, by name.
 fn kernel_results(simulation: &mut Simulation, bytes: &[u8]) -> Vec<(String, Vec<f64>)> {
-    let row_bytes = simulation.row_bytes();
-    simulation
-        .fleet
-        .scatter(0, &(0..CELLS[1]), row_bytes, bytes);
-    simulation.survey_current().unwrap();
-    let mut results = vec![(
-        "survey".to_string(),
-        bytemuck::cast::<_, [f64; 8]>(simulation.survey).to_vec(),
-    )];
-    let mut totals = vec![0.0; 13];
-    simulation.fleet.totals(0, &mut |run| {
-        totals
-            .iter_mut()
-            .zip(run)
-            .for_each(|(sum, term)| *sum += term)
-    });
-    results.push(("totals".into(), totals));
+    simulation.domain.scatter(0, &(0..CELLS[1]), bytes);
+    simulation.reduce_current().unwrap();
+    let totals = simulation.totals().unwrap();
+    let mut results = vec![
+        (
+            "extrema".to_string(),
+            bytemuck::cast::<_, [f64; 12]>(simulation.extrema).to_vec(),
+        ),
+        (
+            "totals".into(),
+            [
+                &[
+                    totals.mass,
+                    totals.energy,
+                    totals.thermal_energy,
+                    totals.difference_divergence,
+                ][..],
+                &totals.momentum,
+                &totals.further,
+            ]
+            .concat(),
+        ),
+    ];
 
-    let clock = Clock::new(simulation.survey, 1e30, 1.0);
-    simulation.fleet.each(|device| device.begin_batch(&clock));
-    simulation.fleet.each(|device| device.begin_step());
+    let control = simulation.new_control(1e30, 1.0);
+    simulation
+        .domain
+        .each(|device| device.begin_batch(&control));
+    simulation.domain.each(|device| device.begin_step());
     results.push((
-        "clock".into(),
-        vec![simulation.fleet.devices[0].read_clock().dt],
+        "step".into(),
+        vec![simulation.domain.devices[0].report(None).control.dt],
     ));
 
     // The first stage leaves the limiter's result in `start`; the last one adds every kind of sum.
@@ -98,16 +127,11 @@ fn kernel_results(simulation: &mut Simulation, bytes: &[u8]) -> Vec<(String, Vec
     };
     for (stage, name) in [(all[0], "first sweep"), (last, "last sweep")] {
         simulation
-            .fleet
-            .exchange(Cargo::Cells(stage.input), |device, part| {
-                device.sweep(&stage, part)
-            });
-        results.push((name.into(), planes(simulation, stage.output).concat()));
+            .domain
+            .exchange(stage.halo(), |device, part| device.sweep(&stage, part));
+        results.extend(named_planes(simulation, stage.output, name));
     }
-    results.push((
-        "limiter".into(),
-        planes(simulation, last.start)[8..].concat(),
-    ));
+    results.extend(named_planes(simulation, last.start, "limiter"));
     results
 }
 
@@ -115,13 +139,7 @@ fn kernel_results(simulation: &mut Simulation, bytes: &[u8]) -> Vec<(String, Vec
 fn each_kernel_matches_its_twin_on_smooth_broken_and_degenerate_states() {
     for (precision, tolerance) in [(Precision::F64, 1e-12), (Precision::F32, 2e-5)] {
         for preset in PRESETS {
-            // Unscaled, so that one set of shaders serves all the states.
-            let case = |initial: &str| {
-                with(
-                    &case(preset, CELLS, WALLS, initial),
-                    &[("scheme.rescale", "false")],
-                )
-            };
+            let case = |initial: &str| walled(preset, initial);
             let mut simulations = [Backend::Reference, Backend::Cpu, Backend::Gpu]
                 .map(|backend| start(&case(SMOOTH), &on(backend, precision)));
             for (state, initial) in states() {
@@ -134,7 +152,9 @@ fn each_kernel_matches_its_twin_on_smooth_broken_and_degenerate_states() {
                     .map(|simulation| kernel_results(simulation, band.bytes()));
                 for (backend, results) in [("cpu", cpu), ("gpu", gpu)] {
                     for ((kernel, actual), (_, expected)) in results.iter().zip(&reference) {
-                        let error = distance(actual, expected) / largest(expected.iter().copied());
+                        // A slope is a difference of values near one, and has their round-off however small it is.
+                        let error = distance(actual, expected)
+                            / largest(expected.iter().copied()).max(0.05);
                         assert!(
                             error <= tolerance,
                             "{kernel} on {backend}, {preset}, {precision}, {state}: {error:e}"
@@ -239,7 +259,7 @@ fn every_instruction_set_of_this_processor_matches_the_reference() {
 
 #[test]
 fn any_tile_that_fits_gives_the_same_answer() {
-    let case = case("paper", CELLS, WALLS, JUMPS);
+    let case = walled("paper", JUMPS);
     let expected = fields(&mut run(&case, &on(Backend::Reference, Precision::F64), 2));
     for tile in [[1, 1], [5, 11], [31, 1]] {
         let options = Options {
@@ -253,4 +273,78 @@ fn any_tile_that_fits_gives_the_same_answer() {
             &format!("{tile:?}"),
         );
     }
+}
+
+/// Every kind of physics at once, with formulas in the fields, the position and the time.
+pub(super) const ALL_PHYSICS: [(&str, &str); 8] = [
+    ("physics.gravity", "['0.1*sin(pi*x + t)', -0.2]"),
+    ("physics.force", "['-0.5*rho*vx', 'tanh(p)*exp(-t)']"),
+    ("physics.heating", "0.3 - 0.2*rho^1.5*log(1 + p/rho)"),
+    ("physics.viscosity", "2e-3"),
+    ("physics.resistivity", "1e-3*(2 + cos(pi*x))"),
+    ("physics.conduction", "1e-3*sqrt(p/rho)"),
+    ("tracers.dye", "if(x < 0.2, 1, 0)"),
+    ("history.probe", "dye*atan(vx)"),
+];
+
+#[test]
+fn sources_diffusion_tracers_and_moving_sides_agree_on_all_backends() {
+    let sides = "x = 'periodic'\nbottom = { type = 'fixed', state = { vz = '0.1*sin(9*t + pi*x)' } }\ntop = { type = 'outflow', inflow = false }";
+    let case = with(&case("tuned", CELLS, sides, SMOOTH), &ALL_PHYSICS);
+    for (precision, tolerance) in [(Precision::F64, 1e-10), (Precision::F32, 1e-4)] {
+        let mut reference = run(&case, &on(Backend::Reference, precision), 5);
+        for backend in BOTH {
+            let mut twin = run(
+                &case,
+                &Options {
+                    checked_shaders: true,
+                    ..on(backend, precision)
+                },
+                5,
+            );
+            assert_close(
+                &fields(&mut twin),
+                &fields(&mut reference),
+                tolerance,
+                &format!("{backend} in {precision}"),
+            );
+            assert!(
+                distance(
+                    &twin.field("dye").unwrap(),
+                    &reference.field("dye").unwrap()
+                ) <= tolerance
+            );
+            assert!(
+                distance(
+                    &twin.totals().unwrap().further,
+                    &reference.totals().unwrap().further
+                ) <= tolerance
+            );
+        }
+    }
+}
+
+#[test]
+fn a_quiet_step_takes_at_most_forty_dispatches_and_a_history_interval_one_wait() {
+    let case = case("tuned", CELLS, PERIODIC, SMOOTH);
+    let mut simulation = run(&case, &on(Backend::Gpu, Precision::F32), 1);
+    let (before, steps) = (
+        simulation.domain.devices[0].traffic(),
+        case.output.history_every,
+    );
+    simulation
+        .advance(Goal {
+            time: 1.0,
+            steps,
+            wants_totals: true,
+        })
+        .unwrap();
+    simulation.totals().unwrap();
+    let [dispatches, waits] = simulation.domain.devices[0].traffic();
+    assert_eq!((simulation.steps(), waits - before[1]), (1 + steps, 1));
+    assert_at_most(
+        (dispatches - before[0]) as f64 / steps as f64,
+        40.0,
+        "dispatches a step",
+    );
 }

@@ -1,97 +1,117 @@
-//! What a step costs a cell, from the compiled kernels and the dispatches that the solver queues.
+//! What a stage costs a cell, from the compiled kernels and the dispatches that the solver queues.
 
 use super::compiler::Compiled;
 use super::shader::Setting;
-use crate::backend::gpu::source::Kernel;
-use crate::backend::gpu::survey_groups;
+use crate::backend::gpu::Tiling;
 use crate::blocks::{GHOSTS, Ghost};
-use crate::kernels::vector::CELL_VALUES;
 use crate::problem::{Dissipation, Integrator};
 
-/// An RX 6800: 3,840 lanes at its game clock of 1.815 GHz, and its memory's bytes a second.
-const INSTRUCTIONS_PER_SECOND: f64 = 3840.0 * 1.815e9;
-const BYTES_PER_SECOND: f64 = 512e9;
-
 pub const ASSUMPTIONS: &str = "\
-Instructions: vector arithmetic and vector memory instructions in the assembly, with both sides of
-  every branch and each pass of a loop, for every thread launched (halo and idle ones too), in the
-  sweep, ghost and survey kernels. The table gives the code's length, where a loop counts once.
-Bytes: each workgroup moves its distinct footprint once, halo included, and shares no cache with
-  the others. The flow is taken to need no positivity repair, so those kernels return at once.
-Estimate: the lower of an RX 6800's peak instruction and memory rates over those costs. It is a
-  ceiling, not a measurement.";
+Instructions: vector arithmetic and vector memory instructions in the assembly, with each pass of a
+  loop, for every thread launched (halo and idle ones too), in the sweep, halo and reduction kernels.
+  The smooth and the rough path are each compiled without the other, as means over the ten stages;
+  all other branches count whole.
+Bytes: each workgroup moves its distinct footprint once, halo included, and shares no cache with the
+  others. Its own sums stay in cache between axes. No cell needs the positivity repair.
+Ceilings: the lower of a card's peak instruction and memory rates over those costs, with AMD's
+  instruction counts for both cards. They are not measurements.";
 
-/// For one cell and one step.
-pub struct Cost {
-    pub instructions: f64,
-    pub bytes: f64,
+/// Each card's name, its lanes times its clock, and its memory's bytes a second.
+pub const CARDS: [(&str, f64, f64); 2] = [
+    ("Radeon RX 6800", 3840.0 * 1.815e9, 512e9),
+    ("GeForce RTX 3070", 5888.0 * 1.725e9, 448e9),
+];
+
+/// In f32, on one periodic block.
+pub struct StageCost<'a> {
+    pub setting: &'a Setting,
+    pub exchange: &'a Compiled,
+    pub reduction: &'a Compiled,
 }
 
-impl Cost {
-    /// In f32, on one periodic two-dimensional block.
-    pub fn of_step<'a>(setting: &Setting, compiled: impl Fn(Kernel) -> &'a Compiled) -> Self {
-        let Setting {
-            cells: [nx, ny],
-            constants,
-            tiling,
-        } = *setting;
-        let (scheme, [width, height], cells) = (constants.scheme, tiling.tile, nx * ny);
-        let stages = scheme.integrator.stage_count();
-        let surveys = match scheme.dissipation {
-            Dissipation::Global => stages,
-            Dissipation::Local => 1,
-        };
-        // How often a step writes or reads its start, or reads a saved stage.
-        let kept_states = match scheme.integrator {
-            Integrator::Rk3 => 3,
-            Integrator::Rk4 => 4,
-        };
-        let tiles = nx.div_ceil(width) * ny.div_ceil(height);
-        let ghosts = (nx + 2 * GHOSTS) * (ny + 2 * GHOSTS) - cells;
+fn length(kernel: &Compiled) -> usize {
+    kernel.vector_instructions().iter().sum()
+}
 
-        let length = |kernel| compiled(kernel).vector_instructions().iter().sum::<usize>();
-        for kernel in [Kernel::Pack, Kernel::Unpack] {
-            assert_eq!(
-                compiled(kernel).loops().len(),
-                0,
-                "{kernel:?} should have no loop"
-            );
-        }
-        let [cells_x, sides_x, cells_y, sides_y] = compiled(Kernel::Sweep).loops()[..] else {
-            panic!(
-                "the sweep should loop over the board's cells and a face's sides, along each axis"
-            );
-        };
-        // Only the waves that still have a cell of the board go round again.
-        let again = |span: usize| {
-            span.saturating_sub(tiling.threads)
-                .next_multiple_of(compiled(Kernel::Sweep).wave)
-        };
-        let workgroup = tiling.threads * (length(Kernel::Sweep) + sides_x + sides_y)
-            + again((width + 2 * GHOSTS) * height) * cells_x
-            + again(width * (height + 2 * GHOSTS)) * cells_y;
-        // The survey loops over cells; charging its whole length for each errs on the high side.
-        let surveyed = cells.next_multiple_of(survey_groups([nx, ny], tiling) * tiling.group);
-        let instructions = stages * tiles * workgroup
-            + stages * ghosts * (length(Kernel::Pack) + length(Kernel::Unpack))
-            + surveys * surveyed * length(Kernel::SurveyBlock);
+impl StageCost<'_> {
+    fn ghosts(&self) -> usize {
+        let grid = &self.setting.grid;
+        (0..grid.dimensions)
+            .map(|axis| 2 * GHOSTS * grid.cell_count() / grid.cells[axis])
+            .sum()
+    }
 
-        let real = size_of::<f32>();
-        let cell = CELL_VALUES * real;
-        let footprint = width * height + 2 * GHOSTS * (width + height);
-        let mark = usize::from(scheme.positivity) * real;
-        let bytes = stages * (tiles * footprint * cell + cells * (cell + mark))
-            + stages * ghosts * 2 * (2 * cell + size_of::<Ghost>())
-            + kept_states * cells * cell
-            + surveys * cells * cell / 3;
-        Self {
-            instructions: instructions as f64 / cells as f64,
-            bytes: bytes as f64 / cells as f64,
+    fn reductions(&self) -> f64 {
+        let scheme = self.setting.constants.scheme;
+        if scheme.dissipation == Dissipation::Global {
+            1.0
+        } else {
+            1.0 / scheme.integrator.stage_count() as f64
         }
     }
 
-    /// Cell-steps a second on an RX 6800.
-    pub fn estimated_rate(&self) -> f64 {
-        (INSTRUCTIONS_PER_SECOND / self.instructions).min(BYTES_PER_SECOND / self.bytes)
+    fn groups(&self, span: [usize; 3]) -> usize {
+        (0..3)
+            .map(|axis| self.setting.grid.cells[axis].div_ceil(span[axis]))
+            .product()
+    }
+
+    pub fn instructions(&self, sweep: &Compiled) -> f64 {
+        let Setting { grid, tiling, .. } = self.setting;
+        let mut loops = sweep.loops();
+        loops.truncate(loops.len() - usize::from(tiling.layers > 1));
+        // Each axis loops over its cells, over a rough face's two sides, and in 3D over its cells again.
+        let per_axis = loops.len() / grid.dimensions;
+        let has_sides = per_axis == grid.dimensions;
+        assert!(
+            loops.len().is_multiple_of(grid.dimensions)
+                && (has_sides || per_axis + 1 == grid.dimensions),
+            "the sweep has other loops than expected: {loops:?}"
+        );
+        let mut workgroup = tiling.threads * length(sweep);
+        for (axis, loops) in (0..grid.dimensions).rev().zip(loops.chunks(per_axis)) {
+            let cells_left =
+                Tiling::widened(tiling.tile, axis, 2 * GHOSTS).saturating_sub(tiling.threads);
+            for (number, body) in loops.iter().enumerate() {
+                workgroup += body
+                    * if has_sides && number == 1 {
+                        tiling.threads
+                    } else {
+                        cells_left.next_multiple_of(sweep.wave)
+                    };
+            }
+        }
+        let total = self.groups(tiling.tile) * workgroup + self.ghosts() * length(self.exchange);
+        total as f64 / grid.cell_count() as f64 + self.reductions() * length(self.reduction) as f64
+    }
+
+    pub fn bytes(&self) -> f64 {
+        let Setting {
+            grid,
+            tiling,
+            constants,
+            ..
+        } = self.setting;
+        let (scheme, real) = (constants.scheme, size_of::<f32>());
+        let cell = constants.shape.values() * real;
+        let [width, height, depth] = tiling.tile;
+        let column = [width, height, depth * tiling.layers];
+        let own: usize = column.iter().product();
+        let halo: usize = (0..grid.dimensions)
+            .map(|axis| Tiling::widened(column, axis, 2 * GHOSTS) - own)
+            .sum();
+        // The last workgroups along an axis have fewer cells, and read that much less.
+        let read = (own + halo) as f64 / own as f64 * cell as f64;
+        // How often a step writes or reads its start, or reads a saved stage.
+        let kept_states = if scheme.integrator == Integrator::Rk3 {
+            3.0
+        } else {
+            4.0
+        };
+        let ghosts = self.ghosts() * (2 * cell + size_of::<Ghost>());
+        read + (cell + usize::from(scheme.positivity) * real) as f64
+            + ghosts as f64 / grid.cell_count() as f64
+            + kept_states * cell as f64 / scheme.integrator.stage_count() as f64
+            + self.reductions() * (8 * real) as f64
     }
 }

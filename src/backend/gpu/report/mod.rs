@@ -3,28 +3,54 @@
 //!     cargo test --lib gpu_report -- --nocapture
 
 mod compiler;
+
 mod cost;
 mod portability;
 mod shader;
 
 use self::compiler::{Compiled, Compiler};
-use self::cost::{ASSUMPTIONS, Cost};
-use self::shader::{PRESETS, Setting};
-use super::source::Kernel;
+use self::cost::{ASSUMPTIONS, CARDS, StageCost};
+use self::shader::{PHYSICS, PRESETS, Setting};
+use super::kernel::Kernel;
 use crate::kernels::lanes::Real;
-use crate::problem::{Integrator, Scheme};
 
-const CELLS: [usize; 2] = [2048; 2];
-
-/// The kernels that visit every cell of a smooth flow.
-const HOT: [Kernel; 2] = [Kernel::Sweep, Kernel::SurveyBlock];
+/// A plane and a box, with the most bytes that a cell's stage may move in each.
+const GRIDS: [(&[usize], f64); 2] = [(&[2048, 2048], 320.0), (&[256, 256, 256], 550.0)];
 const LEAST_WAVES: u64 = 8;
 
-/// For one cell and one RK3 step.
-const MOST_INSTRUCTIONS: f64 = 20_000.0;
-const MOST_BYTES: f64 = 1_500.0;
+/// In a plane, for a cell's stage of `tuned`: on smooth flow, and where every face is rough.
+const MOST_INSTRUCTIONS: [f64; 2] = [2200.0, 7500.0];
+
+/// The share of Orszag-Tang's subgroups of 64 faces that hold a rough one, on 1024² cells at t = 2.
+const ROUGH_SUBGROUPS: f64 = 0.1;
+
+/// What to take out of the sweep to leave the smooth path, and to leave the rough one.
+const OTHER_PATH: [[&str; 2]; 2] = [
+    [
+        "fluxes = nonlinear_fluxes(stencil, share);",
+        "slope = limited_slope(stencil) * share;",
+    ],
+    [
+        "add_linear_fluxes(stencil, face_speed(stencil), 1.0 - share, &fluxes);",
+        "slope += linear_slope(stencil) * (1.0 - share);",
+    ],
+];
+
+/// The branches that keep or add the start of the step, and the share of `rk4`'s stages that take any.
+const STAGE_BRANCHES: [&str; 2] = ["job.stage == 0", "job.weights.euler != 1.0"];
+const BRANCHING_STAGES: f64 = 0.3;
 
 const ALL_MET: &str = "Every target is met.";
+
+fn compile<R: Real>(compiler: &Compiler, setting: &Setting, kernel: Kernel) -> Compiled {
+    let bindings = Vec::from_iter(kernel.bindings().iter().map(|&binding| binding as u32));
+    let compiled = compiler.compile(
+        &setting.shader::<R>(kernel).spirv(),
+        kernel.entry_point(),
+        &bindings,
+    );
+    compiled.unwrap_or_else(|error| panic!("RADV cannot compile {kernel:?}: {error}"))
+}
 
 /// Compiles a run's kernels, and prints a row for each.
 fn tabulate<R: Real>(
@@ -32,9 +58,9 @@ fn tabulate<R: Real>(
     preset: &str,
     setting: &Setting,
 ) -> Vec<(Kernel, Compiled)> {
-    let [width, height] = setting.tiling.tile;
+    let [width, height, depth] = setting.tiling.tile;
     println!(
-        "\n{preset}, f{}: tiles of {width}x{height} cells, {} threads each",
+        "\n{preset}, f{}: tiles of {width}x{height}x{depth} cells, {} threads each",
         8 * size_of::<R>(),
         setting.tiling.threads
     );
@@ -43,13 +69,8 @@ fn tabulate<R: Real>(
     );
     let row = |kernel: Kernel| {
         let name = kernel.entry_point();
-        let compiled = compiler
-            .compile(
-                &setting.shader::<R>(kernel).spirv(),
-                name,
-                kernel.bindings(),
-            )
-            .unwrap_or_else(|error| panic!("RADV cannot compile {name}: {error}"));
+        let compiled = compile::<R>(compiler, setting, kernel);
+
         let [arithmetic, memory] = compiled.vector_instructions();
         println!(
             "{name:14} {:5} {:7} {:8} {:10} {:5} {:11} {arithmetic:11} {memory:7}",
@@ -62,74 +83,104 @@ fn tabulate<R: Real>(
         );
         (kernel, compiled)
     };
-    Kernel::needed(&setting.constants).map(row).collect()
+    setting.kernels().into_iter().map(row).collect()
 }
 
-/// Prints a preset's f32 figures, and returns the targets that it misses.
-fn judge(compiler: &Compiler, preset: &str, scheme: Scheme) -> Vec<String> {
-    let mut setting = Setting::new::<f32>(scheme, CELLS);
-    let kernels = tabulate::<f32>(compiler, preset, &setting);
+/// The targets that a run's f32 kernels miss.
+fn check_registers(compiler: &Compiler, name: &str, setting: &Setting) -> Vec<String> {
     let mut misses = Vec::new();
-    let mut require =
-        |met: bool, miss: String| misses.extend((!met).then(|| format!("{preset}: {miss}")));
-    for (kernel, compiled) in &kernels {
-        require(compiled.spills() == 0, format!("{kernel:?} spills"));
-        require(
-            compiled.scratch_bytes() == 0,
-            format!("{kernel:?} uses scratch memory"),
+    for (kernel, compiled) in tabulate::<f32>(compiler, name, setting) {
+        misses.extend(
+            (compiled.spills() + compiled.scratch_bytes() > 0)
+                .then(|| format!("{name}: {kernel:?} spills")),
         );
-        require(
-            !HOT.contains(kernel) || compiled.waves_per_simd() >= LEAST_WAVES,
-            format!("{kernel:?} has under {LEAST_WAVES} waves per SIMD"),
+        let is_crowded = kernel == Kernel::Sweep
+            && PRESETS.iter().any(|preset| name.ends_with(preset))
+            && compiled.waves_per_simd() < LEAST_WAVES;
+        misses.extend(
+            is_crowded.then(|| format!("{name}: the sweep has under {LEAST_WAVES} waves per SIMD")),
         );
     }
-    let compiled = |wanted| {
-        &kernels
-            .iter()
-            .find(|(kernel, _)| *kernel == wanted)
-            .expect("every run has it")
-            .1
+    misses
+}
+
+/// Prints the costs of `tuned`, and gives the targets that they miss.
+fn check_costs(compiler: &Compiler, cells: &[usize], most_bytes: f64) -> Vec<String> {
+    let setting = Setting::new::<f32>("tuned", cells, &[]);
+    let [exchange, reduction, whole] = [Kernel::ExchangeCells, Kernel::ReduceBlock, Kernel::Sweep]
+        .map(|kernel| compile::<f32>(compiler, &setting, kernel));
+    let cost = StageCost {
+        setting: &setting,
+        exchange: &exchange,
+        reduction: &reduction,
     };
-    // The sweep is the same for both integrators, which only differ in the jobs that they give it.
-    for integrator in [Integrator::Rk3, Integrator::Rk4] {
-        setting.constants.scheme.integrator = integrator;
-        let cost = Cost::of_step(&setting, compiled);
+    let count = |lines: &[&'static str], conditions: &[&'static str]| {
+        let patches = lines
+            .iter()
+            .map(|&line| (line, ""))
+            .chain(conditions.iter().map(|&condition| (condition, "false")));
+        let patched = Setting {
+            patches: patches.collect(),
+            ..Setting::new::<f32>("tuned", cells, &[])
+        };
+        cost.instructions(&compile::<f32>(compiler, &patched, Kernel::Sweep))
+    };
+    let paths = OTHER_PATH.map(|lines| {
+        BRANCHING_STAGES * count(&lines, &[])
+            + (1.0 - BRANCHING_STAGES) * count(&lines, &STAGE_BRANCHES)
+    });
+    let ([smooth, rough], mixed, bytes) = (paths, cost.instructions(&whole), cost.bytes());
+    println!(
+        "\n{}D tuned, a cell's stage: {smooth:.0} instructions if smooth, {rough:.0} if rough, {mixed:.0} in a subgroup with both; {bytes:.0} bytes",
+        cells.len()
+    );
+    let typical = smooth + ROUGH_SUBGROUPS * (mixed - smooth);
+    for (card, instruction_rate, byte_rate) in CARDS {
+        let [arithmetic, memory] = [instruction_rate / typical / 1e6, byte_rate / bytes / 1e6];
         println!(
-            "a cell's {integrator:?} step ({} stages): {:.0} vector instructions, {:.0} bytes; an estimate of {:.0} million cell-steps/s",
-            integrator.stage_count(),
-            cost.instructions,
-            cost.bytes,
-            cost.estimated_rate() / 1e6,
+            "{card}, with {ROUGH_SUBGROUPS} of the subgroups mixed: at most {:.0} million cell-stages/s (arithmetic {arithmetic:.0}, memory {memory:.0})",
+            arithmetic.min(memory)
         );
-        if integrator == Integrator::Rk3 {
-            require(
-                cost.instructions <= MOST_INSTRUCTIONS,
-                format!("a step takes over {MOST_INSTRUCTIONS} instructions"),
-            );
-            require(
-                cost.bytes <= MOST_BYTES,
-                format!("a step moves over {MOST_BYTES} bytes"),
-            );
-        }
+    }
+    let mut misses = Vec::from_iter(
+        (bytes > most_bytes).then(|| format!("a stage moves over {most_bytes} bytes")),
+    );
+    for (count, most) in paths
+        .into_iter()
+        .zip(MOST_INSTRUCTIONS)
+        .filter(|_| cells.len() == 2)
+    {
+        misses.extend((count > most).then(|| format!("a stage takes over {most} instructions")));
     }
     misses
 }
 
 fn report() {
     let compiler = Compiler::open();
+    println!("{}. Nothing here ran on a GPU.", compiler.driver);
     println!(
-        "{}; {}x{} cells. Nothing here ran on a GPU.",
-        compiler.driver, CELLS[0], CELLS[1]
+        "Waves per SIMD are counted in waves of 32 threads: a wave of 64 counts as two.\n{ASSUMPTIONS}"
     );
-    println!("Waves per SIMD are counted in waves of 32 threads: a wave of 64 counts as two.");
-    println!("{ASSUMPTIONS}");
     let mut misses = Vec::new();
-    for (preset, scheme) in PRESETS {
-        misses.extend(judge(&compiler, preset, scheme));
+    for (cells, most_bytes) in GRIDS {
+        for (name, preset, changes) in [
+            ("paper", "paper", &[][..]),
+            ("tuned", "tuned", &[]),
+            ("with all the physics", "tuned", &PHYSICS),
+        ] {
+            misses.extend(check_registers(
+                &compiler,
+                &format!("{}D {name}", cells.len()),
+                &Setting::new::<f32>(preset, cells, changes),
+            ));
+        }
+        misses.extend(check_costs(&compiler, cells, most_bytes));
     }
-    for (preset, scheme) in PRESETS {
-        tabulate::<f64>(&compiler, preset, &Setting::new::<f64>(scheme, CELLS));
-    }
+    tabulate::<f64>(
+        &compiler,
+        "2D tuned",
+        &Setting::new::<f64>("tuned", GRIDS[0].0, &[]),
+    );
     assert!(misses.is_empty(), "{misses:#?}");
     println!("\n{ALL_MET}");
 }

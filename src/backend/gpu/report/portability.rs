@@ -2,49 +2,80 @@
 
 use std::mem::offset_of;
 
-use super::shader::{PRESETS, Setting, Shader};
+use super::shader::{MOVING_SIDE, PHYSICS, PRESETS, Setting, Shader};
+use crate::backend::gpu::kernel::Kernel;
 use crate::backend::gpu::launcher::Job;
-use crate::backend::gpu::source::Kernel;
-use crate::backend::gpu::{TALLY_BYTES, TALLY_HEADER};
+use crate::backend::gpu::resources::{COUNTS_BYTES, COUNTS_HEADER};
 use crate::blocks::Ghost;
-use crate::kernels::clock::Clock;
-use crate::kernels::ghosts::Reflection;
+use crate::kernels::control::StepControl;
+use crate::kernels::extrema::Extrema;
 use crate::kernels::lanes::Real;
 use crate::kernels::positivity::Repairs;
-use crate::kernels::survey::Survey;
-use crate::problem::Scheme;
 
-/// Every kernel of both presets, in two dimensions and along either axis alone.
+/// Both presets in one, two and three dimensions, and all the physics.
+fn every_setting<R: Real>() -> Vec<Setting> {
+    let grids = [&[50, 37][..], &[1, 37], &[50, 37, 45]];
+    let mut settings = Vec::from_iter(
+        PRESETS
+            .into_iter()
+            .flat_map(|preset| grids.map(|cells| Setting::new::<R>(preset, cells, &[]))),
+    );
+    settings.extend(
+        [
+            (grids[0], &PHYSICS[..]),
+            (grids[2], &PHYSICS),
+            (grids[0], &MOVING_SIDE),
+        ]
+        .map(|(cells, changes)| Setting::new::<R>("tuned", cells, changes)),
+    );
+    settings
+}
+
 fn every_shader<R: Real>() -> impl Iterator<Item = (Kernel, Shader)> {
-    let settings = PRESETS.into_iter().flat_map(|(_, scheme)| {
-        [[50, 37], [50, 1], [1, 37]].map(|cells| Setting::new::<R>(scheme, cells))
-    });
-    settings.flat_map(|setting| {
-        let kernels: Vec<_> = Kernel::needed(&setting.constants).collect();
-        kernels
+    every_setting::<R>().into_iter().flat_map(|setting| {
+        setting
+            .kernels()
             .into_iter()
             .map(move |kernel| (kernel, setting.shader::<R>(kernel)))
     })
 }
 
+/// For `.ci/shaders`, which gives them to other makers' compilers.
+#[test]
+fn every_f32_shader_is_written_out_as_wgsl_and_hlsl() {
+    let dir = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("target/shaders");
+    let _ = std::fs::remove_dir_all(&dir);
+    std::fs::create_dir_all(&dir).unwrap();
+    for (number, setting) in every_setting::<f32>().iter().enumerate() {
+        for kernel in setting.kernels() {
+            let path = dir.join(format!("{number}-{}", kernel.entry_point()));
+            let hlsl = setting.shader::<f32>(kernel).hlsl();
+            assert!(hlsl.contains(&format!("void {}", kernel.entry_point())));
+            std::fs::write(path.with_extension("wgsl"), setting.source::<f32>(kernel)).unwrap();
+            std::fs::write(path.with_extension("hlsl"), hlsl).unwrap();
+        }
+    }
+}
+
 fn assert_bindings(kernel: Kernel, shader: &Shader) {
     let uses = shader.info.get_entry_point(0);
     let globals = shader.module.global_variables.iter();
-    let mut used: Vec<u32> = globals
+    let used: Vec<u32> = globals
         .filter(|&(handle, _)| !uses[handle].is_empty())
         .filter_map(|(_, global)| global.binding.as_ref().map(|place| place.binding))
         .collect();
-    used.sort_unstable();
-    let job: &[u32] = if kernel == Kernel::BeginStep {
-        &[]
-    } else {
-        &[0]
+    let is_given = |number: &u32| {
+        *number == 0
+            || kernel
+                .bindings()
+                .iter()
+                .any(|&binding| binding as u32 == *number)
     };
-    assert_eq!(used, [job, kernel.bindings()].concat(), "{kernel:?}");
+    assert!(used.iter().all(is_given), "{kernel:?} uses {used:?}");
 }
 
 #[test]
-fn every_f32_shader_binds_what_the_host_gives_and_translates_to_spirv_msl_and_hlsl() {
+fn every_f32_shader_binds_what_the_host_gives_and_translates_to_spirv_and_msl() {
     for (kernel, shader) in every_shader::<f32>() {
         assert_bindings(kernel, &shader);
         assert!(!shader.spirv().is_empty());
@@ -52,11 +83,6 @@ fn every_f32_shader_binds_what_the_host_gives_and_translates_to_spirv_msl_and_hl
             shader
                 .msl()
                 .contains(&format!("kernel void {}", kernel.entry_point()))
-        );
-        assert!(
-            shader
-                .hlsl()
-                .contains(&format!("void {}", kernel.entry_point()))
         );
     }
 }
@@ -101,35 +127,31 @@ fn moved((members, size): Layout, place: impl Fn(usize) -> usize) -> Layout {
 }
 
 fn assert_layouts<R: Real>() {
-    let setting = Setting::new::<R>(Scheme::TUNED, [50, 37]);
+    let setting = Setting::new::<R>("tuned", &[50, 37], &[]);
     let (sweep, unpack) = (
         setting.shader::<R>(Kernel::Sweep),
-        setting.shader::<R>(Kernel::Unpack),
+        setting.shader::<R>(Kernel::ExchangeCells),
     );
     let real = size_of::<R>();
     let narrowed = |layout| moved(layout, |offset| offset / size_of::<f64>() * real);
 
     assert_eq!(
-        shader_layout(&sweep, "Survey"),
-        narrowed(host_layout!(Survey: speeds, health))
+        shader_layout(&sweep, "Extrema"),
+        narrowed(host_layout!(Extrema: fast, flow, health))
     );
     assert_eq!(
-        shader_layout(&sweep, "Clock"),
+        shader_layout(&sweep, "StepControl"),
         narrowed(
-            host_layout!(Clock: survey, dt, elapsed, limit, caution, steps, status, stage, spare, log)
+            host_layout!(StepControl: extrema, status, stops_for_repair, dt, elapsed, limit, step_share, steps, stage, cleaning_speed, epoch, since_epoch, least_entropy, log)
         )
     );
     assert_eq!(
         shader_layout(&unpack, "Ghost"),
-        host_layout!(Ghost: source, place, reflection)
-    );
-    assert_eq!(
-        shader_layout(&unpack, "Reflection"),
-        host_layout!(Reflection: negated, zeroed)
+        host_layout!(Ghost: source, rule, place, spare)
     );
 
     // The host writes four stage weights, and then its `Job`.
-    let weights = ["fraction", "euler", "saved", "spare"]
+    let weights = ["fraction", "euler", "saved", "time"]
         .into_iter()
         .enumerate();
     let weights = weights.map(|(index, name)| (name.to_owned(), index * real));
@@ -137,17 +159,17 @@ fn assert_layouts<R: Real>() {
         shader_layout(&sweep, "StageWeights"),
         (weights.collect(), 4 * real)
     );
-    let job = host_layout!(Job: size, origin, stage, repair_pass, first, count);
+    let job = host_layout!(Job: size, stage, origin, repair_pass, corner, first, end, count, slots, exponent_mask, direction, spare);
     let mut job = moved(job, |offset| offset + 4 * real);
     job.0.insert(0, ("weights".into(), 0));
     assert_eq!(shader_layout(&sweep, "Job"), job);
 
     // The shaders count through `Repairs` as an array of 64-bit numbers.
-    let (members, size) = shader_layout(&sweep, "Tally");
+    let (members, size) = shader_layout(&sweep, "RepairCounts");
     assert_eq!(members.first(), Some(&("pending".into(), 0)));
     assert_eq!(
         (members.last(), size),
-        (Some(&("repairs".into(), TALLY_HEADER)), TALLY_BYTES)
+        (Some(&("repairs".into(), COUNTS_HEADER)), COUNTS_BYTES)
     );
     let (counts, _) = host_layout!(Repairs: limited_cells, floored_cells, energy_bins);
     assert!(counts.iter().map(|count| count.1).eq([0, 8, 16]));

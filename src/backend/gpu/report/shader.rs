@@ -4,24 +4,81 @@ use naga::back::{hlsl, msl, spv};
 use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
 
 use crate::backend::gpu::Tiling;
-use crate::backend::gpu::source::{Kernel, prelude};
-use crate::kernels::Constants;
+use crate::backend::gpu::kernel::Kernel;
+use crate::backend::gpu::prelude::prelude;
+use crate::backend::subdomain::CellFormulas;
+use crate::case::{Case, Overrides};
+use crate::kernels::constants::Constants;
 use crate::kernels::lanes::Real;
-use crate::problem::Scheme;
+use crate::problem::Grid;
+use crate::solver::{Backend, Options, Simulation};
 
-pub const PRESETS: [(&str, Scheme); 2] = [("paper", Scheme::PAPER), ("tuned", Scheme::TUNED)];
+pub const PRESETS: [&str; 2] = ["paper", "tuned"];
+
+/// Between them, these need every kernel and every kind of formula.
+pub const PHYSICS: [(&str, &str); 9] = [
+    ("physics.heating", "0.3 - 0.2*rho^1.5*log(1 + p/rho)"),
+    ("physics.viscosity", "2e-3"),
+    ("physics.resistivity", "1e-3*(2 + cos(x))"),
+    ("physics.conduction", "1e-3"),
+    ("tracers.dye", "x"),
+    ("history.probe", "dye*vx"),
+    ("driving.acceleration", "1"),
+    ("driving.wavenumbers", "[1, 2]"),
+    ("driving.correlation_time", "1"),
+];
+pub const MOVING_SIDE: [(&str, &str); 2] = [
+    (
+        "boundary.x",
+        "{ type = 'fixed', state = { vz = 'sin(t)' } }",
+    ),
+    ("physics.gravity", "[0, -1]"),
+];
 
 /// A run for which to build the shaders.
-#[derive(Clone, Copy)]
 pub struct Setting {
-    pub cells: [usize; 2],
+    pub grid: Grid,
+    pub formulas: CellFormulas,
+    /// Replacements in the source, which take a branch out to count the rest.
+    pub patches: Vec<(&'static str, &'static str)>,
     pub constants: Constants,
     pub tiling: Tiling,
 }
 
 impl Setting {
-    pub fn new<R>(scheme: Scheme, cells: [usize; 2]) -> Self {
-        let active = cells.map(|count| count > 1);
+    /// Orszag-Tang on these `cells`, with `changes`.
+    pub fn new<R>(preset: &str, cells: &[usize], changes: &[(&str, &str)]) -> Self {
+        let small: Vec<usize> = cells
+            .iter()
+            .zip([9, 8, 7])
+            .map(|(&count, few)| count.min(few))
+            .collect();
+        let overrides = Overrides::default()
+            .set("grid.cells", &format!("{small:?}"))
+            .set("scheme.preset", preset);
+        let overrides = changes
+            .iter()
+            .fold(overrides, |all, (key, value)| all.set(key, value));
+        let case = Case::load_with(
+            if cells.len() == 3 {
+                "orszag-tang-3d"
+            } else {
+                "orszag-tang"
+            },
+            &overrides,
+        )
+        .unwrap();
+        let (constants, formulas) = Simulation::new(
+            &case,
+            &Options {
+                backend: Backend::Cpu,
+                ..Options::default()
+            },
+        )
+        .unwrap()
+        .compiled();
+        let mut grid = case.problem.grid;
+        grid.cells[..cells.len()].copy_from_slice(cells);
         // Those of an RX 6800.
         let limits = wgpu::Limits {
             max_compute_invocations_per_workgroup: 1024,
@@ -29,25 +86,37 @@ impl Setting {
             max_compute_workgroup_storage_size: 64 << 10,
             ..Default::default()
         };
+        let tiling =
+            Tiling::choose::<R>(&grid, constants.active, &limits, None).expect("a tile fits");
         Self {
-            cells,
-            // No value is one that a compiler could fold away.
-            constants: Constants {
-                gamma: 1.4,
-                scheme,
-                active,
-                per_cell: [1.0, 0.7],
-                step_cost: [1.7, 1.3],
-                inflow_speeds: [0.9, 0.8, 0.3, 0.2],
-                speed_limit: 1e6,
-            },
-            tiling: Tiling::choose::<R>(cells, active, &limits, None).expect("a tile fits"),
+            grid,
+            formulas,
+            patches: Vec::new(),
+            constants,
+            tiling,
         }
+    }
+
+    pub fn kernels(&self) -> Vec<Kernel> {
+        Kernel::needed(&self.constants, &self.formulas)
+    }
+
+    pub fn source<R: Real>(&self, kernel: Kernel) -> String {
+        let source = kernel.source(&prelude::<R>(
+            &self.constants,
+            &self.formulas,
+            3,
+            self.tiling,
+        ));
+        self.patches.iter().fold(source, |source, (old, new)| {
+            assert!(source.contains(old), "the shaders no longer have `{old}`");
+            source.replace(old, new)
+        })
     }
 
     /// Panics with naga's message unless the kernel is valid. In f32 it may use no optional feature.
     pub fn shader<R: Real>(&self, kernel: Kernel) -> Shader {
-        let source = kernel.source(&prelude::<R>(&self.constants, self.tiling));
+        let source = self.source::<R>(kernel);
         let module = naga::front::wgsl::parse_str(&source)
             .unwrap_or_else(|error| panic!("{}", error.emit_to_string(&source)));
         let capabilities = if R::SINGLE {

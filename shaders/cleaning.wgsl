@@ -1,0 +1,37 @@
+// Hyperbolic cleaning of the divergence of B itself (Dedner et al. 2002):
+//
+//     ψ_t + c² ∇·B = −0.2 c ψ/Δ,    B_t + ∇ψ = 0
+// import stencil
+
+const CLEANING_DAMPING: real = 0.2;
+const CLEANING_DISSIPATION: real = 0.15;
+
+fn normal_fields(stencil: Stencil, order: i32) -> Vec4 {
+    return Vec4(
+        stencil_state(stencil, 0, order)[1].x,
+        stencil_state(stencil, 1, order)[1].x,
+        stencil_state(stencil, 2, order)[1].x,
+        stencil_state(stencil, 3, order)[1].x,
+    );
+}
+
+// The mean of the two upwind linear reconstructions, from four values and their slopes.
+fn central_value(f: Vec4, d: Vec4) -> real {
+    return (f.y + f.z) * (49.0 / 120.0) + (f.x + f.w) * (11.0 / 120.0) + (d.y - d.z) * (33.0 / 120.0) + (d.x - d.w) * (3.0 / 120.0);
+}
+
+// What ψ adds to the fluxes of Bx and of E, and the flux of ψ.
+fn clean_face(stencil: Stencil) -> Vec3 {
+    let speed = control.cleaning_speed;
+    let field = central_value(normal_fields(stencil, VALUE), normal_fields(stencil, SLOPE));
+    let left = scalars[scalar_at(stencil_cell(stencil, 1), INPUT, PSI)];
+    let right = scalars[scalar_at(stencil_cell(stencil, 2), INPUT, PSI)];
+    let mean = 0.5 * (left + right);
+    return Vec3(mean, mean * field, field * (speed * speed) - (right - left) * (CLEANING_DISSIPATION * speed));
+}
+
+// The rate at which ψ decays. Δ is the largest cell size.
+fn cleaning_decay() -> real {
+    let per_cell = select(Vec3(1e30), PER_CELL, GHOSTS > vec3i());
+    return CLEANING_DAMPING * control.cleaning_speed * min(min(per_cell.x, per_cell.y), per_cell.z);
+}

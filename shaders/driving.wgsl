@@ -1,0 +1,29 @@
+// Sums the modes of the driving acceleration, and of its slopes, into a block's work planes.
+// import block, functions
+
+// The mean to subtract. Then, for each of `job.count` modes: its waves per cell along each axis,
+// and the amplitudes of its cosine and of its sine.
+@group(0) @binding(12) var<storage, read> modes: array<Vec4>;
+
+@compute @workgroup_size(CELL_GROUP.x, CELL_GROUP.y, CELL_GROUP.z)
+fn drive(@builtin(global_invocation_id) id: vec3u) {
+    let place = own_place(id);
+    if any(place >= job.end) {
+        return;
+    }
+    var sums = array<Vec3, 1 + AXES>();
+    sums[0] = -modes[0].xyz;
+    for (var mode = 0; mode < job.count; mode++) {
+        let turn = modes[1 + 3 * mode].xyz * (2.0 * PI);
+        let wave = cosine_and_sine(dot(turn, Vec3(job.corner + place) + 0.5));
+        let even = modes[2 + 3 * mode].xyz;
+        let odd = modes[3 + 3 * mode].xyz;
+        sums[0] += even * wave.x + odd * wave.y;
+        for (var axis = 0; axis < AXES; axis++) {
+            sums[1 + axis] += (odd * wave.x - even * wave.y) * turn[axis];
+        }
+    }
+    for (var plane = 0; plane < 3 * (1 + AXES); plane++) {
+        scalars[work_at(cell_index(place), DRIVING + plane)] = sums[plane / 3][plane % 3];
+    }
+}

@@ -1,0 +1,47 @@
+// The wave speeds and the health of a state, in a form that merges by taking maxima.
+// import vector, mhd
+
+// A source that is this many times faster than the limit on waves has collapsed the step.
+const SOURCE_COLLAPSE: real = 1e4;
+
+struct Extrema {
+    // The largest |v| + cf along each axis, then the largest `cell_rate`.
+    fast: Vec4,
+    // The largest |v| along each axis, then the largest diffusivity.
+    flow: Vec4,
+    // Minus the least density, minus the least pressure, 1 if a cell is broken, and the largest
+    // rate at which sources change a cell.
+    health: Vec4,
+}
+
+// What merging leaves unchanged.
+const EMPTY_EXTREMA = Extrema(Vec4(), Vec4(), Vec4(-3e38, -3e38, 0.0, 0.0));
+
+fn merge(a: Extrema, b: Extrema) -> Extrema {
+    return Extrema(max(a.fast, b.fast), max(a.flow, b.flow), max(a.health, b.health));
+}
+
+// SSP-RK(10,4) is stable for Δt ≤ 1/(0.30 Σc + 0.24 max c), with c = (|v| + cf)/Δ along each axis.
+fn cell_rate(rates: Vec3) -> real {
+    return 0.30 * (rates.x + rates.y + rates.z) + 0.24 * max(max(rates.x, rates.y), rates.z);
+}
+
+// Whether a cell is not finite or has no positive density, or the step has collapsed.
+fn is_broken(extrema: Extrema) -> bool {
+    let collapsed = max(extrema.health.w, extrema.flow.w) > SOURCE_COLLAPSE * SPEED_LIMIT;
+    return extrema.health.z > 0.0 || any(extrema.fast.xyz > Vec3(SPEED_LIMIT)) || collapsed;
+}
+
+// `limits` holds the cell's largest diffusivity and its sources' rate. The caller tests for NaN.
+fn cell_extrema(state: Vector, limits: Vec2) -> Extrema {
+    let at = primitives(state);
+    var fastest = Vec3();
+    for (var axis = 0; axis < AXES; axis++) {
+        let velocity = turned_components(at.velocity, axis);
+        fastest[axis] = fastest_speed(PrimitiveState(at.density, velocity, turned_components(at.field, axis), at.pressure));
+    }
+    // Diffusion counts as a speed of 2D/Δ.
+    let rate = cell_rate((fastest + 2.0 * limits.x * PER_CELL) * PER_CELL);
+    let broken = select(real(0.0), real(1.0), at.density <= 0.0);
+    return Extrema(Vec4(fastest, rate), Vec4(abs(at.velocity), limits.x), Vec4(-at.density, -at.pressure, broken, limits.y));
+}

@@ -1,0 +1,91 @@
+// The dispatches that write the step control: the reduction, and the start and end of steps.
+// import block, extrema, halt, functions
+
+// One for each workgroup of each block's reduction.
+@group(0) @binding(8) var<storage, read_write> partial_extrema: array<Extrema>;
+
+var<workgroup> merged: array<Extrema, GROUP>;
+
+// Leaves the merger of all the threads' extrema in `merged[0]`.
+fn merge_workgroup(thread: i32, own: Extrema) {
+    merged[thread] = own;
+    for (var stride = GROUP / 2; stride > 0; stride /= 2) {
+        workgroupBarrier();
+        if thread < stride {
+            merged[thread] = merge(merged[thread], merged[thread + stride]);
+        }
+    }
+}
+
+fn checked_extrema(place: vec3i) -> Extrema {
+    let state = read_input(cell_index(place), 0);
+    let limits = step_limit_formulas(place);
+    var found = cell_extrema(state, Vec2(limits[0], limits[1]));
+    // Fast math may lose a NaN in arithmetic, so the loaded values are tested as well.
+    var finite = is_finite(found.fast.w + found.health.w);
+    for (var k = 0; k < 4; k++) {
+        finite = finite && is_finite(state[0][k]) && is_finite(state[1][k]);
+    }
+    found.health.z = select(real(1.0), found.health.z, finite);
+    return found;
+}
+
+@compute @workgroup_size(GROUP)
+fn reduce_block(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) index: u32) {
+    var found = EMPTY_EXTREMA;
+    let cells = job.size.x * job.size.y * job.size.z;
+    for (var cell = i32(group.x) * GROUP + i32(index); cell < cells; cell += job.count * GROUP) {
+        found = merge(found, checked_extrema(place_of(cell, job.size)));
+    }
+    merge_workgroup(i32(index), found);
+    if index == 0u {
+        partial_extrema[job.first + i32(group.x)] = merged[0];
+    }
+}
+
+@compute @workgroup_size(GROUP)
+fn reduce_device(@builtin(local_invocation_index) index: u32) {
+    var found = Extrema(INFLOW_FAST, INFLOW_FLOW, EMPTY_EXTREMA.health);
+    for (var entry = i32(index); entry < job.count; entry += GROUP) {
+        found = merge(found, partial_extrema[entry]);
+    }
+    merge_workgroup(i32(index), found);
+    if index == 0u {
+        stop_for_repair();
+        if control.status == RUNNING {
+            control.extrema = merged[0];
+        }
+    }
+}
+
+@compute @workgroup_size(1)
+fn begin_step() {
+    if control.status != RUNNING {
+        return;
+    }
+    let dt = control.step_share * stable_step(control.extrema);
+    if control.steps > 0.0 && control.elapsed + dt > PAUSE_AT * control.limit {
+        control.status = PAUSED;
+        return;
+    }
+    control.dt = min(dt, control.limit);
+    control.elapsed += control.dt;
+    control.cleaning_speed = cleaning_speed(control.extrema);
+}
+
+// Judges the extrema of the stage's result, and logs the step if that stage was its last.
+@compute @workgroup_size(1)
+fn end_stage() {
+    if control.status != RUNNING {
+        return;
+    }
+    control.stage = real(job.stage);
+    let outran = ISOTHERMAL && MARKS >= 0 && control.dt > MOST_SPEED_UP * wave_step(control.extrema);
+    if outran || is_broken(control.extrema) {
+        control.status = BROKEN;
+    } else if job.stage + 1 == STAGES {
+        control.log[i32(control.steps)] = Vec4(control.dt, -control.extrema.health.xy, 0.0);
+        control.steps += 1.0;
+        control.since_epoch += control.dt;
+    }
+}

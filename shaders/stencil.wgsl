@@ -1,0 +1,43 @@
+// Consecutive cells, turned so that they lie along x. A face lies between cells 1 and 2 of four.
+// import block, mhd
+//
+// The kernel that uses this file defines what is shared by the faces around a cell: `stencil_flux`
+// (F(U) or F'(U)s), `stencil_speed` (|vx| + cf) and `stencil_roughness` (to the next cell).
+
+struct Stencil {
+    // The first cell's index in the block, and in the workgroup's memory.
+    first: i32,
+    slot: i32,
+    axis: i32,
+}
+
+// The two orders: U or F(U), and the slope s or F'(U)s.
+const VALUE = 0;
+const SLOPE = 1;
+
+fn stencil_cell(stencil: Stencil, cell: i32) -> i32 {
+    return stencil.first + cell * cell_stride(stencil.axis);
+}
+
+fn stencil_state(stencil: Stencil, cell: i32, order: i32) -> Vector {
+    return turned(read_input(stencil_cell(stencil, cell), order * (1 + stencil.axis)), stencil.axis);
+}
+
+fn stencil_primitives(stencil: Stencil, cell: i32) -> PrimitiveState {
+    return primitives(stencil_state(stencil, cell, VALUE));
+}
+
+// The fastest wave in the face's four cells.
+fn local_speed(stencil: Stencil) -> real {
+    let inner = max(stencil_speed(stencil, 1), stencil_speed(stencil, 2));
+    return max(inner, max(stencil_speed(stencil, 0), stencil_speed(stencil, 3)));
+}
+
+fn mean_primitives(left: PrimitiveState, right: PrimitiveState) -> PrimitiveState {
+    return PrimitiveState(
+        0.5 * (left.density + right.density),
+        0.5 * (left.velocity + right.velocity),
+        0.5 * (left.field + right.field),
+        0.5 * (left.pressure + right.pressure),
+    );
+}

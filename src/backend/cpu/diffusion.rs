@@ -1,0 +1,203 @@
+//! The pass that finds each cell's diffusive rate, before the sweep adds it.
+
+use super::block::{load, load_along, store, store_along};
+use super::lines::{Windows, pitch, window_mut};
+use super::stage::{StageSetting, Strip};
+use super::sweep::{Scratch, Tile};
+use crate::kernels::diffusion::{diffusive_flux, diffusive_parts};
+use crate::kernels::lanes::Lanes;
+use crate::kernels::vector::{Vector, each};
+
+/// The axes that turn into x, y and z as seen along each axis.
+const TURNED_AXES: [[usize; 3]; 3] = [[0, 1, 2], [1, 0, 2], [2, 1, 0]];
+
+pub(super) fn diffuse_tile<L: Lanes>(
+    token: L::Token,
+    setting: StageSetting,
+    scratch: &mut Scratch<L::Real>,
+    tile: &Tile<L::Real>,
+) {
+    let active = setting.constants.active;
+    for column in tile.columns() {
+        for axis in [2, 1].into_iter().filter(|&axis| active[axis]) {
+            for across in column.range(3 - axis) {
+                for along in column.range(axis) {
+                    let row = if axis == 1 {
+                        [along, across]
+                    } else {
+                        [across, along]
+                    };
+                    let mut strip = tile.strip::<L>(token, setting, column, row);
+                    march(&mut strip, axis, along == column.start[axis], scratch);
+                }
+            }
+        }
+        for row in (0..column.row_count()).filter(|_| active[0]) {
+            let [_, j, k] = column.row_start(row);
+            let mut strip = tile.strip::<L>(token, setting, column, [j, k]);
+            cell_line(
+                &strip,
+                (0, -2),
+                strip.count + 4,
+                &mut scratch.spare,
+                &mut scratch.x_cells,
+            );
+            face_line::<L>(
+                token,
+                each!(4, k => &scratch.x_cells[k..]),
+                strip.count + 1,
+                &mut scratch.x_faces,
+            );
+            add_inflow(
+                &mut strip,
+                0,
+                each!(2, k => &scratch.x_faces[k..]),
+                &mut scratch.spare,
+            );
+        }
+    }
+}
+
+fn march<L: Lanes>(
+    strip: &mut Strip<L>,
+    axis: usize,
+    begins: bool,
+    scratch: &mut Scratch<L::Real>,
+) {
+    for offset in if begins { -2 } else { 2 }..=2 {
+        scratch.rows.rotate_left(1);
+        cell_line(
+            strip,
+            (axis, offset),
+            strip.count,
+            &mut scratch.spare,
+            &mut scratch.rows[3],
+        );
+        if offset >= 1 {
+            scratch.row_faces.swap(0, 1);
+            face_line::<L>(
+                strip.token,
+                each!(4, k => &scratch.rows[k][..]),
+                strip.count,
+                &mut scratch.row_faces[1],
+            );
+        }
+    }
+    add_inflow(
+        strip,
+        axis,
+        each!(2, k => &scratch.row_faces[k][..]),
+        &mut scratch.spare,
+    );
+}
+
+#[inline(never)]
+fn cell_line<L: Lanes>(
+    strip: &Strip<L>,
+    (axis, offset): (usize, isize),
+    count: usize,
+    diffusivities: &mut [L::Real],
+    line: &mut [L::Real],
+) {
+    let StageSetting {
+        constants,
+        formulas,
+        ..
+    } = strip.setting;
+    let program = formulas
+        .diffusivities
+        .as_ref()
+        .expect("diffusion has its coefficients");
+    strip.evaluate(
+        program,
+        (axis, offset),
+        count,
+        diffusivities,
+        pitch::<L::Real>(),
+    );
+    let (token, cells, cell_pitch) = (strip.token, strip.input(axis, offset), strip.pitch());
+    let axes = TURNED_AXES[axis];
+    let per_cell = axes.map(|axis| constants.per_cell[axis]);
+    let upcoming = strip.upcoming_input(axis.max(1), offset.max(0) + 1);
+    L::specialised(
+        token,
+        #[inline(always)]
+        || {
+            for column in (0..count).step_by(L::WIDTH) {
+                upcoming.prefetch(column);
+                let cells = &cells[column..];
+                let slopes = each!(3, k => if axes[k] < constants.shape.axes {
+                    load_along(token, cells, cell_pitch, 1 + axes[k], axis)
+                } else {
+                    Vector::splat(L::splat(token, 0.0))
+                });
+                let diffusivities = each!(3, k => L::load(token, &diffusivities[k * pitch::<L::Real>() + column..]));
+                let parts = diffusive_parts(
+                    load_along(token, cells, cell_pitch, 0, axis),
+                    slopes,
+                    per_cell,
+                    diffusivities,
+                    constants,
+                );
+                let line = window_mut::<L>(line, column);
+                each!(4, part => store(parts[part], line, pitch::<L::Real>(), part));
+            }
+        },
+    );
+}
+
+#[inline(never)]
+fn face_line<L: Lanes>(
+    token: L::Token,
+    cells: [&[L::Real]; 4],
+    count: usize,
+    faces: &mut [L::Real],
+) {
+    L::specialised(
+        token,
+        #[inline(always)]
+        || {
+            for column in (0..count).step_by(L::WIDTH) {
+                let flux = diffusive_flux(&Windows::<L, 4>::at(token, cells, column));
+                store(flux, window_mut::<L>(faces, column), pitch::<L::Real>(), 0);
+            }
+        },
+    );
+}
+
+/// Adds the rate from the lower and upper `faces` along `axis`. The first axis overwrites instead.
+#[inline(never)]
+fn add_inflow<L: Lanes>(
+    strip: &mut Strip<L>,
+    axis: usize,
+    faces: [&[L::Real]; 2],
+    rates: &mut [L::Real],
+) {
+    let (token, constants, cell_pitch) = (strip.token, strip.setting.constants, strip.pitch());
+    let first = constants
+        .planes
+        .diffusion
+        .expect("diffusion has its planes");
+    let earlier =
+        (constants.active_axes().next_back() != Some(axis)).then(|| strip.planes(first, 8, 0, 0));
+    let (pitch, count) = (pitch::<L::Real>(), strip.count);
+    L::specialised(
+        token,
+        #[inline(always)]
+        || {
+            for column in (0..count).step_by(L::WIDTH) {
+                let [lower, upper] =
+                    each!(2, side => load::<L>(token, &faces[side][column..], pitch, 0));
+                let mut rate: Vector<L> = (lower - upper) * constants.per_cell[axis];
+                if let Some(earlier) = earlier {
+                    rate = rate + load_along(token, &earlier[column..], cell_pitch, 0, axis);
+                }
+                store_along(rate, &mut rates[column..], pitch, 0, axis);
+            }
+        },
+    );
+    // The density does not diffuse.
+    for value in 1..8 {
+        strip.write_plane(first + value, &rates[value * pitch..]);
+    }
+}

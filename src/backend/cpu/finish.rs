@@ -1,0 +1,130 @@
+//! Turns the Euler step that a strip's output holds into the stage's result.
+
+use bytemuck::Zeroable;
+
+use super::block::{load, store};
+use super::stage::{StageSetting, Strip, StripTargets};
+use crate::kernels::cleaning::cleaning_decay;
+use crate::kernels::lanes::{Lanes, Real, fma};
+use crate::kernels::positivity::{UNSAFE, positives, safety_mark};
+use crate::kernels::update::{StageWeights, correct_divergence, stage_sum};
+use crate::kernels::vector::{ENERGY, NORMAL_FIELD, Vector, each};
+
+/// The output holds the change of U and of the scalars, and the stepped slopes. Gives whether a
+/// cell was marked unsafe.
+#[inline(never)]
+pub(super) fn finish_strip<L: Lanes>(strip: &mut Strip<L>, marks: &mut [L::Real]) -> bool {
+    let StageSetting {
+        constants,
+        stage,
+        control,
+        ..
+    } = strip.setting;
+    let (token, count, pitch) = (strip.token, strip.count, strip.pitch());
+    let (gas, shape, weights) = (constants.gas, constants.shape, stage.weights);
+    let (input, saved) = (strip.input(0, 0), strip.saved());
+    let kept_psi = 1.0 - strip.setting.dt() * cleaning_decay(control.cleaning_speed, constants);
+    let StripTargets { output, start } = strip.targets();
+    let clear = |lines: &mut [L::Real], value: usize| {
+        lines[value * pitch..][..count].fill(L::Real::zeroed())
+    };
+    if stage.index == 0 {
+        for value in (0..8).chain(shape.first_scalar()..shape.tracer(0)) {
+            start[value * pitch..][..count].copy_from_slice(&input[value * pitch..][..count]);
+        }
+        for axis in (0..shape.axes).filter(|&axis| !constants.active[axis]) {
+            (0..8).for_each(|k| clear(start, 8 * (1 + axis) + k));
+        }
+    }
+    if gas.isothermal.is_some() {
+        for value in (ENERGY..shape.first_scalar()).step_by(8) {
+            clear(output, value);
+            if stage.index == 0 {
+                clear(start, value);
+            }
+        }
+    }
+    L::specialised(
+        token,
+        #[inline(always)]
+        || {
+            for column in (0..count).step_by(L::WIDTH) {
+                let old = load::<L>(token, &input[column..], pitch, 0);
+                let euler = old + load(token, &output[column..], pitch, 0);
+                let mut result = euler;
+                if weights.euler != 1.0 {
+                    let (start, saved) = (
+                        load::<L>(token, &start[column..], pitch, 0),
+                        load::<L>(token, &saved[column..], pitch, 0),
+                    );
+                    result = Vector(
+                        each!(8, k => stage_sum(weights, euler.0[k], start.0[k], saved.0[k])),
+                    );
+                }
+                store(result, &mut output[column..], pitch, 0);
+                if constants.scheme.positivity {
+                    safety_mark(positives(old, gas), euler, result, gas)
+                        .store(&mut marks[column..]);
+                }
+            }
+            for value in shape.first_scalar()..shape.tracer(0) {
+                let kept = if Some(value) == shape.psi() {
+                    kept_psi
+                } else {
+                    1.0
+                };
+                for at in (value * pitch..value * pitch + count).step_by(L::WIDTH) {
+                    fma(
+                        L::load(token, &input[at..]),
+                        kept,
+                        L::load(token, &output[at..]),
+                    )
+                    .store(&mut output[at..]);
+                }
+            }
+            for value in 8..shape.tracer(0) {
+                sum_line::<L>(
+                    token,
+                    weights,
+                    value * pitch..value * pitch + count,
+                    [start, saved],
+                    output,
+                );
+            }
+            if constants.scheme.divergence_correction {
+                let lines = each!(3, axis => (8 * (1 + axis) + NORMAL_FIELD + axis) * pitch);
+                for column in (0..count).step_by(L::WIDTH) {
+                    let slopes = each!(3, axis => if axis < shape.axes { L::load(token, &output[lines[axis] + column..]) } else { L::splat(token, 0.0) });
+                    let slopes = correct_divergence(slopes, constants);
+                    each!(3, axis => if axis < shape.axes { slopes[axis].store(&mut output[lines[axis] + column..]) });
+                }
+            }
+        },
+    );
+    let Some(plane) = constants.planes.marks else {
+        return false;
+    };
+    strip.write_plane(plane, marks);
+    let flagged = L::Real::round_from(UNSAFE);
+    marks[..count]
+        .iter()
+        .fold(false, |found, &mark| found | (mark == flagged))
+}
+
+/// Replaces the Euler step in `span` of `output` with the stage's result.
+#[inline(always)]
+pub(super) fn sum_line<L: Lanes>(
+    token: L::Token,
+    weights: StageWeights,
+    span: std::ops::Range<usize>,
+    [start, saved]: [&[L::Real]; 2],
+    output: &mut [L::Real],
+) {
+    if weights.euler == 1.0 {
+        return;
+    }
+    for at in span.step_by(L::WIDTH) {
+        let terms = each!(3, k => L::load(token, &[&*output, start, saved][k][at..]));
+        stage_sum(weights, terms[0], terms[1], terms[2]).store(&mut output[at..]);
+    }
+}

@@ -1,0 +1,155 @@
+//! The rates that do not come from the ideal fluxes: sources, diffusion, and an equilibrium's.
+
+use super::block::{load, store};
+use super::lines::pitch;
+use super::stage::{StageSetting, Strip};
+use crate::kernels::diffusion::rate_slope;
+use crate::kernels::lanes::{Lanes, fma};
+use crate::kernels::update::acceleration_rate;
+use crate::kernels::vector::{ENERGY, NORMAL_MOMENTUM, Vector, each};
+
+/// Adds them, for the length of the Euler step, to the strip's output.
+pub(super) fn add_forcing<L: Lanes>(strip: &mut Strip<L>, sources: &mut [L::Real]) {
+    let Some(forcing) = Forcing::new(strip, sources) else {
+        return;
+    };
+    let (dt, shape) = (strip.setting.dt(), strip.setting.constants.shape);
+    forcing.add_to(strip.targets().output, dt, shape.vectors());
+}
+
+/// The lines that the rates of a strip are made from.
+pub(super) struct Forcing<'a, L: Lanes> {
+    token: L::Token,
+    setting: StageSetting<'a>,
+    count: usize,
+    pitch: usize,
+    input: &'a [L::Real],
+    sources: Option<&'a [L::Real]>,
+    driving: Option<&'a [L::Real]>,
+    steady: Option<&'a [L::Real]>,
+    /// Along each axis, the rates from two cells before to two after.
+    diffusion: Option<[[&'a [L::Real]; 5]; 3]>,
+}
+
+impl<'a, L: Lanes> Forcing<'a, L> {
+    /// Evaluates the formulas into `sources`. `None` if there is no forcing.
+    pub fn new<'s: 'a>(strip: &Strip<'s, L>, sources: &'a mut [L::Real]) -> Option<Self> {
+        let StageSetting {
+            constants,
+            formulas,
+            ..
+        } = strip.setting;
+        let (planes, shape) = (constants.planes, constants.shape);
+        let acts = constants.accelerates() || formulas.sources.is_some() || shape.source_energy;
+        if !acts && planes.diffusion.or(planes.steady_rate).is_none() {
+            return None;
+        }
+        if let Some(program) = &formulas.sources {
+            strip.evaluate(program, (0, 0), strip.count, sources, pitch::<L::Real>());
+        }
+        let around = |first: usize, axis: usize| {
+            [-2, -1, 0, 1, 2].map(|offset| {
+                strip.planes(first, 8, axis, offset * isize::from(constants.active[axis]))
+            })
+        };
+        Some(Self {
+            token: strip.token,
+            setting: strip.setting,
+            count: strip.count,
+            pitch: strip.pitch(),
+            input: strip.input(0, 0),
+            sources: formulas.sources.is_some().then_some(sources),
+            driving: planes
+                .driving
+                .map(|first| strip.planes(first, 3 * shape.vectors(), 0, 0)),
+            steady: planes
+                .steady_rate
+                .map(|first| strip.planes(first, shape.first_scalar() + 1, 0, 0)),
+            diffusion: planes
+                .diffusion
+                .map(|first| [0, 1, 2].map(|axis| around(first, axis))),
+        })
+    }
+
+    /// The rate of vector `part` from the sources and the equilibrium.
+    #[inline(always)]
+    fn source_rate(&self, column: usize, part: usize) -> Vector<L> {
+        let (token, constants) = (self.token, self.setting.constants);
+        let mut rate = Vector::splat(L::splat(token, 0.0));
+        if constants.accelerates() {
+            let mut g = each!(3, k => L::splat(token, constants.gravity[k]));
+            if let Some(driving) = self.driving {
+                g = each!(3, k => g[k] + L::load(token, &driving[k * self.pitch + column..]));
+            }
+            rate = acceleration_rate(load(token, &self.input[column..], self.pitch, part), g);
+            if let Some(driving) = self.driving.filter(|_| part > 0) {
+                let slope =
+                    each!(3, k => L::load(token, &driving[(3 * part + k) * self.pitch + column..]));
+                rate = rate
+                    + acceleration_rate(load(token, &self.input[column..], self.pitch, 0), slope);
+            }
+        }
+        if let Some(sources) = self.sources {
+            each!(4, k => {
+                let index = if k < 3 { NORMAL_MOMENTUM + k } else { ENERGY };
+                rate.0[index] = rate.0[index] + L::load(token, &sources[(4 * part + k) * pitch::<L::Real>() + column..]);
+            });
+        }
+        match self.steady {
+            Some(steady) => rate - load(token, &steady[column..], self.pitch, part),
+            None => rate,
+        }
+    }
+
+    /// The whole rate of vector `part`, and the sources' share of its energy.
+    #[inline(always)]
+    pub fn rate(&self, column: usize, part: usize) -> (Vector<L>, L) {
+        let rate = self.source_rate(column, part);
+        let Some(diffusion) = &self.diffusion else {
+            return (rate, rate.energy());
+        };
+        let diffusive = if part == 0 {
+            load(self.token, &diffusion[0][2][column..], self.pitch, 0)
+        } else {
+            let around = each!(4, k => load::<L>(self.token, &diffusion[part - 1][[1, 0, 3, 4][k]][column..], self.pitch, 0));
+            rate_slope([around[0], around[1]], [around[2], around[3]])
+        };
+        (rate + diffusive, rate.energy())
+    }
+
+    #[inline(never)]
+    fn add_to(&self, output: &mut [L::Real], dt: f64, vectors: usize) {
+        let (token, pitch, shape) = (self.token, self.pitch, self.setting.constants.shape);
+        L::specialised(
+            token,
+            #[inline(always)]
+            || {
+                for part in 0..vectors {
+                    for column in (0..self.count).step_by(L::WIDTH) {
+                        let (rate, added) = self.rate(column, part);
+                        let output = &mut output[column..];
+                        store(
+                            rate.fma(dt, load(token, output, pitch, part)),
+                            output,
+                            pitch,
+                            part,
+                        );
+                        if let Some(value) = shape.added_energy().filter(|_| part == 0) {
+                            (added * dt).store(&mut output[value * pitch..]);
+                        }
+                    }
+                }
+                if let (Some(steady), Some(psi)) = (self.steady, shape.psi()) {
+                    for at in (psi * pitch..psi * pitch + self.count).step_by(L::WIDTH) {
+                        fma(
+                            L::load(token, &steady[at..]),
+                            -dt,
+                            L::load(token, &output[at..]),
+                        )
+                        .store(&mut output[at..]);
+                    }
+                }
+            },
+        );
+    }
+}

@@ -1,0 +1,214 @@
+//! Fills ghost cells: straight from a block of this device, or by way of a link's halo buffer.
+
+use std::collections::HashMap;
+
+use super::block::{Block, CellArray, Place, SharedArray, shifted};
+use super::formulas::evaluate_row;
+use super::workers::Workers;
+use crate::backend::device::Halo;
+use crate::backend::subdomain::{LinkSource, LocalLink};
+use crate::formula::Program;
+use crate::kernels::constants::Constants;
+use crate::kernels::ghosts::{GhostRule, stop_inflow};
+use crate::kernels::lanes::Real;
+
+/// The runs that a thread takes at a time.
+const RUNS_PER_TASK: usize = 512;
+
+/// Ghosts that follow one another along x, as do their sources.
+#[derive(Clone, Copy)]
+struct GhostRun {
+    source: Place,
+    place: Place,
+    len: usize,
+    /// The number of its first ghost in the link.
+    first: usize,
+    /// Its entry in [`HaloLink::rules`].
+    rule: usize,
+}
+
+pub(super) struct HaloLink<R> {
+    /// With no ghosts of its own: they are in `runs`.
+    pub ends: LocalLink,
+    pub ghost_count: usize,
+    pub buffer: Vec<R>,
+    runs: Vec<GhostRun>,
+    /// Each with its factor on each of a cell's values.
+    rules: Vec<(GhostRule, Vec<R>)>,
+}
+
+/// The array that holds a halo's values, and the first of them.
+pub(super) fn array_of<'a, R>(
+    block: &'a mut Block<R>,
+    halo: Halo,
+    constants: &Constants,
+) -> (&'a mut CellArray<R>, usize) {
+    let plane = |first: Option<usize>| first.expect("a halo is only sent where it is kept");
+    match halo {
+        Halo::Cells { slot, .. } => (&mut block.slots[slot], 0),
+        Halo::Marks { .. } => (&mut block.planes, plane(constants.planes.marks)),
+        Halo::DiffusiveRates => (&mut block.planes, plane(constants.planes.diffusion)),
+    }
+}
+
+impl<R: Real> HaloLink<R> {
+    pub fn new(mut ends: LocalLink, constants: &Constants) -> Self {
+        let ghosts = std::mem::take(&mut ends.ghosts);
+        let (mut runs, mut rules, mut numbers) =
+            (Vec::<GhostRun>::new(), Vec::new(), HashMap::new());
+        for (first, ghost) in ghosts.iter().enumerate() {
+            let rule = *numbers.entry(ghost.rule).or_insert_with(|| {
+                let factors = ghost
+                    .rule
+                    .factors(constants.shape)
+                    .into_iter()
+                    .map(R::round_from);
+                rules.push((ghost.rule, factors.collect()));
+                rules.len() - 1
+            });
+            let [source, place] =
+                [ghost.source, ghost.place].map(|cell| cell.map(|index| index as isize));
+            let follows = |run: &&mut GhostRun| {
+                let next = [run.source, run.place].map(|cell| shifted(cell, 0, run.len as isize));
+                run.rule == rule && next == [source, place]
+            };
+            match runs.last_mut().filter(follows) {
+                Some(run) => run.len += 1,
+                None => runs.push(GhostRun {
+                    source,
+                    place,
+                    len: 1,
+                    first,
+                    rule,
+                }),
+            }
+        }
+        let direct = matches!(ends.source, LinkSource::Block(_)) && ends.target.is_some();
+        let buffered = if direct { 0 } else { ghosts.len() };
+        Self {
+            ends,
+            ghost_count: ghosts.len(),
+            buffer: bytemuck::zeroed_vec(buffered * constants.shape.values()),
+            runs,
+            rules,
+        }
+    }
+
+    /// Copies values `first`.. of real cells of `source` to ghost cells of `target`.
+    pub fn copy(
+        &self,
+        [source, target]: [SharedArray<R>; 2],
+        first: usize,
+        halo: Halo,
+        constants: &Constants,
+        workers: &Workers,
+    ) {
+        let values = halo.values_per_ghost(constants.shape);
+        workers.collect(self.runs.chunks(RUNS_PER_TASK).collect(), |runs| {
+            for run in runs {
+                let factors = &self.rules[run.rule].1;
+                let plain = matches!(halo, Halo::Marks { .. });
+                for (value, &factor) in factors.iter().enumerate().take(values) {
+                    // SAFETY: real cells are only read, and each ghost cell is in one run.
+                    let (from, to) = unsafe {
+                        (
+                            source.lines(run.source, first + value, 1, run.len),
+                            target.lines_mut(run.place, first + value, 1, run.len),
+                        )
+                    };
+                    let factor = if plain { R::round_from(1.0) } else { factor };
+                    match (to, from) {
+                        // Most runs are the two ghosts at one end of a row.
+                        ([a, b], &[c, d]) => (*a, *b) = (c * factor, d * factor),
+                        (to, from) => to
+                            .iter_mut()
+                            .zip(from)
+                            .for_each(|(to, &from)| *to = from * factor),
+                    }
+                }
+            }
+        });
+    }
+
+    pub fn pack(&mut self, source: &CellArray<R>, first: usize, values: usize) {
+        for run in &self.runs {
+            let packed = &mut self.buffer[run.first * values..][..run.len * values];
+            for value in 0..values {
+                let line = source.at(run.source, first + value);
+                packed[value..]
+                    .iter_mut()
+                    .step_by(values)
+                    .zip(line)
+                    .for_each(|(to, &from)| *to = from);
+            }
+        }
+    }
+
+    pub fn unpack(
+        &self,
+        target: &mut CellArray<R>,
+        first: usize,
+        halo: Halo,
+        constants: &Constants,
+    ) {
+        let values = halo.values_per_ghost(constants.shape);
+        for run in &self.runs {
+            let packed = &self.buffer[run.first * values..][..run.len * values];
+            for (value, &factor) in self.rules[run.rule].1[..values].iter().enumerate() {
+                let factor = if matches!(halo, Halo::Marks { .. }) {
+                    R::round_from(1.0)
+                } else {
+                    factor
+                };
+                let line = target.at_mut(run.place, first + value);
+                line.iter_mut()
+                    .zip(packed[value..].iter().step_by(values))
+                    .for_each(|(to, &from)| *to = from * factor);
+            }
+        }
+    }
+
+    /// Fills the buffer with the states that a moving side has at `time`.
+    pub fn evaluate(&mut self, program: &Program, time: f64) {
+        let (values, mut lines) = (program.result_count(), Vec::new());
+        for run in &self.runs {
+            lines.resize(values * run.len, R::zeroed());
+            evaluate_row(
+                program,
+                run.source,
+                time,
+                run.len,
+                &|_| &[],
+                &mut lines,
+                run.len,
+            );
+            for (index, value) in self.buffer[run.first * values..][..run.len * values]
+                .iter_mut()
+                .enumerate()
+            {
+                *value = lines[index % values * run.len + index / values];
+            }
+        }
+    }
+
+    /// Applies the rule of one-way sides to ghost cells that have been filled.
+    pub fn stop_inflow(&self, target: &mut CellArray<R>, constants: &Constants) {
+        if self.rules.iter().all(|(rule, _)| rule.one_way == 0) {
+            return;
+        }
+        let (pitch, count) = (target.addressing.pitch, constants.shape.first_scalar());
+        for run in self
+            .runs
+            .iter()
+            .filter(|run| self.rules[run.rule].0.one_way != 0)
+        {
+            for column in 0..run.len {
+                let lines = target.at_mut(shifted(run.place, 0, column as isize), 0);
+                let mut values = [R::zeroed(); 32];
+                (0..count).for_each(|value| values[value] = lines[value * pitch]);
+                stop_inflow(self.rules[run.rule].0, &mut values, constants);
+                (0..count).for_each(|value| lines[value * pitch] = values[value]);
+            }
+        }
+    }
+}

@@ -1,0 +1,196 @@
+//! The kernels: each one's entry point, the buffers that it binds, and its source.
+
+use crate::backend::subdomain::CellFormulas;
+use crate::kernels::constants::Constants;
+
+macro_rules! embed {
+    ($($name:literal),* $(,)?) => {
+        &[$(($name, include_str!(concat!("../../../shaders/", $name, ".wgsl")))),*]
+    };
+}
+
+const FILES: &[(&str, &str)] = embed![
+    "block",
+    "cleaning",
+    "control",
+    "counts",
+    "diffusion",
+    "driving",
+    "eigen",
+    "extrema",
+    "face",
+    "forcing",
+    "functions",
+    "ghosts",
+    "halt",
+    "limiter",
+    "linear",
+    "mhd",
+    "positivity",
+    "reconstruct",
+    "reduce",
+    "repair",
+    "stage",
+    "stencil",
+    "sweep",
+    "totals",
+    "tracer",
+    "update",
+    "vector",
+    "weights",
+];
+
+/// The storage buffers, by their `@binding` numbers. Binding 0 is the uniform job.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Binding {
+    Input = 1,
+    Control = 2,
+    Output = 3,
+    Scalars = 4,
+    Counts = 5,
+    Start = 6,
+    Saved = 7,
+    PartialExtrema = 8,
+    Ghosts = 9,
+    HaloBuffer = 10,
+    Runs = 11,
+    Modes = 12,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Kernel {
+    Sweep,
+    Repair,
+    ApplyFloor,
+    ExchangeCells,
+    ExchangePlanes,
+    EvaluateSide,
+    ReduceBlock,
+    ReduceDevice,
+    BeginStep,
+    EndStage,
+    Totals,
+    Diffuse,
+    CarryTracers,
+    Drive,
+}
+
+impl Kernel {
+    pub fn needed(constants: &Constants, formulas: &CellFormulas) -> Vec<Self> {
+        let planes = constants.planes;
+        let always = [
+            Self::Sweep,
+            Self::ExchangeCells,
+            Self::ReduceBlock,
+            Self::ReduceDevice,
+            Self::BeginStep,
+            Self::EndStage,
+            Self::Totals,
+        ];
+        let optional = [
+            (Self::Repair, planes.marks.is_some()),
+            (Self::ApplyFloor, planes.marks.is_some()),
+            (
+                Self::ExchangePlanes,
+                planes.marks.or(planes.diffusion).is_some(),
+            ),
+            (Self::EvaluateSide, !formulas.sides.is_empty()),
+            (Self::Diffuse, planes.diffusion.is_some()),
+            (Self::CarryTracers, constants.shape.tracers > 0),
+            (Self::Drive, planes.driving.is_some()),
+        ];
+        let optional = optional
+            .into_iter()
+            .filter_map(|(kernel, needed)| needed.then_some(kernel));
+        always.into_iter().chain(optional).collect()
+    }
+
+    /// Its file, and its entry point there.
+    fn home(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Sweep => ("sweep", "sweep"),
+            Self::Repair => ("repair", "repair"),
+            Self::ApplyFloor => ("repair", "apply_floor"),
+            Self::ExchangeCells => ("ghosts", "exchange_cells"),
+            Self::ExchangePlanes => ("ghosts", "exchange_planes"),
+            Self::EvaluateSide => ("ghosts", "evaluate_side"),
+            Self::ReduceBlock => ("reduce", "reduce_block"),
+            Self::ReduceDevice => ("reduce", "reduce_device"),
+            Self::BeginStep => ("reduce", "begin_step"),
+            Self::EndStage => ("reduce", "end_stage"),
+            Self::Totals => ("totals", "totals"),
+            Self::Diffuse => ("diffusion", "diffuse"),
+            Self::CarryTracers => ("tracer", "carry_tracers"),
+            Self::Drive => ("driving", "drive"),
+        }
+    }
+
+    pub fn entry_point(self) -> &'static str {
+        self.home().1
+    }
+
+    /// The storage buffers that the entry point may use.
+    pub fn bindings(self) -> &'static [Binding] {
+        use Binding::*;
+        match self {
+            Self::Sweep | Self::Repair => &[Input, Control, Output, Scalars, Counts, Start, Saved],
+            Self::ApplyFloor => &[Input, Control, Output, Scalars, Counts],
+            Self::ExchangeCells => &[Control, Output, Scalars, Counts, Ghosts, HaloBuffer],
+            Self::ExchangePlanes => &[Control, Scalars, Counts, Ghosts, HaloBuffer],
+            Self::EvaluateSide => &[Control, Ghosts, HaloBuffer],
+            Self::ReduceBlock => &[Input, Control, Scalars, PartialExtrema],
+            Self::ReduceDevice => &[Control, Counts, PartialExtrema],
+            Self::BeginStep | Self::EndStage => &[Control],
+            Self::Totals => &[Input, Control, Scalars, Runs],
+            Self::Diffuse | Self::CarryTracers => &[Input, Control, Scalars],
+            Self::Drive => &[Scalars, Modes],
+        }
+    }
+
+    /// The others see the step control as constant, and so may leave before a barrier.
+    fn writes_control(self) -> bool {
+        matches!(self.home().0, "ghosts" | "reduce")
+    }
+
+    pub fn only_reads(self, binding: Binding) -> bool {
+        match binding {
+            Binding::Input | Binding::Saved | Binding::Ghosts | Binding::Modes => true,
+            Binding::Control => !self.writes_control(),
+            _ => false,
+        }
+    }
+
+    /// The prelude, the kernel's file, and all the files that `// import` lines lead to from there.
+    pub fn source(self, prelude: &str) -> String {
+        let access = if self.writes_control() {
+            "read_write"
+        } else {
+            "read"
+        };
+        let binding = Binding::Control as u32;
+        let mut source = format!(
+            "{prelude}@group(0) @binding({binding}) var<storage, {access}> control: StepControl;\n"
+        );
+        // The prelude's formulas call these functions.
+        let mut names = vec![self.home().0, "functions"];
+        let mut next = 0;
+        while let Some(&name) = names.get(next) {
+            let (_, text) = FILES
+                .iter()
+                .find(|(file, _)| *file == name)
+                .expect("an import names a shader");
+
+            let imports = text
+                .lines()
+                .filter_map(|line| line.strip_prefix("// import "));
+            for import in imports.flat_map(|line| line.split(", ")) {
+                if !names.contains(&import) {
+                    names.push(import);
+                }
+            }
+            source += text;
+            next += 1;
+        }
+        source
+    }
+}

@@ -1,0 +1,209 @@
+//! What a run puts before its shaders: the precision, the constants, and the case's formulas.
+
+use std::fmt::Write;
+
+use super::tile::Tiling;
+use crate::backend::subdomain::CellFormulas;
+use crate::backend::subdomain::inputs::{FIRST_VALUE, TIME};
+use crate::blocks::ghost_depths;
+use crate::formula::Program;
+use crate::kernels::constants::Constants;
+use crate::kernels::control::BATCH_STEPS;
+use crate::kernels::lanes::Real;
+use crate::kernels::positivity::PASSES;
+use crate::kernels::totals::{RUN_LENGTH, TOTALS};
+use crate::problem::{AXIS_NAMES, Dissipation, Floor, Limiter, Weights};
+
+const PATCH_THREADS: usize = 64;
+
+pub(super) fn define_real<R: Real>() -> &'static str {
+    if R::SINGLE {
+        "alias real = f32;\n"
+    } else {
+        "enable wgpu_f64;\nalias real = f64;\n"
+    }
+}
+
+fn reals(values: &[f64]) -> String {
+    let written: Vec<String> = values.iter().map(|value| format!("{value:e}")).collect();
+    let kind = if values.len() == 1 {
+        "real".into()
+    } else {
+        format!("Vec{}", values.len())
+    };
+    format!("{kind}({})", written.join(", "))
+}
+
+fn integers([x, y, z]: [usize; 3]) -> String {
+    format!("vec3i({x}, {y}, {z})")
+}
+
+/// A place among a cell's values or work planes; −1 if the run has no such thing.
+fn place(index: Option<usize>) -> String {
+    index.map_or("-1".into(), |index| index.to_string())
+}
+
+fn physics_constants(
+    constants: &Constants,
+    formulas: &CellFormulas,
+) -> Vec<(&'static str, String)> {
+    let Constants { gas, scheme, .. } = *constants;
+    vec![
+        ("GAMMA", reals(&[gas.gamma])),
+        ("PRESSURE_PER_HEAT", reals(&[gas.pressure_per_heat()])),
+        ("ISOTHERMAL", gas.isothermal.is_some().to_string()),
+        ("TEMPERATURE", reals(&[gas.isothermal.unwrap_or(0.0)])),
+        ("GRAVITY", reals(&constants.gravity)),
+        ("ACCELERATES", constants.accelerates().to_string()),
+        (
+            "HAS_SOURCE_FORMULAS",
+            formulas.sources.is_some().to_string(),
+        ),
+        ("INTEGRANDS", (formulas.total_count() - TOTALS).to_string()),
+        ("PER_CELL", reals(&constants.per_cell)),
+        ("HAS_CFL", constants.step_cost.is_some().to_string()),
+        ("STEP_COST", reals(&constants.step_cost.unwrap_or([1.0; 3]))),
+        ("INFLOW_FAST", reals(&constants.inflow_speeds[0])),
+        ("INFLOW_FLOW", reals(&constants.inflow_speeds[1])),
+        ("SPEED_LIMIT", reals(&[constants.speed_limit])),
+        ("Z_WEIGHTS", (scheme.weights == Weights::Z).to_string()),
+        (
+            "GLOBAL_DISSIPATION",
+            (scheme.dissipation == Dissipation::Global).to_string(),
+        ),
+        (
+            "WAVE_DISSIPATION",
+            (scheme.dissipation == Dissipation::Wave).to_string(),
+        ),
+        ("LINEAR_PATH", scheme.linear_path.to_string()),
+        (
+            "GENTLE_LIMITER",
+            (scheme.limiter == Limiter::Gentle).to_string(),
+        ),
+        (
+            "ENTROPY_FLOOR",
+            (scheme.floor == Floor::Entropy).to_string(),
+        ),
+        (
+            "DIVERGENCE_CORRECTION",
+            scheme.divergence_correction.to_string(),
+        ),
+        ("STAGES", scheme.integrator.stage_count().to_string()),
+    ]
+}
+
+fn layout_constants(
+    constants: &Constants,
+    slots: usize,
+    tiling: Tiling,
+) -> Vec<(&'static str, String)> {
+    let Constants { shape, planes, .. } = *constants;
+    vec![
+        ("AXES", shape.axes.to_string()),
+        ("VALUES", shape.values().to_string()),
+        ("FIRST_SCALAR", shape.first_scalar().to_string()),
+        ("PSI", place(shape.psi())),
+        ("ADDED_ENERGY", place(shape.added_energy())),
+        ("FIRST_TRACER", shape.tracer(0).to_string()),
+        ("SLOTS", slots.to_string()),
+        ("MARKS", place(planes.marks)),
+        ("DIFFUSION", place(planes.diffusion)),
+        ("DRIVING", place(planes.driving)),
+        ("MASS_FLUXES", place(planes.mass_fluxes)),
+        ("STEADY_RATE", place(planes.steady_rate)),
+        ("STEADY_LIMITING", place(planes.steady_limiting)),
+        ("PASSES", PASSES.to_string()),
+        ("BATCH_STEPS", BATCH_STEPS.to_string()),
+        ("RUN_LENGTH", RUN_LENGTH.to_string()),
+        ("GHOSTS", integers(ghost_depths(constants.active))),
+        ("TILE", integers(tiling.tile)),
+        ("LAYERS", tiling.layers.to_string()),
+        ("THREADS", tiling.threads.to_string()),
+        ("SHARED_CELLS", tiling.shared_cells.to_string()),
+        (
+            "SHARED_VECTORS",
+            Tiling::shared_vectors(shape.axes).to_string(),
+        ),
+        ("GROUP", tiling.group.to_string()),
+        ("CELL_GROUP", integers(tiling.cell_group)),
+        ("SAVE_REGISTERS", tiling.save_registers.to_string()),
+        ("PATCH", integers(tiling.patch)),
+        ("PATCH_THREADS", PATCH_THREADS.to_string()),
+    ]
+}
+
+/// A function of a cell's place that gives an array of the type `kind`: zeros, without a program.
+fn function<R: Real>(name: &str, kind: &str, program: Option<&Program>) -> String {
+    let input = |index: usize| match index {
+        TIME => "job_time()".to_owned(),
+        0..TIME => format!("real(job.corner.{0} + place.{0})", AXIS_NAMES[index]),
+        _ => format!("cell_value(cell_index(place), {})", index - FIRST_VALUE),
+    };
+    let body = program.map_or(format!("    return {kind}();\n"), |program| {
+        program.wgsl_body(kind, R::SINGLE, input)
+    });
+    format!("fn {name}(place: vec3i) -> {kind} {{\n{body}}}\n")
+}
+
+fn functions<R: Real>(constants: &Constants, formulas: &CellFormulas) -> String {
+    let kinds = [
+        (
+            "SourceRates",
+            4 * constants.shape.vectors(),
+            "source_formulas",
+            &formulas.sources,
+        ),
+        (
+            "Diffusivities",
+            3,
+            "diffusivity_formulas",
+            &formulas.diffusivities,
+        ),
+        (
+            "StepLimits",
+            2,
+            "step_limit_formulas",
+            &formulas.step_limits,
+        ),
+        (
+            "Integrands",
+            (formulas.total_count() - TOTALS).max(1),
+            "integrand_formulas",
+            &formulas.integrands,
+        ),
+    ];
+    let mut text = String::from("alias CellValues = array<real, VALUES>;\n");
+    for (kind, length, name, program) in kinds {
+        text += &format!("alias {kind} = array<real, {length}>;\n");
+        text += &function::<R>(name, kind, program.as_ref());
+    }
+    let mut choice = String::new();
+    for (number, program) in formulas.sides.iter().enumerate() {
+        text += &function::<R>(&format!("side_{number}"), "CellValues", Some(program));
+        choice += &format!("    if job.first == {number} {{ return side_{number}(place); }}\n");
+    }
+    text + &format!(
+        "fn side_formulas(place: vec3i) -> CellValues {{\n{choice}    return CellValues();\n}}\n"
+    )
+}
+
+pub(super) fn prelude<R: Real>(
+    constants: &Constants,
+    formulas: &CellFormulas,
+    slots: usize,
+    tiling: Tiling,
+) -> String {
+    let precision = [
+        ("SINGLE", R::SINGLE.to_string()),
+        ("ROUND_OFF", reals(&[R::EPSILON])),
+    ];
+    let definitions = precision
+        .into_iter()
+        .chain(physics_constants(constants, formulas))
+        .chain(layout_constants(constants, slots, tiling));
+    let mut text = String::from(define_real::<R>());
+    for (name, value) in definitions {
+        writeln!(text, "const {name} = {value};").expect("a string takes any text");
+    }
+    text + &functions::<R>(constants, formulas)
+}

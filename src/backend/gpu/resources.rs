@@ -1,0 +1,369 @@
+//! A subdomain's buffers on a GPU, and the launches of kernels on its blocks and links.
+
+use std::sync::mpsc;
+use std::time::Duration;
+
+use super::adapter::Adapter;
+use super::block::Block;
+use super::context::{BufferId, Context};
+use super::kernel::{Binding, Kernel};
+use super::launcher::{Job, Launch, Launcher};
+use super::prelude::prelude;
+use super::tile::Tiling;
+use crate::backend::device::{Device, Halo, Stage};
+use crate::backend::subdomain::{LinkSource, LocalLink, Subdomain};
+use crate::blocks::Region;
+use crate::error::{Error, Result};
+use crate::kernels::constants::Constants;
+use crate::kernels::control::{BATCH_STEPS, StepControl};
+use crate::kernels::extrema::Extrema;
+use crate::kernels::lanes::Real;
+use crate::kernels::positivity::Repairs;
+use crate::kernels::totals::RUN_LENGTH;
+use crate::kernels::update::StageWeights;
+
+/// The shaders' `RepairCounts`: two words, then each step's repairs.
+pub(super) const COUNTS_HEADER: usize = 8;
+pub(super) const COUNTS_BYTES: usize = COUNTS_HEADER + BATCH_STEPS * size_of::<Repairs>();
+
+/// Desktop drivers reset a device that is busy with one dispatch or submission for more than a
+/// second or two. So neither has more cells than this in f32, which a slow GPU does in a tenth of
+/// one. Consumer GPUs are far slower still in f64.
+const WATCHDOG_CELLS: [usize; 2] = [1 << 21, 1 << 18];
+
+#[derive(Clone, Copy)]
+pub(crate) struct GpuSettings {
+    pub tiling: Tiling,
+    /// Runs the shaders with bounds checks.
+    pub checked: bool,
+    /// Called once compiling has taken a second.
+    pub on_slow_compile: Option<fn()>,
+}
+
+pub(crate) fn open<R: Real>(
+    adapter: &Adapter,
+    subdomain: Subdomain,
+    settings: GpuSettings,
+) -> Result<Box<dyn Device>> {
+    Ok(Box::new(Gpu::<R>::new(adapter, subdomain, settings)?))
+}
+
+pub(super) struct GpuLink {
+    /// With no ghosts of its own: they are in the buffer.
+    pub ends: LocalLink,
+    pub count: usize,
+    ghosts: BufferId,
+    pub halo_buffer: BufferId,
+}
+
+/// The values of the shaders' `job.direction`.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Direction {
+    Pack,
+    Unpack,
+    Copy,
+}
+
+pub(crate) struct Gpu<R> {
+    pub(super) launcher: Launcher<R>,
+    pub(super) constants: Constants,
+    pub(super) tiling: Tiling,
+    pub(super) blocks: Vec<Block>,
+    pub(super) links: Vec<GpuLink>,
+    pub(super) control: BufferId,
+    pub(super) counts: BufferId,
+    partial_extrema: BufferId,
+    pub(super) runs: BufferId,
+    pub(super) total_count: usize,
+    pub(super) modes: BufferId,
+    /// Of each driving mode.
+    pub(super) waves_per_cell: Vec<[f64; 3]>,
+    /// Bound in place of a saved state that the stage does not read.
+    unused: BufferId,
+    pub(super) software: bool,
+    pub(super) steps_begun: usize,
+    pub(super) unsubmitted_cells: usize,
+}
+
+/// Enough workgroups to fill a GPU, each with enough cells to outweigh its reduction.
+pub(super) fn reduction_groups(cells: usize, tiling: Tiling) -> usize {
+    cells.div_ceil(8 * tiling.group).min(1024)
+}
+
+pub(super) fn run_count(region: Region) -> usize {
+    region.size[0].div_ceil(RUN_LENGTH) * region.row_count()
+}
+
+/// The size on the device of a struct of `f64`s.
+pub(super) fn bytes_of<T, R>() -> usize {
+    size_of::<T>() / size_of::<f64>() * size_of::<R>()
+}
+
+/// Does `work`, and calls `notify` meanwhile if it takes over a second.
+fn notifying_if_slow(notify: Option<fn()>, work: impl FnOnce()) {
+    let Some(notify) = notify else { return work() };
+    let (done, waiting) = mpsc::channel::<()>();
+    std::thread::scope(|scope| {
+        scope.spawn(move || {
+            if waiting.recv_timeout(Duration::from_secs(1)) == Err(mpsc::RecvTimeoutError::Timeout)
+            {
+                notify();
+            }
+        });
+        work();
+        drop(done);
+    });
+}
+
+impl GpuLink {
+    fn new<R>(context: &mut Context, mut ends: LocalLink, constants: &Constants) -> Self {
+        let ghosts = std::mem::take(&mut ends.ghosts);
+        let buffered = if Self::stays_within(&ends) {
+            0
+        } else {
+            ghosts.len()
+        };
+        Self {
+            ends,
+            count: ghosts.len(),
+            ghosts: context.buffer_with(bytemuck::cast_slice(&ghosts)),
+            halo_buffer: context.buffer(buffered * constants.shape.values() * size_of::<R>()),
+        }
+    }
+
+    /// Such a link copies without a halo buffer.
+    pub fn stays_within(ends: &LocalLink) -> bool {
+        ends.target
+            .is_some_and(|target| ends.source == LinkSource::Block(target))
+    }
+}
+
+impl<R: Real> Gpu<R> {
+    fn new(adapter: &Adapter, mut subdomain: Subdomain, settings: GpuSettings) -> Result<Self> {
+        let links = std::mem::take(&mut subdomain.links);
+        let Subdomain {
+            constants,
+            formulas,
+            slots,
+            blocks,
+            ..
+        } = &subdomain;
+        // Checked shaders take the hardware's form, so that tests on a software adapter run both.
+        let tiling = Tiling {
+            save_registers: adapter.report.hardware || settings.checked,
+            ..settings.tiling
+        };
+        let mut context = Context::open(adapter)?;
+        let groups: usize = blocks
+            .iter()
+            .map(|block| reduction_groups(block.region.cell_count(), tiling))
+            .sum();
+        let runs: usize = blocks.iter().map(|block| run_count(block.region)).sum();
+        let grid_cells = subdomain.grid_cells;
+        let per_cell =
+            |mode: &[i32; 3]| [0, 1, 2].map(|axis| f64::from(mode[axis]) / grid_cells[axis] as f64);
+        let mut gpu = Self {
+            constants: *constants,
+            tiling,
+            blocks: blocks
+                .iter()
+                .map(|&shape| Block::new::<R>(&mut context, shape, *slots, constants))
+                .collect(),
+            waves_per_cell: subdomain.driving_modes.iter().map(per_cell).collect(),
+            links: links
+                .into_iter()
+                .map(|ends| GpuLink::new::<R>(&mut context, ends, constants))
+                .collect(),
+            control: context.buffer(bytes_of::<StepControl, R>()),
+            counts: context.buffer(COUNTS_BYTES),
+            partial_extrema: context.buffer(groups * bytes_of::<Extrema, R>()),
+            runs: context.buffer(runs * formulas.total_count() * size_of::<R>()),
+            total_count: formulas.total_count(),
+            modes: context.buffer((1 + 3 * subdomain.driving_modes.len()) * 4 * size_of::<R>()),
+            unused: context.buffer(0),
+            software: !adapter.report.hardware,
+            steps_begun: 0,
+            unsubmitted_cells: 0,
+            launcher: Launcher::new(
+                context,
+                prelude::<R>(constants, formulas, *slots, tiling),
+                settings.checked,
+            ),
+        };
+        gpu.launcher.context.check()?;
+        // A GPU must prove that it can compile them all before a run relies on it. A software
+        // adapter is slow to compile, and leaves the repair until it is needed.
+        let mut kernels = Kernel::needed(constants, formulas);
+        kernels.retain(|kernel| !gpu.software || *kernel != Kernel::Repair);
+        notifying_if_slow(settings.on_slow_compile, || {
+            kernels
+                .into_iter()
+                .for_each(|kernel| drop(gpu.launcher.pipeline(kernel)))
+        });
+        gpu.launcher.context.check().map_err(Error::of_adapter)?;
+        Ok(gpu)
+    }
+
+    /// Launches a kernel that has no block of its own, or adds `buffers` to the device's.
+    pub(super) fn launch(
+        &mut self,
+        kernel: Kernel,
+        job: Job,
+        weights: StageWeights,
+        buffers: &[(Binding, BufferId)],
+        groups: [usize; 3],
+    ) {
+        let own = [
+            (Binding::Control, self.control),
+            (Binding::Counts, self.counts),
+            (Binding::PartialExtrema, self.partial_extrema),
+            (Binding::Runs, self.runs),
+            (Binding::Modes, self.modes),
+        ];
+        self.launcher.launch(Launch {
+            kernel,
+            job,
+            weights,
+            buffers: &[buffers, &own].concat(),
+            groups,
+        });
+    }
+
+    /// Launches a kernel over `region` of a block, in workgroups of `per_group` cells.
+    pub(super) fn launch_over(
+        &mut self,
+        kernel: Kernel,
+        (job, weights): (Job, StageWeights),
+        buffers: &[(Binding, BufferId)],
+        region: Region,
+        per_group: [usize; 3],
+    ) {
+        let most = WATCHDOG_CELLS[usize::from(!R::SINGLE)];
+        let length =
+            |across: usize, axis: usize| (most / across / per_group[axis]).max(1) * per_group[axis];
+        for slab in region.slices(2, length(region.size[0] * region.size[1], 2)) {
+            for piece in slab.slices(1, length(slab.size[0] * slab.size[2], 1)) {
+                if self.unsubmitted_cells + piece.cell_count() > most {
+                    self.launcher.context.flush();
+                    self.unsubmitted_cells = 0;
+                }
+                self.unsubmitted_cells += piece.cell_count();
+                let groups = [0, 1, 2].map(|axis| piece.size[axis].div_ceil(per_group[axis]));
+                self.launch(kernel, job.within(piece), weights, buffers, groups);
+            }
+        }
+    }
+
+    /// Launches a kernel of a stage over `region` of a block.
+    pub(super) fn launch_stage(
+        &mut self,
+        kernel: Kernel,
+        block: usize,
+        stage: &Stage,
+        pass: usize,
+        region: Region,
+        per_group: [usize; 3],
+    ) {
+        let Block {
+            shape,
+            slots,
+            scalars,
+            ..
+        } = &self.blocks[block];
+        let buffers = [
+            (Binding::Input, slots[stage.input]),
+            (Binding::Output, slots[stage.output]),
+            (Binding::Scalars, *scalars),
+            (Binding::Start, slots[stage.start]),
+            (
+                Binding::Saved,
+                stage.saved.map_or(self.unused, |slot| slots[slot]),
+            ),
+        ];
+        let roles = [
+            stage.input,
+            stage.output,
+            stage.start,
+            stage.saved.unwrap_or(stage.input),
+        ];
+        let job = Job {
+            stage: stage.index as u32,
+            repair_pass: pass as u32,
+            slots: roles.map(|slot| slot as u32),
+            ..Job::on(shape.region)
+        };
+        self.launch_over(kernel, (job, stage.weights), &buffers, region, per_group);
+    }
+
+    /// Launches a kernel of a stage over the whole of every block.
+    pub(super) fn launch_on_blocks(
+        &mut self,
+        kernel: Kernel,
+        stage: &Stage,
+        pass: usize,
+        per_group: [usize; 3],
+    ) {
+        for block in 0..self.blocks.len() {
+            let whole = Region::whole(self.blocks[block].shape.region.size);
+            self.launch_stage(kernel, block, stage, pass, whole, per_group);
+        }
+    }
+
+    /// Moves the link's ghost cells out of `block`, into it, or both.
+    pub(super) fn launch_link(
+        &mut self,
+        link: usize,
+        block: usize,
+        halo: Halo,
+        direction: Direction,
+    ) {
+        let (link, block, planes) = (
+            &self.links[link],
+            &self.blocks[block],
+            self.constants.planes,
+        );
+        let groups = [link.count.div_ceil(self.tiling.group), 1, 1];
+        let mut job = Job {
+            count: link.count as u32,
+            direction: direction as u32,
+            ..Job::on(block.shape.region)
+        };
+        let mut buffers = vec![
+            (Binding::Scalars, block.scalars),
+            (Binding::Ghosts, link.ghosts),
+            (Binding::HaloBuffer, link.halo_buffer),
+        ];
+        let plane =
+            |first: Option<usize>| first.expect("a halo is only sent where it is kept") as u32;
+        let mut kernel = Kernel::ExchangePlanes;
+        match halo {
+            Halo::Cells { slot, time } => {
+                (kernel, job.slots) = (Kernel::ExchangeCells, [slot as u32; 4]);
+                buffers.push((Binding::Output, block.slots[slot]));
+                if let LinkSource::Moving(side) = link.ends.source {
+                    let job = Job {
+                        first: side as u32,
+                        count: job.count,
+                        ..Job::default()
+                    };
+                    self.launch(
+                        Kernel::EvaluateSide,
+                        job,
+                        StageWeights {
+                            time,
+                            ..Default::default()
+                        },
+                        &buffers,
+                        groups,
+                    );
+                }
+            }
+            Halo::Marks { stage, pass } => {
+                (job.first, job.stage, job.repair_pass) =
+                    (plane(planes.marks), stage as u32, pass as u32)
+            }
+            Halo::DiffusiveRates => job.first = plane(planes.diffusion),
+        }
+        self.launch(kernel, job, StageWeights::default(), &buffers, groups);
+    }
+}

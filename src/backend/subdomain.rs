@@ -1,0 +1,88 @@
+//! One device's part of the problem: its blocks, their links, and the formulas to compile.
+
+use std::sync::Arc;
+
+use super::device::Halo;
+use crate::blocks::{Ghost, Region, Zone};
+use crate::formula::Program;
+use crate::kernels::constants::Constants;
+use crate::kernels::totals::TOTALS;
+
+pub(crate) struct Subdomain {
+    pub constants: Constants,
+    pub formulas: Arc<CellFormulas>,
+    /// The cells of the whole grid.
+    pub grid_cells: [usize; 3],
+    pub slots: usize,
+    pub blocks: Vec<BlockShape>,
+    pub links: Vec<LocalLink>,
+    /// The waves per box of each mode that drives the gas.
+    pub driving_modes: Vec<[i32; 3]>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct BlockShape {
+    /// Its place in the grid.
+    pub region: Region,
+    /// Whether each axis's lower and upper side gets ghost cells from another device.
+    pub waiting: [[bool; 2]; 3],
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum LinkSource {
+    /// By the device's own numbers.
+    Block(usize),
+    /// Another device, by way of the link's halo buffer.
+    Remote,
+    /// The halo buffer, which is written once.
+    Fixed,
+    /// This one of [`CellFormulas::sides`].
+    Moving(usize),
+}
+
+pub(crate) struct LocalLink {
+    pub source: LinkSource,
+    /// `None` if it is on another device.
+    pub target: Option<usize>,
+    pub ghosts: Vec<Ghost>,
+}
+
+impl LocalLink {
+    /// The block that this link fills with `halo` before `zone` is swept, if any.
+    pub fn fills(&self, halo: Halo, zone: Zone) -> Option<usize> {
+        let given = matches!(self.source, LinkSource::Fixed | LinkSource::Moving(_));
+        let carries = !given || matches!(halo, Halo::Cells { .. });
+        let remote = self.source == LinkSource::Remote;
+        self.target
+            .filter(|_| carries && remote == (zone == Zone::Rim))
+    }
+}
+
+/// The numbers of the variables of [`CellFormulas`].
+pub(crate) mod inputs {
+    /// 0, 1 and 2 are the cell's indices in the grid.
+    pub const TIME: usize = 3;
+    /// The cell's values, and after them its work planes.
+    pub const FIRST_VALUE: usize = 4;
+}
+
+/// A case's formulas as functions of one cell, in the solver's variables and units.
+#[derive(Default)]
+pub(crate) struct CellFormulas {
+    /// The rates of the three momenta and the energy, then of their slopes along each axis.
+    pub sources: Option<Program>,
+    /// ν, η and κ.
+    pub diffusivities: Option<Program>,
+    /// The largest diffusivity, and the rate at which sources change the cell.
+    pub step_limits: Option<Program>,
+    /// Further terms of the totals.
+    pub integrands: Option<Program>,
+    /// Each moving side's ghost cells: all their values.
+    pub sides: Vec<Program>,
+}
+
+impl CellFormulas {
+    pub fn total_count(&self) -> usize {
+        TOTALS + self.integrands.as_ref().map_or(0, Program::result_count)
+    }
+}

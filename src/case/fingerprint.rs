@@ -1,0 +1,172 @@
+//! Checksums of all that decides a case's solution, so that a resumed run can tell what changed.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fs::File;
+use std::io::Read;
+
+use serde::{Deserialize, Serialize};
+use toml_edit::Value;
+
+use super::definition::Case;
+use super::inputs::{InputData, arrays_at, stored_path};
+use super::source::CaseText;
+use crate::formula::names_in;
+
+/// The tables that count as written, with the definitions that they use. The grid, γ, the scheme and
+/// the step count by their values. All else is harmless: `title`, `time.end`, `[output]`, `[[plot]]`,
+/// `[exact]`, comments and spacing.
+const TABLES: [&str; 7] = [
+    "initial",
+    "tracers",
+    "boundary",
+    "physics",
+    "equilibrium",
+    "driving",
+    "history",
+];
+
+/// A checksum for each table, and one for each array as `table:path`. It is a stored format.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Fingerprint(BTreeMap<String, u32>);
+
+impl Fingerprint {
+    /// The tables, or single keys, that differ. An array that either lacks is taken to be the same.
+    pub fn changes(&self, other: &Self) -> BTreeSet<String> {
+        let differing = self
+            .0
+            .iter()
+            .filter(|(name, sum)| other.0.get(*name).is_some_and(|other| other != *sum));
+        differing
+            .map(|(name, _)| name.split(':').next().unwrap_or(name).to_owned())
+            .collect()
+    }
+}
+
+/// Appends `key = value` for each value under `path`, and notes the names that they use.
+fn flatten<'a>(
+    path: &str,
+    value: &'a Value,
+    lines: &mut BTreeSet<String>,
+    names: &mut Vec<&'a str>,
+) {
+    match value {
+        Value::InlineTable(table) => table.iter().for_each(|(key, value)| {
+            flatten(
+                &format!("{path}.{}", key.to_lowercase()),
+                value,
+                lines,
+                names,
+            )
+        }),
+        Value::Array(items) => items
+            .iter()
+            .enumerate()
+            .for_each(|(index, item)| flatten(&format!("{path}.{index}"), item, lines, names)),
+        _ => {
+            names.extend(value.as_str().map(names_in).unwrap_or_default());
+            let text = value.as_str().map_or_else(
+                || value.clone().decorated("", "").to_string(),
+                str::to_owned,
+            );
+            let text: String = text.split_whitespace().collect();
+            lines.insert(format!(
+                "{path} = {}",
+                text.parse::<f64>()
+                    .map_or(text.clone(), |number| number.to_string())
+            ));
+        }
+    }
+}
+
+/// Of the values alone, so that an array in memory matches its copy on disk.
+fn checksum(data: &InputData) -> Option<u32> {
+    let mut hasher = crc32fast::Hasher::new();
+    match data {
+        InputData::Memory { values, .. } => hasher.update(bytemuck::cast_slice(values)),
+        InputData::File(path) => {
+            let (mut file, mut buffer) = (File::open(path).ok()?, vec![0; 1 << 20]);
+            npyz::NpyHeader::from_reader((&mut file).take(4096)).ok()?;
+            while let count @ 1.. = file.read(&mut buffer).ok()? {
+                hasher.update(&buffer[..count]);
+            }
+        }
+    }
+    Some(hasher.finalize())
+}
+
+impl Case {
+    pub(crate) fn fingerprint(&self) -> Fingerprint {
+        let (mut source, mut arrays) = (CaseText::clone(&self.source), Vec::new());
+        source.map_paths(|key, path| {
+            let owner = if key.table == "define" {
+                format!("define.{}", key.key)
+            } else {
+                key.table.clone()
+            };
+            arrays.extend(
+                arrays_at(&self.source, key, path)
+                    .into_iter()
+                    .filter_map(|(stored, data)| Some((owner.clone(), stored, checksum(&data)?))),
+            );
+            stored_path(key)
+        });
+        let root = source.root();
+        let table = |name: &str| {
+            root.as_inline_table()?
+                .iter()
+                .find(|(key, _)| key.eq_ignore_ascii_case(name))
+                .map(|(_, value)| value)
+        };
+        let mut sums = BTreeMap::new();
+        for name in TABLES {
+            let (mut lines, mut pending, mut owners) = (
+                BTreeSet::new(),
+                Vec::new(),
+                BTreeSet::from([name.to_owned()]),
+            );
+            table(name)
+                .into_iter()
+                .for_each(|value| flatten(name, value, &mut lines, &mut pending));
+            while let Some(used) = pending.pop() {
+                let definition =
+                    table("define").and_then(|define| define.as_inline_table()?.get(used));
+                if let Some(value) = definition.filter(|_| owners.insert(format!("define.{used}")))
+                {
+                    flatten(&format!("define.{used}"), value, &mut lines, &mut pending);
+                }
+            }
+            sums.insert(
+                name.to_owned(),
+                crc32fast::hash(Vec::from_iter(lines).join("\n").as_bytes()),
+            );
+            let own = arrays.iter().filter(|(owner, ..)| owners.contains(owner));
+            sums.extend(own.map(|(_, stored, sum)| (format!("{name}:{stored}"), *sum)));
+        }
+        let problem = &self.problem;
+        let numbers = |values: &[f64]| crc32fast::hash(bytemuck::cast_slice(values));
+        let cells = problem.grid.counts().iter().map(|&count| count as f64);
+        sums.insert(
+            "grid".into(),
+            numbers(&Vec::from_iter(
+                cells.chain(problem.grid.lower).chain(problem.grid.upper),
+            )),
+        );
+        sums.insert("gamma".into(), numbers(&[problem.gamma]));
+        sums.insert(
+            "physics.sound_speed".into(),
+            numbers(&[problem.physics.sound_speed.unwrap_or(0.0)]),
+        );
+        sums.insert("time.cfl".into(), numbers(&[problem.cfl.unwrap_or(0.0)]));
+        sums.insert(
+            "time.step_exponent".into(),
+            numbers(&[problem.step_exponent]),
+        );
+        sums.extend(
+            problem
+                .scheme
+                .options()
+                .map(|(key, value)| (format!("scheme.{key}"), crc32fast::hash(value.as_bytes()))),
+        );
+        Fingerprint(sums)
+    }
+}

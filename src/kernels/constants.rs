@@ -1,0 +1,86 @@
+//! What stays the same through a run. The shaders get these as compile-time constants.
+
+use super::mhd::Gas;
+use crate::problem::{Scheme, StateShape};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Constants {
+    pub gas: Gas,
+    pub scheme: Scheme,
+    pub shape: StateShape,
+    pub planes: WorkPlanes,
+    /// Whether anything can vary along each axis; the others are skipped.
+    pub active: [bool; 3],
+    /// Δx over each axis's cell size, and zero for a skipped axis. Lengths are measured in Δx.
+    pub per_cell: [f64; 3],
+    /// With a CFL number, Δt = 1 / Σ (step_cost · the fastest speed), over the axes. Without, the
+    /// step follows from each cell's own speeds.
+    pub step_cost: Option<[f64; 3]>,
+    /// The `fast` and `flow` of the fixed boundary states' extrema.
+    pub inflow_speeds: [[f64; 4]; 2],
+    /// A faster wave than this means that the time step has collapsed.
+    pub speed_limit: f64,
+    /// The part of gravity that is the same everywhere and always.
+    pub gravity: [f64; 3],
+}
+
+impl Constants {
+    pub fn active_axes(&self) -> impl DoubleEndedIterator<Item = usize> + use<> {
+        let active = self.active;
+        (0..3).filter(move |&axis| active[axis])
+    }
+
+    /// Whether the eigensystem must treat the two tangential directions alike.
+    pub fn isotropic(&self) -> bool {
+        self.shape.axes == 3
+    }
+
+    /// Whether gas is accelerated without a formula: by uniform gravity, or by driving.
+    pub fn accelerates(&self) -> bool {
+        self.gravity != [0.0; 3] || self.planes.driving.is_some()
+    }
+}
+
+/// Beside its states, a block has *planes* of one number a cell. These are the first plane of each
+/// kind that the run needs.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct WorkPlanes {
+    /// The positivity limiter's.
+    pub marks: Option<usize>,
+    /// The rate of U from diffusion: a vector.
+    pub diffusion: Option<usize>,
+    /// The driving acceleration's three components, then their slopes along each axis.
+    pub driving: Option<usize>,
+    /// For the tracers: through the cell's lower and upper face, along each axis.
+    pub mass_fluxes: Option<usize>,
+    /// The equilibrium's rate of each vector, and then of ψ.
+    pub steady_rate: Option<usize>,
+    /// The limiter's change to each of the equilibrium's slopes.
+    pub steady_limiting: Option<usize>,
+    pub count: usize,
+}
+
+impl WorkPlanes {
+    pub fn new(
+        shape: StateShape,
+        positivity: bool,
+        [diffusion, driving, equilibrium]: [bool; 3],
+    ) -> Self {
+        let mut count = 0;
+        let mut take = |needed: bool, planes: usize| {
+            needed.then(|| {
+                count += planes;
+                count - planes
+            })
+        };
+        Self {
+            marks: take(positivity, 1),
+            diffusion: take(diffusion, 8),
+            driving: take(driving, 3 * shape.vectors()),
+            mass_fluxes: take(shape.tracers > 0, 2 * shape.axes),
+            steady_rate: take(equilibrium, shape.first_scalar() + 1),
+            steady_limiting: take(equilibrium, 8 * shape.axes),
+            count,
+        }
+    }
+}

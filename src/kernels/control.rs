@@ -1,0 +1,146 @@
+//! Time-step control for a batch of steps. It lives on the device, which never waits for the host.
+
+use super::constants::Constants;
+use super::extrema::{Extrema, RATE_WEIGHTS};
+use super::lanes::Real;
+
+/// The most steps in a batch.
+pub(crate) const BATCH_STEPS: usize = 32;
+
+/// The values of [`StepControl::status`]. Once it leaves `RUNNING`, no kernel changes the cells.
+pub(crate) const RUNNING: f64 = 0.0;
+pub(crate) const PAUSED: f64 = 1.0;
+pub(crate) const BROKEN: f64 = 2.0;
+/// A stage marked cells for a repair that was not queued.
+pub(crate) const NEEDS_REPAIR: f64 = 3.0;
+
+/// The device's sum of steps is too coarse to land on a time, so it pauses this close to the
+/// limit. Only a batch's first step is ever shortened, with the limit straight from the host.
+const PAUSE_AT: f64 = 0.999;
+
+/// The share of the stable step that is taken when no CFL number is given.
+const STEP_MARGIN: f64 = 0.95;
+
+/// Isothermal gas has no pressure to lose when a step goes unstable. So a step in which the waves
+/// speed up by more than this counts as broken, and is taken again.
+const MOST_SPEED_UP: f64 = 1.5;
+
+/// The share by which sources may change a cell in a step, for each of the integrator's stages.
+const SOURCE_CHANGE: f64 = 0.025;
+
+/// All fields are numbers of one type, so that the struct converts to either precision.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, bytemuck::Pod, bytemuck::Zeroable)]
+pub(crate) struct StepControl {
+    /// Of the state that was last reduced.
+    pub extrema: Extrema,
+    pub status: f64,
+    /// 1 while the repair is left out of the queue, so that a marked cell must stop the batch.
+    pub stops_for_repair: f64,
+    pub dt: f64,
+    pub elapsed: f64,
+    /// The time left to the next output.
+    pub limit: f64,
+    /// The share of the stable step to take: below 1 when a step is tried again.
+    pub step_share: f64,
+    /// How many steps of the batch are done.
+    pub steps: f64,
+    /// The stage that last ended, or that needs the repair.
+    pub stage: f64,
+    pub cleaning_speed: f64,
+    /// The time at the start of the step is the sum of these two. The host moves the epoch on at
+    /// fixed step numbers, so that the rounding neither grows nor depends on the batches.
+    pub epoch: f64,
+    pub since_epoch: f64,
+    /// No gas can have a smaller p/ρ^γ. Zero where heat can be lost.
+    pub least_entropy: f64,
+    /// For each step done: Δt, the least density, the least pressure, and a spare.
+    pub log: [[f64; 4]; BATCH_STEPS],
+}
+
+/// The step that waves and diffusion allow.
+pub(crate) fn wave_step(extrema: &Extrema, constants: &Constants) -> f64 {
+    let Some(cost) = constants.step_cost else {
+        return STEP_MARGIN / extrema.cell_rate();
+    };
+    let speed =
+        |axis: usize| extrema.fast[axis] + 2.0 * extrema.diffusivity() * constants.per_cell[axis];
+    1.0 / (0..3).map(|axis| speed(axis) * cost[axis]).sum::<f64>()
+}
+
+/// The step that waves, diffusion and sources allow.
+pub(crate) fn stable_step(extrema: &Extrema, constants: &Constants) -> f64 {
+    let change = SOURCE_CHANGE * constants.scheme.integrator.stage_count() as f64;
+    wave_step(extrema, constants).min(change / extrema.source_rate())
+}
+
+/// Σ(α/Δ)/Σ(1/Δ), but no more than the speed of a wave that would set the step itself.
+fn cleaning_speed(extrema: &Extrema, constants: &Constants) -> f64 {
+    let per_cell = constants.per_cell;
+    let sum: f64 = per_cell.iter().sum();
+    let mean = (0..3)
+        .map(|axis| extrema.fast[axis] * per_cell[axis])
+        .sum::<f64>()
+        / sum;
+    let largest = per_cell.into_iter().fold(0.0, f64::max);
+    mean.min(extrema.cell_rate() / (RATE_WEIGHTS[0] * sum + RATE_WEIGHTS[1] * largest))
+}
+
+impl StepControl {
+    pub fn new(extrema: Extrema, limit: f64, step_share: f64) -> Self {
+        Self {
+            extrema,
+            limit,
+            step_share,
+            status: RUNNING,
+            ..bytemuck::Zeroable::zeroed()
+        }
+    }
+
+    /// The time at `share` of the way through the step.
+    pub fn time_at(&self, share: f64) -> f64 {
+        self.epoch + (self.since_epoch + share * self.dt)
+    }
+
+    /// The grid's largest |v| + cf and largest |v| along `axis`.
+    pub fn global_speeds(&self, axis: usize) -> [f64; 2] {
+        [self.extrema.fast[axis], self.extrema.flow[axis]]
+    }
+
+    pub fn begin_step<R: Real>(&mut self, constants: &Constants) {
+        if self.status != RUNNING {
+            return;
+        }
+        let dt = self.step_share * stable_step(&self.extrema, constants);
+        if self.steps > 0.0 && self.elapsed + dt > PAUSE_AT * self.limit {
+            self.status = PAUSED;
+            return;
+        }
+        self.dt = R::round_from(dt.min(self.limit)).into();
+        self.elapsed += self.dt;
+        self.cleaning_speed = cleaning_speed(&self.extrema, constants);
+    }
+
+    /// Judges the extrema of `stage`'s result, and logs the step if that stage was its last.
+    pub fn end_stage(&mut self, stage: usize, constants: &Constants) {
+        if self.status != RUNNING {
+            return;
+        }
+        self.stage = stage as f64;
+        let extrema = self.extrema;
+        let is_guarded = constants.gas.isothermal.is_some() && constants.scheme.positivity;
+        let outran = is_guarded && self.dt > MOST_SPEED_UP * wave_step(&extrema, constants);
+        if outran || extrema.is_broken(constants.speed_limit) {
+            self.status = BROKEN;
+        } else if stage + 1 == constants.scheme.integrator.stage_count() {
+            self.log[self.steps as usize] = [
+                self.dt,
+                extrema.least_density(),
+                extrema.least_pressure(),
+                0.0,
+            ];
+            self.steps += 1.0;
+            self.since_epoch += self.dt;
+        }
+    }
+}

@@ -1,0 +1,136 @@
+//! The scheme with its linear weights, and the detector that says where that is enough.
+//!
+//! With linear weights and one α for all waves, the projections cancel and no eigensystem is needed.
+
+use super::lanes::{Lanes, fma};
+use super::mhd::{Gas, heat_change};
+use super::stencil::{FLUX, ROUGHNESS, SLOPE, SLOPE_FLUX, STATE, Stencil, mean_primitives};
+use super::vector::{Vector, dot, each};
+
+/// Below this residual the path is linear, and above twice it nonlinear. Between them the two are
+/// blended, so that round-off cannot flip a face.
+const SMOOTH_RESIDUAL: f64 = 1.5e-3;
+
+/// The nonlinear path's share between `cell` and the next, from 0 to 1.
+///
+/// The residual U₁ − U₀ − (s₀ + s₁)/2 vanishes on parabolas. As primitive increments, with the
+/// two cells' least ρ and p, its size is r² = (dρ/ρ)² + (dp/p)² + (ρ|dv|² + |dB|²)/p.
+#[inline(always)]
+pub(crate) fn roughness<L: Lanes>(stencil: &impl Stencil<L>, cell: usize, gas: Gas) -> L {
+    let step = stencil.part(cell + 1, STATE) - stencil.part(cell, STATE);
+    let residual = (stencil.part(cell, SLOPE) + stencil.part(cell + 1, SLOPE)).fma(-0.5, step);
+    let (left, right) = (stencil.primitives(cell), stencil.primitives(cell + 1));
+    let mean = mean_primitives(&left, &right);
+    let (density, pressure) = (
+        left.density.smaller(right.density),
+        left.pressure.smaller(right.pressure),
+    );
+    let per_product = (density * pressure).reciprocal();
+    let (per_density, per_pressure) = (per_product * pressure, per_product * density);
+
+    let push = each!(3, k => fma(-mean.velocity[k], residual.density(), residual.momentum()[k]));
+    let kinetic = dot(mean.velocity, mean.velocity) * 0.5;
+    let heat = heat_change(mean.velocity, mean.field, kinetic, residual, gas);
+    let squeeze = residual.density() * per_density;
+    let heating = heat * per_pressure * gas.pressure_per_heat();
+    let waves = fma(
+        dot(push, push),
+        per_density,
+        dot(residual.field(), residual.field()),
+    );
+    let size = fma(
+        squeeze,
+        squeeze,
+        fma(heating, heating, waves * per_pressure),
+    );
+
+    let (zero, one) = (size.constant(0.0), size.constant(1.0));
+    let share = fma(
+        size,
+        1.0 / (3.0 * SMOOTH_RESIDUAL * SMOOTH_RESIDUAL),
+        -1.0 / 3.0,
+    );
+    // A NaN, or a pressure that is not positive, counts as rough.
+    zero.if_below(pressure, share.if_below(one, share.larger(zero), one), one)
+}
+
+/// A face is as rough as the roughest of itself and its two neighbours.
+#[inline(always)]
+pub(crate) fn face_roughness<L: Lanes>(stencil: &impl Stencil<L>) -> L {
+    let outer = stencil
+        .summary(0, ROUGHNESS)
+        .larger(stencil.summary(2, ROUGHNESS));
+    outer.larger(stencil.summary(1, ROUGHNESS))
+}
+
+/// Exactly `linear` where `share` is 0, and exactly `nonlinear` where it is 1, so that a cell's
+/// result does not depend on which others share its register.
+#[inline(always)]
+pub(crate) fn mix_paths<L: Lanes>(linear: Vector<L>, nonlinear: Vector<L>, share: L) -> Vector<L> {
+    let (zero, one) = (share.constant(0.0), share.constant(1.0));
+    let mixed = (nonlinear - linear).fma(share, linear);
+    Vector(
+        each!(8, k => zero.if_below(share, share.if_below(one, mixed.0[k], nonlinear.0[k]), linear.0[k])),
+    )
+}
+
+/// [49(f₁ + f₂) + 11(f₀ + f₃) + 33(d₁ − d₂) + 3(d₀ − d₃)]/120, from four values and their slopes:
+/// the mean of the two upwind reconstructions.
+#[inline(always)]
+pub(crate) fn central_value<L: Lanes>(f: [L; 4], d: [L; 4]) -> L {
+    let slopes = fma(d[1] - d[2], 33.0 / 120.0, (d[0] - d[3]) * (3.0 / 120.0));
+    fma(
+        f[1] + f[2],
+        49.0 / 120.0,
+        fma(f[0] + f[3], 11.0 / 120.0, slopes),
+    )
+}
+
+/// One variable's flux and slope flux, from its U, s, F and g = F'(U)s in the four cells.
+#[inline(always)]
+fn linear_component<L: Lanes>([u, s, f, g]: [[L; 4]; 4], alpha: L) -> [L; 2] {
+    // Half the difference of the two upwind reconstructions, of the value and of the slope.
+    let jump = fma(
+        u[2] - u[1] - (s[1] + s[2]),
+        27.0 / 120.0,
+        fma(u[3] - u[0], 11.0 / 120.0, (s[0] + s[3]) * (-3.0 / 120.0)),
+    );
+    let kink = fma(
+        u[1] + u[2] - (u[0] + u[3]) + (s[2] - s[1]),
+        3.0 / 24.0,
+        (s[3] - s[0]) * (1.0 / 24.0),
+    );
+    let slopes = fma(g[1] + g[2], -7.0 / 24.0, (g[0] + g[3]) * (1.0 / 24.0));
+    let central_slope = fma(
+        f[2] - f[1],
+        45.0 / 24.0,
+        fma(f[3] - f[0], -3.0 / 24.0, slopes),
+    );
+    [
+        fma(-alpha, jump, central_value(f, g)),
+        fma(-alpha, kink, central_slope),
+    ]
+}
+
+/// The fluxes of variable `k` of U and of its normal slope.
+#[inline(always)]
+pub(crate) fn linear_fluxes<L: Lanes>(stencil: &impl Stencil<L>, k: usize, alpha: L) -> [L; 2] {
+    let parts = [STATE, SLOPE, FLUX, SLOPE_FLUX];
+    linear_component(
+        each!(4, part => each!(4, cell => stencil.part(cell, parts[part]).0[k])),
+        alpha,
+    )
+}
+
+/// The flux of a transverse slope W: (−h₀ + 7h₁ + 7h₂ − h₃)/12, with h = F'(U)W.
+#[inline(always)]
+pub(crate) fn transverse_flux<L: Lanes>(h: [Vector<L>; 4]) -> Vector<L> {
+    (h[1] + h[2]).fma(7.0 / 12.0, (h[0] + h[3]) * (-1.0 / 12.0))
+}
+
+/// The limiter's slope for cell 1 of three: ¾(U₂ − U₀) − ¼(s₀ + s₂).
+#[inline(always)]
+pub(crate) fn linear_slope<L: Lanes>(stencil: &impl Stencil<L>) -> Vector<L> {
+    let outer = (stencil.part(0, SLOPE) + stencil.part(2, SLOPE)) * -0.25;
+    (stencil.part(2, STATE) - stencil.part(0, STATE)).fma(0.75, outer)
+}

@@ -1,0 +1,91 @@
+//! What is worked out once for each cell and axis, and then shared by the faces around it.
+
+use super::lanes::Lanes;
+use super::mhd::{Gas, PrimitiveState, fastest_speed, flux, flux_derivative, primitives};
+use super::vector::{Vector, each};
+
+// The parts of a cell as seen along an axis: U, its slope s, F(U), F'(U)s, and the summary.
+pub(crate) const STATE: usize = 0;
+pub(crate) const SLOPE: usize = 1;
+pub(crate) const FLUX: usize = 2;
+pub(crate) const SLOPE_FLUX: usize = 3;
+pub(crate) const SUMMARY: usize = 4;
+
+// The entries of the summary.
+/// |vx| + cf.
+pub(crate) const SPEED: usize = 0;
+pub(crate) const VELOCITY: usize = 1;
+pub(crate) const PRESSURE: usize = 4;
+pub(crate) const PSI: usize = 5;
+/// The nonlinear path's share between this cell and the next.
+pub(crate) const ROUGHNESS: usize = 6;
+
+/// Consecutive cells, turned so that they lie along x. A face lies between cells 1 and 2 of four.
+pub(crate) trait Stencil<L: Lanes> {
+    fn part(&self, cell: usize, part: usize) -> Vector<L>;
+
+    #[inline(always)]
+    fn summary(&self, cell: usize, entry: usize) -> L {
+        self.part(cell, SUMMARY).0[entry]
+    }
+
+    #[inline(always)]
+    fn primitives(&self, cell: usize) -> PrimitiveState<L> {
+        let (state, summary) = (self.part(cell, STATE), self.part(cell, SUMMARY).0);
+        PrimitiveState {
+            density: state.density(),
+            velocity: [
+                summary[VELOCITY],
+                summary[VELOCITY + 1],
+                summary[VELOCITY + 2],
+            ],
+            field: state.field(),
+            pressure: summary[PRESSURE],
+        }
+    }
+}
+
+/// A cell's five parts, with no roughness yet, and its primitives.
+#[inline(always)]
+pub(crate) fn cell_parts<L: Lanes>(
+    state: Vector<L>,
+    slope: Vector<L>,
+    psi: L,
+    gas: Gas,
+) -> ([Vector<L>; 5], PrimitiveState<L>) {
+    let at = primitives(state, gas);
+    let ([vx, vy, vz], zero) = (at.velocity, psi.constant(0.0));
+    let summary = Vector([
+        fastest_speed(&at, gas),
+        vx,
+        vy,
+        vz,
+        at.pressure,
+        psi,
+        zero,
+        zero,
+    ]);
+    let slope_flux = flux_derivative(state, &at, slope, gas);
+    ([state, slope, flux(state, &at), slope_flux, summary], at)
+}
+
+/// The fastest wave in the face's four cells.
+#[inline(always)]
+pub(crate) fn local_speed<L: Lanes>(stencil: &impl Stencil<L>) -> L {
+    let inner = stencil.summary(1, SPEED).larger(stencil.summary(2, SPEED));
+    inner.larger(stencil.summary(0, SPEED).larger(stencil.summary(3, SPEED)))
+}
+
+/// The arithmetic mean of two cells' primitives.
+#[inline(always)]
+pub(crate) fn mean_primitives<L: Lanes>(
+    left: &PrimitiveState<L>,
+    right: &PrimitiveState<L>,
+) -> PrimitiveState<L> {
+    PrimitiveState {
+        density: (left.density + right.density) * 0.5,
+        velocity: each!(3, k => (left.velocity[k] + right.velocity[k]) * 0.5),
+        field: each!(3, k => (left.field[k] + right.field[k]) * 0.5),
+        pressure: (left.pressure + right.pressure) * 0.5,
+    }
+}

@@ -1,0 +1,140 @@
+//! Any quantity of a snapshot on disk, a row at a time, so that no grid is held whole.
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+
+use super::meta::Meta;
+use super::{layout, vtk};
+use crate::array::npy::NpyFile;
+use crate::array::shape_text;
+use crate::error::{Error, Result};
+use crate::formula::did_you_mean;
+use crate::problem::{Grid, Problem};
+use crate::quantity::{Evaluator, Quantity, QuantityRows, Registry};
+
+pub(crate) struct SavedSnapshot {
+    files: SavedFiles,
+    evaluator: Evaluator,
+}
+
+struct SavedFiles {
+    dir: PathBuf,
+    grid: Grid,
+    registry: Registry,
+    names: Vec<String>,
+    open: HashMap<Quantity, NpyFile>,
+}
+
+impl SavedSnapshot {
+    pub(super) fn open(dir: PathBuf, problem: &Problem) -> Result<Self> {
+        let files = SavedFiles {
+            names: Meta::read(&dir)?.fields,
+            dir,
+            grid: problem.grid,
+            registry: Registry::new(problem),
+            open: HashMap::new(),
+        };
+        Ok(Self {
+            files,
+            evaluator: Evaluator::new(problem),
+        })
+    }
+
+    pub fn saved_names(&self) -> &[String] {
+        &self.files.names
+    }
+
+    /// The quantities that were saved, or that follow from those.
+    pub fn available_names(&self) -> Vec<String> {
+        let files = &self.files;
+        let follows = |quantity: Quantity| {
+            let inputs = quantity.inputs(files.grid.dimensions);
+            !inputs.is_empty()
+                && inputs
+                    .into_iter()
+                    .all(|field| files.holds(Quantity::Field(field)))
+        };
+        let mut names = files.registry.names();
+        names.retain(|name| {
+            files
+                .registry
+                .named(name)
+                .is_some_and(|each| files.holds(each) || follows(each))
+        });
+        names
+    }
+
+    pub fn row(&mut self, name: &str, row: usize) -> Result<Vec<f64>> {
+        let quantity = self.files.registry.named(name).ok_or_else(|| {
+            let names = self.available_names();
+            Error::input(format!(
+                "there is no field `{name}` among {}{}",
+                names.join(", "),
+                did_you_mean(name, &names)
+            ))
+        })?;
+        self.evaluator.row(&mut self.files, quantity, row)
+    }
+}
+
+impl SavedFiles {
+    fn saved_name(&self, quantity: Quantity) -> Option<&String> {
+        self.names
+            .iter()
+            .find(|name| self.registry.named(name) == Some(quantity))
+    }
+
+    /// Opens a field in whichever format the snapshot has.
+    fn open_field(&self, quantity: Quantity) -> Result<NpyFile> {
+        let name = self
+            .saved_name(quantity)
+            .map_or(self.registry.name_of(quantity), String::as_str);
+        let (path, image) = (
+            self.dir.join(layout::array(name)),
+            self.dir.join(layout::VTK_IMAGE),
+        );
+        if !path.exists() {
+            let array = image
+                .exists()
+                .then(|| vtk::open_array(&image, name, &self.grid));
+            return array.transpose()?.flatten().ok_or_else(|| {
+                Error::input(format!(
+                    "{} has no `{name}`: a run saves only the `fields` of its [output] table",
+                    self.dir.display()
+                ))
+            });
+        }
+        let file = NpyFile::open(&path)?;
+        if file.counts() == self.grid.cells {
+            return Ok(file);
+        }
+        let dimensions = if file.counts()[2] > 1 {
+            3
+        } else {
+            self.grid.dimensions
+        };
+        let shape: Vec<usize> = file.counts()[..dimensions].iter().rev().copied().collect();
+        Err(Error::input(format!(
+            "{} has shape {}, but the run's case.toml has {} cells",
+            path.display(),
+            shape_text(&shape),
+            self.grid.counts_text(" × ")
+        )))
+    }
+}
+
+impl QuantityRows for SavedFiles {
+    fn holds(&self, quantity: Quantity) -> bool {
+        self.saved_name(quantity).is_some()
+    }
+
+    fn row(&mut self, quantity: Quantity, row: usize) -> Result<Vec<f64>> {
+        let mut file = self
+            .open
+            .remove(&quantity)
+            .map_or_else(|| self.open_field(quantity), Ok)?;
+        let values = file.read_rows(row..row + 1);
+        self.open.insert(quantity, file);
+        values
+    }
+}

@@ -1,0 +1,63 @@
+//! What a run would take, found without starting it.
+
+use std::path::Path;
+
+use super::start::RunSettings;
+use super::summary::disk_warning;
+use crate::case::Case;
+use crate::error::Result;
+use crate::output::{self, Store};
+use crate::solver::{self, DeviceReport, Options};
+use crate::world::World;
+
+pub(crate) struct Forecast {
+    pub device: DeviceReport,
+    pub memory_bytes: u64,
+    pub first_dt: f64,
+    /// If the step stays as it begins.
+    pub steps: u64,
+    pub snapshots: usize,
+    pub disk_bytes: f64,
+    pub warnings: Vec<String>,
+}
+
+impl Forecast {
+    pub fn new(
+        world: &World,
+        case: &Case,
+        dir: &Path,
+        options: &Options,
+        settings: &RunSettings,
+    ) -> Result<Self> {
+        let estimate = solver::estimate(&case.problem, options, world)?;
+        let (first_dt, times) = (estimate.first_dt, &case.output.times);
+        settings.check_length(case.end_time, first_dt)?;
+        let starts = [0.0].iter().chain(times);
+        let steps_between = |(from, to): (&f64, &f64)| ((to - from) / first_dt).ceil();
+        let steps = starts.zip(times).map(steps_between).sum::<f64>() as u64;
+        let (steps, snapshots) = match settings.steps {
+            Some(limit) if limit < steps => {
+                let passed = times.partition_point(|&time| time < limit as f64 * first_dt);
+                (limit, 1 + passed + usize::from(limit > 0))
+            }
+            _ => (steps, 1 + times.len()),
+        };
+        let disk_bytes = output::planned_bytes(case, estimate.device.precision, snapshots);
+        let mut warnings = [case.warnings(), &estimate.warnings].concat();
+        warnings.extend(disk_warning(dir, disk_bytes));
+        warnings.extend(
+            Store::check(dir, settings.force)
+                .err()
+                .map(|error| error.to_string()),
+        );
+        Ok(Self {
+            device: estimate.device,
+            memory_bytes: estimate.memory_bytes,
+            first_dt,
+            steps,
+            snapshots,
+            disk_bytes,
+            warnings,
+        })
+    }
+}

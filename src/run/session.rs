@@ -1,0 +1,226 @@
+//! The loop that new and resumed runs share: step, save what is due, and stop cleanly.
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use super::observer::Observer;
+use super::request::NextAction;
+use super::summary::{self, Summary};
+use crate::case::Case;
+use crate::error::{Error, ErrorKind, Result};
+use crate::output::{self, Recorder, RunRecord, Status};
+use crate::plot;
+use crate::solver::{Goal, Simulation};
+use crate::world::World;
+
+/// A simulation with its folder, ready to step.
+///
+/// ```
+/// use dfhweno::{Case, Overrides, Run, RunFolder, RunSettings, Status};
+///
+/// let (dir, settings) = (tempfile::tempdir().unwrap(), RunSettings::default());
+/// let case = Case::load_with("rotor", &Overrides::default().cells("24").end_time("0.01"))?;
+/// Run::create(&case, &dir, &Default::default(), &settings)?.drive(&mut ()).into_result()?;
+///
+/// let longer = Overrides::default().end_time("0.02");
+/// let summary = Run::resume(&dir, &longer, |options| options, &settings)?.drive(&mut ());
+/// assert_eq!(summary.into_result()?, Status::Finished);
+///
+/// let folder = RunFolder::open(&dir)?;
+/// let last = folder.snapshots().last().unwrap();
+/// assert_eq!((last.time, folder.field(last.index, "current")?.len()), (0.02, 24 * 24));
+/// # Ok::<(), dfhweno::Error>(())
+/// ```
+pub struct Run {
+    // Every rank has one, and makes the same calls.
+    pub(super) world: World,
+    pub(super) deadline: Option<Instant>,
+    pub(super) dir: PathBuf,
+    pub(crate) case: Case,
+    pub(crate) simulation: Simulation,
+    pub(super) recorder: Recorder,
+    pub(super) record: RunRecord,
+    /// Those that no observer has heard yet.
+    pub(super) warnings: Vec<String>,
+}
+
+/// An observer, and the warnings that it has heard.
+struct Audience<'a> {
+    observer: &'a mut dyn Observer,
+    heard: Vec<String>,
+}
+
+impl Audience<'_> {
+    fn warn(&mut self, warnings: &[String]) {
+        for warning in warnings {
+            if !self.heard.contains(warning) {
+                self.observer.warned(warning);
+                self.heard.push(warning.clone());
+            }
+        }
+    }
+}
+
+/// Why stepping ended, with the simulation still readable.
+enum Ending {
+    EndTime,
+    StepLimit,
+    WallTime,
+    Interrupted,
+    Breakdown(Error),
+    /// The recorder has the error.
+    WriteFailed,
+}
+
+impl Run {
+    /// Takes the run as far as it goes. Whatever stops it, the folder can be read and resumed.
+    pub fn drive(mut self, observer: &mut dyn Observer) -> Summary {
+        observer.began(&self.simulation, self.case.end_time, self.record.step_limit);
+        let mut audience = Audience {
+            observer,
+            heard: Vec::new(),
+        };
+        audience.warn(&self.first_warnings());
+        let ending = self
+            .step(&mut audience)
+            .and_then(|ending| self.save_ending(ending));
+        audience.observer.ended();
+        let flushed = self.recorder.flush();
+        let ending = ending.and_then(|ending| flushed.map(|()| ending));
+        let (status, mut outcome) = match ending {
+            Ok(Ending::EndTime) => (Status::Finished, Ok(())),
+            Ok(Ending::StepLimit | Ending::WallTime) => (Status::Stopped, Ok(())),
+            Ok(Ending::Interrupted) => (Status::Interrupted, Ok(())),
+            Ok(Ending::Breakdown(error)) => (Status::Breakdown, Err(error)),
+            Ok(Ending::WriteFailed) => (Status::Failed, Err(Error::other("a write failed"))),
+            Err(error) => (Status::Failed, Err(error)),
+        };
+        self.record.status = status;
+        self.record.error = outcome.as_ref().err().map(Error::to_string);
+        let at_limit = status == Status::Stopped && self.at_step_limit();
+        let ends_in_snapshot = at_limit || matches!(status, Status::Finished | Status::Breakdown);
+        if at_limit || status == Status::Finished {
+            self.record.step_limit = None;
+        }
+        if let (Err(error), Ok(_)) = (self.recorder.close(&mut self.record), &outcome) {
+            self.record.status = Status::Failed;
+            self.record.error = Some(error.to_string());
+            outcome = Err(error);
+        }
+        audience.warn(&summary::health_warnings(&self.record));
+        let picture =
+            (ends_in_snapshot && self.world.is_root()).then(|| plot::final_picture(&self.dir));
+        // The results are safe by now, so a picture that fails does not fail the run.
+        if let Some(Err(error)) = &picture {
+            audience.warn(&[format!("no picture was drawn: {error}")]);
+        }
+        Summary {
+            picture: picture.and_then(Result::ok),
+            snapshots: self.recorder.snapshot_count(),
+            record: self.record,
+            dir: self.dir,
+            warnings: audience.heard,
+            outcome,
+        }
+    }
+
+    fn first_warnings(&self) -> Vec<String> {
+        let (case, now) = (&self.case, self.simulation.time());
+        let mut warnings = [case.warnings(), self.simulation.warnings(), &self.warnings].concat();
+        if self.world.is_root() {
+            let snapshots = self.recorder.times_after(now).len() + usize::from(now == 0.0);
+            let planned = output::planned_bytes(case, self.record.precision, snapshots);
+            warnings.extend(summary::disk_warning(&self.dir, planned));
+        }
+        warnings
+    }
+
+    fn at_step_limit(&self) -> bool {
+        let limit = self.record.step_limit;
+        limit.is_some_and(|limit| self.record.steps >= limit)
+    }
+
+    fn step(&mut self, audience: &mut Audience) -> Result<Ending> {
+        let mut last_checkpoint = Instant::now();
+        let mut request = NextAction::Step;
+        self.recorder.update_record(&self.record);
+        loop {
+            self.recorder.save_what_is_due(&mut self.simulation)?;
+            let Some(&until) = self.recorder.times_after(self.simulation.time()).first() else {
+                return Ok(Ending::EndTime);
+            };
+            match request {
+                _ if self.at_step_limit() => return Ok(Ending::StepLimit),
+                NextAction::GiveUp => return Ok(Ending::WriteFailed),
+                NextAction::Interrupt => return Ok(Ending::Interrupted),
+                NextAction::WallTime => return Ok(Ending::WallTime),
+                NextAction::Checkpoint => {
+                    self.recorder
+                        .checkpoint(&mut self.simulation, &self.record)?;
+                    last_checkpoint = Instant::now();
+                }
+                NextAction::Step => {}
+            }
+            match self.advance(until) {
+                Err(error) if error.kind() == ErrorKind::Breakdown => {
+                    return Ok(Ending::Breakdown(error));
+                }
+                outcome => outcome?,
+            }
+            audience.warn(self.simulation.warnings());
+            let interrupted = audience.observer.stepped(&self.simulation).is_break();
+            request = self
+                .request(interrupted, last_checkpoint)
+                .agreed(&self.world);
+        }
+    }
+
+    /// One batch of steps, which passes nothing that is due.
+    fn advance(&mut self, until: f64) -> Result<()> {
+        let step = self.simulation.steps();
+        let allowed = self
+            .record
+            .step_limit
+            .map_or(u64::MAX, |limit| limit - step);
+        let steps = allowed.min(self.recorder.steps_to_next_row(step));
+        let started = Instant::now();
+        let outcome = self.simulation.advance(Goal {
+            time: until,
+            steps,
+            wants_totals: true,
+        });
+        let seconds = started.elapsed().as_secs_f64();
+        self.record.update(&self.simulation, seconds);
+        outcome
+    }
+
+    fn request(&self, interrupted: bool, last_checkpoint: Instant) -> NextAction {
+        let due = last_checkpoint.elapsed().as_secs_f64() >= self.case.output.checkpoint_every;
+        if self.recorder.has_failed() {
+            NextAction::GiveUp
+        } else if interrupted {
+            NextAction::Interrupt
+        } else if self
+            .deadline
+            .is_some_and(|deadline| Instant::now() >= deadline)
+        {
+            NextAction::WallTime
+        } else if due {
+            NextAction::Checkpoint
+        } else {
+            NextAction::Step
+        }
+    }
+
+    fn save_ending(&mut self, ending: Ending) -> Result<Ending> {
+        if !matches!(ending, Ending::Breakdown(_) | Ending::WriteFailed) {
+            self.recorder
+                .checkpoint(&mut self.simulation, &self.record)?;
+        }
+        // After the checkpoint, so that a kill between the two leaves no unplanned snapshot ahead.
+        if matches!(ending, Ending::Breakdown(_) | Ending::StepLimit) {
+            self.recorder.snapshot(&mut self.simulation)?;
+        }
+        Ok(ending)
+    }
+}

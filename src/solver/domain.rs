@@ -1,0 +1,181 @@
+//! All the devices of all the ranks, as one: exchanges halos and extrema between them.
+
+use std::sync::Arc;
+
+use super::band::encode;
+use super::integrator::slot_count;
+use super::options::{Backend, Precision};
+use super::plan::Plan;
+use super::routing::{End, Route, Routing};
+use super::units::{Converter, Units};
+use crate::backend::{BatchReport, CellFormulas, Device, Halo, Slot, Subdomain};
+use crate::blocks::{Layout, Zone};
+use crate::error::Result;
+use crate::kernels::constants::Constants;
+use crate::kernels::extrema::Extrema;
+use crate::problem::{Grid, Problem, StateShape};
+use crate::world::{Message, World};
+
+pub(super) struct Domain {
+    pub world: World,
+    pub devices: Vec<Box<dyn Device>>,
+    pub grid: Grid,
+    pub layout: Layout,
+    pub precision: Precision,
+    pub shape: StateShape,
+    /// For the host's own work.
+    pub threads: usize,
+    on_gpus: bool,
+    /// Those with an end in this process.
+    routes: Vec<Route>,
+}
+
+impl Domain {
+    pub fn open(
+        problem: &Problem,
+        plan: Plan,
+        constants: Constants,
+        formulas: CellFormulas,
+        units: &Units,
+        world: &World,
+    ) -> Result<Self> {
+        let (precision, formulas) = (plan.hardware.report.precision, Arc::new(formulas));
+        let routing = Routing::new(&plan.layout, plan.own_owners(world), plan.links);
+        let open = |(device, (blocks, links))| {
+            let subdomain = Subdomain {
+                constants,
+                formulas: formulas.clone(),
+                grid_cells: problem.grid.cells,
+                slots: slot_count(constants.scheme.integrator),
+                blocks,
+                links,
+                driving_modes: problem
+                    .physics
+                    .driving
+                    .map_or(Vec::new(), |driving| driving.modes(problem.grid.cells)),
+            };
+            match precision {
+                Precision::F32 => plan.hardware.open::<f32>(device, subdomain, &plan.tilings),
+                Precision::F64 => plan.hardware.open::<f64>(device, subdomain, &plan.tilings),
+            }
+        };
+        let mut devices: Vec<_> =
+            world.agree(routing.parts.into_iter().enumerate().map(open).collect())?;
+        let converter = Converter::new(problem, units, constants.shape);
+        for (end, states) in routing.fixed {
+            if let End::Here { device, link } = end {
+                let values = states.iter().flat_map(|state| {
+                    converter
+                        .conserved(state, constants.active)
+                        .into_iter()
+                        .take(constants.shape.values())
+                });
+                devices[device].write_halo_buffer(link, &encode(precision, values));
+            }
+        }
+        Ok(Self {
+            world: world.clone(),
+            devices,
+            grid: problem.grid,
+            layout: plan.layout,
+            precision,
+            shape: constants.shape,
+            threads: plan.hardware.threads,
+            on_gpus: plan.hardware.report.backend == Backend::Gpu,
+            routes: routing.routes,
+        })
+    }
+
+    /// Whether there are several owners, which can only agree through the host.
+    pub fn is_spread(&self) -> bool {
+        self.world.size() * self.devices.len() > 1
+    }
+
+    pub fn is_lone_gpu(&self) -> bool {
+        self.on_gpus && !self.is_spread()
+    }
+
+    pub fn each(&mut self, mut operation: impl FnMut(&mut dyn Device)) {
+        self.devices
+            .iter_mut()
+            .for_each(|device| operation(device.as_mut()));
+    }
+
+    /// Fails on all ranks if any device has.
+    pub fn check(&mut self) -> Result<()> {
+        self.world.agree(
+            self.devices
+                .iter_mut()
+                .try_for_each(|device| device.check()),
+        )
+    }
+
+    /// Fills the ghost cells, and does `work` on each zone as soon as its ghosts are there: the
+    /// interior computes while the rim's ghosts travel.
+    pub fn exchange(&mut self, halo: Halo, mut work: impl FnMut(&mut dyn Device, Zone)) {
+        self.each(|device| device.pack(halo));
+        // One incoming message for each route that ends here, in the routes' order.
+        let (mut outgoing, mut incoming) = (Vec::<Message>::new(), Vec::<Message>::new());
+        let ghost_bytes = halo.values_per_ghost(self.shape) * self.precision.bytes();
+        for route in &self.routes {
+            match (route.source, route.target) {
+                (End::Rank(rank), _) => incoming.push((rank, vec![0; route.ghosts * ghost_bytes])),
+                (End::Here { device, link }, End::Rank(rank)) => {
+                    outgoing.push((rank, self.devices[device].read_halo_buffer(link, halo)))
+                }
+                (End::Here { device, link }, End::Here { .. }) => {
+                    incoming.push((0, self.devices[device].read_halo_buffer(link, halo)))
+                }
+            }
+        }
+        let spread = self.is_spread();
+        self.world.exchange(&outgoing, &mut incoming, || {
+            for device in &mut self.devices {
+                device.unpack(halo, Zone::Interior);
+                work(device.as_mut(), Zone::Interior);
+                if spread {
+                    device.flush();
+                }
+            }
+        });
+        let buffers = self.routes.iter().filter_map(|route| match route.target {
+            End::Here { device, link } => Some((device, link)),
+            End::Rank(_) => None,
+        });
+        for ((device, link), (_, values)) in buffers.zip(incoming) {
+            self.devices[device].write_halo_buffer(link, &values);
+        }
+        if spread {
+            self.each(|device| {
+                device.unpack(halo, Zone::Rim);
+                work(device, Zone::Rim);
+            });
+        }
+    }
+
+    /// Leaves the whole grid's extrema in every device's step control.
+    pub fn reduce(&mut self, slot: Slot, time: f64) {
+        self.each(|device| device.reduce(slot, time));
+        if self.is_spread() {
+            self.each(|device| device.flush());
+            let own = self
+                .reports(None)
+                .into_iter()
+                .map(|report| report.control.extrema);
+            let mut merged = [own.fold(Extrema::EMPTY, Extrema::merge)];
+            self.world.maxima(bytemuck::cast_slice_mut(&mut merged));
+            self.each(|device| device.write_extrema(&merged[0]));
+        }
+    }
+
+    /// One from each of this process's devices.
+    pub fn reports(&mut self, totals_of: Option<Slot>) -> Vec<BatchReport> {
+        if let Some(slot) = totals_of {
+            self.exchange(Halo::Cells { slot, time: 0.0 }, |_, _| ());
+        }
+        self.devices
+            .iter_mut()
+            .map(|device| device.report(totals_of))
+            .collect()
+    }
+}

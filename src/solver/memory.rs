@@ -1,0 +1,84 @@
+//! Refuses a grid that does not fit, and says what would.
+
+use super::hardware::Hardware;
+use super::options::Precision;
+use crate::backend::gpu::try_memory;
+use crate::error::{Error, Result};
+use crate::problem::{Grid, Integrator, Problem};
+use crate::world::World;
+
+/// A system that will not tell gives `None`.
+fn free_host_bytes() -> Option<f64> {
+    let mut system = sysinfo::System::new().ok()?;
+    system.refresh_memory();
+    let allowed = system
+        .cgroup_limits()
+        .map_or(u64::MAX, |limits| limits.total_memory);
+    let free = (system.available_memory() + system.free_swap()).min(allowed);
+    (free > 0).then_some(free as f64)
+}
+
+/// Fails if this machine's share of `bytes` does not fit.
+pub(super) fn check_memory(
+    hardware: &Hardware,
+    problem: &Problem,
+    bytes: f64,
+    world: &World,
+) -> Result<()> {
+    let per_rank = bytes / world.size() as f64;
+    let on_host = per_rank * world.ranks_on_machine() as f64;
+    let shares_host = hardware
+        .adapters
+        .iter()
+        .all(|adapter| adapter.shares_host_memory());
+    if let Some(free) = free_host_bytes().filter(|&free| shares_host && on_host > free) {
+        return Err(refusal(hardware, problem, [on_host, free], "of memory"));
+    }
+    let each = per_rank / hardware.device_count() as f64;
+    for adapter in hardware
+        .adapters
+        .iter()
+        .filter(|adapter| adapter.report.hardware)
+    {
+        if let Err(held) = try_memory(adapter, each as u64)? {
+            return Err(refusal(
+                hardware,
+                problem,
+                [each, held as f64],
+                &format!("on {}", adapter.report.name),
+            ));
+        }
+    }
+    Ok(())
+}
+
+fn refusal(hardware: &Hardware, problem: &Problem, [needed, free]: [f64; 2], place: &str) -> Error {
+    let grid = problem.grid;
+    let long_axes = grid.cells.iter().filter(|&&count| count > 4).count().max(1);
+    // A smaller grid has more ghost cells to each real one.
+    let shrinking = (0.9 * free / needed).powf(1.0 / long_axes as f64);
+    let cells = grid.cells.map(|count| {
+        if count > 4 {
+            ((count as f64 * shrinking) as usize).max(1)
+        } else {
+            count
+        }
+    });
+    let mut fixes = vec![format!(
+        "fewer `cells` (about {} would fit)",
+        Grid { cells, ..grid }.counts_text("x")
+    )];
+    if hardware.report.precision == Precision::F64 && needed * 0.5 <= free {
+        fixes.push("`precision = f32`".to_owned());
+    }
+    if problem.scheme.integrator == Integrator::Rk4 && needed * 0.76 <= free {
+        fixes.push("`scheme.integrator = rk3`".to_owned());
+    }
+    Error::input(format!(
+        "a grid of {} cells needs {:.1} GB {place}, but only {:.1} GB is free; use {}, or more devices or machines",
+        grid.counts_text("x"),
+        needed / 1e9,
+        free / 1e9,
+        fixes.join(", ")
+    ))
+}

@@ -1,0 +1,159 @@
+//! Brings a simulation into being, from an initial state or from stored cells.
+
+use std::ops::Range;
+
+use super::band::{Band, bands};
+use super::domain::Domain;
+use super::driving::Driver;
+use super::hardware::trying_each_adapter;
+use super::initial::{StateRow, write_state};
+use super::integrator::CURRENT;
+use super::options::{Backend, Options, Precision};
+use super::plan::Plan;
+use super::progress::Progress;
+use super::simulation::Simulation;
+use crate::error::{Error, Result};
+use crate::kernels::extrema::Extrema;
+use crate::problem::Problem;
+use crate::world::World;
+
+impl Simulation {
+    pub(crate) fn start(problem: &Problem, options: &Options, world: &World) -> Result<Self> {
+        let mut simulation = trying_each_adapter(options, |options| {
+            let plan = Plan::new(problem, options, world)?;
+            let findings = plan.examine(problem, world)?;
+            let mut simulation = Self::open(
+                problem,
+                plan,
+                Progress::new(findings.units, findings.least_entropy),
+                world,
+            )?;
+            simulation.warnings.extend(findings.warnings);
+            Ok(simulation)
+        })?;
+        let initial: StateRow = &|first, out| problem.conditions.initial_row(first, out);
+        world.agree(write_state(&mut simulation, initial))?;
+        simulation.check_first_state()?;
+        let units = simulation.progress.units;
+        simulation.progress.min_density = simulation.extrema.least_density() * units.density;
+        simulation.progress.min_pressure = simulation.extrema.least_pressure() * units.pressure();
+        Ok(simulation)
+    }
+
+    /// Continues from stored cells. `read` is called on the root, for each of [`bands`] in turn.
+    pub(crate) fn restore(
+        problem: &Problem,
+        options: &Options,
+        world: &World,
+        progress: &Progress,
+        read: &mut dyn FnMut(Range<usize>) -> Result<Band>,
+    ) -> Result<Self> {
+        let mut simulation = trying_each_adapter(options, |options| {
+            Self::open(
+                problem,
+                Plan::new(problem, options, world)?,
+                progress.clone(),
+                world,
+            )
+        })?;
+        for rows in bands(&problem.grid) {
+            let band = world.agree(world.is_root().then(|| read(rows.clone())).transpose())?;
+            let bytes =
+                band.map(|band| band.into_bytes(options.precision, simulation.constants.shape));
+            simulation
+                .domain
+                .scatter(simulation.slots[CURRENT], &rows, &bytes.unwrap_or_default());
+        }
+        simulation.check_first_state()?;
+        Ok(simulation)
+    }
+
+    fn open(problem: &Problem, plan: Plan, progress: Progress, world: &World) -> Result<Self> {
+        let (constants, compiled) = plan.constants(problem, &progress.units, world);
+        let device = plan.hardware.report.clone();
+        let cell_stages_per_batch = match (plan.hardware.is_hardware_gpu(), device.backend) {
+            (true, _) => 1 << 28,
+            (false, Backend::Cpu) => 1 << 22,
+            (false, _) => 1 << 19,
+        };
+        let cell_stages = problem.grid.cell_count().div_ceil(world.size())
+            * problem.scheme.integrator.stage_count();
+        let batch_steps = world.max((cell_stages_per_batch / cell_stages) as u64) as usize;
+        let mut simulation = Self {
+            domain: Domain::open(
+                problem,
+                plan,
+                constants,
+                compiled.formulas,
+                &progress.units,
+                world,
+            )?,
+            problem: problem.clone(),
+            constants,
+            device,
+            slots: [0, 1, 2, 3],
+            extrema: Extrema::EMPTY,
+            progress,
+            integrand_units: compiled.integrand_units,
+            driver: problem
+                .physics
+                .driving
+                .map(|driving| Driver::new(driving, &problem.grid)),
+            batch_steps,
+            expects_repairs: false,
+            run_totals: None,
+            warnings: Vec::new(),
+            failure: None,
+        };
+        if problem.conditions.has_equilibrium() {
+            simulation.balance_equilibrium()?;
+        }
+        Ok(simulation)
+    }
+
+    /// What the kernels were built from.
+    #[cfg(test)]
+    pub(crate) fn compiled(
+        &self,
+    ) -> (
+        crate::kernels::constants::Constants,
+        crate::backend::subdomain::CellFormulas,
+    ) {
+        let (options, world) = (
+            Options {
+                backend: Backend::Cpu,
+                ..Options::default()
+            },
+            World::single(),
+        );
+        let plan = Plan::new(&self.problem, &options, &world).expect("the problem runs");
+        let (constants, compiled) = plan.constants(&self.problem, &self.progress.units, &world);
+        (constants, compiled.formulas)
+    }
+
+    /// Catches a state that was sound in f64, but that the formulas or the precision cannot take.
+    pub(super) fn check_first_state(&mut self) -> Result<()> {
+        self.reduce_current()?;
+        let precision = self.device.precision;
+        let fix = if precision == Precision::F32 {
+            "use `precision = f64`"
+        } else {
+            "narrow the range of the values"
+        };
+        if self.extrema.is_broken(self.constants.speed_limit) {
+            let undefined = self.undefined_formula(self.slots[CURRENT], self.time())?;
+            return Err(Error::input(match undefined {
+                Some(message) => message,
+                None if self.extrema.sources_collapsed(self.constants.speed_limit) => {
+                    "sources or diffusion are over 1e8 times faster than the waves, so the step has collapsed; check the units in [physics]".to_owned()
+                }
+                None => format!("the state spans more orders of magnitude than {precision} can hold; {fix}"),
+            }));
+        }
+        if self.progress.step == 0 && self.extrema.least_pressure() <= 0.0 {
+            self.warnings.push(format!("the initial pressure is lost in the rounding of the total energy in {precision}; {fix}"));
+        }
+        self.warn_about_the_step();
+        Ok(())
+    }
+}

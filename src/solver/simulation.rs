@@ -1,0 +1,142 @@
+//! A problem on its devices, at some time.
+
+use std::ops::Range;
+
+use super::band::{Band, BandFormat, bands};
+use super::domain::Domain;
+use super::driving::Driver;
+use super::hardware::DeviceReport;
+use super::integrator::CURRENT;
+use super::progress::Progress;
+use crate::backend::Slot;
+use crate::error::{Error, ErrorKind, Result};
+use crate::kernels::constants::Constants;
+use crate::kernels::control::StepControl;
+use crate::kernels::extrema::Extrema;
+use crate::problem::Problem;
+
+/// A case on a device, at some time.
+pub struct Simulation {
+    pub(super) problem: Problem,
+    pub(super) constants: Constants,
+    pub(super) device: DeviceReport,
+    pub(super) domain: Domain,
+    /// The slot in each of the integrator's roles.
+    pub(super) slots: [Slot; 4],
+    /// Of the current state.
+    pub(super) extrema: Extrema,
+    pub(super) progress: Progress,
+    /// The unit of each of the formulas' integrands.
+    pub(super) integrand_units: Vec<f64>,
+    pub(super) driver: Option<Driver>,
+    /// The steps that take a fraction of a second, so that signals and progress stay prompt.
+    pub(super) batch_steps: usize,
+    /// Whether the last batch marked a cell, so that the next should have its repairs queued.
+    pub(super) expects_repairs: bool,
+    /// The totals of each run of cells, if they came with the last batch.
+    pub(super) run_totals: Option<Vec<f64>>,
+    pub(super) warnings: Vec<String>,
+    pub(super) failure: Option<Error>,
+}
+
+impl Simulation {
+    /// What looks wrong, though the simulation can run. Steps may add to the list.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// The time that has been reached.
+    pub fn time(&self) -> f64 {
+        self.progress.time
+    }
+
+    /// The steps that have been taken.
+    pub fn steps(&self) -> u64 {
+        self.progress.step
+    }
+
+    /// The number of cells along x and y. [`Self::shape`] includes z.
+    pub fn cells(&self) -> [usize; 2] {
+        let [nx, ny, _] = self.problem.grid.cells;
+        [nx, ny]
+    }
+
+    /// The shape of a field as NumPy has it: (ny, nx), or (nz, ny, nx).
+    pub fn shape(&self) -> Vec<usize> {
+        self.problem.grid.array_shape()
+    }
+
+    pub(crate) fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
+    pub(crate) fn device(&self) -> &DeviceReport {
+        &self.device
+    }
+
+    pub(crate) fn progress(&self) -> &Progress {
+        &self.progress
+    }
+
+    pub(crate) fn bands(&self) -> Vec<Range<usize>> {
+        bands(&self.problem.grid)
+    }
+
+    pub(crate) fn band_format(&self) -> BandFormat {
+        BandFormat::new(
+            &self.problem,
+            &self.progress.units,
+            self.device.precision,
+            self.constants.shape,
+        )
+    }
+
+    /// Any rows of the current state, on the root.
+    pub(crate) fn read(&mut self, rows: Range<usize>) -> Result<Option<Band>> {
+        match &self.failure {
+            Some(failure) if failure.kind() != ErrorKind::Breakdown => Err(failure.clone()),
+            _ => self.read_slot(self.slots[CURRENT], rows),
+        }
+    }
+
+    pub(super) fn read_slot(&mut self, slot: Slot, rows: Range<usize>) -> Result<Option<Band>> {
+        let bytes = self.domain.gather(slot, &rows);
+        self.domain.check()?;
+        let is_root = self.domain.world.is_root();
+        Ok(is_root.then(|| Band::new(self.band_format(), rows, bytes)))
+    }
+
+    /// The solver's unit of time.
+    pub(super) fn time_unit(&self) -> f64 {
+        self.progress.units.time(&self.problem.grid)
+    }
+
+    /// The control of a batch that begins now.
+    pub(super) fn new_control(&self, limit: f64, step_share: f64) -> StepControl {
+        let [epoch, since_epoch] = self.progress.epoch.unwrap_or([self.progress.time, 0.0]);
+        let physics = &self.problem.physics;
+        let [_, _, conduction] = physics.diffusivities;
+        let can_lose_entropy = physics.heating.or(conduction).is_some()
+            || !physics.moving_sides.is_empty()
+            || self.problem.conditions.has_equilibrium();
+        StepControl {
+            epoch: epoch / self.time_unit(),
+            since_epoch,
+            least_entropy: if can_lose_entropy {
+                0.0
+            } else {
+                self.progress.least_entropy
+            },
+            ..StepControl::new(self.extrema, limit, step_share)
+        }
+    }
+
+    /// Finds the extrema of the current state.
+    pub(super) fn reduce_current(&mut self) -> Result<()> {
+        let control = self.new_control(0.0, 1.0);
+        self.domain.each(|device| device.begin_batch(&control));
+        self.domain.reduce(self.slots[CURRENT], 0.0);
+        self.extrema = self.domain.devices[0].report(None).control.extrema;
+        self.domain.check()
+    }
+}

@@ -1,0 +1,134 @@
+//! Faint noise must not grow, whatever the state and the grid.
+
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use super::*;
+
+const NOISE: f64 = 1e-9;
+
+/// A uniform state with ρ = a = 1, from numbers in [0, 1), with noise in all but the field.
+fn noisy_state(preset: &str, cells: [usize; 3], random: [f64; 8]) -> Case {
+    let direction = |polar: f64, azimuth: f64| {
+        let (along, angle) = (2.0 * polar - 1.0, std::f64::consts::TAU * azimuth);
+        let across = (1.0 - along * along).sqrt();
+        [across * angle.cos(), across * angle.sin(), along]
+    };
+    let [vx, vy, vz] = direction(random[0], random[1]).map(|part| part * 30.0 * random[2].powi(3));
+    let beta = 1e3_f64.powf(2.0 * random[3] - 1.0);
+    let [bx, by, bz] = direction(random[4], random[5]).map(|part| part * (1.2 / beta).sqrt());
+    let [nx, ny, nz] = cells;
+    let height = ny as f64 * 16_f64.powf(2.0 * random[6] - 1.0);
+    let depth = nz as f64 * 4_f64.powf(2.0 * random[7] - 1.0);
+    let (grid, side) = match nz {
+        1 => (format!("cells = [{nx}, {ny}]"), ""),
+        _ => (
+            format!("z = [0, {depth}]\ncells = {cells:?}"),
+            "z = 'periodic'",
+        ),
+    };
+    read(&format!(
+        "[grid]\nx = [0, {nx}]\ny = [0, {height}]\n{grid}\n[boundary]\n{PERIODIC}\n{side}\n[time]\nend = 1\n[scheme]\npreset = '{preset}'\n[initial]\n\
+         rho = '1 + {NOISE:e}*noise(1)'\np = '0.6 + {NOISE:e}*noise(2)'\nvx = '{vx} + {NOISE:e}*noise(3)'\nvy = '{vy} + {NOISE:e}*noise(4)'\nvz = '{vz} + {NOISE:e}*noise(5)'\nBx = {bx:e}\nBy = {by:e}\nBz = {bz:e}"
+    ))
+}
+
+/// The size of the departure from the mean, in the norm that the waves conserve but for factors near one.
+fn noise(simulation: &mut Simulation) -> f64 {
+    let variance = |field: Vec<f64>| {
+        let centre = field.iter().map(|value| value - field[0]).sum::<f64>() / field.len() as f64;
+        mean(
+            field
+                .iter()
+                .map(|value| (value - field[0] - centre).powi(2)),
+        )
+    };
+    fields(simulation).map(variance).iter().sum::<f64>().sqrt()
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 60, rng_seed: RngSeed::Fixed(10), max_shrink_iters: 0, failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn noise_on_a_random_uniform_state_does_not_grow(
+        cells in prop::sample::select(vec![[23, 1, 1], [1, 17, 1], [14, 11, 1], [14, 11, 1], [8, 6, 5]]),
+        random in prop::array::uniform8(0.0..1.0),
+    ) {
+        for preset in PRESETS {
+            let mut simulation = start(&noisy_state(preset, cells, random), &on(Backend::Cpu, Precision::F64));
+            let before = noise(&mut simulation);
+            (0..300).for_each(|_| simulation.step().unwrap());
+            let after = noise(&mut simulation);
+            prop_assert!(after <= before, "{preset}: {before:e} became {after:e}");
+        }
+    }
+}
+
+#[test]
+fn a_cfl_number_past_the_grids_own_limit_is_warned_of() {
+    let warns = |cells, cfl| {
+        let case = with(
+            &case("tuned", cells, PERIODIC, "rho = 1\np = 1"),
+            &[("time.cfl", cfl)],
+        );
+        start(&case, &on(Backend::Cpu, Precision::F64))
+            .warnings()
+            .concat()
+            .contains("time.cfl")
+    };
+    assert_eq!(
+        [
+            warns([20, 10], "2.3"),
+            warns([20, 1], "2.3"),
+            warns([20, 1], "1.8")
+        ],
+        [false, true, false]
+    );
+}
+
+#[test]
+fn a_feature_thinner_than_a_cell_survives_its_first_steps() {
+    for cells in ["30", "50", "70"] {
+        assert!(
+            run(
+                &shipped("rotor", cells, &[]),
+                &on(Backend::Cpu, Precision::F32),
+                20
+            )
+            .progress()
+            .min_density
+                > 0.0
+        );
+    }
+}
+
+#[test]
+fn a_current_free_arcade_at_low_beta_stays_at_rest() {
+    let arcade = read(
+        "[grid]\nx = [-1, 1]\ny = [0, 0.5]\ncells = [64, 16]\n[boundary]\nx = 'periodic'\ny = 'fixed'\n[time]\nend = 30\n[initial]\nrho = 1\np = 0.01\nAz = 'cos(pi*x)*exp(-pi*y)/pi'",
+    );
+    assert_at_most(
+        largest(solved(&arcade).field("speed").unwrap()),
+        1e-4,
+        "the arcade's speed",
+    );
+}
+
+#[test]
+fn a_loop_that_moves_along_z_gains_little_field_along_z() {
+    let case = case(
+        "tuned",
+        [64, 32],
+        PERIODIC,
+        "rho = 1\np = 1\nvz = 1\nAz = '1e-3*max(0.3 - hypot(x, y), 0)'",
+    );
+    assert_at_most(
+        largest(
+            solved(&with(&case, &[("time.end", "2")]))
+                .field("Bz")
+                .unwrap(),
+        ) / 1e-3,
+        0.03,
+        "Bz over the loop's field",
+    );
+}

@@ -1,0 +1,172 @@
+//! A folder never holds two simulations unsaid, and never loses what a run needs.
+
+use std::fs;
+
+use crate::folder::Desk;
+
+#[test]
+fn a_change_of_a_boundary_or_a_definition_is_recorded_and_keeps_the_old_case() {
+    let desk = Desk::new();
+    desk.run("out", "--steps 2 --set define.g=1 --set physics.heating=g");
+    desk.call("resume out --steps 1 --set define.g=2")
+        .exits(0)
+        .says("change of physics");
+    let case = fs::read_to_string(desk.path("out/case.toml")).unwrap();
+    fs::write(
+        desk.path("out/case.toml"),
+        case.replace("y = \"periodic\"", "y = \"outflow\""),
+    )
+    .unwrap();
+    desk.call("resume out").exits(0).says("change of boundary");
+    let record = desk.json("out/run.json");
+    assert_eq!(
+        [
+            &record["changes"][0]["keys"][0],
+            &record["changes"][1]["keys"][0]
+        ],
+        ["physics", "boundary"]
+    );
+    assert_eq!(record["scheme"]["dissipation"], "global");
+    assert_eq!(
+        record["snapshot_times"],
+        serde_json::json!(desk.snapshot_times("out"))
+    );
+    assert!(desk.path("out/superseded/1/case.toml").is_file());
+}
+
+#[test]
+fn a_change_that_a_checkpoint_would_ignore_is_refused_and_a_harmless_one_is_not() {
+    let desk = Desk::new();
+    desk.run("out", "--steps 2");
+    desk.call("resume out --set initial.p=3")
+        .exits(2)
+        .says("[initial]");
+    desk.call("resume out --set scheme.rescale=true")
+        .exits(2)
+        .says("scheme.rescale");
+    desk.call("resume out --set title=Other --end-time 0.9")
+        .exits(0);
+    assert!(!desk.path("out/superseded").exists());
+}
+
+#[test]
+fn a_run_keeps_its_own_arrays_and_force_spares_its_input_and_clears_its_plots() {
+    let desk = Desk::new();
+    desk.run("first", "");
+    desk.call("plot first --field p").exits(0);
+    fs::write(
+        desk.path("next.toml"),
+        crate::folder::SMALL_CASE
+            .split("[initial]")
+            .next()
+            .unwrap()
+            .to_owned()
+            + "[initial]\nsnapshot = 'first/0004'",
+    )
+    .unwrap();
+    desk.call("run next.toml --out first --force")
+        .exits(2)
+        .says("would delete");
+    let reply = desk
+        .call("run next.toml --backend cpu --out second --steps 1")
+        .exits(0);
+    assert!(!reply.stderr.contains("divergence"), "{}", reply.stderr);
+
+    desk.run("first", "--force --steps 1");
+    assert!(!desk.path("first/plot_0004_p.png").exists() && !desk.path("first/0004").exists());
+    fs::rename(desk.path("second"), desk.path("moved")).unwrap();
+    desk.call("resume moved --steps 1").exits(0);
+    fs::copy(
+        desk.path("first/0000/p.npy"),
+        desk.path("moved/inputs/initial-snapshot/p.npy"),
+    )
+    .unwrap();
+    desk.call("resume moved").exits(2).says("an array");
+}
+
+#[test]
+fn a_damaged_record_and_a_short_or_narrow_history_do_not_block_a_checkpoint() {
+    let desk = Desk::new();
+    desk.run("out", "--steps 7");
+    fs::write(desk.path("out/run.json"), "{ \"form").unwrap();
+    let history = fs::read_to_string(desk.path("out/history.csv")).unwrap();
+    let narrow = history
+        .lines()
+        .take(2)
+        .map(|line| line.split(',').take(11).collect::<Vec<_>>().join(",") + "\n");
+    fs::write(desk.path("out/history.csv"), narrow.collect::<String>()).unwrap();
+    desk.call("resume out")
+        .exits(0)
+        .says("made anew")
+        .says("lacks rows");
+    let kinetic = desk.history("out", "kinetic_energy_x");
+    assert!(kinetic[0].is_nan() && kinetic[1] > 0.0);
+    desk.call("plot out --history").exits(0);
+}
+
+#[test]
+fn different_plots_get_different_files() {
+    let desk = Desk::new();
+    desk.run("out", "--steps 1");
+    let flags = [
+        "p",
+        "p --log",
+        "p --cut y=1",
+        "p --cut y=2",
+        "p+rho",
+        "p*rho",
+    ];
+    let files = flags.map(|flags| {
+        desk.call(&format!("plot out --field {flags}"))
+            .exits(0)
+            .stdout
+    });
+    assert_eq!(std::collections::BTreeSet::from(files).len(), flags.len());
+}
+
+#[test]
+fn a_run_that_would_never_end_needs_a_limit() {
+    let desk = Desk::new();
+    desk.call("run small.toml --end-time 1e15 --set output.every=1e14")
+        .exits(2)
+        .says("--wall-time");
+    desk.run("out", "--end-time 1e15 --set output.every=1e14 --steps 1");
+}
+
+#[test]
+fn a_box_is_run_resumed_and_drawn_in_every_way() {
+    let desk = Desk::new();
+    let run = "run orszag-tang-3d --cells 10x8x6 --backend cpu --set tracers.dye=z --set output.formats=[vti]";
+    desk.call(&format!("{run} --out whole")).exits(0);
+    desk.call(&format!("{run} --out parts --steps 3")).exits(0);
+    desk.call("resume parts --blocks 1x2x2").exits(0);
+    desk.call("compare whole parts --tolerance 0").exits(0);
+    for flags in [
+        "--slice y=1 --field current_x",
+        "--project max:x --field dye",
+        "--project z --movie",
+        "--cut z=2 --slice x=1",
+        "--spectrum",
+    ] {
+        let reply = desk.call(&format!("plot whole {flags}")).exits(0);
+        assert!(desk.path(reply.stdout.trim()).is_file());
+    }
+    desk.call("plot whole --slice z=7")
+        .exits(2)
+        .says("misses the grid");
+}
+
+#[test]
+fn a_folder_of_format_2_resumes_to_what_a_new_run_gives() {
+    let desk = Desk::new();
+    let fixture = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-2");
+    for (name, bytes) in crate::folder::files_under(&fixture) {
+        let path = desk.path("old").join(name);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(path, bytes).unwrap();
+    }
+    desk.call("resume old").exits(0);
+    desk.call("run old/case.toml --backend cpu --precision f64 --out new")
+        .exits(0);
+    desk.call("compare old new --tolerance 1e-9").exits(0);
+}
