@@ -1,0 +1,140 @@
+"""What a simulation and a snapshot share: fields by name on a grid, and pictures of them."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from . import _core
+from ._arguments import Array
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+AXES = "xyz"
+
+
+class Spectrum(NamedTuple):
+    """The energy per volume in each shell; `k` is in waves per longest side of the box."""
+
+    k: Array
+    kinetic: Array
+    magnetic: Array
+
+
+class Gridded:
+    """Something that lives on a case's grid."""
+
+    def __init__(self, case: _core.Case) -> None:
+        self._case = case
+        self._centres = {
+            axis: np.array(centres)
+            for axis, centres in zip(AXES, case.centres(), strict=False)
+        }
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The shape of a field: (ny, nx), or (nz, ny, nx)."""
+        return tuple(len(centres) for centres in reversed(self._centres.values()))
+
+    @property
+    def x(self) -> Array:
+        """The centres of the cells along x."""
+        return self._centres["x"].copy()
+
+    @property
+    def y(self) -> Array:
+        """The centres of the cells along y."""
+        return self._centres["y"].copy()
+
+    @property
+    def z(self) -> Array:
+        """The centres of the cells along z; a plane lies at z = 0."""
+        return self._centres.get("z", np.zeros(1)).copy()
+
+
+class Fields(Gridded, ABC):
+    """A state at one time. `state[name]` is a field, a tracer or a derived quantity."""
+
+    @property
+    @abstractmethod
+    def time(self) -> float:
+        """The time of the state."""
+
+    @abstractmethod
+    def keys(self) -> list[str]:
+        """Give the names of all the quantities."""
+
+    @abstractmethod
+    def __getitem__(self, name: str) -> Array:
+        """Give a new array of one quantity."""
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.keys())
+
+    def plot(
+        self,
+        name: str = "rho",
+        *,
+        ax: Axes | None = None,
+        x: float | None = None,
+        y: float | None = None,
+        z: float | None = None,
+        log: bool = False,
+        **style: Any,
+    ) -> Axes:
+        """Draw a quantity with matplotlib, and give the axes.
+
+        Each of `x`, `y` and `z` that is given is held fixed. What is left is drawn as a
+        map or as a curve; a box with none given is sliced across the middle of z. Pass
+        `ax` to overlay curves. `style` goes to `imshow` or `plot`.
+        """
+        from matplotlib import pyplot
+
+        held = {
+            axis: place
+            for axis, place in zip(AXES, (x, y, z), strict=True)
+            if place is not None
+        }
+        values, free = self._section(self[name], held)
+        if ax is None:
+            ax = pyplot.subplots(layout="constrained")[1]
+        if len(free) == 1:
+            ax.plot(self._centres[free[0]], values, **style)
+            ax.set(xlabel=free[0], ylabel=name, yscale="log" if log else "linear")
+        else:
+            across, up = (self._case.bounds()[AXES.index(axis)] for axis in free)
+            style = {"origin": "lower", "norm": "log" if log else None} | style
+            image = ax.imshow(
+                values, extent=(across[0], across[1], up[0], up[1]), **style
+            )
+            ax.figure.colorbar(image, ax=ax, label=name)
+            ax.set(xlabel=free[0], ylabel=free[1])
+        ax.set_title(f"{self._case.title()}, t = {self.time:.4g}")
+        return ax
+
+    def _section(
+        self, values: Array, held: dict[str, float]
+    ) -> tuple[Array, list[str]]:
+        """Give the values where the `held` coordinates lie, and the axes that are left."""
+        bounds = dict(zip(AXES, self._case.bounds(), strict=False))
+        for axis, place in held.items():
+            if axis not in bounds or not bounds[axis][0] <= place <= bounds[axis][1]:
+                raise ValueError(
+                    f"{axis} = {place} misses the grid, which spans {bounds}"
+                )
+        free = [
+            axis
+            for axis, centres in self._centres.items()
+            if axis not in held and len(centres) > 1
+        ][:2]
+        if not free:
+            raise ValueError("that leaves one cell to draw; hold fewer coordinates")
+        index: list[slice | int] = []
+        for axis, centres in self._centres.items():
+            nearest = np.abs(centres - held.get(axis, centres.mean())).argmin()
+            index.insert(0, slice(None) if axis in free else int(nearest))
+        return values[tuple(index)], free

@@ -1,0 +1,112 @@
+"""A case stepped in memory."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._arguments import (
+    Adapters,
+    Array,
+    Cells,
+    PathLike,
+    Table,
+    device,
+    load_case,
+    real_array,
+)
+from ._feedback import progress_bar, warn
+from ._fields import Fields, Spectrum
+
+
+class Simulation(Fields):
+    """A case on a device, at some time.
+
+    `case` is a built-in name, the path of a TOML file, or a dict shaped like one.
+    `cells` is (nx, ny), (nx, ny, nz), or one number that keeps the aspect ratio.
+    `initial` replaces initial fields with numbers, formulas or arrays, and `set`
+    changes any key, as in `{"time.cfl": 1}`. `backend` is "auto", "gpu", "cpu" or
+    "reference", and `precision` is "f32" or "f64".
+
+    Bad input raises `ValueError`.
+    """
+
+    def __init__(
+        self,
+        case: PathLike | Table,
+        *,
+        cells: Cells | None = None,
+        initial: Table | None = None,
+        set: Table | None = None,
+        backend: str = "auto",
+        precision: str = "f32",
+        adapter: Adapters | None = None,
+        threads: int | None = None,
+    ) -> None:
+        super().__init__(load_case(case, cells, None, initial, set))
+        self._solver = _core.Simulation(
+            self._case, device(backend, precision, adapter, threads)
+        )
+        self._warnings_given = 0
+        warn(self._case.warnings() + self._new_warnings())
+
+    def __repr__(self) -> str:
+        return f"<Simulation {self._case.title()!r} of shape {self.shape} at t = {self.time:g}>"
+
+    @property
+    def time(self) -> float:
+        """The time that has been reached."""
+        return self._solver.state()[0]
+
+    @property
+    def steps(self) -> int:
+        """The steps that have been taken."""
+        return self._solver.state()[1]
+
+    @property
+    def end_time(self) -> float:
+        """The case's own end time. A simulation may go past it."""
+        return self._case.end_time()
+
+    def step(self) -> None:
+        """Take one step, as long as stability allows."""
+        self._solver.step()
+        warn(self._new_warnings())
+
+    def advance_to(self, time: float, *, progress: bool | None = None) -> None:
+        """Step until exactly `time`, with the interpreter released.
+
+        After Ctrl-C it can go on. After a `BreakdownError` the fields are the last good
+        ones. By default, progress is shown in a terminal or a notebook.
+        """
+        with progress_bar(progress) as update:
+            self._solver.advance_to(time, update)
+        warn(self._new_warnings())
+
+    def keys(self) -> list[str]:
+        """Give the names of all the quantities."""
+        return self._solver.field_names()
+
+    def __getitem__(self, name: str) -> Array:
+        """Give a new array of one quantity."""
+        return self._solver.field(name).reshape(self.shape)
+
+    def __setitem__(self, name: str, values: ArrayLike) -> None:
+        """Replace one of the eight fields, or a tracer. The others keep their values."""
+        array = real_array(name, values)
+        try:
+            array = np.broadcast_to(array, self.shape)
+        except ValueError:
+            raise ValueError(
+                f"{name} has shape {array.shape}, and the grid's is {self.shape}"
+            ) from None
+        self._solver.set_field(name, array.ravel())
+        warn(self._new_warnings())
+
+    def spectrum(self) -> Spectrum:
+        """Give the kinetic and magnetic spectra of a periodic box."""
+        return Spectrum(*map(np.array, self._solver.spectrum()))
+
+    def _new_warnings(self) -> list[str]:
+        new = self._solver.state()[2][self._warnings_given :]
+        self._warnings_given += len(new)
+        return new

@@ -1,0 +1,28 @@
+//! The compiled half of the Python package. `python/dfhweno` gives it its shape and its docs.
+
+mod case;
+mod errors;
+mod observer;
+mod run;
+mod simulation;
+
+use std::ffi::OsString;
+
+use pyo3::prelude::*;
+
+#[pyfunction]
+fn command(py: Python<'_>, words: Vec<OsString>) -> u8 {
+    py.detach(|| dfhweno::cli::run_command(words))
+}
+
+#[pymodule]
+mod _core {
+    #[pymodule_export]
+    use super::{
+        case::{PyCase, PyOverrides},
+        command,
+        errors::BreakdownError,
+        run::{PyFolder, compare, resume, run},
+        simulation::PySimulation,
+    };
+}

@@ -1,0 +1,146 @@
+//! Runs and their folders.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use dfhweno::{Options, Run, RunFolder, RunSettings};
+use numpy::{IntoPyArray, PyArray1};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+use crate::case::{DeviceChoice, DeviceWords, PyCase, PyOverrides};
+use crate::errors::released;
+use crate::observer::PythonObserver;
+use crate::simulation::spectrum_lists;
+
+/// The most steps, and the most seconds.
+type Limits = (Option<u64>, Option<f64>);
+
+fn settings((steps, seconds): Limits) -> PyResult<RunSettings> {
+    let wall_time = seconds.map(Duration::try_from_secs_f64).transpose();
+    let mut settings = RunSettings::default();
+    settings.steps = steps;
+    settings.wall_time = wall_time.map_err(|_| {
+        PyValueError::new_err("`wall_time` must be a number of seconds that is not negative")
+    })?;
+    Ok(settings)
+}
+
+/// Gives the warnings.
+fn drive(
+    py: Python<'_>,
+    progress: Py<PyAny>,
+    begin: impl FnOnce() -> dfhweno::Result<Run> + Send,
+) -> PyResult<Vec<String>> {
+    let mut observer = PythonObserver::new(progress, 0.0);
+    released(py, || begin()?.drive(&mut observer).into_result())?;
+    observer.finish()
+}
+
+#[pyfunction]
+pub fn run(
+    py: Python<'_>,
+    case: &PyCase,
+    dir: PathBuf,
+    force: bool,
+    device: DeviceWords,
+    limits: Limits,
+    progress: Py<PyAny>,
+) -> PyResult<Vec<String>> {
+    let (options, mut settings) = (
+        DeviceChoice::new(device)?.over(Options::default()),
+        settings(limits)?,
+    );
+    settings.force = force;
+    drive(py, progress, || {
+        Run::create(&case.0, dir, &options, &settings)
+    })
+}
+
+#[pyfunction]
+pub fn resume(
+    py: Python<'_>,
+    changes: &PyOverrides,
+    dir: PathBuf,
+    earlier: bool,
+    device: DeviceWords,
+    limits: Limits,
+    progress: Py<PyAny>,
+) -> PyResult<Vec<String>> {
+    let (device, mut settings) = (DeviceChoice::new(device)?, settings(limits)?);
+    settings.earlier = earlier;
+    drive(py, progress, || {
+        Run::resume(dir, &changes.0, |last| device.over(last), &settings)
+    })
+}
+
+/// Each field's mean, largest and relative difference.
+type Differences = Vec<(String, [f64; 3])>;
+
+/// Gives the warnings too.
+#[pyfunction]
+pub fn compare(
+    py: Python<'_>,
+    first: &PyFolder,
+    second: &PyFolder,
+) -> PyResult<(Differences, Vec<String>)> {
+    let comparison = released(py, || dfhweno::compare(&first.0, &second.0))?;
+    let fields = comparison
+        .fields
+        .into_iter()
+        .map(|(name, found)| (name, [found.mean, found.largest, found.relative]));
+    Ok((fields.collect(), comparison.warnings))
+}
+
+#[pyclass(frozen, name = "Folder")]
+pub struct PyFolder(RunFolder);
+
+#[pymethods]
+impl PyFolder {
+    #[new]
+    fn new(py: Python<'_>, dir: PathBuf) -> PyResult<Self> {
+        released(py, || RunFolder::open(dir)).map(Self)
+    }
+
+    fn case(&self) -> PyCase {
+        PyCase(self.0.case().clone())
+    }
+
+    fn status(&self) -> String {
+        format!("{:?}", self.0.status()).to_lowercase()
+    }
+
+    /// Each one's index, time and step.
+    fn snapshots(&self) -> Vec<(usize, f64, u64)> {
+        self.0
+            .snapshots()
+            .iter()
+            .map(|info| (info.index, info.time, info.step))
+            .collect()
+    }
+
+    fn field_names(&self, py: Python<'_>, snapshot: usize) -> PyResult<Vec<String>> {
+        released(py, || self.0.field_names(snapshot))
+    }
+
+    fn saved_names(&self, py: Python<'_>, snapshot: usize) -> PyResult<Vec<String>> {
+        released(py, || self.0.saved_names(snapshot))
+    }
+
+    fn field<'py>(
+        &self,
+        py: Python<'py>,
+        snapshot: usize,
+        name: &str,
+    ) -> PyResult<Bound<'py, PyArray1<f64>>> {
+        Ok(released(py, || self.0.field(snapshot, name))?.into_pyarray(py))
+    }
+
+    fn history(&self, py: Python<'_>) -> PyResult<Vec<(String, Vec<f64>)>> {
+        released(py, || self.0.history())
+    }
+
+    fn spectrum(&self, py: Python<'_>, snapshot: usize) -> PyResult<[Vec<f64>; 3]> {
+        released(py, || self.0.spectrum(snapshot)).map(spectrum_lists)
+    }
+}
