@@ -14,3 +14,10 @@ install_packages() {
     "${as_root[@]}" apt-get update -qq || true
     "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends "${missing[@]}"
 }
+
+# Installs Python packages into an environment of the project's own.
+python_tools=target/python/bin
+install_python_tools() {
+    [ -x $python_tools/pip ] || python3 -m venv target/python
+    $python_tools/pip install --quiet --no-compile --disable-pip-version-check "$@"
+}
