@@ -14,23 +14,21 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from validation import accuracy, paper, robustness, timing
+from validation import accuracy, gallery, paper, robustness
 from validation.lab import Failure, Lab, Settings
 from validation.page import Blocks, replace_block
 
 ROOT = Path(__file__).resolve().parent.parent
 
-# Runs start in this order, so the longest come first. Timing waits for all the others.
+# Runs start in this order, so the longest come first.
 SECTIONS: dict[str, Callable[[Lab], Blocks]] = {
     "paper": paper.problems,
-    "gpu": paper.on_the_gpu,
+    "gallery": gallery.pictures,
     "alfven": accuracy.alfven,
     "orders": accuracy.tuned_orders,
     "positivity": robustness.positivity,
-    "positivity-gpu": robustness.positivity_on_the_gpu,
     "quiet": robustness.quiet,
     "units": robustness.units,
-    "cost": timing.cost,
 }
 
 
@@ -45,19 +43,13 @@ def parse_arguments() -> argparse.Namespace:
     add("--jobs", type=int, default=1, metavar="N", help="N one-thread runs at a time")
     add("--full-squares", action="store_true", help="no strips for the Alfven table")
     add("--finished-only", action="store_true", help="report without starting any run")
-    add(
-        "--reference",
-        type=Path,
-        metavar="FILE.npy",
-        help="another code's Orszag-Tang density at t = 2, averaged onto 200 x 200 cells",
-    )
+
     arguments = parser.parse_args()
     if arguments.jobs < 1:
         parser.error("--jobs must be at least 1")
     if arguments.binary and not shutil.which(arguments.binary):
         parser.error(f"--binary: {arguments.binary} is not a program")
-    if arguments.reference and not arguments.reference.is_file():
-        parser.error(f"--reference: {arguments.reference} is not a file")
+
     return arguments
 
 
@@ -106,7 +98,6 @@ def main() -> int:
         quick=arguments.quick,
         full_squares=arguments.full_squares,
         finished_only=arguments.finished_only,
-        reference=arguments.reference,
     )
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     lab = Lab(settings)

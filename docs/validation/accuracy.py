@@ -85,10 +85,6 @@ def alfven(lab: Lab) -> Blocks:
     }
     on = setups["DFC on"]
     tables = {name: shape(setup, "alfven") for name, setup in setups.items()}
-    checks = {
-        "cpu": strips(on, "alfven") + squares(on, "alfven-squares"),
-        "gpu": shape(replace(on, backend="gpu"), "alfven-gpu"),
-    }
     precisions = [
         shape(replace(on, precision=each), "alfven-f32") for each in ("f64", "f32")
     ]
@@ -98,13 +94,12 @@ def alfven(lab: Lab) -> Blocks:
             published_table(name, rows_of(reports)) for name, reports in tables.items()
         ]
         figure = lab.error_figure(
-            "alfven", "The Alfvén wave's errors", checks["cpu"][0].result()
+            "alfven", "The Alfvén wave's errors", tables["DFC on"][0].result()
         )
         return paragraphs(*parts, figure)
 
     return {
         "alfven": published_tables,
-        "alfven-backends": partial(backends_table, checks),
         "alfven-f32": partial(precision_table, precisions),
     }
 
@@ -133,22 +128,6 @@ def published_table(scheme: str, rows: list[Json]) -> str:
     return paragraphs(
         f"**{scheme}**", table(["N", *heads, "Hermite ∇·B", "Paper"], lines)
     )
-
-
-def backends_table(checks: dict[str, Reports]) -> str:
-    rows = [
-        (backend, row)
-        for backend, reports in checks.items()
-        for row in rows_of(reports)
-    ]
-    counts = [row["cells"][0] for _, row in rows]
-    lines = [
-        ["{} × {}".format(*row["cells"]), backend, row["steps"]]
-        + [number(mean(row, quantity), 6) for quantity in TABULATED]
-        for backend, row in sorted(rows, key=lambda each: each[1]["cells"])
-        if counts.count(row["cells"][0]) > 1
-    ]
-    return table(["Cells", "Backend", "Steps", *TABULATED.values()], lines)
 
 
 def error_columns(series: list[list[Json]]) -> list[list[object]]:
@@ -180,15 +159,14 @@ def tuned_orders(lab: Lab) -> Blocks:
     vacuum_grids = sizes.series("near-vacuum-vortex", lab.quick)
     vacuum = lab.converge(Setup("near-vacuum-vortex", TUNED), vacuum_grids)
     waves = {
-        (family, direction): lab.converge(
+        family: lab.converge(
             Setup(
                 "linear-wave",
-                (f"define.family={family}", f"define.direction={direction}"),
+                (f"define.family={family}",),
             ),
             sizes.series("linear-wave", lab.quick),
         )
         for family in ("fast", "alfven", "slow", "entropy")
-        for direction in (1, -1)
     }
     return {
         "tuned-alfven": partial(presets_table, both("alfven-wave", "alfven-tuned")),
@@ -215,15 +193,15 @@ def vacuum_table(report: Future[Json]) -> str:
     return table(["N", "Steps", "Bx", "Order", "vx", "Order", "p", "Order"], lines)
 
 
-def waves_table(waves: dict[tuple[str, int], Future[Json]]) -> str:
+def waves_table(waves: dict[str, Future[Json]]) -> str:
     lines, heads = [], []
-    for (family, direction), report in waves.items():
+    for family, report in waves.items():
         rows = report.result()["rows"]
         errors = [math.hypot(*(mean(row, name) for name in FIELDS)) for row in rows]
         cells = [cell for pair in with_orders(rows, errors) for cell in pair]
         heads = [head for row in rows for head in (f"N = {row['cells'][0]}", "Order")]
         # The coarsest grid has no order.
         del cells[1], heads[1]
-        lines.append([family, f"{direction:+}", *cells])
+        lines.append([family, *cells])
     note = "Each error is the root of the sum of the squares of the eight fields' mean errors."
-    return paragraphs(table(["Wave", "Direction", *heads], lines), note)
+    return paragraphs(table(["Wave", *heads], lines), note)

@@ -9,7 +9,7 @@ import threading
 import time
 import zlib
 from collections.abc import Callable, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
@@ -33,7 +33,6 @@ class Settings:
     quick: bool
     full_squares: bool
     finished_only: bool
-    reference: Path | None
 
 
 @dataclass(frozen=True)
@@ -148,9 +147,6 @@ class Lab:
             partial.write_text(json.dumps(self._work(name, measure)), encoding="utf-8")
             partial.replace(path)
         return read_json(path)
-
-    def wait_until_idle(self) -> None:
-        wait(self._queued.values())
 
     def figure(
         self, name: str, caption: str, runs: Sequence[Run], *flags: object

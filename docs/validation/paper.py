@@ -1,6 +1,5 @@
-"""The paper's problems with its own scheme: the DFC on beside off, and the GPU beside the CPU."""
+"""The paper's problems with its own scheme: the DFC on beside off."""
 
-import json
 import math
 from concurrent.futures import Future
 from functools import partial
@@ -28,7 +27,7 @@ Pair = list[Future[Run]]
 def problems(lab: Lab) -> Blocks:
     pairs = {
         case: [
-            lab.run(Setup(case, scheme, "cpu", sizes.paper_precision(case)), cells)
+            lab.run(Setup(case, scheme, "cpu", "f32"), cells)
             for scheme in SCHEMES.values()
         ]
         for case, cells in sizes.cases("paper", lab.quick).items()
@@ -41,8 +40,6 @@ def problems(lab: Lab) -> Blocks:
             Setup("brio-wu", PAPER), sizes.series("brio-wu-fine", lab.quick)[0]
         )
         blocks["brio-wu"] = partial(brio_wu, lab, pairs["brio-wu"], fine)
-    if "cloud-shock" in pairs:
-        blocks["cloud-shock"] = partial(cloud_shock, lab, pairs["cloud-shock"])
     if "field-loop" in pairs:
         blocks["field-loop"] = partial(field_loop, lab, pairs["field-loop"])
     blocks["outcomes"] = partial(outcomes, pairs)
@@ -54,13 +51,6 @@ def pictures(lab: Lab, case: str, pair: Pair) -> str:
     runs = [run.result() for run in pair]
     caption = f"{runs[0].record['title']}, with and without the DFC"
     return lab.figure(case, caption, runs, *LABELS, *PLOT_FLAGS.get(case, []))
-
-
-def cloud_shock(lab: Lab, pair: Pair) -> str:
-    """Also draws the README's picture."""
-    flags = ["--field", "rho", "--log", "--colormap", "inferno", "--size", "640"]
-    lab.figure("hero", "", [pair[0].result()], *flags)
-    return pictures(lab, "cloud-shock", pair)
 
 
 def field_loop(lab: Lab, pair: Pair) -> str:
@@ -138,42 +128,3 @@ def divergence(lab: Lab, pairs: dict[str, Pair]) -> str:
 def value_at(run: Run, column: str, time: float) -> float:
     rows = zip(run.history("time"), run.history(column), strict=True)
     return min(rows, key=lambda row: abs(row[0] - time))[1]
-
-
-def on_the_gpu(lab: Lab) -> Blocks:
-    pairs = {
-        case: [
-            lab.run(Setup(case, PAPER, "gpu", "f32"), cells),
-            lab.run(Setup(case, PAPER), cells),
-        ]
-        for case, cells in sizes.cases("paper_gpu", lab.quick).items()
-    }
-    return {"gpu": partial(gpu_differences, lab, pairs)}
-
-
-def gpu_differences(lab: Lab, pairs: dict[str, Pair]) -> str:
-    rows, adapters = [], set()
-    for case, pair in sorted(pairs.items()):
-        gpu, cpu = (run.result() for run in pair)
-        adapters.add(gpu.record["adapter"])
-        differences = [""] * 4
-        if not gpu.broke_down and not cpu.broke_down:
-            report = lab.call(
-                "compare", gpu.folder, cpu.folder, "--tolerance", "inf", "--json"
-            )
-            fields = json.loads(report)["fields"]
-            worst = max(fields, key=lambda name: fields[name]["relative"])
-            means = [number(fields[name]["mean"], 2) for name in ("rho", "Bx", "p")]
-            differences = [*means, f"{number(fields[worst]['relative'], 2)} ({worst})"]
-        steps = f"{gpu.record['steps']} / {cpu.record['steps']}"
-        rows.append([case, gpu.grid, gpu.outcome, steps, *differences])
-    heads = [
-        "Case",
-        "Cells",
-        "GPU outcome",
-        "Steps, GPU / CPU",
-        "Mean |Δρ|",
-        "Mean |ΔBx|",
-    ]
-    heads += ["Mean |Δp|", "Largest difference over the field's size"]
-    return paragraphs(table(heads, rows), f"Adapter: {', '.join(sorted(adapters))}.")

@@ -38,7 +38,7 @@ class Run:
 
     @property
     def grid(self) -> str:
-        return "{} × {}".format(*self.record["cells"])
+        return " × ".join(map(str, self.record["cells"]))
 
     @property
     def outcome(self) -> str:

@@ -10,8 +10,6 @@ from .lab import Lab, Setup
 from .page import Blocks, number, paragraphs, table
 from .results import Run
 
-# Its least pressure is below f32's resolution of the energy.
-NEEDS_F64 = "near-vacuum-vortex"
 PICTURED = ["jet", "low-beta-blast", "current-sheet"]
 
 # Factors of density, velocity and length.
@@ -27,7 +25,7 @@ def positivity(lab: Lab) -> Blocks:
     runs = {
         (case, precision): lab.run(Setup(case, TUNED, "cpu", precision), cells)
         for case, cells in sizes.cases("tuned", lab.quick).items()
-        for precision in (["f64"] if case == NEEDS_F64 else ["f64", "f32"])
+        for precision in ("f64", "f32")
     }
 
     def pictures() -> str:
@@ -44,14 +42,6 @@ def positivity(lab: Lab) -> Blocks:
         )
 
     return {"positivity": partial(positivity_table, runs), "hard-pictures": pictures}
-
-
-def positivity_on_the_gpu(lab: Lab) -> Blocks:
-    runs = {}
-    for case, cells in sizes.cases("tuned_gpu", lab.quick).items():
-        precision = "f64" if case == NEEDS_F64 else "f32"
-        runs[case, precision] = lab.run(Setup(case, TUNED, "gpu", precision), cells)
-    return {"positivity-gpu": partial(positivity_table, runs)}
 
 
 def positivity_table(runs: dict[tuple[str, str], Future[Run]]) -> str:
