@@ -85,18 +85,24 @@ pub(super) fn write_json(path: &Path, value: &impl Serialize) -> Result<()> {
     write_whole(path, (text.doing("write", path)? + "\n").as_bytes())
 }
 
-/// Reads a JSON file whose `format` entry must be at most `format`.
-pub(super) fn read_json<T: DeserializeOwned>(path: &Path, format: u32) -> Result<T> {
-    let damaged = |error| Error::input(format!("{} is damaged: {error}", path.display()));
-    let bytes = fs::read(path).doing("read", path)?;
-    let value: serde_json::Value = serde_json::from_slice(&bytes).map_err(damaged)?;
+/// Refuses a JSON file whose `format` entry is past `format`. One that cannot be read passes.
+pub(super) fn refuse_newer(path: &Path, format: u32) -> Result<()> {
+    let bytes = fs::read(path).unwrap_or_default();
+    let value: serde_json::Value = serde_json::from_slice(&bytes).unwrap_or_default();
     match value["format"].as_u64() {
         Some(found) if found > format.into() => Err(Error::input(format!(
             "{} has format {found}, and this dfhweno reads up to {format}: upgrade dfhweno",
             path.display()
         ))),
-        _ => serde_json::from_value(value).map_err(damaged),
+        _ => Ok(()),
     }
+}
+
+/// Reads a JSON file whose `format` entry must be at most `format`.
+pub(super) fn read_json<T: DeserializeOwned>(path: &Path, format: u32) -> Result<T> {
+    refuse_newer(path, format)?;
+    serde_json::from_slice(&fs::read(path).doing("read", path)?)
+        .map_err(|error| Error::input(format!("{} is damaged: {error}", path.display())))
 }
 
 /// Renames, and makes the new name last through a power cut.

@@ -185,6 +185,10 @@ impl RunRecord {
         self.retried_steps = progress.retried_steps;
     }
 
+    pub(super) fn refuse_newer(dir: &Path) -> Result<()> {
+        files::refuse_newer(&dir.join(layout::RECORD), FORMAT)
+    }
+
     pub(super) fn read(dir: &Path) -> Result<Self> {
         let path = dir.join(layout::RECORD);
         if !path.is_file() {

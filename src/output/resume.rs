@@ -311,6 +311,8 @@ fn shelve(paths: &[PathBuf], dir: &Path, shelf: &Path) -> Result<()> {
 impl Root {
     fn open(dir: &Path, earlier: bool) -> Result<Self> {
         let store = Store::reopen(dir)?;
+        // A newer record must not be taken for a damaged one, and made anew.
+        RunRecord::refuse_newer(dir)?;
         let mut paths = layout::checkpoints_in(dir)?;
         let passed_over = paths.pop_if(|_| earlier).map(|(_, path)| path);
         let chosen = paths.pop().map(|(_, path)| Checkpoint::open(&path));
@@ -337,9 +339,7 @@ impl Root {
     fn read_record(&mut self) -> Result<RunRecord> {
         let dir = self.store.dir();
         match (RunRecord::read(dir), &self.checkpoint) {
-            (Err(error), Some(Checkpoint { header, .. }))
-                if !error.to_string().contains("upgrade dfhweno") =>
-            {
+            (Err(_), Some(Checkpoint { header, .. })) => {
                 self.warnings.push(format!(
                     "{} is missing or damaged, so it is made anew from the checkpoint",
                     dir.join(layout::RECORD).display()

@@ -34,13 +34,14 @@ fn one_cell_count_keeps_the_aspect_ratio_and_spares_thin_directions() {
         Case::load_with("rotor", &both),
         &["`cells = 9`", "sets this too"],
     );
+    assert_refused(with_cells("rotor", "4x4x4"), &["grid.z is missing"]);
     for flag in [
         "0",
         "-4",
         "1.5",
         "",
         "4x",
-        "4x4x4",
+        "4x4x4x4",
         "99999999999999999999999",
         "4294967296x4294967296",
     ] {

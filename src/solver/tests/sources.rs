@@ -92,7 +92,7 @@ fn rayleigh_taylor_modes_grow_at_the_rates_of_linear_theory() {
             ("history.mode", "vy*cos(2*pi*x/0.4)*exp(-(y/0.05)^2)"),
         ];
         let mut simulation = start(
-            &shipped("rayleigh-taylor", "12x160", &settings),
+            &shipped("rayleigh-taylor", "12x240", &settings),
             &on(Backend::Cpu, Precision::F64),
         );
         let [early, late] = [8.0, 11.0].map(|time| {

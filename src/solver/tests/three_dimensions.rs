@@ -85,7 +85,7 @@ fn permuting_the_axes_of_a_box_a_plane_or_a_line_permutes_the_result() {
 fn a_plane_in_a_box_agrees_with_the_plane_alone() {
     let plane = shipped(
         "orszag-tang",
-        "32",
+        "64",
         &[
             ("scheme.preset", "tuned"),
             ("time.end", "0.3"),
@@ -97,12 +97,12 @@ fn a_plane_in_a_box_agrees_with_the_plane_alone() {
         &plane,
         &[
             ("grid.z", "[0, 1e3]"),
-            ("grid.cells", "[32, 32, 3]"),
+            ("grid.cells", "[64, 64, 3]"),
             ("boundary.z", "periodic"),
         ],
     );
-    let layer = fields(&mut solved(&boxed)).map(|field| field[..1024].to_vec());
-    assert_close(&layer, &fields(&mut solved(&plane)), 2e-3, "a layer");
+    let layer = fields(&mut solved(&boxed)).map(|field| field[..64 * 64].to_vec());
+    assert_close(&layer, &fields(&mut solved(&plane)), 1e-5, "a layer");
 }
 
 #[test]
