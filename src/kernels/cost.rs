@@ -7,7 +7,7 @@ use super::constants::Constants;
 use super::face::nonlinear_fluxes;
 use super::lanes::Lanes;
 use super::limiter::limited_slope;
-use super::linear::{linear_fluxes, linear_slope, roughness, transverse_flux};
+use super::linear::{linear_fluxes, linear_slope, roughness, transverse_inflow};
 use super::mhd::flux_derivative;
 use super::stencil::{Stencil, cell_parts};
 use super::vector::Vector;
@@ -116,7 +116,9 @@ pub(crate) fn flops_per_stage(
 
     let (_, at) = cell_parts(VECTOR, VECTOR, Counter, constants.gas);
     for _ in 1..constants.shape.axes {
-        transverse_flux([flux_derivative(VECTOR, &at, VECTOR, constants.gas); 4]);
+        for flux in flux_derivative(VECTOR, &at, VECTOR, constants.gas).0 {
+            transverse_inflow([flux; 4]);
+        }
     }
     if constants.scheme.linear_path {
         roughness(&Counter, 0, constants.gas);

@@ -117,7 +117,7 @@ fn linear_component<L: Lanes>([u, s, f, g]: [[L; 4]; 4], alpha: L) -> [L; 2] {
 pub(crate) fn linear_fluxes<L: Lanes>(stencil: &impl Stencil<L>, k: usize, alpha: L) -> [L; 2] {
     let parts = [STATE, SLOPE, FLUX, SLOPE_FLUX];
     linear_component(
-        each!(4, part => each!(4, cell => stencil.part(cell, parts[part]).0[k])),
+        each!(4, part => each!(4, cell => stencil.entry(cell, parts[part], k))),
         alpha,
     )
 }
@@ -126,6 +126,13 @@ pub(crate) fn linear_fluxes<L: Lanes>(stencil: &impl Stencil<L>, k: usize, alpha
 #[inline(always)]
 pub(crate) fn transverse_flux<L: Lanes>(h: [Vector<L>; 4]) -> Vector<L> {
     (h[1] + h[2]).fma(7.0 / 12.0, (h[0] + h[3]) * (-1.0 / 12.0))
+}
+
+/// Twelve times that flux through a cell's lower face, less that through its upper one, from the
+/// two cells on either side.
+#[inline(always)]
+pub(crate) fn transverse_inflow<L: Lanes>(h: [L; 4]) -> L {
+    fma(h[1] - h[2], 8.0, h[3] - h[0])
 }
 
 /// The limiter's slope for cell 1 of three: ¾(U₂ − U₀) − ¼(s₀ + s₂).

@@ -25,8 +25,13 @@ pub(crate) trait Stencil<L: Lanes> {
     fn part(&self, cell: usize, part: usize) -> Vector<L>;
 
     #[inline(always)]
+    fn entry(&self, cell: usize, part: usize, k: usize) -> L {
+        self.part(cell, part).0[k]
+    }
+
+    #[inline(always)]
     fn summary(&self, cell: usize, entry: usize) -> L {
-        self.part(cell, SUMMARY).0[entry]
+        self.entry(cell, SUMMARY, entry)
     }
 
     #[inline(always)]
@@ -45,7 +50,15 @@ pub(crate) trait Stencil<L: Lanes> {
     }
 }
 
-/// A cell's five parts, with no roughness yet, and its primitives.
+/// A cell's summary, with no roughness yet.
+#[inline(always)]
+pub(crate) fn summarize<L: Lanes>(at: &PrimitiveState<L>, psi: L, gas: Gas) -> Vector<L> {
+    let ([vx, vy, vz], zero) = (at.velocity, psi.constant(0.0));
+    let speed = fastest_speed(at, gas);
+    Vector([speed, vx, vy, vz, at.pressure, psi, zero, zero])
+}
+
+/// A cell's five parts, and its primitives.
 #[inline(always)]
 pub(crate) fn cell_parts<L: Lanes>(
     state: Vector<L>,
@@ -54,17 +67,7 @@ pub(crate) fn cell_parts<L: Lanes>(
     gas: Gas,
 ) -> ([Vector<L>; 5], PrimitiveState<L>) {
     let at = primitives(state, gas);
-    let ([vx, vy, vz], zero) = (at.velocity, psi.constant(0.0));
-    let summary = Vector([
-        fastest_speed(&at, gas),
-        vx,
-        vy,
-        vz,
-        at.pressure,
-        psi,
-        zero,
-        zero,
-    ]);
+    let summary = summarize(&at, psi, gas);
     let slope_flux = flux_derivative(state, &at, slope, gas);
     ([state, slope, flux(state, &at), slope_flux, summary], at)
 }

@@ -264,16 +264,31 @@ impl<R> Upcoming<R> {
     /// processor's own prefetcher, so the kernels that are rich in arithmetic fetch for the others.
     #[inline(always)]
     pub fn prefetch(self, column: usize) {
-        #[cfg(target_arch = "x86_64")]
         if (column * size_of::<R>()).is_multiple_of(CACHE_LINE) {
-            use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
-            for line in 0..self.lines {
-                let address = self.first.wrapping_add(column + line * self.pitch);
-                // SAFETY: a prefetch reads nothing, and every x86-64 processor has it.
-                unsafe { _mm_prefetch::<_MM_HINT_T1>(address.cast()) };
+            (0..self.lines).for_each(|line| self.fetch(line, column));
+        }
+    }
+
+    /// The same for `count` columns of every eighth line from `first` on.
+    #[inline(always)]
+    pub fn prefetch_lines(self, first: usize, count: usize) {
+        for line in (first..self.lines).step_by(8) {
+            for column in (0..count).step_by(CACHE_LINE / size_of::<R>()) {
+                self.fetch(line, column);
             }
         }
+    }
+
+    #[inline(always)]
+    fn fetch(&self, line: usize, column: usize) {
+        let address = self.first.wrapping_add(column + line * self.pitch);
+        #[cfg(target_arch = "x86_64")]
+        {
+            use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+            // SAFETY: a prefetch reads nothing, and every x86-64 processor has it.
+            unsafe { _mm_prefetch::<_MM_HINT_T1>(address.cast()) };
+        }
         #[cfg(not(target_arch = "x86_64"))]
-        let _ = (column, self.first, self.pitch, self.lines);
+        let _ = address;
     }
 }

@@ -71,13 +71,13 @@ fn march<L: Lanes>(
             (axis, offset),
             strip.count,
             &mut scratch.spare,
-            &mut scratch.rows[3],
+            &mut scratch.rows[4],
         );
         if offset >= 1 {
             scratch.row_faces.swap(0, 1);
             face_line::<L>(
                 strip.token,
-                each!(4, k => &scratch.rows[k][..]),
+                each!(4, k => &scratch.rows[1 + k][..]),
                 strip.count,
                 &mut scratch.row_faces[1],
             );

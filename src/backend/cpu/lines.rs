@@ -2,7 +2,9 @@
 //!
 //! A line is `[value][column]` with a constant pitch, so that its addresses are constants.
 
-use super::block::{Upcoming, load, load_along, store};
+use bytemuck::Zeroable;
+
+use super::block::{Upcoming, load, store};
 use super::memory::Aligned;
 use crate::error::Result;
 use crate::kernels::cleaning::clean_face;
@@ -11,12 +13,12 @@ use crate::kernels::control::StepControl;
 use crate::kernels::face::{face_speed, nonlinear_fluxes};
 use crate::kernels::lanes::{Lanes, MOST_LANES, Real};
 use crate::kernels::limiter::limited_slope;
-use crate::kernels::linear::{
-    face_roughness, linear_fluxes, linear_slope, mix_paths, roughness, transverse_flux,
+use crate::kernels::linear::{face_roughness, linear_fluxes, linear_slope, mix_paths, roughness};
+use crate::kernels::mhd::{flux, flux_derivative, primitives};
+use crate::kernels::stencil::{
+    FLUX, PSI, ROUGHNESS, SLOPE, SLOPE_FLUX, STATE, SUMMARY, Stencil, summarize,
 };
-use crate::kernels::mhd::flux_derivative;
-use crate::kernels::stencil::{ROUGHNESS, SUMMARY, Stencil, cell_parts};
-use crate::kernels::vector::{Vector, each};
+use crate::kernels::vector::{ENERGY, NORMAL_FIELD, TURN, Vector, each};
 
 /// The widest strip: all its lines fit a core's second-level cache.
 pub(super) const fn strip_width<R>() -> usize {
@@ -27,15 +29,16 @@ pub(super) const fn pitch<R>() -> usize {
     strip_width::<R>() + 64 / size_of::<R>()
 }
 
-/// A line of cells holds their [`cell_parts`], then F'(U)W for each transverse slope.
-const CELL_TRANSVERSE: usize = SUMMARY + 1;
+/// A line of cells holds their [`cell_parts`](crate::kernels::stencil::cell_parts), then F'(U)W for each transverse slope.
+pub(super) const CELL_TRANSVERSE: usize = SUMMARY + 1;
 const LINE_PARTS: usize = CELL_TRANSVERSE + 2;
 
-// A line of faces holds the fluxes of U, of the normal slope, of each transverse one, and of ψ.
+// A line of faces holds the fluxes of U, of the normal slope and of ψ.
 pub(super) const FACE_VALUE: usize = 0;
 pub(super) const FACE_NORMAL: usize = 1;
-pub(super) const FACE_TRANSVERSE: usize = 2;
-pub(super) const FACE_PSI: usize = 4;
+pub(super) const FACE_PSI: usize = 2;
+/// Not a flux: α, which the linear path needs for each variable.
+const FACE_SPEED: usize = 3;
 
 /// Room for any line, and for a stencil to overrun.
 pub(super) fn new_line<R: Real>() -> Result<Aligned<R>> {
@@ -51,6 +54,24 @@ pub(super) fn window<L: Lanes>(line: &[L::Real], column: usize) -> &[L::Real] {
 #[inline(always)]
 pub(super) fn window_mut<L: Lanes>(line: &mut [L::Real], column: usize) -> &mut [L::Real] {
     &mut line[column..][..(8 * LINE_PARTS - 1) * pitch::<L::Real>() + L::WIDTH]
+}
+
+/// The first column of each register in `count` columns, within a bound that the compiler can see.
+#[inline(always)]
+fn columns<L: Lanes>(count: usize) -> impl Iterator<Item = usize> {
+    let registers = count.div_ceil(L::WIDTH).min(pitch::<L::Real>() / L::WIDTH);
+    (0..registers).map(|register| register * L::WIDTH)
+}
+
+/// The line at a constant length, so that no [`window`] at any of the [`columns`] needs a check.
+#[inline(always)]
+fn whole<R>(line: &[R]) -> &[R] {
+    &line[..8 * LINE_PARTS * pitch::<R>()]
+}
+
+#[inline(always)]
+fn whole_mut<R>(line: &mut [R]) -> &mut [R] {
+    &mut line[..8 * LINE_PARTS * pitch::<R>()]
 }
 
 /// One register of each of `N` lines.
@@ -74,6 +95,14 @@ impl<L: Lanes, const N: usize> Stencil<L> for Windows<'_, L, N> {
     fn part(&self, cell: usize, part: usize) -> Vector<L> {
         load(self.token, self.cells[cell], pitch::<L::Real>(), part)
     }
+
+    #[inline(always)]
+    fn entry(&self, cell: usize, part: usize, k: usize) -> L {
+        L::load(
+            self.token,
+            &self.cells[cell][(8 * part + k) * pitch::<L::Real>()..],
+        )
+    }
 }
 
 /// The axes of the transverse slopes as seen along `axis`. A planar state has only the first.
@@ -94,26 +123,94 @@ pub(super) fn cell_line<L: Lanes>(
         token,
         #[inline(always)]
         || {
-            let pitch = pitch::<L::Real>();
-            for column in (0..count).step_by(L::WIDTH) {
-                let (cells, line) = (&cells[column..], window_mut::<L>(line, column));
-                let state = load_along::<L>(token, cells, cell_pitch, 0, axis);
-                let slope = load_along(token, cells, cell_pitch, 1 + axis, axis);
-                let psi = match shape.psi() {
-                    Some(value) => L::load(token, &cells[value * cell_pitch..]),
-                    None => L::splat(token, 0.0),
-                };
-                let (parts, at) = cell_parts(state, slope, psi, gas);
-                for (part, vector) in parts.into_iter().enumerate() {
-                    store(vector, line, pitch, part);
+            let (pitch, line) = (pitch::<L::Real>(), whole_mut(line));
+            let mut copy = |from: usize, to: usize| {
+                let from = &cells[from * cell_pitch..][..count.next_multiple_of(L::WIDTH)];
+                let to = line[to * pitch..].chunks_exact_mut(L::WIDTH);
+                for (from, to) in from.chunks_exact(L::WIDTH).zip(to) {
+                    L::load(token, from).store(to);
                 }
+            };
+            let [second, third] = TRANSVERSE_AXES[axis];
+            let parts = [
+                (0, STATE),
+                (1 + axis, SLOPE),
+                (1 + second, CELL_TRANSVERSE),
+                (1 + third, CELL_TRANSVERSE + 1),
+            ];
+            for &(from, to) in &parts[..shape.vectors()] {
+                for (k, &own) in TURN[axis].iter().enumerate() {
+                    copy(8 * from + own, 8 * to + k);
+                }
+            }
+            if let Some(psi) = shape.psi() {
+                copy(psi, 8 * SUMMARY + PSI);
+            }
+            // The loop with the square roots is short, so that the processor overlaps its rounds.
+            for column in columns::<L>(count) {
+                let line = window_mut::<L>(line, column);
+                let at = primitives(load::<L>(token, line, pitch, STATE), gas);
+                let summary = summarize(&at, at.density, gas);
+                each!(5, k => summary.0[k].store(&mut line[(8 * SUMMARY + k) * pitch..]));
+            }
+            for column in columns::<L>(count) {
+                let line = window_mut::<L>(line, column);
+                let cell = Windows::<L, 1> {
+                    token,
+                    cells: [line],
+                };
+                let (state, at) = (cell.part(0, STATE), cell.primitives(0));
+                store(flux(state, &at), line, pitch, FLUX);
+                let slope = load(token, line, pitch, SLOPE);
+                store(
+                    flux_derivative(state, &at, slope, gas),
+                    line,
+                    pitch,
+                    SLOPE_FLUX,
+                );
                 each!(2, k => if k + 1 < shape.axes {
-                    let slope = load_along(token, cells, cell_pitch, 1 + TRANSVERSE_AXES[axis][k], axis);
+                    let slope = load(token, line, pitch, CELL_TRANSVERSE + k);
                     store(flux_derivative(state, &at, slope, gas), line, pitch, CELL_TRANSVERSE + k);
                 });
             }
         },
     );
+}
+
+/// ρvz and Bz, as seen along x or y.
+pub(super) const OUT_OF_PLANE: [usize; 2] = [3, 6];
+
+/// Whether `count` cells of a 2D `line` have no vz or Bz, nor slopes of them. Most problems in a
+/// plane have none, and their fluxes are then zero.
+#[inline(never)]
+pub(super) fn is_planar<L: Lanes>(
+    token: L::Token,
+    line: &[L::Real],
+    count: usize,
+    constants: &Constants,
+) -> bool {
+    constants.shape.axes == 2
+        && L::specialised(
+            token,
+            #[inline(always)]
+            || {
+                let (pitch, mut size) = (pitch::<L::Real>(), L::splat(token, 0.0));
+                for column in columns::<L>(count) {
+                    // The last register moves back, as what lies past the cells may be anything.
+                    let cells = window::<L>(line, column.min(count.saturating_sub(L::WIDTH)));
+                    let sizes = each!(3, part => {
+                        let first = 8 * [STATE, SLOPE, CELL_TRANSVERSE][part];
+                        let values = each!(2, k => L::load(token, &cells[(first + OUT_OF_PLANE[k]) * pitch..]));
+                        values[0].abs() + values[1].abs()
+                    });
+                    size = size + (sizes[0] + sizes[1] + sizes[2]);
+                    if column == 0 && !size.is_zero() {
+                        break;
+                    }
+                }
+                size.is_zero()
+            },
+        )
 }
 
 /// Writes the roughness between `count` cells of two lines to `shares`.
@@ -130,7 +227,8 @@ pub(super) fn roughness_line<L: Lanes>(
         token,
         #[inline(always)]
         || {
-            for column in (0..count).step_by(L::WIDTH) {
+            let cells = each!(2, k => whole(cells[k]));
+            for column in columns::<L>(count) {
                 roughness(&Windows::<L, 2>::at(token, cells, column), 0, gas)
                     .store(&mut shares[column..]);
             }
@@ -149,36 +247,13 @@ pub(super) struct FaceLine<'a, R> {
     pub cells: [&'a [R]; 4],
     pub count: usize,
     pub axis: usize,
+    /// Whether all four are.
+    pub is_planar: bool,
     pub control: &'a StepControl,
     pub constants: &'a Constants,
 }
 
-/// The nonlinear fluxes, wherever a register has a rough face.
-#[inline(never)]
-pub(super) fn nonlinear_line<L: Lanes, const Z: bool>(
-    token: L::Token,
-    line: FaceLine<L::Real>,
-    faces: &mut [L::Real],
-) {
-    let (constants, global) = (line.constants, line.control.global_speeds(line.axis));
-    L::specialised(
-        token,
-        #[inline(always)]
-        || {
-            for column in (0..line.count).step_by(L::WIDTH) {
-                let stencil = Windows::<L, 4>::at(token, line.cells, column);
-                if constants.scheme.linear_path && face_roughness(&stencil).is_zero() {
-                    continue;
-                }
-                let fluxes = nonlinear_fluxes::<L, Z>(&stencil, global, constants);
-                let faces = window_mut::<L>(faces, column);
-                each!(2, part => store(fluxes[part], faces, pitch::<L::Real>(), part));
-            }
-        },
-    );
-}
-
-/// Completes the `faces` that [`nonlinear_line`] began.
+/// The linear fluxes, a variable at a time, which keeps their weights in registers.
 #[inline(never)]
 pub(super) fn linear_line<L: Lanes>(
     token: L::Token,
@@ -191,39 +266,80 @@ pub(super) fn linear_line<L: Lanes>(
         token,
         #[inline(always)]
         || {
-            let pitch = pitch::<L::Real>();
-            for column in (0..line.count).step_by(L::WIDTH) {
-                upcoming.prefetch(column);
-                let stencil = Windows::<L, 4>::at(token, line.cells, column);
-                let faces = window_mut::<L>(faces, column);
-                if constants.scheme.linear_path {
-                    let (share, alpha) = (
-                        face_roughness(&stencil),
-                        face_speed(&stencil, global, constants),
-                    );
-                    let nonlinear = (!share.is_zero())
-                        .then_some(each!(2, part => load::<L>(token, faces, pitch, part)));
-                    each!(8, k => {
-                        let fluxes = linear_fluxes(&stencil, k, alpha);
-                        each!(2, part => fluxes[part].store(&mut faces[(8 * part + k) * pitch..]));
-                    });
-                    if let Some(nonlinear) = nonlinear {
-                        each!(2, part => {
-                            let mixed = mix_paths(load(token, faces, pitch, part), nonlinear[part], share);
-                            store(mixed, faces, pitch, part);
-                        });
-                    }
+            let (pitch, faces) = (pitch::<L::Real>(), whole_mut(faces));
+            let cells = each!(4, k => whole(line.cells[k]));
+            if constants.scheme.linear_path {
+                for column in columns::<L>(line.count) {
+                    let stencil = Windows::<L, 4>::at(token, cells, column);
+                    face_speed(&stencil, global, constants)
+                        .store(&mut faces[8 * FACE_SPEED * pitch + column..]);
                 }
-                if constants.shape.cleaning {
+            }
+            for k in 0..8 {
+                upcoming.prefetch_lines(k, line.count);
+                if !constants.scheme.linear_path {
+                    continue;
+                }
+                if line.is_planar && OUT_OF_PLANE.contains(&k) {
+                    each!(2, part => faces[(8 * part + k) * pitch..][..line.count].fill(L::Real::zeroed()));
+                    continue;
+                }
+                for column in columns::<L>(line.count) {
+                    let faces = window_mut::<L>(faces, column);
+                    let alpha = L::load(token, &faces[8 * FACE_SPEED * pitch..]);
+                    let fluxes =
+                        linear_fluxes(&Windows::<L, 4>::at(token, cells, column), k, alpha);
+                    each!(2, part => fluxes[part].store(&mut faces[(8 * part + k) * pitch..]));
+                }
+            }
+        },
+    );
+}
+
+/// Completes the `faces` that [`linear_line`] began: the nonlinear fluxes, wherever a register has
+/// a rough face, and then the cleaning.
+#[inline(never)]
+pub(super) fn nonlinear_line<L: Lanes, const Z: bool>(
+    token: L::Token,
+    line: FaceLine<L::Real>,
+    faces: &mut [L::Real],
+) {
+    let (constants, global) = (line.constants, line.control.global_speeds(line.axis));
+    L::specialised(
+        token,
+        #[inline(always)]
+        || {
+            let (pitch, faces) = (pitch::<L::Real>(), whole_mut(faces));
+            let cells = each!(4, k => whole(line.cells[k]));
+            for column in columns::<L>(line.count) {
+                let stencil = Windows::<L, 4>::at(token, cells, column);
+                let share = constants
+                    .scheme
+                    .linear_path
+                    .then_some(face_roughness(&stencil));
+                if let Some(share) = share
+                    && share.is_zero()
+                {
+                    continue;
+                }
+                let mut fluxes = nonlinear_fluxes::<L, Z>(&stencil, global, constants);
+                let faces = window_mut::<L>(faces, column);
+                if let Some(share) = share {
+                    fluxes = each!(2, part => mix_paths(load(token, faces, pitch, part), fluxes[part], share));
+                }
+                each!(2, part => store(fluxes[part], faces, pitch, part));
+            }
+            if constants.shape.cleaning {
+                for column in columns::<L>(line.count) {
+                    let stencil = Windows::<L, 4>::at(token, cells, column);
+                    let faces = window_mut::<L>(faces, column);
                     let mut flux = load::<L>(token, faces, pitch, FACE_VALUE);
                     let psi_flux = clean_face(&stencil, line.control.cleaning_speed, &mut flux);
-                    store(flux, faces, pitch, FACE_VALUE);
+                    for k in [NORMAL_FIELD, ENERGY] {
+                        flux.0[k].store(&mut faces[(8 * FACE_VALUE + k) * pitch..]);
+                    }
                     psi_flux.store(&mut faces[8 * FACE_PSI * pitch..]);
                 }
-                each!(2, k => if k + 1 < constants.shape.axes {
-                    let flux = transverse_flux(each!(4, cell => stencil.part(cell, CELL_TRANSVERSE + k)));
-                    store(flux, faces, pitch, FACE_TRANSVERSE + k);
-                });
             }
         },
     );
@@ -243,7 +359,8 @@ pub(super) fn slope_line<L: Lanes, const Z: bool>(
         token,
         #[inline(always)]
         || {
-            for column in (0..count).step_by(L::WIDTH) {
+            let (cells, slopes) = (each!(3, k => whole(cells[k])), whole_mut(slopes));
+            for column in columns::<L>(count) {
                 upcoming.prefetch(column);
                 let stencil = Windows::<L, 3>::at(token, cells, column);
                 let share = if constants.scheme.linear_path {

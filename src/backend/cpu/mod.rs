@@ -8,6 +8,7 @@ mod finish;
 mod forcing;
 mod formulas;
 mod halo;
+mod inflow;
 mod instructions;
 mod lines;
 mod measure;

@@ -5,23 +5,24 @@
 use super::block::{Upcoming, place_of};
 use super::finish::finish_strip;
 use super::forcing::add_forcing;
+use super::inflow::{NEIGHBOURS, Surroundings, add_inflow};
 use super::lines::{
-    FACE_NORMAL, FACE_PSI, FACE_TRANSVERSE, FACE_VALUE, FaceLine, TRANSVERSE_AXES, cell_line,
-    linear_line, new_line, nonlinear_line, note_roughness, pitch, roughness_line, slope_line,
-    strip_width,
+    FaceLine, cell_line, is_planar, linear_line, new_line, nonlinear_line, note_roughness,
+    roughness_line, slope_line, strip_width,
 };
 use super::memory::Aligned;
 use super::stage::{StageArrays, StageSetting, Strip};
 use crate::blocks::Region;
 use crate::error::Result;
 use crate::kernels::lanes::{Lanes, MOST_LANES, Real};
-use crate::kernels::vector::{TURN, each};
+use crate::kernels::vector::each;
 use crate::problem::Weights;
 
 /// One thread's lines.
 pub(super) struct Scratch<R> {
-    /// The last four rows of a march, oldest first.
-    pub rows: [Aligned<R>; 4],
+    /// The last five rows of a march, oldest first, and which of them are planar.
+    pub rows: [Aligned<R>; 5],
+    planar_rows: [bool; 5],
     /// Below and above the row.
     pub row_faces: [Aligned<R>; 2],
     pub x_cells: Aligned<R>,
@@ -35,7 +36,8 @@ pub(super) struct Scratch<R> {
 impl<R: Real> Scratch<R> {
     pub fn new() -> Result<Self> {
         Ok(Self {
-            rows: each!(4, _row => new_line()?),
+            rows: each!(5, _row => new_line()?),
+            planar_rows: [false; 5],
             row_faces: [new_line()?, new_line()?],
             x_cells: new_line()?,
             x_faces: new_line()?,
@@ -134,15 +136,17 @@ fn march<L: Lanes>(
             axis,
             count,
             constants,
-            &mut scratch.rows[3],
+            &mut scratch.rows[4],
         );
+        scratch.planar_rows.rotate_left(1);
+        scratch.planar_rows[4] = is_planar::<L>(token, &scratch.rows[4], count, constants);
         if constants.scheme.linear_path && offset > -2 {
-            let pair = each!(2, k => &scratch.rows[2 + k][..]);
+            let pair = each!(2, k => &scratch.rows[3 + k][..]);
             roughness_line::<L>(token, pair, count, constants, &mut scratch.spare);
             note_roughness(
                 &scratch.spare,
                 count.next_multiple_of(L::WIDTH),
-                &mut scratch.rows[2],
+                &mut scratch.rows[3],
             );
         }
         if offset >= 1 {
@@ -155,8 +159,8 @@ fn march<L: Lanes>(
             face_line(
                 strip,
                 axis,
-                each!(4, k => &scratch.rows[k][..]),
-                count,
+                each!(4, k => &scratch.rows[1 + k][..]),
+                (count, !scratch.planar_rows[1..].contains(&false)),
                 &mut scratch.row_faces[1],
                 upcoming,
             );
@@ -165,14 +169,18 @@ fn march<L: Lanes>(
     let upcoming = strip.upcoming_output();
     limit_line(
         strip,
-        each!(3, k => &scratch.rows[k][..]),
+        each!(3, k => &scratch.rows[1 + k][..]),
         &mut scratch.spare,
         upcoming,
     );
     add_inflow(
         strip,
         axis,
-        each!(2, k => &scratch.row_faces[k][..]),
+        Surroundings {
+            faces: each!(2, k => &scratch.row_faces[k][..]),
+            neighbours: each!(4, k => &scratch.rows[NEIGHBOURS[k]][..]),
+            is_planar: !scratch.planar_rows.contains(&false),
+        },
         &mut scratch.spare,
     );
 }
@@ -192,12 +200,13 @@ fn sweep_along_x<L: Lanes>(strip: &mut Strip<L>, scratch: &mut Scratch<L::Real>)
         roughness_line::<L>(token, pair, count + 3, constants, &mut scratch.spare);
         note_roughness(&scratch.spare, count + 3, &mut scratch.x_cells);
     }
+    let is_planar = is_planar::<L>(token, &scratch.x_cells, count + 4, constants);
     let cells = each!(4, k => &scratch.x_cells[k..]);
     face_line(
         strip,
         0,
         cells,
-        count + 1,
+        (count + 1, is_planar),
         &mut scratch.x_faces,
         strip.upcoming_input(1, 3),
     );
@@ -210,7 +219,11 @@ fn sweep_along_x<L: Lanes>(strip: &mut Strip<L>, scratch: &mut Scratch<L::Real>)
     add_inflow(
         strip,
         0,
-        each!(2, k => &scratch.x_faces[k..]),
+        Surroundings {
+            faces: each!(2, k => &scratch.x_faces[k..]),
+            neighbours: each!(4, k => &scratch.x_cells[NEIGHBOURS[k]..]),
+            is_planar,
+        },
         &mut scratch.spare,
     );
 }
@@ -219,7 +232,7 @@ fn face_line<L: Lanes>(
     strip: &Strip<L>,
     axis: usize,
     cells: [&[L::Real]; 4],
-    count: usize,
+    (count, is_planar): (usize, bool),
     faces: &mut [L::Real],
     upcoming: Upcoming<L::Real>,
 ) {
@@ -230,14 +243,15 @@ fn face_line<L: Lanes>(
         cells,
         count,
         axis,
+        is_planar,
         control,
         constants,
     };
+    linear_line::<L>(strip.token, line, faces, upcoming);
     match constants.scheme.weights {
         Weights::Classic => nonlinear_line::<L, false>(strip.token, line, faces),
         Weights::Z => nonlinear_line::<L, true>(strip.token, line, faces),
     }
-    linear_line::<L>(strip.token, line, faces, upcoming);
 }
 
 fn limit_line<L: Lanes>(
@@ -252,108 +266,4 @@ fn limit_line<L: Lanes>(
         Weights::Z => slope_line::<L, true>,
     };
     kernel(strip.token, cells, strip.count, constants, slopes, upcoming);
-}
-
-/// Adds what flows in through the lower and upper `faces` along `axis` to the output, and the
-/// limited `slopes` along that axis. The first axis to be swept overwrites instead.
-#[inline(never)]
-fn add_inflow<L: Lanes>(
-    strip: &mut Strip<L>,
-    axis: usize,
-    faces: [&[L::Real]; 2],
-    slopes: &mut [L::Real],
-) {
-    let StageSetting {
-        constants, stage, ..
-    } = strip.setting;
-    let (token, count, cell_pitch, shape) =
-        (strip.token, strip.count, strip.pitch(), constants.shape);
-    let rate = strip.setting.dt() * constants.per_cell[axis];
-    let overwrites = constants.active_axes().next_back() == Some(axis);
-    let steady = constants
-        .planes
-        .steady_limiting
-        .map(|first| strip.planes(first + 8 * axis, 8, 0, 0));
-    if let Some(first) = constants.planes.mass_fluxes {
-        each!(2, side => strip.write_plane(first + 2 * axis + side, faces[side]));
-    }
-    let targets = strip.targets();
-    let [second, third] = TRANSVERSE_AXES[axis];
-    let parts = [
-        (FACE_VALUE, 0),
-        (FACE_NORMAL, 1 + axis),
-        (FACE_TRANSVERSE, 1 + second),
-        (FACE_TRANSVERSE + 1, 1 + third),
-    ];
-    L::specialised(
-        token,
-        #[inline(always)]
-        || {
-            let (pitch, columns) = (pitch::<L::Real>(), count.next_multiple_of(L::WIDTH));
-
-            for (k, &own) in TURN[axis].iter().enumerate() {
-                let limited = &mut slopes[k * pitch..][..columns];
-                if let Some(steady) = steady {
-                    limited
-                        .iter_mut()
-                        .zip(&steady[own * cell_pitch..])
-                        .for_each(|(slope, &held)| *slope -= held);
-                }
-                if stage.index == 0 {
-                    targets.start[(8 * (1 + axis) + own) * cell_pitch..][..columns]
-                        .copy_from_slice(limited);
-                }
-                for &(face_part, part) in &parts[..shape.vectors()] {
-                    let extra = (face_part == FACE_NORMAL).then_some(&*limited);
-                    let faces = each!(2, side => &faces[side][(8 * face_part + k) * pitch..]);
-                    add_difference::<L>(
-                        token,
-                        faces,
-                        (rate, overwrites),
-                        extra,
-                        &mut targets.output[(8 * part + own) * cell_pitch..][..columns],
-                    );
-                }
-            }
-            if let Some(psi) = shape.psi() {
-                let faces = each!(2, side => &faces[side][8 * FACE_PSI * pitch..]);
-                add_difference::<L>(
-                    token,
-                    faces,
-                    (rate, overwrites),
-                    None,
-                    &mut targets.output[psi * cell_pitch..][..columns],
-                );
-            }
-        },
-    );
-}
-
-/// Adds (lower − upper)·rate, and `extra`, to one line of the output, or overwrites it with them.
-#[inline(always)]
-fn add_difference<L: Lanes>(
-    token: L::Token,
-    [lower, upper]: [&[L::Real]; 2],
-    (rate, overwrites): (f64, bool),
-    extra: Option<&[L::Real]>,
-    output: &mut [L::Real],
-) {
-    let rate = L::splat(token, rate);
-    let faces = lower
-        .chunks_exact(L::WIDTH)
-        .zip(upper.chunks_exact(L::WIDTH));
-    let registers = output
-        .chunks_exact_mut(L::WIDTH)
-        .zip(faces)
-        .zip(extra.unwrap_or(lower).chunks_exact(L::WIDTH));
-    for ((output, (lower, upper)), added) in registers {
-        let mut change = (L::load(token, lower) - L::load(token, upper)) * rate;
-        if extra.is_some() {
-            change = change + L::load(token, added);
-        }
-        if !overwrites {
-            change = change + L::load(token, output);
-        }
-        change.store(output);
-    }
 }

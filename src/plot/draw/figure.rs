@@ -152,7 +152,7 @@ impl Figure {
                 .abs();
             let too_wide = (columns as f64 * width / 1800.0).ln().max(0.0);
             let gaps = (rows * columns - count) as f64 / count as f64;
-            (1e3 * (proportion + 4.0 * too_wide + 2.0 * gaps)) as u64
+            (1e3 * (proportion + 4.0 * too_wide + 4.0 * gaps)) as u64
         };
         let best = (self.group..=count)
             .step_by(self.group)

@@ -60,6 +60,32 @@ fn threads_and_blocks_change_nothing_on_the_cpu() {
 }
 
 #[test]
+fn skipping_the_planar_parts_of_a_flow_changes_nothing() {
+    let planar = "rho = 1\nBx = 20\nBy = 5\np = 'if(abs(y) < 0.1, 1000, 0.05)'";
+    let planar = case("tuned", [300, 40], PERIODIC, planar);
+    // The fronts of these patches fade through the subnormal numbers.
+    let patches = [
+        (
+            "initial.vz",
+            "if(hypot(x - 0.2, y - 0.2) < 0.03, -1e-20, 0)",
+        ),
+        ("initial.Bz", "if(hypot(x + 0.3, y + 0.2) < 0.03, 0.5, 0)"),
+    ];
+    let case = with(&planar, &patches);
+    let plain = on(Backend::Cpu, Precision::F32);
+    let cut = Options {
+        blocks: Some([7, 3]),
+        ..plain.clone()
+    };
+    assert!(outcome(run(&case, &plain, 1)) == outcome(run(&case, &cut, 1)));
+
+    let [skipping, whole] =
+        BOTH.map(|backend| fields(&mut run(&case, &on(backend, Precision::F64), 1)));
+    assert!(largest(whole[3].iter().copied()) > 0.01 && whole[3].contains(&0.0));
+    assert_close(&skipping, &whole, 1e-9, "the CPU beside the GPU");
+}
+
+#[test]
 fn blocks_and_a_second_device_change_nothing_on_the_gpu() {
     for (preset, boundary) in PRESETS
         .into_iter()

@@ -45,18 +45,18 @@ fn sods_tube_barely_oscillates() {
 }
 
 #[test]
-fn the_pressure_ahead_of_a_shock_dips_no_deeper_than_with_the_standard_options() {
-    // Where a step leaves the shock within its cell moves a single dip by a fifth, so take several.
+fn the_pressure_ahead_of_a_shock_dips_no_deeper_than_with_format_1s_tuned() {
+    // Round-off alone moves a single dip by a fifth, so take every whole Mach number.
     let [tuned, standard] = [&[][..], &FORMAT_1_OPTIONS].map(|options| {
-        [5.0, 7.0, 10.0, 15.0, 20.0, 30.0, 50.0].map(|mach| {
-            pressure_dip(&with(
-                &tube(200, 0.4 / mach, shocked(mach), [1.4, 0.0, 1.0]),
-                options,
-            ))
-        })
+        Vec::from_iter((5..=50).map(f64::from).map(|mach| {
+            let case = tube(200, 0.4 / mach, shocked(mach), [1.4, 0.0, 1.0]);
+            pressure_dip(&with(&case, options))
+        }))
     });
-    assert_at_most(largest(tuned), largest(standard), "the deepest dip");
-    assert_at_most(mean(tuned), mean(standard), "the mean dip");
+    // These bounds are what the release of format 1 gives, at a stable step.
+    assert_at_most(largest(tuned.clone()), 0.382, "the deepest dip");
+    assert_at_most(mean(tuned.clone()), 0.260, "the mean dip");
+    assert_at_most(mean(tuned), mean(standard), "the same, beside its options");
 }
 
 #[test]
