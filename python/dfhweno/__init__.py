@@ -4,6 +4,8 @@
 folders as the `dfhweno` command.
 """
 
+import os
+
 from ._core import BreakdownError
 from ._feedback import SolverWarning
 from ._fields import Spectrum
@@ -23,3 +25,7 @@ __all__ = [
     "resume",
     "run",
 ]
+
+# Outside a desktop session, Mesa's layer for choosing a device prints a false "error".
+if not {"XDG_RUNTIME_DIR", "MESA_VK_DEVICE_SELECT", "DRI_PRIME"} & os.environ.keys():
+    os.environ.setdefault("NODEVICE_SELECT", "1")

@@ -29,11 +29,20 @@ def real_array(name: str, values: object) -> Array:
     return array.astype(np.float64, copy=False)
 
 
-def _is_field(key: str, value: object) -> bool:
+def _without_arrays(key: str, value: object, arrays: dict[str, Array]) -> object:
+    """Move the fields in `value` to `arrays`. Their keys stay, to keep the tracers' order."""
+    if isinstance(value, Mapping):
+        return {
+            name: _without_arrays(f"{key}.{name}", item, arrays)
+            for name, item in value.items()
+        }
     is_array = isinstance(value, list) or (
         hasattr(value, "__array__") and np.ndim(np.asarray(value)) > 0
     )
-    return is_array and key.split(".")[0] in TABLES_OF_FIELDS
+    if is_array and key.split(".")[0] in TABLES_OF_FIELDS:
+        arrays[key] = real_array(key, value)
+        return 0
+    return value
 
 
 def _toml(value: object) -> str:
@@ -65,19 +74,13 @@ def overrides(
 ) -> _core.Overrides:
     if isinstance(cells, Sequence | np.ndarray) and not isinstance(cells, str):
         cells = "x".join(map(str, cells))
+    arrays: dict[str, Array] = {}
+    rest = {key: _without_arrays(key, value, arrays) for key, value in values.items()}
     return _core.Overrides(
         None if cells is None else str(cells),
         None if end_time is None else str(end_time),
-        [
-            (key, _toml(value))
-            for key, value in values.items()
-            if not _is_field(key, value)
-        ],
-        [
-            (key, real_array(key, value))
-            for key, value in values.items()
-            if _is_field(key, value)
-        ],
+        [(key, _toml(value)) for key, value in rest.items() if key not in arrays],
+        list(arrays.items()),
     )
 
 
@@ -93,17 +96,12 @@ def load_case(
     } | dict(changes or {})
     if not isinstance(case, Mapping):
         return _core.Case.load(Path(case), overrides(cells, end_time, values))
-    lines = []
-    for name, entry in case.items():
-        if isinstance(entry, Mapping):
-            arrays = {
-                key: value for key, value in entry.items() if _is_field(name, value)
-            }
-            values = {f"{name}.{key}": value for key, value in arrays.items()} | values
-            # An array's key keeps its place, which is the order of the tracers.
-            entry = {key: 0 if key in arrays else value for key, value in entry.items()}
-        lines.append(f"{_toml(name)} = {_toml(entry)}\n")
-    return _core.Case.from_toml("".join(lines), overrides(cells, end_time, values))
+    arrays: dict[str, Array] = {}
+    text = "".join(
+        f"{_toml(name)} = {_toml(_without_arrays(name, entry, arrays))}\n"
+        for name, entry in case.items()
+    )
+    return _core.Case.from_toml(text, overrides(cells, end_time, arrays | values))
 
 
 def count(name: str, value: int | None) -> int | None:
