@@ -28,7 +28,7 @@ p = 'if(hypot(x - 0.7, y - 0.05) < 0.21, 1000, 0.05)'
 ";
 
 const BOUNDARIES: [&str; 2] = [
-    "x = 'periodic'\nbottom = 'reflect'\ntop = { type = 'fixed', where = 'x < 0.6', elsewhere = 'outflow' }",
+    "x = 'periodic'\nbottom = 'symmetry'\ntop = { type = 'fixed', where = 'x < 0.6', elsewhere = 'outflow' }",
     "left = 'fixed'\nright = 'symmetry'\ny = { type = 'periodic', shift = 7 }",
 ];
 
@@ -85,6 +85,15 @@ fn any_ranks_and_blocks_write_the_same_files() {
             desk.assert_same_runs("alone", &dir);
         }
     }
+}
+
+#[test]
+fn ranks_change_no_bit_of_a_driven_box_with_diffusion_and_a_tracer() {
+    let desk = Desk::new();
+    let line = "run turbulence --backend cpu --threads 1 --cells 9x8x10 --steps 2 --set physics.viscosity=1e-3 --set tracers.dye=z";
+    desk.call(&format!("{line} --out alone")).exits(0);
+    on_ranks(&desk, 3, &format!("{line} --blocks 1x2x3 --out three")).exits(0);
+    desk.assert_same_runs("alone", "three");
 }
 
 #[test]
