@@ -147,10 +147,10 @@ impl Figure {
         let count = self.panels.len();
         let awkwardness = |&columns: &usize| {
             let rows = count.div_ceil(columns);
-            let proportion = (columns as f64 * width / (rows as f64 * height) / 1.2)
+            let proportion = (columns as f64 * width / (rows as f64 * height) / 1.4)
                 .ln()
                 .abs();
-            let too_wide = (columns as f64 * width / 1800.0).ln().max(0.0);
+            let too_wide = (columns as f64 * width / 2000.0).ln().max(0.0);
             let gaps = (rows * columns - count) as f64 / count as f64;
             (1e3 * (proportion + 4.0 * too_wide + 4.0 * gaps)) as u64
         };
