@@ -17,17 +17,17 @@ class Sizes:
 # fmt: off
 CASES = {
     #                           paper  tuned  gallery  quick
+    "cloud-shock":         Sizes(600,     0,     0,     24),
+    "kelvin-helmholtz":    Sizes(256,     0,     0,     12),
+    "rotor":               Sizes(400,     0,     0,     32),
+    "field-loop":          Sizes(200,   100,     0,     16),
     "orszag-tang":         Sizes(200,     0,     0,     32),
-    "orszag-tang-3d":      Sizes(  0,     0,    48,     12),
+    "orszag-tang-3d":      Sizes(  0,     0,    64,     12),
     "reconnection":        Sizes(  0,     0,   128,     32),
-    "dyed-shear-layer":    Sizes(  0,     0,    64,     16),
-    "rayleigh-taylor":     Sizes(  0,     0,    48,     12),
-    "cloud-shock":         Sizes(200,     0,     0,     24),
-    "kelvin-helmholtz":    Sizes( 64,     0,     0,     12),
-    "field-loop":          Sizes(100,    64,     0,     16),
+    "dyed-shear-layer":    Sizes(  0,     0,    96,     16),
+    "rayleigh-taylor":     Sizes(  0,     0,    64,     12),
     "jet":                 Sizes(  0,    70,     0,     10),
     "current-sheet":       Sizes(  0,    64,     0,     12),
-    "rotor":               Sizes(200,     0,     0,     32),
     "blast":               Sizes(200,   200,     0,     32),
     "low-beta-blast":      Sizes(  0,   100,     0,     24),
     "brio-wu":             Sizes(800,     0,     0,    100),
@@ -37,7 +37,7 @@ CASES = {
 SERIES = {
     "alfven":             ([40, 80, 120, 160], [20, 40]),
     "alfven-f32":         ([10, 20, 40, 80],   [10, 20, 40]),
-    "alfven-tuned":       ([20, 40, 80],       [20, 40]),
+    "alfven-tuned":       ([40, 80, 160],      [20, 40]),
     "vortex":             ([50, 100, 200],     [25, 50]),
     "near-vacuum-vortex": ([80, 160, 320],     [40, 80]),
     "linear-wave":        ([16, 32, 64],       [16, 32]),
