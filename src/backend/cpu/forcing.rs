@@ -8,6 +8,14 @@ use crate::kernels::lanes::{Lanes, fma};
 use crate::kernels::update::acceleration_rate;
 use crate::kernels::vector::{ENERGY, NORMAL_MOMENTUM, Vector, each};
 
+/// The variables that sources change.
+const FORCED: [usize; 4] = [
+    NORMAL_MOMENTUM,
+    NORMAL_MOMENTUM + 1,
+    NORMAL_MOMENTUM + 2,
+    ENERGY,
+];
+
 /// Adds them, for the length of the Euler step, to the strip's output.
 pub(super) fn add_forcing<L: Lanes>(strip: &mut Strip<L>, sources: &mut [L::Real]) {
     let Some(forcing) = Forcing::new(strip, sources) else {
@@ -91,7 +99,7 @@ impl<'a, L: Lanes> Forcing<'a, L> {
         }
         if let Some(sources) = self.sources {
             each!(4, k => {
-                let index = if k < 3 { NORMAL_MOMENTUM + k } else { ENERGY };
+                let index = FORCED[k];
                 rate.0[index] = rate.0[index] + L::load(token, &sources[(4 * part + k) * pitch::<L::Real>() + column..]);
             });
         }
@@ -128,12 +136,12 @@ impl<'a, L: Lanes> Forcing<'a, L> {
                     for column in (0..self.count).step_by(L::WIDTH) {
                         let (rate, added) = self.rate(column, part);
                         let output = &mut output[column..];
-                        store(
-                            rate.fma(dt, load(token, output, pitch, part)),
-                            output,
-                            pitch,
-                            part,
-                        );
+                        let sum = rate.fma(dt, load(token, output, pitch, part));
+                        if self.steady.is_some() || self.diffusion.is_some() {
+                            store(sum, output, pitch, part);
+                        } else {
+                            each!(4, k => sum.0[FORCED[k]].store(&mut output[(8 * part + FORCED[k]) * pitch..]));
+                        }
                         if let Some(value) = shape.added_energy().filter(|_| part == 0) {
                             (added * dt).store(&mut output[value * pitch..]);
                         }

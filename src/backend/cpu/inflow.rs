@@ -1,7 +1,5 @@
 //! Adds one axis's part of the Euler step to a strip of the output.
 
-use bytemuck::Zeroable;
-
 use super::lines::{
     CELL_TRANSVERSE, FACE_NORMAL, FACE_PSI, FACE_VALUE, OUT_OF_PLANE, TRANSVERSE_AXES, pitch,
 };
@@ -161,7 +159,8 @@ impl<L: Lanes> Output<'_, L> {
     #[inline(always)]
     fn add_nothing(&mut self, value: usize) {
         if self.overwrites {
-            self.lines[value * self.pitch..][..self.columns].fill(L::Real::zeroed());
+            let zero = L::splat(self.token, 0.0);
+            self.add(value, [], |[]| zero);
         }
     }
 }

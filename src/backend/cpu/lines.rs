@@ -268,18 +268,13 @@ pub(super) fn linear_line<L: Lanes>(
         || {
             let (pitch, faces) = (pitch::<L::Real>(), whole_mut(faces));
             let cells = each!(4, k => whole(line.cells[k]));
-            if constants.scheme.linear_path {
-                for column in columns::<L>(line.count) {
-                    let stencil = Windows::<L, 4>::at(token, cells, column);
-                    face_speed(&stencil, global, constants)
-                        .store(&mut faces[8 * FACE_SPEED * pitch + column..]);
-                }
+            for column in columns::<L>(line.count) {
+                let stencil = Windows::<L, 4>::at(token, cells, column);
+                face_speed(&stencil, global, constants)
+                    .store(&mut faces[8 * FACE_SPEED * pitch + column..]);
             }
             for k in 0..8 {
                 upcoming.prefetch_lines(k, line.count);
-                if !constants.scheme.linear_path {
-                    continue;
-                }
                 if line.is_planar && OUT_OF_PLANE.contains(&k) {
                     each!(2, part => faces[(8 * part + k) * pitch..][..line.count].fill(L::Real::zeroed()));
                     continue;
@@ -296,13 +291,14 @@ pub(super) fn linear_line<L: Lanes>(
     );
 }
 
-/// Completes the `faces` that [`linear_line`] began: the nonlinear fluxes, wherever a register has
+/// Completes the `faces` that [`linear_line`] may have begun: the nonlinear fluxes, wherever a register has
 /// a rough face, and then the cleaning.
 #[inline(never)]
 pub(super) fn nonlinear_line<L: Lanes, const Z: bool>(
     token: L::Token,
     line: FaceLine<L::Real>,
     faces: &mut [L::Real],
+    upcoming: Upcoming<L::Real>,
 ) {
     let (constants, global) = (line.constants, line.control.global_speeds(line.axis));
     L::specialised(
@@ -312,6 +308,7 @@ pub(super) fn nonlinear_line<L: Lanes, const Z: bool>(
             let (pitch, faces) = (pitch::<L::Real>(), whole_mut(faces));
             let cells = each!(4, k => whole(line.cells[k]));
             for column in columns::<L>(line.count) {
+                upcoming.prefetch(column);
                 let stencil = Windows::<L, 4>::at(token, cells, column);
                 let share = constants
                     .scheme

@@ -234,7 +234,7 @@ fn face_line<L: Lanes>(
     cells: [&[L::Real]; 4],
     (count, is_planar): (usize, bool),
     faces: &mut [L::Real],
-    upcoming: Upcoming<L::Real>,
+    mut upcoming: Upcoming<L::Real>,
 ) {
     let StageSetting {
         constants, control, ..
@@ -247,10 +247,13 @@ fn face_line<L: Lanes>(
         control,
         constants,
     };
-    linear_line::<L>(strip.token, line, faces, upcoming);
+    if constants.scheme.linear_path {
+        linear_line::<L>(strip.token, line, faces, upcoming);
+        upcoming = Upcoming::NOTHING;
+    }
     match constants.scheme.weights {
-        Weights::Classic => nonlinear_line::<L, false>(strip.token, line, faces),
-        Weights::Z => nonlinear_line::<L, true>(strip.token, line, faces),
+        Weights::Classic => nonlinear_line::<L, false>(strip.token, line, faces, upcoming),
+        Weights::Z => nonlinear_line::<L, true>(strip.token, line, faces, upcoming),
     }
 }
 
