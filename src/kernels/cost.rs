@@ -72,9 +72,6 @@ impl Lanes for Counter {
     fn abs(self) -> Self {
         self
     }
-    fn rough_reciprocal(self) -> Self {
-        count(1)
-    }
     fn larger(self, _: Self) -> Self {
         self
     }

@@ -81,8 +81,6 @@ pub(crate) trait Lanes:
     fn mul_add(self, factor: Self, addend: Self) -> Self;
     fn sqrt(self) -> Self;
     fn abs(self) -> Self;
-    /// Good to about three digits.
-    fn rough_reciprocal(self) -> Self;
     fn larger(self, other: Self) -> Self;
     fn smaller(self, other: Self) -> Self;
     /// `then` where `self < bound`, and `otherwise` elsewhere, NaN included.
@@ -215,10 +213,6 @@ impl<R: Real> Lanes for Scalar<R> {
         Self(self.0.abs())
     }
     #[inline(always)]
-    fn rough_reciprocal(self) -> Self {
-        self.reciprocal()
-    }
-    #[inline(always)]
     fn larger(self, other: Self) -> Self {
         other.if_below(self, self, other)
     }
@@ -279,10 +273,6 @@ impl<R: Real, S: Simd> Lanes for Wide<R, S> {
     #[inline(always)]
     fn abs(self) -> Self {
         Self::wrap(self.0.abs())
-    }
-    #[inline(always)]
-    fn rough_reciprocal(self) -> Self {
-        Self::wrap(self.0.approximate_recip())
     }
     #[inline(always)]
     fn larger(self, other: Self) -> Self {

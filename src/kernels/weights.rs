@@ -20,7 +20,7 @@ pub(crate) fn weight_factors<L: Lanes, const Z: bool>(
     let mut r = indicators;
     if L::Real::SINGLE {
         // The products would leave f32's range. The central β never far exceeds this sum.
-        let scale = (r[0] + r[1]).rough_reciprocal();
+        let scale = (r[0] + r[1]).reciprocal();
         r = each!(3, k => fma(r[k], scale, 1e-17));
     }
     let others = [r[1] * r[2], r[0] * r[2], r[0] * r[1]];
