@@ -1,5 +1,6 @@
 import _thread
 import gc
+import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -58,10 +59,12 @@ def test_a_breakdown_has_its_own_class_and_warnings_are_warnings():
 
 def test_an_interrupt_leaves_the_simulation_usable():
     sim = dfhweno.Simulation("alfven-wave", cells=16, backend="cpu")
+    # A background job starts with this signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     # The timer's thread runs only if stepping releases the interpreter.
     threading.Timer(0.2, _thread.interrupt_main).start()
     with pytest.raises(KeyboardInterrupt):
-        sim.advance_to(1e9, progress=True)
+        sim.advance_to(1e4, progress=True)
     steps = sim.steps
     sim.step()
     assert sim.steps == steps + 1 > 1
