@@ -1,7 +1,8 @@
 // The eight-wave eigensystem along x, with the Roe-Balsara scaling, applied without matrices.
 // import mhd
 
-// Amplitudes: fast ∓, Alfvén ∓, slow ∓, entropy, and the normal field.
+// Amplitudes: fast ∓, Alfvén ∓, slow ∓, entropy, and the normal field. A pair that is not `coupled`
+// holds its velocity term and then its field term instead.
 alias Waves = array<real, 8>;
 
 // The index of the normal field's wave.
@@ -12,6 +13,13 @@ const LEAST_BETA: real = 1e-3;
 
 // The square of the relative size below which round-off would choose a direction.
 const NEGLIGIBLE = select(real(1e-20), real(1e-12), SINGLE);
+
+// Where the Alfvén speed is under this share of |vx| + cf, the two Alfvén waves travel together,
+// and so do the two slow ones. A blend of the two bases would not be the same in a mirror.
+const WEAK_ALFVEN_SHARE: real = 0.07;
+
+// Added to squares that vanish with the field. It is within the range of f32.
+const LEAST_SQUARE: real = 1e-36;
 
 // What one pair of magnetosonic waves takes from each part of a change.
 struct Coupling {
@@ -41,8 +49,14 @@ struct Eigensystem {
     density_per_heat: real,
     // 2ρa².
     stiffness: real,
+    // 1 where the Alfvén and the slow pair are waves, and 0 where each is a velocity and a field
+    // apart. Unequal weights on waves that travel together would turn the flow's errors into field.
+    coupled: real,
+    // The square of each amplitude's natural size, which its ε follows.
+    squared_sizes: Waves,
 }
 
+// Only the Z weights treat a weak field apart, and give the amplitudes sizes of their own.
 fn eigensystem(at: PrimitiveState) -> Eigensystem {
     let density = abs(at.density);
     let b = at.field;
@@ -65,20 +79,32 @@ fn eigensystem(at: PrimitiveState) -> Eigensystem {
     let fast_share = select(major, minor, excess < 0.0);
     let slow_share = select(minor, major, excess < 0.0);
 
-    // (1, 0) rather than the customary diagonal, which leaks vz and Bz into planar problems.
-    let oblique = fast_squared * NEGLIGIBLE < tangential;
-    let direction = select(Vec2(1.0, 0.0), b.yz * (1.0 / sqrt(tangential)), oblique);
-
     let volume = 1.0 / density;
     let root_volume = sqrt(volume);
-    let sense = select(real(1.0), real(-1.0), b.x < 0.0);
     let root_fast = sqrt(fast_squared);
+    let per_fast = 1.0 / root_fast;
+    var coupled: real = 1.0;
+    var squared_sizes = Waves(1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0);
+    var aligned = fast_squared * NEGLIGIBLE;
+    if Z_WEIGHTS {
+        let fastest = abs(at.velocity.x) * density * root_volume + root_fast;
+        coupled = select(real(0.0), real(1.0), fastest * WEAK_ALFVEN_SHARE < abs(b.x));
+        let field_share = max(magnetic * per_fast * per_fast, coupled);
+        aligned = aligned * field_share + LEAST_SQUARE;
+        let speed = select(fast_squared * volume, 1.0, AXES == 3);
+        squared_sizes = Waves(1.0, 1.0, speed, speed * field_share, 1.0, field_share, density * density, magnetic);
+    }
+
+    // (1, 0) rather than the customary diagonal, which leaks vz and Bz into planar problems.
+    let oblique = aligned < tangential;
+    let direction = select(Vec2(1.0, 0.0), b.yz * (1.0 / sqrt(tangential)), oblique);
+
+    let sense = select(real(1.0), real(-1.0), b.x < 0.0);
     let per_stiffness = 0.5 / sound;
     let heat = per_stiffness * PRESSURE_PER_HEAT;
     let root_sound = sqrt(sound);
     let field = per_stiffness * root_sound;
     let fast_normal = fast_share * per_stiffness * root_volume * root_fast;
-    let per_fast = 1.0 / root_fast;
     let alfven_ratio = abs(b.x) * per_fast;
     let slow_normal = slow_share * field * root_volume * alfven_ratio;
     var alfven = 0.5 * Vec2(volume, root_volume * sense);
@@ -102,6 +128,8 @@ fn eigensystem(at: PrimitiveState) -> Eigensystem {
         alfven_ratio * Vec2(1.0, root_sound * per_fast),
         2.0 * heat * density,
         2.0 * sound,
+        coupled,
+        squared_sizes,
     );
 }
 
@@ -125,36 +153,42 @@ fn project(system: Eigensystem, change: Vector) -> Waves {
     let slow_even = system.slow.heat * heat + system.slow.field * field_turned.x;
     let slow_odd = system.slow.normal * push.x + system.slow.tangent * push_turned.x;
     let alfven_even = system.alfven.x * push_turned.y;
+    let alfven_odd = system.alfven.y * field_turned.y;
     return Waves(
         fast_even - fast_odd,
         fast_even + fast_odd,
-        alfven_even + system.alfven.y * field_turned.y,
-        alfven_even - system.alfven.y * field_turned.y,
-        slow_even - slow_odd,
-        slow_even + slow_odd,
+        alfven_odd * system.coupled + alfven_even,
+        alfven_even * system.coupled - alfven_odd,
+        slow_even * system.coupled - slow_odd,
+        slow_odd * system.coupled + slow_even,
         change[0].x - system.density_per_heat * heat,
         db.x,
     );
+}
+
+// Of a pair of waves. If they are not `coupled`, it is what the same two terms would give.
+fn sum_and_difference(first: real, second: real, coupled: real) -> Vec2 {
+    return Vec2(second * coupled + first, first * coupled - second) * (2.0 - coupled);
 }
 
 // The change of the conserved variables that these waves carry: the inverse of `project`.
 fn unproject(system: Eigensystem, waves: Waves) -> Vector {
     let fast = system.fast;
     let slow = system.slow;
-    let sums = Vec2(waves[1] + waves[0], waves[5] + waves[4]);
-    let differences = Vec2(waves[1] - waves[0], waves[5] - waves[4]);
+    let slow_pair = sum_and_difference(waves[5], waves[4], system.coupled);
+    let sums = Vec2(waves[1] + waves[0], slow_pair.x);
+    let differences = Vec2(waves[1] - waves[0], slow_pair.y);
     let heat_scale = system.stiffness * system.stiffness * (0.5 / (PRESSURE_PER_HEAT * PRESSURE_PER_HEAT));
     let heat = dot(Vec2(fast.heat, slow.heat), sums) * heat_scale;
     let inertia = system.stiffness * system.density;
     let push_normal = dot(Vec2(fast.normal, slow.normal), differences) * inertia;
     let push_along = dot(Vec2(fast.tangent, slow.tangent), differences) * inertia;
     let field_along = dot(Vec2(fast.field, slow.field), sums) * system.stiffness;
-    let push_across = (waves[2] + waves[3]) * system.alfven_inverse.x;
-    let field_across = (waves[2] - waves[3]) * system.alfven_inverse.y;
+    let across = sum_and_difference(waves[2], waves[3], system.coupled) * system.alfven_inverse;
 
     let back = Vec2(system.direction.x, -system.direction.y);
-    let push = Vec3(push_normal, rotate(back, Vec2(push_along, push_across)));
-    let db = Vec3(waves[NORMAL_WAVE], rotate(back, Vec2(field_along, field_across)));
+    let push = Vec3(push_normal, rotate(back, Vec2(push_along, across.x)));
+    let db = Vec3(waves[NORMAL_WAVE], rotate(back, Vec2(field_along, across.y)));
     let d_density = waves[6] + system.density_per_heat * heat;
     let energy = heat + system.kinetic * d_density + dot(system.velocity, push) + dot(system.field, db);
     return Vector(Vec4(d_density, push + system.velocity * d_density), Vec4(db, energy));

@@ -10,6 +10,10 @@ const LEAST_NORMAL_SHARE: real = 0.15;
 // a shock that is aligned with the grid break up into odd and even rows.
 const LEAST_WAVE_SHARE: real = 0.2;
 
+// The ε of the classic weights, and that of the Z weights over (α · the amplitude's size)².
+const CLASSIC_EPSILON: real = 1e-6;
+const Z_EPSILON: real = 1e-12;
+
 // The fastest wave's α.
 fn face_speed(stencil: Stencil) -> real {
     if GLOBAL_DISSIPATION {
@@ -23,10 +27,12 @@ struct Splitting {
     // The eigensystem at the face.
     system: Eigensystem,
     speeds: Waves,
+    alpha: real,
 }
 
 // Each wave's larger |λ| in the face's two cells, but at least α·max(0.2, |P₁ − P₀|/(P₁ + P₀)).
-fn wave_speeds(stencil: Stencil, ratios: Vec2, alpha: real) -> Waves {
+fn wave_speeds(stencil: Stencil, system: Eigensystem, alpha: real) -> Waves {
+    let ratios = system.speed_ratios;
     let left = stencil_primitives(stencil, 1);
     let right = stencil_primitives(stencil, 2);
     let total = abs(Vec2(total_pressure(left), total_pressure(right)));
@@ -36,11 +42,18 @@ fn wave_speeds(stencil: Stencil, ratios: Vec2, alpha: real) -> Waves {
     let shares = Waves(-1.0, 1.0, -ratios.x, ratios.x, -ratios.y, ratios.y, 0.0, 0.0);
     var speeds: Waves;
     for (var wave = 0; wave < NORMAL_WAVE; wave++) {
-        let own = abs(flow + fast * shares[wave]);
+        // A pair that is not coupled takes the larger of its two speeds.
+        let is_apart = wave >= 2 && system.coupled == 0.0;
+        let own = abs(select(flow + fast * shares[wave], abs(flow) + fast * abs(shares[wave]), is_apart));
         speeds[wave] = max(max(own.x, own.y), least);
     }
     speeds[NORMAL_WAVE] = alpha;
     return speeds;
+}
+
+// The inputs are twice the split flux, which makes each β, and so ε, four times as large.
+fn flux_epsilon(alpha: real, squared_size: real) -> real {
+    return select(4.0 * CLASSIC_EPSILON, alpha * alpha * (4.0 * Z_EPSILON) * squared_size + LEAST_SQUARE, Z_WEIGHTS);
 }
 
 // The waves in F ± αU, given changes of F and U.
@@ -83,7 +96,8 @@ fn upwind(stencil: Stencil, splitting: Splitting, side: i32, sum: ptr<function, 
     let near = split_slope(stencil, splitting, sense, cells.y);
     let beyond = split_slope(stencil, splitting, sense, cells.z);
     for (var wave = 0; wave < 8; wave++) {
-        let at_face = reconstruct(Vec2(behind[wave], ahead[wave]), Vec3(far[wave], near[wave], beyond[wave]));
+        let epsilon = flux_epsilon(splitting.alpha, splitting.system.squared_sizes[wave]);
+        let at_face = reconstruct(Vec2(behind[wave], ahead[wave]), Vec3(far[wave], near[wave], beyond[wave]), epsilon, Z_WEIGHTS);
         (*sum)[0][wave] += at_face.x * sense;
         (*sum)[1][wave] += at_face.y;
     }
@@ -93,11 +107,11 @@ fn upwind(stencil: Stencil, splitting: Splitting, side: i32, sum: ptr<function, 
 fn nonlinear_fluxes(stencil: Stencil, weight: real) -> FaceFluxes {
     let alpha = face_speed(stencil);
     let system = eigensystem(mean_primitives(stencil_primitives(stencil, 1), stencil_primitives(stencil, 2)));
-    var splitting = Splitting(system, Waves(alpha, alpha, alpha, alpha, alpha, alpha, alpha, alpha));
+    var splitting = Splitting(system, Waves(alpha, alpha, alpha, alpha, alpha, alpha, alpha, alpha), alpha);
     if GLOBAL_DISSIPATION {
         splitting.speeds[NORMAL_WAVE] = max(global_speeds(stencil.axis).y, LEAST_NORMAL_SHARE * alpha);
     } else if WAVE_DISSIPATION {
-        splitting.speeds = wave_speeds(stencil, system.speed_ratios, alpha);
+        splitting.speeds = wave_speeds(stencil, system, alpha);
     }
     var sum = array<Waves, 2>();
     // Written out, the sides share their loads, which takes 50 more registers.

@@ -27,7 +27,8 @@ fn limited_slope(stencil: Stencil) -> Vector {
     let right = project(system, stencil_state(stencil, 2, SLOPE));
     var waves: Waves;
     for (var wave = 0; wave < 8; wave++) {
-        waves[wave] = limit(Vec2(behind[wave], ahead[wave]), Vec2(left[wave], right[wave]), bias, Z_WEIGHTS);
+        let epsilon = system.squared_sizes[wave] * LIMITER_EPSILON + LEAST_SQUARE;
+        waves[wave] = limit(Vec2(behind[wave], ahead[wave]), Vec2(left[wave], right[wave]), epsilon, bias, Z_WEIGHTS);
     }
     return unproject(system, waves);
 }

@@ -11,11 +11,7 @@ const CUBIC_TERM: real = 781.0 * 3.0 / (20.0 * 13.0);
 //
 // It takes the two `steps` between the cells' values and the three cells' `slopes`, and gives the
 // value as an offset from the mean of the face's two cells, so a uniform flow stays exact.
-fn reconstruct(steps: Vec2, slopes: Vec3) -> Vec2 {
-    return reconstruct_with(steps, slopes, Z_WEIGHTS);
-}
-
-fn reconstruct_with(steps: Vec2, slopes: Vec3, z_weights: bool) -> Vec2 {
+fn reconstruct(steps: Vec2, slopes: Vec3, plain_epsilon: real, z_weights: bool) -> Vec2 {
     // Each stencil's cubic is f + slope·x + a·x² + c·x³.
     let slope = slopes.y;
     let behind = slope - steps.x;
@@ -26,9 +22,8 @@ fn reconstruct_with(steps: Vec2, slopes: Vec3, z_weights: bool) -> Vec2 {
     let a = Vec3(c_behind + behind, ahead - c_ahead, a_central);
     let c = Vec3(c_behind, c_ahead, ahead - a_central);
 
-    // The inputs are twice the split flux, which makes each β four times as large.
     let scale = indicator_scale(z_weights);
-    let epsilon = 4.0 * select(real(1e-6), real(1e-12), z_weights) * scale;
+    let epsilon = plain_epsilon * scale;
     let a_scaled = a * scale;
     // β = slope² + (13/3)a² + (781/20)c², over 13/3.
     let c_squared = c * c;

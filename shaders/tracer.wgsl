@@ -36,7 +36,7 @@ fn upwind_excess(cells: array<Carrier, 3>, alpha: real, sense: real, mean: real)
     let far = split_excess(cells[0], alpha * sense, mean);
     let near = split_excess(cells[1], alpha * sense, mean);
     let beyond = split_excess(cells[2], alpha * sense, mean);
-    let offset = reconstruct_with(Vec2(near.x - far.x, beyond.x - near.x), Vec3(far.y, near.y, beyond.y) * sense, true).x;
+    let offset = reconstruct(Vec2(near.x - far.x, beyond.x - near.x), Vec3(far.y, near.y, beyond.y) * sense, 4e-12, true).x;
     return 0.5 * (near.x + beyond.x) + offset;
 }
 
@@ -58,7 +58,7 @@ fn limited_tracer_slope(cell: i32, axis: i32, first: i32) -> real {
     let left = carrier(cell - cell_stride(axis), axis, first).concentration;
     let own = carrier(cell, axis, first).concentration;
     let right = carrier(cell + cell_stride(axis), axis, first).concentration;
-    return limit(Vec2(own.x - left.x, right.x - own.x), Vec2(left.y, right.y), 1.0, true);
+    return limit(Vec2(own.x - left.x, right.x - own.x), Vec2(left.y, right.y), 1e-6, 1.0, true);
 }
 
 // The change over one cell of the slope of c along the axis itself, reconstructed from upwind.
@@ -73,7 +73,7 @@ fn normal_slope_step(cell: i32, axis: i32, first: i32, flow: real) -> real {
         slopes[k] = own.y * real(sense);
     }
     let steps = values.yzw - values.xyz;
-    return reconstruct_with(steps.yz, slopes.yzw, true).y - reconstruct_with(steps.xy, slopes.xyz, true).y;
+    return reconstruct(steps.yz, slopes.yzw, 4e-12, true).y - reconstruct(steps.xy, slopes.xyz, 4e-12, true).y;
 }
 
 // The change over one cell along `axis` of another slope that is `value`, at fourth order. A slope w

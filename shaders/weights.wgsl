@@ -29,15 +29,15 @@ fn blend(factors: Vec3, linear: Vec3, candidates: Vec3) -> real {
 const LIMITER_WEIGHTS = Vec3(0.25, 0.25, 0.5);
 
 // Each stage feeds the last one's slopes back in, and with a smaller ε the weights of tiny ripples
-// make that loop amplify round-off.
+// make that loop amplify round-off. It counts in the square of each amplitude's size.
 const LIMITER_EPSILON: real = 1e-6;
 
 // The limiter's slope of one wave, from the `steps` to both neighbours and the neighbours' `slopes`.
-fn limit(steps: Vec2, slopes: Vec2, bias: real, z_weights: bool) -> real {
+fn limit(steps: Vec2, slopes: Vec2, epsilon: real, bias: real, z_weights: bool) -> real {
     // Each stencil's parabola is u + s·x + a·x², and its indicator is β = s² + (13/3)a².
     let a = Vec3(steps.x - slopes.x, slopes.y - steps.y, 0.5 * (steps.y - steps.x));
     let s = Vec3(steps.x + a.x, steps.y - a.y, 0.5 * (steps.x + steps.y));
     let scale = indicator_scale(z_weights);
-    let indicators = a * (13.0 / 3.0 * scale) * a + (s * scale * s + LIMITER_EPSILON * scale);
+    let indicators = a * (13.0 / 3.0 * scale) * a + (s * scale * s + epsilon * scale);
     return blend(weight_factors(indicators, bias, z_weights), LIMITER_WEIGHTS, s);
 }

@@ -4,7 +4,8 @@ use super::lanes::{Lanes, Real, fma};
 use super::mhd::{Gas, PrimitiveState, heat_change};
 use super::vector::{Vector, dot, each};
 
-/// Amplitudes: fast ∓, Alfvén ∓, slow ∓, entropy, and the normal field.
+/// Amplitudes: fast ∓, Alfvén ∓, slow ∓, entropy, and the normal field. A pair that is not
+/// [`Eigensystem::coupled`] holds its velocity term and then its field term instead.
 pub(crate) type Waves<L> = [L; 8];
 
 pub(crate) const FAST_WAVES: usize = 0;
@@ -15,6 +16,13 @@ pub(crate) const NORMAL_WAVE: usize = 7;
 
 /// The projections are singular as p → 0, so they see at least this share of |B|²/2.
 const LEAST_BETA: f64 = 1e-3;
+
+/// Where the Alfvén speed is under this share of |vx| + cf, the two Alfvén waves travel together,
+/// and so do the two slow ones. A blend of the two bases would not be the same in a mirror.
+const WEAK_ALFVEN_SHARE: f64 = 0.07;
+
+/// Added to squares that vanish with the field. It is within the range of f32.
+pub(crate) const LEAST_SQUARE: f64 = 1e-36;
 
 /// What one pair of magnetosonic waves takes from each part of a change.
 #[derive(Clone, Copy)]
@@ -46,12 +54,19 @@ pub(crate) struct Eigensystem<L> {
     density_per_heat: L,
     /// 2ρa².
     stiffness: L,
+    /// 1 where the Alfvén and the slow pair are waves, and 0 where each is a velocity and a field
+    /// apart. Unequal weights on waves that travel together would turn the flow's errors into field.
+    pub coupled: L,
+    /// The square of each amplitude's natural size, which its ε follows.
+    pub squared_sizes: Waves<L>,
 }
 
 /// With `isotropic`, the Alfvén amplitudes are measured in the sound speed. Where the tangential
 /// field vanishes they are then on a par with the others, and its stand-in direction does not matter.
+///
+/// Only the `Z` weights treat a weak field apart, and give the amplitudes sizes of their own.
 #[inline(always)]
-pub(crate) fn eigensystem<L: Lanes>(
+pub(crate) fn eigensystem<L: Lanes, const Z: bool>(
     at: &PrimitiveState<L>,
     gas: Gas,
     isotropic: bool,
@@ -79,23 +94,42 @@ pub(crate) fn eigensystem<L: Lanes>(
     let fast_share = excess.if_below(zero, minor, major);
     let slow_share = excess.if_below(zero, major, minor);
 
+    let volume = density.reciprocal();
+    let root_volume = volume.sqrt();
+    let (root_sound, root_fast) = (sound.sqrt(), fast_squared.sqrt());
+    let per_fast = root_fast.reciprocal();
+    let (mut coupled, mut squared_sizes) = (one, [one; 8]);
+    let mut aligned = fast_squared * negligible;
+    if Z {
+        let fastest = fma(at.velocity[0].abs() * density, root_volume, root_fast);
+        let weak = fastest * WEAK_ALFVEN_SHARE;
+        coupled = weak.if_below(b[0].abs(), one, zero);
+        let field_share = (magnetic * per_fast * per_fast).larger(coupled);
+        aligned = fma(aligned, field_share, LEAST_SQUARE);
+        let speed = if isotropic {
+            one
+        } else {
+            fast_squared * volume
+        };
+        squared_sizes[ALFVEN_WAVES] = speed;
+        squared_sizes[ALFVEN_WAVES + 1] = speed * field_share;
+        squared_sizes[SLOW_WAVES + 1] = field_share;
+        squared_sizes[ENTROPY_WAVE] = density * density;
+        squared_sizes[NORMAL_WAVE] = magnetic;
+    }
+
     // (1, 0) rather than the customary diagonal, which leaks vz and Bz into planar problems.
     let per_tangential = tangential.sqrt().reciprocal();
-    let aligned = fast_squared * negligible;
     let direction = [
         aligned.if_below(tangential, b[1] * per_tangential, one),
         aligned.if_below(tangential, b[2] * per_tangential, zero),
     ];
 
-    let volume = density.reciprocal();
-    let root_volume = volume.sqrt();
     let sign = b[0].if_below(zero, -one, one);
-    let (root_sound, root_fast) = (sound.sqrt(), fast_squared.sqrt());
     let per_stiffness = one * 0.5 / sound;
     let heat = per_stiffness * gas.pressure_per_heat();
     let field = per_stiffness * root_sound;
     let fast_speed = per_stiffness * root_volume * root_fast;
-    let per_fast = root_fast.reciprocal();
     let alfven_ratio = b[0].abs() * per_fast;
     let slow_speed = field * root_volume * alfven_ratio;
     let mut alfven = [volume * 0.5, root_volume * sign * 0.5];
@@ -130,6 +164,8 @@ pub(crate) fn eigensystem<L: Lanes>(
         speed_ratios: [alfven_ratio, alfven_ratio * root_sound * per_fast],
         density_per_heat: heat * density * 2.0,
         stiffness: sound * 2.0,
+        coupled,
+        squared_sizes,
     }
 }
 
@@ -147,6 +183,7 @@ pub(crate) fn project<L: Lanes>(system: &Eigensystem<L>, change: Vector<L>, gas:
         fast,
         slow,
         velocity,
+        coupled,
         ..
     } = *system;
     let (dm, db) = (change.momentum(), change.field());
@@ -164,10 +201,10 @@ pub(crate) fn project<L: Lanes>(system: &Eigensystem<L>, change: Vector<L>, gas:
     [
         fast_even - fast_odd,
         fast_even + fast_odd,
-        fma(system.alfven[1], field_across, alfven_even),
-        fma(-system.alfven[1], field_across, alfven_even),
-        slow_even - slow_odd,
-        slow_even + slow_odd,
+        fma(system.alfven[1] * coupled, field_across, alfven_even),
+        fma(-system.alfven[1], field_across, alfven_even * coupled),
+        fma(slow_even, coupled, -slow_odd),
+        fma(slow_odd, coupled, slow_even),
         fma(-system.density_per_heat, heat, change.density()),
         db[0],
     ]
@@ -185,12 +222,13 @@ pub(crate) fn present<L: Lanes, const N: usize>(changes: &[Waves<L>; N]) -> [boo
     [true, true, alfven, alfven, true, true, true, true]
 }
 
-/// Of the pair of waves from `first` on: the one that moves right, plus and less the other.
+/// Of a pair of waves. If they are not `coupled`, it is what the same two terms would give.
 #[inline(always)]
-fn sum_and_difference<L: Lanes>(waves: &Waves<L>, first: usize) -> [L; 2] {
+fn sum_and_difference<L: Lanes>(first: L, second: L, coupled: L) -> [L; 2] {
+    let factor = -coupled + 2.0;
     [
-        waves[first + 1] + waves[first],
-        waves[first + 1] - waves[first],
+        fma(second, coupled, first) * factor,
+        fma(first, coupled, -second) * factor,
     ]
 }
 
@@ -205,9 +243,12 @@ pub(crate) fn unproject<L: Lanes>(system: &Eigensystem<L>, waves: Waves<L>, gas:
         stiffness,
         ..
     } = *system;
-    let [fast_sum, fast_difference] = sum_and_difference(&waves, FAST_WAVES);
-    let [slow_sum, slow_difference] = sum_and_difference(&waves, SLOW_WAVES);
-    let [alfven_sum, alfven_difference] = sum_and_difference(&waves, ALFVEN_WAVES);
+    let (left, right) = (waves[FAST_WAVES], waves[FAST_WAVES + 1]);
+    let (fast_sum, fast_difference) = (right + left, right - left);
+    let [slow_sum, slow_difference] =
+        sum_and_difference(waves[SLOW_WAVES + 1], waves[SLOW_WAVES], system.coupled);
+    let [alfven_sum, alfven_difference] =
+        sum_and_difference(waves[ALFVEN_WAVES], waves[ALFVEN_WAVES + 1], system.coupled);
     let heat_scale =
         stiffness * stiffness * (0.5 / (gas.pressure_per_heat() * gas.pressure_per_heat()));
     let heat = fma(fast.heat, fast_sum, slow.heat * slow_sum) * heat_scale;
@@ -220,7 +261,7 @@ pub(crate) fn unproject<L: Lanes>(system: &Eigensystem<L>, waves: Waves<L>, gas:
     ) * inertia;
     let field_along = fma(fast.field, fast_sum, slow.field * slow_sum) * stiffness;
     let push_across = alfven_sum * system.alfven_inverse[0];
-    let field_across = -alfven_difference * system.alfven_inverse[1];
+    let field_across = alfven_difference * system.alfven_inverse[1];
 
     let back = [system.direction[0], -system.direction[1]];
     let [push_y, push_z] = rotate(back, push_along, push_across);

@@ -3,8 +3,8 @@
 
 use super::constants::Constants;
 use super::eigen::{
-    ALFVEN_WAVES, ENTROPY_WAVE, Eigensystem, FAST_WAVES, NORMAL_WAVE, SLOW_WAVES, Waves,
-    eigensystem, present, project, unproject,
+    ALFVEN_WAVES, ENTROPY_WAVE, Eigensystem, FAST_WAVES, LEAST_SQUARE, NORMAL_WAVE, SLOW_WAVES,
+    Waves, eigensystem, present, project, unproject,
 };
 use super::lanes::{Lanes, fma};
 use super::mhd::{Gas, PrimitiveState, total_pressure};
@@ -22,6 +22,10 @@ const LEAST_NORMAL_SHARE: f64 = 0.15;
 /// No wave's own α is under this share of the fastest. A lower floor sharpens contacts, but lets
 /// a shock that is aligned with the grid break up into odd and even rows.
 const LEAST_WAVE_SHARE: f64 = 0.2;
+
+/// The ε of the classic weights, and that of the Z weights over (α · the amplitude's size)².
+const CLASSIC_EPSILON: f64 = 1e-6;
+const Z_EPSILON: f64 = 1e-12;
 
 /// The fastest wave's α. `global` holds the grid's largest |vx| + cf and largest |vx|.
 #[inline(always)]
@@ -61,8 +65,27 @@ fn wave_speeds<L: Lanes>(
         });
         speeds[ENTROPY_WAVE] = speeds[ENTROPY_WAVE].larger(flow.abs());
     });
+    each!(2, pair => {
+        let first = [ALFVEN_WAVES, SLOW_WAVES][pair];
+        let shared = speeds[first].larger(speeds[first + 1]) * (-system.coupled + 1.0);
+        each!(2, k => speeds[first + k] = speeds[first + k].larger(shared));
+    });
     speeds[NORMAL_WAVE] = alpha;
     speeds
+}
+
+/// The inputs are twice the split flux, which makes each β, and so ε, four times as large.
+#[inline(always)]
+fn flux_epsilon<L: Lanes, const Z: bool>(alpha: L, squared_size: L) -> L {
+    if Z {
+        fma(
+            alpha * alpha * (4.0 * Z_EPSILON),
+            squared_size,
+            LEAST_SQUARE,
+        )
+    } else {
+        alpha.constant(4.0 * CLASSIC_EPSILON)
+    }
 }
 
 /// The waves in the three steps of a part between the four cells, then in the four cells' slopes.
@@ -97,7 +120,7 @@ pub(crate) fn nonlinear_fluxes<L: Lanes, const Z: bool>(
         constants.gas,
         [stencil.primitives(1), stencil.primitives(2)],
     );
-    let system = eigensystem(
+    let system = eigensystem::<L, Z>(
         &mean_primitives(&cells[0], &cells[1]),
         gas,
         constants.isotropic(),
@@ -129,6 +152,7 @@ pub(crate) fn nonlinear_fluxes<L: Lanes, const Z: bool>(
         if !(present[0][wave] || present[1][wave]) {
             continue;
         }
+        let epsilon = flux_epsilon::<L, Z>(alpha, system.squared_sizes[wave]);
         // The usual ½ of F ± αU is applied once, at the end. Steps and slopes both stay along +x,
         // so from the right the value comes out negated.
         let [plus, minus] = each!(2, side => {
@@ -138,6 +162,7 @@ pub(crate) fn nonlinear_fluxes<L: Lanes, const Z: bool>(
             reconstruct::<L, Z>(
                 each!(2, k => fma(states[steps[k]][wave], speed, fluxes[steps[k]][wave])),
                 each!(3, k => fma(states[slopes[k]][wave], speed, fluxes[slopes[k]][wave])),
+                epsilon,
             )
         });
         offset[wave] = plus[0] - minus[0];

@@ -1,7 +1,7 @@
 //! The limiter, which rebuilds a cell's slope from its neighbours, wave by wave.
 
 use super::constants::Constants;
-use super::eigen::{eigensystem, present, project, unproject};
+use super::eigen::{LEAST_SQUARE, eigensystem, present, project, unproject};
 use super::lanes::{Lanes, fma};
 use super::stencil::{PRESSURE, SLOPE, STATE, Stencil};
 use super::vector::{Vector, each};
@@ -11,8 +11,8 @@ use crate::problem::Limiter;
 const LINEAR_WEIGHTS: [f64; 3] = [0.25, 0.25, 0.5];
 
 /// Each stage feeds the last one's slopes back in, and with a smaller ε the weights of tiny ripples
-/// make that loop amplify round-off.
-const LIMITER_EPSILON: f64 = 1e-6;
+/// make that loop amplify round-off. It counts in the square of each amplitude's size.
+pub(crate) const LIMITER_EPSILON: f64 = 1e-6;
 
 /// What the gentle limiter adds to the bias towards the linear weights, away from shocks.
 const GENTLE_BIAS: f64 = 29.0;
@@ -22,7 +22,12 @@ const SHOCK_JUMP: f64 = 4.0;
 
 /// One wave's slope, from the `steps` to both neighbours and the neighbours' `slopes`.
 #[inline(always)]
-pub(crate) fn limit<L: Lanes, const Z: bool>(steps: [L; 2], slopes: [L; 2], bias: Option<L>) -> L {
+pub(crate) fn limit<L: Lanes, const Z: bool>(
+    steps: [L; 2],
+    slopes: [L; 2],
+    epsilon: L,
+    bias: Option<L>,
+) -> L {
     // Each stencil's parabola is u + s·x + a·x², and its indicator is β = s² + (13/3)a².
     let a = [
         steps[0] - slopes[0],
@@ -34,8 +39,7 @@ pub(crate) fn limit<L: Lanes, const Z: bool>(steps: [L; 2], slopes: [L; 2], bias
         steps[1] - a[1],
         (steps[0] + steps[1]) * 0.5,
     ];
-    let indicators =
-        each!(3, k => fma(a[k] * (13.0 / 3.0), a[k], fma(s[k], s[k], LIMITER_EPSILON)));
+    let indicators = each!(3, k => fma(a[k] * (13.0 / 3.0), a[k], fma(s[k], s[k], epsilon)));
     blend(weight_factors::<L, Z>(indicators, bias), LINEAR_WEIGHTS, s)
 }
 
@@ -57,7 +61,7 @@ pub(crate) fn limited_slope<L: Lanes, const Z: bool>(
     constants: &Constants,
 ) -> Vector<L> {
     let gas = constants.gas;
-    let system = eigensystem(&stencil.primitives(1), gas, constants.isotropic());
+    let system = eigensystem::<L, Z>(&stencil.primitives(1), gas, constants.isotropic());
     let steps =
         each!(2, k => project(&system, stencil.part(k + 1, STATE) - stencil.part(k, STATE), gas));
     let slopes = each!(2, k => project(&system, stencil.part(2 * k, SLOPE), gas));
@@ -75,6 +79,7 @@ pub(crate) fn limited_slope<L: Lanes, const Z: bool>(
             waves[wave] = limit::<L, Z>(
                 each!(2, k => steps[k][wave]),
                 each!(2, k => slopes[k][wave]),
+                fma(system.squared_sizes[wave], LIMITER_EPSILON, LEAST_SQUARE),
                 bias,
             );
         }

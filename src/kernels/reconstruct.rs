@@ -3,7 +3,7 @@
 
 use super::lanes::{Lanes, fma};
 use super::vector::each;
-use super::weights::{blend, epsilon, weight_factors};
+use super::weights::{blend, weight_factors};
 
 const VALUE_WEIGHTS: [f64; 3] = [3.0 / 10.0, 3.0 / 10.0, 2.0 / 5.0];
 const SLOPE_WEIGHTS: [f64; 3] = [1.0 / 18.0, 5.0 / 6.0, 1.0 / 9.0];
@@ -16,7 +16,11 @@ const CUBIC_TERM: f64 = 781.0 * 3.0 / (20.0 * 13.0);
 /// It takes the two `steps` between the cells' values and the three cells' `slopes`, and gives the
 /// value as an offset from the mean of the face's two cells, so a uniform flow stays exact.
 #[inline(always)]
-pub(crate) fn reconstruct<L: Lanes, const Z: bool>(steps: [L; 2], slopes: [L; 3]) -> [L; 2] {
+pub(crate) fn reconstruct<L: Lanes, const Z: bool>(
+    steps: [L; 2],
+    slopes: [L; 3],
+    epsilon: L,
+) -> [L; 2] {
     // Each stencil's cubic is f + slope·x + a·x² + c·x³.
     let slope = slopes[1];
     let (behind, ahead) = (slope - steps[0], steps[1] - slope);
@@ -26,11 +30,9 @@ pub(crate) fn reconstruct<L: Lanes, const Z: bool>(steps: [L; 2], slopes: [L; 3]
     let a = [c_behind + behind, ahead - c_ahead, a_central];
     let c = [c_behind, c_ahead, ahead - a_central];
 
-    // The inputs are twice the split flux, which makes each β four times as large.
-    let epsilon = 4.0 * epsilon(Z);
     // β = slope² + (13/3)a² + (781/20)c², over 13/3.
     let c_squared = each!(3, k => c[k] * c[k]);
-    let shared = fma(slope * (3.0 / 13.0), slope, epsilon * 3.0 / 13.0);
+    let shared = fma(slope * (3.0 / 13.0), slope, epsilon * (3.0 / 13.0));
     let value_factors = weight_factors::<L, Z>(
         each!(3, k => fma(a[k], a[k], fma(c_squared[k], CUBIC_TERM, shared))),
         None,
@@ -40,7 +42,7 @@ pub(crate) fn reconstruct<L: Lanes, const Z: bool>(steps: [L; 2], slopes: [L; 3]
         value_factors
     } else {
         weight_factors::<L, Z>(
-            each!(3, k => fma(a[k], a[k], fma(c_squared[k], 39.0 / 4.0, epsilon / 4.0))),
+            each!(3, k => fma(a[k], a[k], fma(c_squared[k], 39.0 / 4.0, epsilon * 0.25))),
             None,
         )
     };

@@ -121,7 +121,11 @@ fn cell_mean(coefficients: &[f64], x: f64) -> (f64, f64) {
 fn reconstruction_errors<const Z: bool>(coefficients: &[f64]) -> [f64; 2] {
     let cells = [-1.5, -0.5, 0.5].map(|x| cell_mean(coefficients, x));
     let steps = [cells[1].0 - cells[0].0, cells[2].0 - cells[1].0];
-    let [offset, slope] = reconstruct::<_, Z>(steps.map(Scalar), cells.map(|cell| Scalar(cell.1)));
+    let [offset, slope] = reconstruct::<_, Z>(
+        steps.map(Scalar),
+        cells.map(|cell| Scalar(cell.1)),
+        Scalar(1e-12),
+    );
     [
         (0.5 * (cells[1].0 + cells[2].0) + offset.0 - coefficients[0]).abs(),
         (slope.0 - coefficients[1]).abs(),
@@ -141,6 +145,7 @@ fn limiter_error<const Z: bool>(coefficients: &[f64]) -> f64 {
     (limit::<_, Z>(
         steps.map(Scalar),
         [slope(-1.0), slope(1.0)].map(Scalar),
+        Scalar(1e-6),
         None,
     )
     .0 - coefficients[1])
@@ -169,15 +174,17 @@ proptest! {
 
     #[test]
     fn the_projections_invert_each_other(isotropic in any::<bool>(), values in states(), change in changes()) {
-        let system = eigensystem(&primitives(vector(conserved(values)), GAS), GAS, isotropic);
-        prop_assert!(distance(plain(unproject(&system, project(&system, vector(change), GAS), GAS).0), change) <= 1e-11);
-        prop_assert!(distance(plain(project(&system, unproject(&system, change.map(Scalar), GAS), GAS)), change) <= 1e-11);
+        let at = primitives(vector(conserved(values)), GAS);
+        for system in [eigensystem::<_, false>(&at, GAS, isotropic), eigensystem::<_, true>(&at, GAS, isotropic)] {
+            prop_assert!(distance(plain(unproject(&system, project(&system, vector(change), GAS), GAS).0), change) <= 1e-11);
+            prop_assert!(distance(plain(project(&system, unproject(&system, change.map(Scalar), GAS), GAS)), change) <= 1e-11);
+        }
     }
 
     #[test]
     fn each_wave_is_an_eigenvector_of_the_eight_wave_jacobian(isotropic in any::<bool>(), values in states()) {
         let state = conserved(values);
-        let system = eigensystem(&primitives(vector(state), GAS), GAS, isotropic);
+        let system = eigensystem::<_, false>(&primitives(vector(state), GAS), GAS, isotropic);
         let [_, vx, vy, vz, bx, by, bz, _] = values;
         let powell = [0.0, bx, by, bz, vx, vy, vz, vx * bx + vy * by + vz * bz];
         for (wave, speed) in textbook_speeds(values).into_iter().enumerate() {
@@ -227,8 +234,8 @@ fn the_weights_ignore_a_stencil_that_crosses_a_jump_of_any_size_in_f32() {
     for jump in [1.0_f32, 1e6, 1e13] {
         let (steps, slopes) = ([Scalar(0.0), Scalar(jump)], [Scalar(0.0); 3]);
         for [offset, slope] in [
-            reconstruct::<_, false>(steps, slopes),
-            reconstruct::<_, true>(steps, slopes),
+            reconstruct::<_, false>(steps, slopes, Scalar(1e-6)),
+            reconstruct::<_, true>(steps, slopes, Scalar(1e-12)),
         ] {
             assert!(
                 (offset.0 / jump + 0.5).abs() <= 1e-6 && (slope.0 / jump).abs() <= 1e-6,
@@ -244,11 +251,11 @@ fn an_absent_wave_blends_to_the_positive_zero_that_skipping_it_leaves() {
     for signs in 0..32 {
         let [a, b, c, d, e] = from_fn(|k| Scalar([0.0_f32, -0.0][signs >> k & 1]));
         let blends = [
-            reconstruct::<_, false>([a, b], [c, d, e]),
-            reconstruct::<_, true>([a, b], [c, d, e]),
+            reconstruct::<_, false>([a, b], [c, d, e], Scalar(1e-6)),
+            reconstruct::<_, true>([a, b], [c, d, e], Scalar(1e-36)),
             [
-                limit::<_, false>([a, b], [c, d], None),
-                limit::<_, true>([a, b], [c, d], None),
+                limit::<_, false>([a, b], [c, d], Scalar(1e-6), None),
+                limit::<_, true>([a, b], [c, d], Scalar(1e-36), None),
             ],
         ];
         for blend in blends.as_flattened() {

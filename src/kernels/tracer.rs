@@ -35,7 +35,7 @@ pub(crate) fn tracer_flux<L: Lanes>(cells: [Carrier<L>; 4], mass_flux: L) -> L {
         let slopes = each!(3, k => fma(carried[k][0], cells[upwind[k]].concentration[1], carried[k][1] * excess[upwind[k]]));
         // Seen from the right, the slopes are negated.
         let slopes = each!(3, k => if side == 0 { slopes[k] } else { -slopes[k] });
-        let offset = reconstruct::<L, true>([values[1] - values[0], values[2] - values[1]], slopes)[0];
+        let offset = reconstruct::<L, true>([values[1] - values[0], values[2] - values[1]], slopes, mean.constant(4e-12))[0];
         fma(values[1] + values[2], 0.5, offset)
     });
     fma(mass_flux, mean, (plus + minus) * 0.5)
@@ -45,7 +45,12 @@ pub(crate) fn tracer_flux<L: Lanes>(cells: [Carrier<L>; 4], mass_flux: L) -> L {
 #[inline(always)]
 pub(crate) fn limited_tracer_slope<L: Lanes>(cells: [Carrier<L>; 3]) -> L {
     let steps = each!(2, k => cells[k + 1].concentration[0] - cells[k].concentration[0]);
-    limit::<L, true>(steps, each!(2, k => cells[2 * k].concentration[1]), None)
+    limit::<L, true>(
+        steps,
+        each!(2, k => cells[2 * k].concentration[1]),
+        steps[0].constant(1e-6),
+        None,
+    )
 }
 
 /// The change over one cell of the slope of c along the axis itself, reconstructed from upwind.
@@ -58,6 +63,7 @@ pub(crate) fn normal_slope_step<L: Lanes>(cells: [Carrier<L>; 5]) -> L {
     let [behind, ahead] = each!(2, face => reconstruct::<L, true>(
         each!(2, k => values[face + k + 1] - values[face + k]),
         each!(3, k => slopes[face + k]),
+        zero.constant(4e-12),
     )[1]);
     ahead - behind
 }

@@ -3,11 +3,6 @@
 use super::lanes::{Lanes, Real, fma};
 use super::vector::{dot, each};
 
-/// The ε that is added to each smoothness indicator β of the reconstruction.
-pub(crate) const fn epsilon(z_weights: bool) -> f64 {
-    if z_weights { 1e-12 } else { 1e-6 }
-}
-
 /// The factor on each linear weight, up to a common scale, given each stencil's ε + β:
 /// 1/(ε + β)², or `bias` + (τ/(ε + β))² with τ the difference of the one-sided β (Borges et al. 2008).
 ///
