@@ -10,6 +10,10 @@ const LEAST_NORMAL_SHARE: real = 0.15;
 // a shock that is aligned with the grid break up into odd and even rows.
 const LEAST_WAVE_SHARE: real = 0.2;
 
+// A jump is strong from these ratios of the total pressure and of the density on, and wholly so at
+// twice them. A lower one on the density would blur ordinary contacts.
+const STRONG_RATIOS = Vec2(3.0, 10.0);
+
 // The ε of the classic weights, and that of the Z weights over (α · the amplitude's size)².
 const CLASSIC_EPSILON: real = 1e-6;
 const Z_EPSILON: real = 1e-12;
@@ -28,15 +32,35 @@ struct Splitting {
     system: Eigensystem,
     speeds: Waves,
     alpha: real,
+    jump_strength: real,
 }
 
-// Each wave's larger |λ| in the face's two cells, but at least α·max(0.2, |P₁ − P₀|/(P₁ + P₀)).
+// How far the face's four cells hold a strong jump, from 0 to 1.
+fn jump_strength(stencil: Stencil) -> real {
+    var pressures = Vec4();
+    var densities = Vec4();
+    for (var cell = 0; cell < 4; cell++) {
+        let at = stencil_primitives(stencil, cell);
+        pressures[cell] = abs(total_pressure(at));
+        densities[cell] = at.density;
+    }
+    let strength = Vec2(ratio_of_extremes(pressures), ratio_of_extremes(densities)) * (1.0 / STRONG_RATIOS);
+    return saturated(max(strength.x, strength.y) - 1.0);
+}
+
+// Each wave's larger |λ| in the face's two cells, but at least α·max(0.2, |ΔP|/ΣP), and with Z
+// weights α·(Δρ/Σρ)².
 fn wave_speeds(stencil: Stencil, system: Eigensystem, alpha: real) -> Waves {
     let ratios = system.speed_ratios;
     let left = stencil_primitives(stencil, 1);
     let right = stencil_primitives(stencil, 2);
     let total = abs(Vec2(total_pressure(left), total_pressure(right)));
-    let least = alpha * max(abs(total.y - total.x) / (total.y + total.x), LEAST_WAVE_SHARE);
+    var jump = abs(total.y - total.x) / (total.y + total.x);
+    if Z_WEIGHTS {
+        let contrast = (right.density - left.density) * (1.0 / (left.density + right.density));
+        jump = max(jump, contrast * contrast);
+    }
+    let least = alpha * max(jump, LEAST_WAVE_SHARE);
     let flow = Vec2(left.velocity.x, right.velocity.x);
     let fast = Vec2(stencil_speed(stencil, 1), stencil_speed(stencil, 2)) - abs(flow);
     let shares = Waves(-1.0, 1.0, -ratios.x, ratios.x, -ratios.y, ratios.y, 0.0, 0.0);
@@ -97,7 +121,11 @@ fn upwind(stencil: Stencil, splitting: Splitting, side: i32, sum: ptr<function, 
     let beyond = split_slope(stencil, splitting, sense, cells.z);
     for (var wave = 0; wave < 8; wave++) {
         let epsilon = flux_epsilon(splitting.alpha, splitting.system.squared_sizes[wave]);
-        let at_face = reconstruct(Vec2(behind[wave], ahead[wave]), Vec3(far[wave], near[wave], beyond[wave]), epsilon, Z_WEIGHTS);
+        let steps = Vec2(behind[wave], ahead[wave]);
+        var at_face = reconstruct(steps, Vec3(far[wave], near[wave], beyond[wave]), epsilon, Z_WEIGHTS);
+        if Z_WEIGHTS {
+            at_face.x = bounded_offset(at_face.x, steps, splitting.jump_strength);
+        }
         (*sum)[0][wave] += at_face.x * sense;
         (*sum)[1][wave] += at_face.y;
     }
@@ -106,8 +134,12 @@ fn upwind(stencil: Stencil, splitting: Splitting, side: i32, sum: ptr<function, 
 // They are scaled by `weight`.
 fn nonlinear_fluxes(stencil: Stencil, weight: real) -> FaceFluxes {
     let alpha = face_speed(stencil);
-    let system = eigensystem(mean_primitives(stencil_primitives(stencil, 1), stencil_primitives(stencil, 2)));
-    var splitting = Splitting(system, Waves(alpha, alpha, alpha, alpha, alpha, alpha, alpha, alpha), alpha);
+    var mean = mean_primitives(stencil_primitives(stencil, 1), stencil_primitives(stencil, 2));
+    if Z_WEIGHTS {
+        mean = contact_mean(stencil);
+    }
+    let system = eigensystem(mean);
+    var splitting = Splitting(system, Waves(alpha, alpha, alpha, alpha, alpha, alpha, alpha, alpha), alpha, jump_strength(stencil));
     if GLOBAL_DISSIPATION {
         splitting.speeds[NORMAL_WAVE] = max(global_speeds(stencil.axis).y, LEAST_NORMAL_SHARE * alpha);
     } else if WAVE_DISSIPATION {

@@ -39,3 +39,12 @@ fn reconstruct(steps: Vec2, slopes: Vec3, plain_epsilon: real, z_weights: bool) 
         slope + blend(slope_factors, SLOPE_WEIGHTS, a + 0.5 * c),
     );
 }
+
+// The `offset` of `reconstruct`, moved by `share` to where the value's distance from the upwind
+// cell's lies between zero and the minmod of the `steps`.
+fn bounded_offset(offset: real, steps: Vec2, share: real) -> real {
+    let from_upwind = offset + 0.5 * steps.y;
+    let least = min(max(steps.x, steps.y), 0.0);
+    let most = max(min(steps.x, steps.y), 0.0);
+    return offset + (min(max(from_upwind, least), most) - from_upwind) * share;
+}

@@ -41,3 +41,14 @@ fn mean_primitives(left: PrimitiveState, right: PrimitiveState) -> PrimitiveStat
         0.5 * (left.pressure + right.pressure),
     );
 }
+
+// The harmonic mean of ρ and the mass-weighted mean of v. At the arithmetic ones, a dense cell's
+// inertia would set the dissipation that its thin neighbour receives.
+fn contact_mean(stencil: Stencil) -> PrimitiveState {
+    let left = stencil_primitives(stencil, 1);
+    let right = stencil_primitives(stencil, 2);
+    let sum = stencil_state(stencil, 1, VALUE)[0] + stencil_state(stencil, 2, VALUE)[0];
+    let per_mass = 1.0 / sum.x;
+    let mean = mean_primitives(left, right);
+    return PrimitiveState(left.density * right.density * per_mass * 2.0, sum.yzw * per_mass, mean.field, mean.pressure);
+}

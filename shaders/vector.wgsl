@@ -32,3 +32,13 @@ fn along(components: Vec3, axis: i32) -> real {
 fn less_dot(first: real, a: Vec3, b: Vec3) -> real {
     return first - a.x * b.x - a.y * b.y - a.z * b.z;
 }
+
+// The largest of four positive values over the least.
+fn ratio_of_extremes(values: Vec4) -> real {
+    return max(max(values.x, values.y), max(values.z, values.w)) / min(min(values.x, values.y), min(values.z, values.w));
+}
+
+// `value`, within [0, 1].
+fn saturated(value: real) -> real {
+    return min(max(value, 0.0), 1.0);
+}

@@ -6,11 +6,11 @@ use super::eigen::{
     ALFVEN_WAVES, ENTROPY_WAVE, Eigensystem, FAST_WAVES, LEAST_SQUARE, NORMAL_WAVE, SLOW_WAVES,
     Waves, eigensystem, present, project, unproject,
 };
-use super::lanes::{Lanes, fma};
+use super::lanes::{Lanes, fma, ratio_of_extremes, saturate};
 use super::mhd::{Gas, PrimitiveState, total_pressure};
-use super::reconstruct::reconstruct;
+use super::reconstruct::{bounded_offset, reconstruct};
 use super::stencil::{
-    FLUX, SLOPE, SLOPE_FLUX, SPEED, STATE, Stencil, local_speed, mean_primitives,
+    FLUX, SLOPE, SLOPE_FLUX, SPEED, STATE, Stencil, contact_mean, local_speed, mean_primitives,
 };
 use super::vector::{Vector, each};
 use crate::problem::Dissipation;
@@ -22,6 +22,10 @@ const LEAST_NORMAL_SHARE: f64 = 0.15;
 /// No wave's own α is under this share of the fastest. A lower floor sharpens contacts, but lets
 /// a shock that is aligned with the grid break up into odd and even rows.
 const LEAST_WAVE_SHARE: f64 = 0.2;
+
+/// A jump is strong from these ratios of the total pressure and of the density on, and wholly so at
+/// twice them. A lower one on the density would blur ordinary contacts.
+const STRONG_RATIOS: [f64; 2] = [3.0, 10.0];
 
 /// The ε of the classic weights, and that of the Z weights over (α · the amplitude's size)².
 const CLASSIC_EPSILON: f64 = 1e-6;
@@ -41,16 +45,33 @@ pub(crate) fn face_speed<L: Lanes>(
     }
 }
 
-/// Each wave's larger |λ| in the two `cells`, but at least α·max(0.2, |P₁ − P₀|/(P₁ + P₀)).
+/// How far the face's four cells hold a strong jump, from 0 to 1.
 #[inline(always)]
-fn wave_speeds<L: Lanes>(
+fn jump_strength<L: Lanes>(stencil: &impl Stencil<L>) -> L {
+    let cells = each!(4, k => stencil.primitives(k));
+    let pressures = ratio_of_extremes(each!(4, k => total_pressure(&cells[k]).abs()));
+    let densities = ratio_of_extremes(each!(4, k => cells[k].density));
+    let strength =
+        (pressures * (1.0 / STRONG_RATIOS[0])).larger(densities * (1.0 / STRONG_RATIOS[1]));
+    saturate(strength + -1.0)
+}
+
+/// Each wave's larger |λ| in the two `cells`, but at least α·max(0.2, |ΔP|/ΣP), and with Z weights
+/// α·(Δρ/Σρ)².
+#[inline(always)]
+fn wave_speeds<L: Lanes, const Z: bool>(
     system: &Eigensystem<L>,
     cells: &[PrimitiveState<L>; 2],
     fastest: [L; 2],
     alpha: L,
 ) -> Waves<L> {
     let total = each!(2, k => total_pressure(&cells[k]).abs());
-    let jump = (total[1] - total[0]).abs() / (total[1] + total[0]);
+    let mut jump = (total[1] - total[0]).abs() / (total[1] + total[0]);
+    if Z {
+        let contrast =
+            (cells[1].density - cells[0].density) / (cells[1].density + cells[0].density);
+        jump = jump.larger(contrast * contrast);
+    }
     let least = alpha * jump.larger(alpha.constant(LEAST_WAVE_SHARE));
     let mut speeds = [least; 8];
     each!(2, cell => {
@@ -120,11 +141,12 @@ pub(crate) fn nonlinear_fluxes<L: Lanes, const Z: bool>(
         constants.gas,
         [stencil.primitives(1), stencil.primitives(2)],
     );
-    let system = eigensystem::<L, Z>(
-        &mean_primitives(&cells[0], &cells[1]),
-        gas,
-        constants.isotropic(),
-    );
+    let mean = if Z {
+        contact_mean(&cells[0], &cells[1])
+    } else {
+        mean_primitives(&cells[0], &cells[1])
+    };
+    let system = eigensystem::<L, Z>(&mean, gas, constants.isotropic());
     let alpha = face_speed(stencil, global, constants);
     let mut speeds = [alpha; 8];
     match constants.scheme.dissipation {
@@ -133,7 +155,7 @@ pub(crate) fn nonlinear_fluxes<L: Lanes, const Z: bool>(
         }
         Dissipation::Local => {}
         Dissipation::Wave => {
-            speeds = wave_speeds(
+            speeds = wave_speeds::<L, Z>(
                 &system,
                 &cells,
                 each!(2, k => stencil.summary(1 + k, SPEED)),
@@ -147,6 +169,8 @@ pub(crate) fn nonlinear_fluxes<L: Lanes, const Z: bool>(
     projections(stencil, &system, [FLUX, SLOPE_FLUX], gas, &mut fluxes);
 
     let present = [present(&states), present(&fluxes)];
+    let strength = if Z { jump_strength(stencil) } else { zero };
+    let is_bounded = Z && !strength.is_zero();
     let [mut offset, mut slope] = [[zero; 8]; 2];
     for wave in 0..8 {
         if !(present[0][wave] || present[1][wave]) {
@@ -159,11 +183,10 @@ pub(crate) fn nonlinear_fluxes<L: Lanes, const Z: bool>(
             let speed = if side == 0 { speeds[wave] } else { -speeds[wave] };
             let steps = [2 * side, 1];
             let slopes = [3 + 3 * side, 4 + side, 5 - side];
-            reconstruct::<L, Z>(
-                each!(2, k => fma(states[steps[k]][wave], speed, fluxes[steps[k]][wave])),
-                each!(3, k => fma(states[slopes[k]][wave], speed, fluxes[slopes[k]][wave])),
-                epsilon,
-            )
+            let steps = each!(2, k => fma(states[steps[k]][wave], speed, fluxes[steps[k]][wave]));
+            let slopes = each!(3, k => fma(states[slopes[k]][wave], speed, fluxes[slopes[k]][wave]));
+            let [offset, slope] = reconstruct::<L, Z>(steps, slopes, epsilon);
+            [if is_bounded { bounded_offset(offset, steps, strength) } else { offset }, slope]
         });
         offset[wave] = plus[0] - minus[0];
         slope[wave] = plus[1] + minus[1];

@@ -124,6 +124,20 @@ pub(crate) fn fma<L: Lanes>(a: L, b: impl Operand<L>, c: impl Operand<L>) -> L {
     a.mul_add(b.beside(a), c.beside(a))
 }
 
+/// `value`, within [0, 1].
+#[inline(always)]
+pub(crate) fn saturate<L: Lanes>(value: L) -> L {
+    value
+        .larger(value.constant(0.0))
+        .smaller(value.constant(1.0))
+}
+
+/// The largest of four positive values over the least.
+#[inline(always)]
+pub(crate) fn ratio_of_extremes<L: Lanes>([a, b, c, d]: [L; 4]) -> L {
+    a.larger(b).larger(c.larger(d)) / a.smaller(b).smaller(c.smaller(d))
+}
+
 /// One lane, in plain arithmetic.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Scalar<R>(pub R);

@@ -60,3 +60,17 @@ pub(crate) fn reconstruct<L: Lanes, const Z: bool>(
             ),
     ]
 }
+
+/// The `offset` of [`reconstruct`], moved by `share` to where the value's distance from the upwind
+/// cell's lies between zero and the minmod of the `steps`.
+#[inline(always)]
+pub(crate) fn bounded_offset<L: Lanes>(offset: L, steps: [L; 2], share: L) -> L {
+    let (zero, from_upwind) = (offset.constant(0.0), fma(steps[1], 0.5, offset));
+    let least = steps[0].larger(steps[1]).smaller(zero);
+    let most = steps[0].smaller(steps[1]).larger(zero);
+    fma(
+        from_upwind.larger(least).smaller(most) - from_upwind,
+        share,
+        offset,
+    )
+}

@@ -79,6 +79,21 @@ pub(crate) fn local_speed<L: Lanes>(stencil: &impl Stencil<L>) -> L {
     inner.larger(stencil.summary(0, SPEED).larger(stencil.summary(3, SPEED)))
 }
 
+/// The harmonic mean of ρ and the mass-weighted mean of v. At the arithmetic ones, a dense cell's
+/// inertia would set the dissipation that its thin neighbour receives.
+#[inline(always)]
+pub(crate) fn contact_mean<L: Lanes>(
+    left: &PrimitiveState<L>,
+    right: &PrimitiveState<L>,
+) -> PrimitiveState<L> {
+    let per_mass = (left.density + right.density).reciprocal();
+    PrimitiveState {
+        density: left.density * right.density * per_mass * 2.0,
+        velocity: each!(3, k => (left.density * left.velocity[k] + right.density * right.velocity[k]) * per_mass),
+        ..mean_primitives(left, right)
+    }
+}
+
 /// The arithmetic mean of two cells' primitives.
 #[inline(always)]
 pub(crate) fn mean_primitives<L: Lanes>(
