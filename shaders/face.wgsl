@@ -1,6 +1,6 @@
 // The fluxes of U and of its normal slope through a face. The nonlinear ones are Lax-Friedrichs
 // splitting, then a Hermite WENO reconstruction of each wave from its upwind side.
-// import stencil, stage, eigen, reconstruct, linear
+// import stencil, stage, eigen, reconstruct, linear, wind
 
 // With global dissipation, the normal field's α is the largest |vx|, but at least this share of
 // the other waves'. Without it, magnetised gas at rest is linearly unstable.
@@ -141,7 +141,9 @@ fn nonlinear_fluxes(stencil: Stencil, weight: real) -> FaceFluxes {
     let system = eigensystem(mean);
     var splitting = Splitting(system, Waves(alpha, alpha, alpha, alpha, alpha, alpha, alpha, alpha), alpha, jump_strength(stencil));
     if GLOBAL_DISSIPATION {
-        splitting.speeds[NORMAL_WAVE] = max(global_speeds(stencil.axis).y, LEAST_NORMAL_SHARE * alpha);
+        let least = max(global_speeds(stencil.axis).y, LEAST_NORMAL_SHARE * alpha);
+        // Past α, `damp_wind` takes over.
+        splitting.speeds[NORMAL_WAVE] = max(min(wind_speed(stencil), alpha), least);
     } else if WAVE_DISSIPATION {
         splitting.speeds = wave_speeds(stencil, system, alpha);
     }
@@ -169,5 +171,7 @@ fn face_fluxes(stencil: Stencil) -> FaceFluxes {
     if share < 1.0 {
         add_linear_fluxes(stencil, face_speed(stencil), 1.0 - share, &fluxes);
     }
-    return fluxes;
+    let wind = wind_speed(stencil);
+    let alpha = face_speed(stencil);
+    return FaceFluxes(damp_wind(stencil, wind, alpha, fluxes.value), damp_wind(stencil, wind, alpha, fluxes.slope));
 }

@@ -2,7 +2,9 @@
 
 use super::constants::Constants;
 use super::extrema::{Extrema, RATE_WEIGHTS};
+use super::face::AxisSpeeds;
 use super::lanes::Real;
+use super::wind::wind_weights;
 
 /// The most steps in a batch.
 pub(crate) const BATCH_STEPS: usize = 32;
@@ -102,9 +104,12 @@ impl StepControl {
         self.epoch + (self.since_epoch + share * self.dt)
     }
 
-    /// The grid's largest |v| + cf and largest |v| along `axis`.
-    pub fn global_speeds(&self, axis: usize) -> [f64; 2] {
-        [self.extrema.fast[axis], self.extrema.flow[axis]]
+    pub fn axis_speeds(&self, axis: usize, constants: &Constants) -> AxisSpeeds {
+        AxisSpeeds {
+            fastest: self.extrema.fast[axis],
+            flow: self.extrema.flow[axis],
+            wind_weights: wind_weights(axis, constants),
+        }
     }
 
     pub fn begin_step<R: Real>(&mut self, constants: &Constants) {

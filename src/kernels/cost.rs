@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use super::constants::Constants;
-use super::face::nonlinear_fluxes;
+use super::face::{AxisSpeeds, nonlinear_fluxes};
 use super::lanes::Lanes;
 use super::limiter::limited_slope;
 use super::linear::{linear_fluxes, linear_slope, roughness, transverse_inflow};
@@ -100,7 +100,12 @@ pub(crate) fn flops_per_stage(
     skips_alfven_waves: bool,
 ) -> usize {
     fn nonlinear<const Z: bool>(constants: &Constants) {
-        nonlinear_fluxes::<_, Z>(&Counter, [1.0; 2], constants);
+        let speeds = AxisSpeeds {
+            fastest: 1.0,
+            flow: 1.0,
+            wind_weights: [1.0; 3],
+        };
+        nonlinear_fluxes::<_, Z>(&Counter, speeds, constants);
         limited_slope::<_, Z>(&Counter, constants);
     }
     SKIPS_ALFVEN_WAVES.set(skips_alfven_waves);

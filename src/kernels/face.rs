@@ -13,6 +13,7 @@ use super::stencil::{
     FLUX, SLOPE, SLOPE_FLUX, SPEED, STATE, Stencil, contact_mean, local_speed, mean_primitives,
 };
 use super::vector::{Vector, each};
+use super::wind::wind_speed;
 use crate::problem::Dissipation;
 
 /// With global dissipation, the normal field's α is the largest |vx|, but at least this share of
@@ -31,16 +32,26 @@ const STRONG_RATIOS: [f64; 2] = [3.0, 10.0];
 const CLASSIC_EPSILON: f64 = 1e-6;
 const Z_EPSILON: f64 = 1e-12;
 
-/// The fastest wave's α. `global` holds the grid's largest |vx| + cf and largest |vx|.
+/// What the faces along one axis share in a stage.
+#[derive(Clone, Copy)]
+pub(crate) struct AxisSpeeds {
+    /// The grid's largest |vx| + cf.
+    pub fastest: f64,
+    /// The grid's largest |vx|.
+    pub flow: f64,
+    pub wind_weights: [f64; 3],
+}
+
+/// The fastest wave's α.
 #[inline(always)]
 pub(crate) fn face_speed<L: Lanes>(
     stencil: &impl Stencil<L>,
-    global: [f64; 2],
+    global: AxisSpeeds,
     constants: &Constants,
 ) -> L {
     let local = local_speed(stencil);
     match constants.scheme.dissipation {
-        Dissipation::Global => local.constant(global[0]),
+        Dissipation::Global => local.constant(global.fastest),
         Dissipation::Local | Dissipation::Wave => local,
     }
 }
@@ -134,7 +145,7 @@ fn projections<L: Lanes>(
 #[inline(always)]
 pub(crate) fn nonlinear_fluxes<L: Lanes, const Z: bool>(
     stencil: &impl Stencil<L>,
-    global: [f64; 2],
+    global: AxisSpeeds,
     constants: &Constants,
 ) -> [Vector<L>; 2] {
     let (gas, cells) = (
@@ -151,7 +162,11 @@ pub(crate) fn nonlinear_fluxes<L: Lanes, const Z: bool>(
     let mut speeds = [alpha; 8];
     match constants.scheme.dissipation {
         Dissipation::Global => {
-            speeds[NORMAL_WAVE] = alpha * (global[1] / global[0]).max(LEAST_NORMAL_SHARE)
+            let least = alpha * (global.flow / global.fastest).max(LEAST_NORMAL_SHARE);
+            // Past α, `damp_wind` takes over.
+            speeds[NORMAL_WAVE] = wind_speed(stencil, global.wind_weights)
+                .smaller(alpha)
+                .larger(least);
         }
         Dissipation::Local => {}
         Dissipation::Wave => {

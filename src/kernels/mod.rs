@@ -32,3 +32,4 @@ pub(crate) mod tracer;
 pub(crate) mod update;
 pub(crate) mod vector;
 pub(crate) mod weights;
+pub(crate) mod wind;

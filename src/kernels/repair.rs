@@ -12,6 +12,7 @@ use super::positivity::{
 use super::stencil::{ROUGHNESS, STATE, SUMMARY, Stencil};
 use super::update::{StageWeights, stage_sum};
 use super::vector::{ENERGY, Vector, each};
+use super::wind::{damp_wind, wind_speed};
 use crate::problem::Weights;
 
 /// A cell's mark, then those across its lower and upper face along each axis.
@@ -61,16 +62,22 @@ fn high_order_flux<R: Real>(
     control: &StepControl,
     constants: &Constants,
 ) -> Vector<Scalar<R>> {
-    let global = control.global_speeds(axis);
+    let global = control.axis_speeds(axis, constants);
+    let alpha = face_speed(stencil, global, constants);
     let [mut flux, _] = match constants.scheme.weights {
         Weights::Classic => nonlinear_fluxes::<_, false>(stencil, global, constants),
         Weights::Z => nonlinear_fluxes::<_, true>(stencil, global, constants),
     };
     if constants.scheme.linear_path {
-        let alpha = face_speed(stencil, global, constants);
         let linear = Vector(each!(8, k => linear_fluxes(stencil, k, alpha)[0]));
         flux = mix_paths(linear, flux, face_roughness(stencil));
     }
+    damp_wind(
+        stencil,
+        wind_speed(stencil, global.wind_weights),
+        alpha,
+        &mut flux,
+    );
     if constants.shape.cleaning {
         clean_face(stencil, control.cleaning_speed, &mut flux);
     }

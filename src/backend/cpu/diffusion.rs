@@ -6,10 +6,7 @@ use super::stage::{StageSetting, Strip};
 use super::sweep::{Scratch, Tile};
 use crate::kernels::diffusion::{diffusive_flux, diffusive_parts};
 use crate::kernels::lanes::Lanes;
-use crate::kernels::vector::{Vector, each};
-
-/// The axes that turn into x, y and z as seen along each axis.
-const TURNED_AXES: [[usize; 3]; 3] = [[0, 1, 2], [1, 0, 2], [2, 1, 0]];
+use crate::kernels::vector::{TURNED_AXES, Vector, each};
 
 pub(super) fn diffuse_tile<L: Lanes>(
     token: L::Token,

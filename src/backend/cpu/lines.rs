@@ -19,6 +19,7 @@ use crate::kernels::stencil::{
     FLUX, PSI, ROUGHNESS, SLOPE, SLOPE_FLUX, STATE, SUMMARY, Stencil, summarize,
 };
 use crate::kernels::vector::{ENERGY, NORMAL_FIELD, TURN, Vector, each};
+use crate::kernels::wind::{damp_wind, wind_speed};
 
 /// The widest strip: all its lines fit a core's second-level cache.
 pub(super) const fn strip_width<R>() -> usize {
@@ -261,7 +262,10 @@ pub(super) fn linear_line<L: Lanes>(
     faces: &mut [L::Real],
     upcoming: Upcoming<L::Real>,
 ) {
-    let (constants, global) = (line.constants, line.control.global_speeds(line.axis));
+    let (constants, global) = (
+        line.constants,
+        line.control.axis_speeds(line.axis, line.constants),
+    );
     L::specialised(
         token,
         #[inline(always)]
@@ -292,7 +296,7 @@ pub(super) fn linear_line<L: Lanes>(
 }
 
 /// Completes the `faces` that [`linear_line`] may have begun: the nonlinear fluxes, wherever a register has
-/// a rough face, and then the cleaning.
+/// a rough face, and then the damping of winds and the cleaning.
 #[inline(never)]
 pub(super) fn nonlinear_line<L: Lanes, const Z: bool>(
     token: L::Token,
@@ -300,7 +304,10 @@ pub(super) fn nonlinear_line<L: Lanes, const Z: bool>(
     faces: &mut [L::Real],
     upcoming: Upcoming<L::Real>,
 ) {
-    let (constants, global) = (line.constants, line.control.global_speeds(line.axis));
+    let (constants, global) = (
+        line.constants,
+        line.control.axis_speeds(line.axis, line.constants),
+    );
     L::specialised(
         token,
         #[inline(always)]
@@ -325,6 +332,20 @@ pub(super) fn nonlinear_line<L: Lanes, const Z: bool>(
                     fluxes = each!(2, part => mix_paths(load(token, faces, pitch, part), fluxes[part], share));
                 }
                 each!(2, part => store(fluxes[part], faces, pitch, part));
+            }
+            for column in columns::<L>(line.count) {
+                let stencil = Windows::<L, 4>::at(token, cells, column);
+                let wind = wind_speed(&stencil, global.wind_weights);
+                let alpha = face_speed(&stencil, global, constants);
+                if wind.if_below(alpha, wind.constant(0.0), wind).is_zero() {
+                    continue;
+                }
+                let faces = window_mut::<L>(faces, column);
+                for part in [FACE_VALUE, FACE_NORMAL] {
+                    let mut flux = load::<L>(token, faces, pitch, part);
+                    damp_wind(&stencil, wind, alpha, &mut flux);
+                    store(flux, faces, pitch, part);
+                }
             }
             if constants.shape.cleaning {
                 for column in columns::<L>(line.count) {

@@ -38,6 +38,7 @@ const FILES: &[(&str, &str)] = embed![
     "update",
     "vector",
     "weights",
+    "wind",
 ];
 
 /// The storage buffers, by their `@binding` numbers. Binding 0 is the uniform job.

@@ -1,0 +1,30 @@
+// Damps the divergence that a fast wind across the field drives.
+//
+// A divergence that is odd-even along an axis is driven at the wind's speed, but the fluxes damp
+// it only at that axis's own α. So the normal field's α has a floor.
+// import stencil
+
+// The floor, as a share of the velocity's largest component.
+const WIND_SHARE: real = 0.5;
+
+// What each component of the velocity, as seen along `axis`, counts for in the floor. One along
+// longer cells counts for less, or the floor would outrun the time step.
+fn wind_weights(axis: i32) -> Vec3 {
+    let per_cell = turned_components(PER_CELL, axis);
+    return min(per_cell / per_cell.x, Vec3(1.0)) * WIND_SHARE;
+}
+
+// The least α of the normal field, at the two cells' mass-weighted velocity.
+fn wind_speed(stencil: Stencil) -> real {
+    let sums = stencil_state(stencil, 1, VALUE)[0] + stencil_state(stencil, 2, VALUE)[0];
+    let across = abs(sums.zw) * wind_weights(stencil.axis).yz;
+    return max(across.x, across.y) / sums.x;
+}
+
+// Raises the normal field's α from `alpha` to `wind`, in a flux of U or of its slope. The flux of
+// Bx is all dissipation, so it only grows in proportion. That of E follows, to leave p alone.
+fn damp_wind(stencil: Stencil, wind: real, alpha: real, given: Vector) -> Vector {
+    let extra = given[1].x * max(wind / alpha - 1.0, 0.0);
+    let field = 0.5 * (stencil_state(stencil, 1, VALUE)[1].x + stencil_state(stencil, 2, VALUE)[1].x);
+    return Vector(given[0], Vec4(given[1].x + extra, given[1].yz, given[1].w + field * extra));
+}
