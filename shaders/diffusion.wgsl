@@ -2,7 +2,7 @@
 //
 //     momentum: −ρν (∇v + ∇vᵀ − ⅔ ∇·v I)      B: −η (∇B − ∇Bᵀ)
 //     energy:   v·(momentum flux) + B·(B flux) − κρ ∇(p/ρ)
-// import block, mhd, functions
+// import block, mhd, functions, walls
 
 // Of a cell as seen along an axis. The diffusing quantities q are (0, v, B, p/ρ).
 struct DiffusiveParts {
@@ -77,7 +77,8 @@ fn diffusive_inflow(place: vec3i, axis: i32) -> Vector {
     if is_active(axis) {
         // One loop, so that both cells of a face find its flux by the same instructions.
         for (var side = 0; side < rolled(2); side++) {
-            inflow += diffusive_flux(place + (side - 1) * unit(axis), axis) * real(1 - 2 * side);
+            let through = diffusive_flux(place + (side - 1) * unit(axis), axis);
+            inflow += closed_flux(through, cell_index(place), 2 * axis + side) * real(1 - 2 * side);
         }
     }
     return turned(inflow, axis) * along(PER_CELL, axis);

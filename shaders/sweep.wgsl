@@ -1,7 +1,7 @@
 // One Runge-Kutta stage in one dispatch. A workgroup does LAYERS tiles of cells, one behind the
 // other along z, with a thread for each face. Each axis adds its part of the Euler step to the
 // output, which keeps it out of the registers, and `finish` turns that sum into the stage's result.
-// import stage, face, limiter, cleaning, forcing, positivity, counts
+// import stage, face, limiter, cleaning, forcing, positivity, counts, walls
 
 // For the tile and its halo along one axis: F(U), F'(U)s and, in a plane, F'(U)W. Then the fluxes
 // through the tile's faces take their place; and then, in 3D, the two F'(U)W.
@@ -155,7 +155,9 @@ fn add_inflow(around: Stencil, within: vec3i) {
     let lower = flattened(within, TILE + unit(axis));
     let upper = lower + flattened(unit(axis), TILE + unit(axis));
     add_to_output(cell, 1 + axis, (read_shared(lower, SLOPE) - read_shared(upper, SLOPE)) * rate(axis) + limited, axis);
-    add_to_output(cell, 0, (read_shared(lower, VALUE) - read_shared(upper, VALUE)) * rate(axis), axis);
+    let entering = closed_flux(read_shared(lower, VALUE), cell, 2 * axis);
+    let leaving = closed_flux(read_shared(upper, VALUE), cell, 2 * axis + 1);
+    add_to_output(cell, 0, (entering - leaving) * rate(axis), axis);
     if PSI >= 0 {
         let at = scalar_at(cell, OUTPUT, PSI);
         var change = (psi_fluxes[lower] - psi_fluxes[upper]) * rate(axis);
@@ -165,8 +167,8 @@ fn add_inflow(around: Stencil, within: vec3i) {
         scalars[at] = change;
     }
     if MASS_FLUXES >= 0 {
-        scalars[work_at(cell, MASS_FLUXES + 2 * axis)] = read_shared(lower, VALUE)[0].x;
-        scalars[work_at(cell, MASS_FLUXES + 2 * axis + 1)] = read_shared(upper, VALUE)[0].x;
+        scalars[work_at(cell, MASS_FLUXES + 2 * axis)] = entering[0].x;
+        scalars[work_at(cell, MASS_FLUXES + 2 * axis + 1)] = leaving[0].x;
     }
 }
 

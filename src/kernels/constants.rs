@@ -1,7 +1,7 @@
 //! What stays the same through a run. The shaders get these as compile-time constants.
 
 use super::mhd::Gas;
-use crate::problem::{Scheme, StateShape};
+use crate::problem::{Problem, Scheme, StateShape};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Constants {
@@ -9,6 +9,8 @@ pub(crate) struct Constants {
     pub scheme: Scheme,
     pub shape: StateShape,
     pub planes: WorkPlanes,
+    /// Of the whole grid.
+    pub cells: [usize; 3],
     /// Whether anything can vary along each axis; the others are skipped.
     pub active: [bool; 3],
     /// Δx over each axis's cell size, and zero for a skipped axis. Lengths are measured in Δx.
@@ -47,6 +49,8 @@ impl Constants {
 pub(crate) struct WorkPlanes {
     /// The positivity limiter's.
     pub marks: Option<usize>,
+    /// What each of the cell's faces lets through, where there are walls or one-way sides.
+    pub face_kinds: Option<usize>,
     /// The rate of U from diffusion: a vector.
     pub diffusion: Option<usize>,
     /// The driving acceleration's three components, then their slopes along each axis.
@@ -61,11 +65,9 @@ pub(crate) struct WorkPlanes {
 }
 
 impl WorkPlanes {
-    pub fn new(
-        shape: StateShape,
-        positivity: bool,
-        [diffusion, driving, equilibrium]: [bool; 3],
-    ) -> Self {
+    pub fn new(problem: &Problem) -> Self {
+        let (shape, physics) = (problem.shape(), &problem.physics);
+        let equilibrium = problem.conditions.has_equilibrium();
         let mut count = 0;
         let mut take = |needed: bool, planes: usize| {
             needed.then(|| {
@@ -74,9 +76,10 @@ impl WorkPlanes {
             })
         };
         Self {
-            marks: take(positivity, 1),
-            diffusion: take(diffusion, 8),
-            driving: take(driving, 3 * shape.vectors()),
+            marks: take(problem.scheme.positivity, 1),
+            face_kinds: take(problem.has_closed_faces(), 1),
+            diffusion: take(physics.has_diffusion(), 8),
+            driving: take(physics.driving.is_some(), 3 * shape.vectors()),
             mass_fluxes: take(shape.tracers > 0, 2 * shape.axes),
             steady_rate: take(equilibrium, shape.first_scalar() + 1),
             steady_limiting: take(equilibrium, 8 * shape.axes),

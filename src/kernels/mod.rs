@@ -31,5 +31,6 @@ pub(crate) mod totals;
 pub(crate) mod tracer;
 pub(crate) mod update;
 pub(crate) mod vector;
+pub(crate) mod walls;
 pub(crate) mod weights;
 pub(crate) mod wind;

@@ -12,6 +12,7 @@ use super::positivity::{
 use super::stencil::{ROUGHNESS, STATE, SUMMARY, Stencil};
 use super::update::{StageWeights, stage_sum};
 use super::vector::{ENERGY, Vector, each};
+use super::walls::{FaceKind, closed_flux};
 use super::wind::{damp_wind, wind_speed};
 use crate::problem::Weights;
 
@@ -35,6 +36,7 @@ pub(crate) struct Neighbourhood<R> {
     /// Along each active axis.
     pub lines: [Option<CellLine<R>>; 3],
     pub marks: Marks,
+    pub face_kinds: [FaceKind; 6],
     pub old: Vector<Scalar<R>>,
     /// The rate of U from all but the ideal fluxes.
     pub forcing: Vector<Scalar<R>>,
@@ -109,8 +111,12 @@ pub(crate) fn repair_cell<R: Real>(
         }
         for (side, inwards) in [1.0, -1.0].into_iter().enumerate() {
             let face = 2 * axis + side;
-            let first_order = low_order_flux(cells[side + 1][STATE], cells[side + 2][STATE], gas);
-            let excess = high_order_flux(&&cells[side..], axis, control, constants) - first_order;
+            let [first_order, high_order] = [
+                low_order_flux(cells[side + 1][STATE], cells[side + 2][STATE], gas),
+                high_order_flux(&&cells[side..], axis, control, constants),
+            ]
+            .map(|flux| closed_flux(flux, around.face_kinds[face], side, cells[2][STATE], gas));
+            let excess = high_order - first_order;
             let theta = theta_of(marks[0], pass).min(theta_of(marks[1 + face], pass));
             let flux = excess.fma(theta, first_order);
             let rate = inwards * dt * constants.per_cell[axis];

@@ -55,6 +55,23 @@ impl Problem {
         active
     }
 
+    /// Whether any part of a side is a wall, or lets nothing in.
+    pub fn has_closed_faces(&self) -> bool {
+        let is_closed = |side: Side| {
+            self.grid.cells_on(side).any(|cell| {
+                !matches!(
+                    self.conditions.boundary(side, cell),
+                    Boundary::Outflow | Boundary::Fixed
+                )
+            })
+        };
+        let periodic = self.periodic_shifts();
+        (0..self.grid.dimensions)
+            .filter(|&axis| periodic[axis].is_none())
+            .flat_map(Side::both)
+            .any(|side| self.grid.cell_count() > MOST_EXAMINED_CELLS || is_closed(side))
+    }
+
     pub fn shape(&self) -> StateShape {
         let active_count = self
             .active_axes()

@@ -25,6 +25,7 @@ mod stepping;
 mod tests;
 mod totals;
 mod units;
+mod walls;
 
 pub(crate) use self::band::{Band, BandFormat};
 pub(crate) use self::benchmark::{Benchmark, benchmark};

@@ -115,16 +115,6 @@ pub(super) fn step_warnings(
     warnings
 }
 
-fn work_planes(problem: &Problem) -> WorkPlanes {
-    let physics = &problem.physics;
-    let extras = [
-        physics.has_diffusion(),
-        physics.driving.is_some(),
-        problem.conditions.has_equilibrium(),
-    ];
-    WorkPlanes::new(problem.shape(), problem.scheme.positivity, extras)
-}
-
 fn extrema_of(values: &[f64], limits: [f64; 2], constants: &Constants) -> Extrema {
     let state = Vector(std::array::from_fn(|k| Scalar(values[k])));
     bytemuck::cast(cell_extrema(state, limits.map(Scalar), constants).map(Scalar::get))
@@ -145,7 +135,7 @@ impl Plan {
         options: &Options,
         world: &World,
     ) -> Result<Self> {
-        let (grid, shape, planes) = (&problem.grid, problem.shape(), work_planes(problem));
+        let (grid, shape, planes) = (&problem.grid, problem.shape(), WorkPlanes::new(problem));
         let (active, slots) = (problem.active_axes(), slot_count(problem.scheme.integrator));
         let limits = hardware.block_limits::<R>(shape, slots, planes, world);
         let plan = || {
@@ -287,7 +277,8 @@ impl Plan {
             gas: converter.gas,
             scheme: problem.scheme,
             shape: converter.shape,
-            planes: work_planes(problem),
+            planes: WorkPlanes::new(problem),
+            cells: grid.cells,
             active,
             per_cell: per_axis(&|axis| grid.spacing(0) / grid.spacing(axis)),
             step_cost: cfl.map(|cfl| {

@@ -105,6 +105,7 @@ impl Simulation {
             warnings: Vec::new(),
             failure: None,
         };
+        simulation.write_face_kinds();
         if problem.conditions.has_equilibrium() {
             simulation.balance_equilibrium()?;
         }

@@ -4,6 +4,7 @@ use super::block::{load, load_along, store, store_along};
 use super::lines::{Windows, pitch, window_mut};
 use super::stage::{StageSetting, Strip};
 use super::sweep::{Scratch, Tile};
+use super::walls::close_faces;
 use crate::kernels::diffusion::{diffusive_flux, diffusive_parts};
 use crate::kernels::lanes::Lanes;
 use crate::kernels::vector::{TURNED_AXES, Vector, each};
@@ -45,6 +46,7 @@ pub(super) fn diffuse_tile<L: Lanes>(
                 strip.count + 1,
                 &mut scratch.x_faces,
             );
+            each!(2, side => close_faces(&strip, 0, side, &mut scratch.x_faces[side..]));
             add_inflow(
                 &mut strip,
                 0,
@@ -80,6 +82,7 @@ fn march<L: Lanes>(
             );
         }
     }
+    each!(2, side => close_faces(strip, axis, side, &mut scratch.row_faces[side]));
     add_inflow(
         strip,
         axis,

@@ -18,6 +18,7 @@ mod repair;
 mod stage;
 mod sweep;
 mod tracers;
+mod walls;
 mod workers;
 
 pub(crate) use self::block::block_bytes;

@@ -14,6 +14,7 @@ use crate::kernels::positivity::{
 use crate::kernels::repair::{Marks, Neighbourhood, RepairedCell, needs_repair, repair_cell};
 use crate::kernels::stencil::cell_parts;
 use crate::kernels::vector::{ENERGY, Vector};
+use crate::kernels::walls::FaceKind;
 
 /// The cells that a thread takes at a time.
 const CHUNK: usize = 32;
@@ -76,11 +77,14 @@ fn neighbourhood<R: Real>(
         cell_parts(state, slope, Scalar(psi), constants.gas).0
     };
     let forcing = Forcing::new(strip, sources).map(|forcing| forcing.rate(0, 0).0);
+    let kinds = constants.planes.face_kinds;
+    let kinds = kinds.map_or(0.0, |plane| strip.planes(plane, 1, 0, 0)[0].into());
     Neighbourhood {
         lines: [0, 1, 2].map(|axis| {
             constants.active[axis].then(|| [-2, -1, 0, 1, 2].map(|offset| parts(axis, offset)))
         }),
         marks,
+        face_kinds: std::array::from_fn(|face| FaceKind::unpacked(kinds, face)),
         old: load((), strip.input(0, 0), pitch, 0),
         forcing: forcing.unwrap_or(Vector::splat(Scalar(R::zeroed()))),
         saved: load((), strip.saved(), pitch, 0),

@@ -92,6 +92,10 @@ impl<'a, L: Lanes> Strip<'a, L> {
         self.arrays.input.addressing.pitch
     }
 
+    pub fn first_in_grid(&self) -> Place {
+        [0, 1, 2].map(|axis| self.place[axis] + self.arrays.corner[axis] as isize)
+    }
+
     fn columns(&self) -> usize {
         self.count.next_multiple_of(L::WIDTH)
     }
@@ -170,8 +174,7 @@ impl<'a, L: Lanes> Strip<'a, L> {
         out: &mut [L::Real],
         out_pitch: usize,
     ) {
-        let first = shifted(self.place, axis, offset);
-        let first = [0, 1, 2].map(|axis| first[axis] + self.arrays.corner[axis] as isize);
+        let first = shifted(self.first_in_grid(), axis, offset);
         let time = self
             .setting
             .control

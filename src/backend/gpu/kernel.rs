@@ -37,6 +37,7 @@ const FILES: &[(&str, &str)] = embed![
     "tracer",
     "update",
     "vector",
+    "walls",
     "weights",
     "wind",
 ];

@@ -107,6 +107,7 @@ fn layout_constants(
         ("FIRST_TRACER", shape.tracer(0).to_string()),
         ("SLOTS", slots.to_string()),
         ("MARKS", place(planes.marks)),
+        ("FACE_KINDS", place(planes.face_kinds)),
         ("DIFFUSION", place(planes.diffusion)),
         ("DRIVING", place(planes.driving)),
         ("MASS_FLUXES", place(planes.mass_fluxes)),

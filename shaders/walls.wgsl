@@ -1,0 +1,42 @@
+// What may not pass through a side. These fluxes are set, rather than left to the ghosts'
+// symmetry: neither a no-slip mirror nor one under gravity is a symmetry of the equations.
+// import block, mhd
+
+// The kinds of face. A cell's work plane holds those of all its faces, KIND_BITS for each.
+const KIND_BITS = 3;
+const OPEN_FACE = 0u;
+const ONE_WAY_FACE = 1u;
+// A wall has the first of these bits, and may have the others.
+const WALL = 4u;
+const SLIPS = 2u;
+const CONDUCTS = 1u;
+
+// Faces count the lower and then the upper one along each axis.
+fn face_kind(cell: i32, face: i32) -> u32 {
+    if FACE_KINDS < 0 {
+        return OPEN_FACE;
+    }
+    return (u32(scalars[work_at(cell, FACE_KINDS)]) >> u32(KIND_BITS * face)) % (1u << u32(KIND_BITS));
+}
+
+fn is_wall(kind: u32) -> bool {
+    return (kind & WALL) != 0u;
+}
+
+// What is left of a flux of U, as seen along its axis, through a `face` of `cell`.
+fn closed_flux(given: Vector, cell: i32, face: i32) -> Vector {
+    let kind = face_kind(cell, face);
+    let mass = given[0].x;
+    if is_wall(kind) {
+        let stress = select(given[0].zw, Vec2(), (kind & SLIPS) != 0u);
+        let induction = select(given[1].yz, Vec2(), (kind & CONDUCTS) != 0u);
+        return Vector(Vec4(0.0, given[0].y, stress), Vec4(given[1].x, induction, 0.0));
+    }
+    if kind == ONE_WAY_FACE && mass * real(1 - 2 * (face % 2)) > 0.0 {
+        // What the forbidden mass would have carried stays out with it.
+        let at = primitives(turned(read_input(cell, 0), face / 2));
+        let energy = at.pressure / at.density * (GAMMA / PRESSURE_PER_HEAT) + 0.5 * dot(at.velocity, at.velocity);
+        return Vector(Vec4(0.0, given[0].y, given[0].zw - at.velocity.yz * mass), Vec4(given[1].xyz, given[1].w - energy * mass));
+    }
+    return given;
+}

@@ -1,0 +1,46 @@
+//! Closes the faces of a strip that lie in a wall or a one-way side.
+
+use std::ops::Range;
+
+use super::block::{load, load_along, store};
+use super::lines::pitch;
+use super::stage::Strip;
+use crate::kernels::lanes::{Lanes, Scalar};
+use crate::kernels::walls::{FaceKind, closed_flux};
+
+/// The strip's columns whose lower (`side` 0) or upper face along `axis` lies in a side of the grid.
+fn columns_on_side<L: Lanes>(strip: &Strip<L>, axis: usize, side: usize) -> Range<usize> {
+    let edge = side * (strip.setting.constants.cells[axis] - 1);
+    let distance = edge as isize - strip.first_in_grid()[axis];
+    match axis {
+        0 if (0..strip.count as isize).contains(&distance) => {
+            distance as usize..distance as usize + 1
+        }
+        1 | 2 if distance == 0 => 0..strip.count,
+        _ => 0..0,
+    }
+}
+
+/// `faces` is a line of the fluxes of U through the strip's lower (`side` 0) or upper faces.
+pub(super) fn close_faces<L: Lanes>(
+    strip: &Strip<L>,
+    axis: usize,
+    side: usize,
+    faces: &mut [L::Real],
+) {
+    let constants = strip.setting.constants;
+    let Some(plane) = constants.planes.face_kinds else {
+        return;
+    };
+    let (kinds, cells) = (strip.planes(plane, 1, 0, 0), strip.input(0, 0));
+    for column in columns_on_side(strip, axis, side) {
+        let flux = closed_flux(
+            load::<Scalar<L::Real>>((), &faces[column..], pitch::<L::Real>(), 0),
+            FaceKind::unpacked(kinds[column].into(), 2 * axis + side),
+            side,
+            load_along((), &cells[column..], strip.pitch(), 0, axis),
+            constants.gas,
+        );
+        store(flux, &mut faces[column..], pitch::<L::Real>(), 0);
+    }
+}

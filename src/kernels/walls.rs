@@ -1,0 +1,71 @@
+//! What may not pass through a side. These fluxes are set, rather than left to the ghosts'
+//! symmetry: neither a no-slip mirror nor one under gravity is a symmetry of the equations.
+
+use super::lanes::{Real, Scalar};
+use super::mhd::{Gas, primitives};
+use super::vector::{DENSITY, ENERGY, NORMAL_FIELD, NORMAL_MOMENTUM, Vector, dot};
+use crate::problem::Boundary;
+
+/// What a face lets through, as bits. A cell's work plane holds those of all its faces.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct FaceKind(u32);
+
+const KIND_BITS: usize = 3;
+const WALL: u32 = 4;
+const SLIPS: u32 = 2;
+const CONDUCTS: u32 = 1;
+
+impl FaceKind {
+    pub const OPEN: Self = Self(0);
+    pub const ONE_WAY: Self = Self(1);
+
+    pub fn of(boundary: Boundary) -> Self {
+        let wall = |slip: bool| WALL | if slip { SLIPS } else { 0 };
+        match boundary {
+            Boundary::Reflect { slip } => Self(wall(slip) | CONDUCTS),
+            Boundary::Symmetry { slip } => Self(wall(slip)),
+            Boundary::OneWayOutflow => Self::ONE_WAY,
+            Boundary::Periodic { .. } | Boundary::Outflow | Boundary::Fixed => Self::OPEN,
+        }
+    }
+
+    /// Its term of a cell's number. Faces count the lower and then the upper one along each axis.
+    pub fn packed(self, face: usize) -> f64 {
+        f64::from(self.0 << (KIND_BITS * face))
+    }
+
+    pub fn unpacked(kinds: f64, face: usize) -> Self {
+        Self((kinds as u32 >> (KIND_BITS * face)) % (1 << KIND_BITS))
+    }
+
+    pub fn is_wall(self) -> bool {
+        self.0 & WALL != 0
+    }
+}
+
+/// What is left of a `flux` of U through the lower (`side` 0) or upper face of the cell `inner`.
+pub(crate) fn closed_flux<R: Real>(
+    mut flux: Vector<Scalar<R>>,
+    kind: FaceKind,
+    side: usize,
+    inner: Vector<Scalar<R>>,
+    gas: Gas,
+) -> Vector<Scalar<R>> {
+    let (zero, mass) = (Scalar::new(0.0), flux.density());
+    if kind.is_wall() {
+        (flux.0[DENSITY], flux.0[ENERGY]) = (zero, zero);
+        for (bit, normal) in [(SLIPS, NORMAL_MOMENTUM), (CONDUCTS, NORMAL_FIELD)] {
+            if kind.0 & bit != 0 {
+                flux.0[normal + 1..normal + 3].fill(zero);
+            }
+        }
+    } else if kind == FaceKind::ONE_WAY && mass.get() * [1.0, -1.0][side] > 0.0 {
+        // What the forbidden mass would have carried stays out with it.
+        let at = primitives(inner, gas);
+        let ([_, vy, vz], one) = (at.velocity, Scalar::new(1.0));
+        let enthalpy = at.pressure / at.density * (gas.gamma / gas.pressure_per_heat());
+        let energy = enthalpy + dot(at.velocity, at.velocity) * 0.5;
+        flux = flux - Vector::new(one, [zero, vy, vz], [zero; 3], energy) * mass;
+    }
+    flux
+}
