@@ -1,5 +1,5 @@
 // Fills the ghost cells of a link, a thread for each. The state is bound as the output.
-// import block, halt, positivity, functions
+// import block, halt, positivity, functions, strata
 
 // `rule` holds four sets of bits, which `GhostRule` in the twin describes.
 struct Ghost {
@@ -104,6 +104,9 @@ fn exchange_cells(@builtin(global_invocation_id) id: vec3u) {
     for (var value = FIRST_SCALAR; value < VALUES; value++) {
         let buffered = number * VALUES + value;
         move_scalar(scalar_at(source, OUTPUT, value), buffered, scalar_at(cell, OUTPUT, value), scalar_parity(ghost.rule, value));
+    }
+    if HAS_GRAVITY && job.direction != PACK {
+        stratify(ghost.place, ghost.rule >> u32(MIRRORED), ghost.rule >> u32(FLATTENED));
     }
 }
 

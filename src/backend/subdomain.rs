@@ -71,6 +71,8 @@ pub(crate) mod inputs {
 pub(crate) struct CellFormulas {
     /// The rates of the three momenta and the energy, then of their slopes along each axis.
     pub sources: Option<Program>,
+    /// The part of gravity that varies, at half the indices that it is given.
+    pub side_gravity: Option<Program>,
     /// ν, η and κ.
     pub diffusivities: Option<Program>,
     /// The largest diffusivity, and the rate at which sources change the cell.
@@ -82,6 +84,10 @@ pub(crate) struct CellFormulas {
 }
 
 impl CellFormulas {
+    pub fn has_gravity(&self, constants: &Constants) -> bool {
+        constants.gravity != [0.0; 3] || self.side_gravity.is_some()
+    }
+
     pub fn total_count(&self) -> usize {
         TOTALS + self.integrands.as_ref().map_or(0, Program::result_count)
     }

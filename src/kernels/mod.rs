@@ -25,6 +25,7 @@ pub(crate) mod positivity;
 pub(crate) mod reconstruct;
 pub(crate) mod repair;
 pub(crate) mod stencil;
+pub(crate) mod strata;
 #[cfg(test)]
 mod tests;
 pub(crate) mod totals;

@@ -5,7 +5,7 @@ use crate::backend::{CellFormulas, inputs};
 use crate::formula::{Binary, Graph, Node, Program, Scaled, Unary};
 use crate::kernels::constants::Constants;
 use crate::kernels::vector::{DENSITY, ENERGY, NORMAL_FIELD, NORMAL_MOMENTUM};
-use crate::problem::{BX, PRESSURE, Problem, RHO, SideFormulas, VX, variables};
+use crate::problem::{BX, Grid, PRESSURE, Problem, RHO, SideFormulas, VX, variables};
 
 /// An acceleration a counts as a rate of this times √(a/Δ), which keeps gas that starts from rest
 /// from falling through more than half a cell in a step.
@@ -48,6 +48,7 @@ pub(super) fn compile(problem: &Problem, units: &Units, constants: &Constants) -
             .and_then(|parts| compiler.graph.value(parts[axis]))
             .unwrap_or(0.0)
     });
+    let side_gravity = compiler.side_gravity();
     let sources = compiler.source_terms(gravity);
     let diffusivities = physics
         .diffusivities
@@ -74,6 +75,7 @@ pub(super) fn compile(problem: &Problem, units: &Units, constants: &Constants) -
     };
     let formulas = CellFormulas {
         sources: unless_zero(&rates),
+        side_gravity: unless_zero(&side_gravity),
         diffusivities: physics
             .has_diffusion()
             .then(|| Program::new(graph, &diffusivities)),
@@ -93,6 +95,16 @@ pub(super) fn compile(problem: &Problem, units: &Units, constants: &Constants) -
 
 fn value_of(graph: &mut Graph, value: usize) -> Node {
     graph.variable(inputs::FIRST_VALUE + value)
+}
+
+/// The position at `index` along `axis`, and the unit that it is in.
+fn coordinate(graph: &mut Graph, grid: &Grid, axis: usize, index: Node) -> (Node, f64) {
+    let reach = grid.lower[axis].abs().max(grid.upper[axis].abs());
+    let parts = [
+        graph.times(index, grid.spacing(axis) / reach),
+        graph.constant(grid.centre(axis, 0) / reach),
+    ];
+    (graph.sum(parts), reach)
 }
 
 /// ρ|v|²/2 + |B|²/2.
@@ -125,13 +137,8 @@ impl<'a> Compiler<'a> {
 
         let mut terms = Vec::new();
         for axis in 0..3 {
-            let reach = grid.lower[axis].abs().max(grid.upper[axis].abs());
             let index = graph.variable(axis);
-            let parts = [
-                graph.times(index, grid.spacing(axis) / reach),
-                graph.constant(grid.centre(axis, 0) / reach),
-            ];
-            terms.push((graph.sum(parts), reach));
+            terms.push(coordinate(&mut graph, grid, axis, index));
         }
         terms.push((graph.variable(inputs::TIME), units.time(grid)));
         terms.extend(primitives.into_iter().zip(units.primitives()));
@@ -170,6 +177,42 @@ impl<'a> Compiler<'a> {
             .graph
             .import(&self.problem.physics.graph, formula, &self.variables);
         self.graph.in_unit(term, unit)
+    }
+
+    /// As [`Self::import`], at other `indices` than the cell's own.
+    fn import_at(&mut self, indices: [Node; 3], formula: Node, unit: f64) -> Node {
+        let mut variables = self.variables.clone();
+        for (axis, index) in indices.into_iter().enumerate() {
+            let (position, reach) = coordinate(&mut self.graph, &self.problem.grid, axis, index);
+            variables[axis] = self.graph.scaled(position, reach);
+        }
+        let term = self
+            .graph
+            .import(&self.problem.physics.graph, formula, &variables);
+        self.graph.in_unit(term, unit)
+    }
+
+    /// `component` of gravity, unless it is uniform and so needs no formula.
+    fn varying_part(&mut self, component: Node) -> Node {
+        match self.graph.value(component) {
+            Some(_) => self.graph.constant(0.0),
+            None => component,
+        }
+    }
+
+    /// At half the indices, so that it can be had on a face. In a disc's midplane it must vanish.
+    fn side_gravity(&mut self) -> [Node; 3] {
+        let Some(gravity) = self.problem.physics.gravity else {
+            return [self.graph.constant(0.0); 3];
+        };
+        let indices = [0, 1, 2].map(|axis| {
+            let doubled = self.graph.variable(axis);
+            self.graph.times(doubled, 0.5)
+        });
+        gravity.map(|component| {
+            let component = self.import_at(indices, component, self.acceleration_unit());
+            self.varying_part(component)
+        })
     }
 
     fn import_or_zero(&mut self, formula: Option<Node>, unit: f64) -> Node {

@@ -233,8 +233,9 @@ impl<L: Lanes> Device for Cpu<L> {
                 let (array, first) = array_of(&mut self.blocks[target], halo, constants);
                 link.unpack(array, first, halo, constants);
             }
-            if let Halo::Cells { slot, .. } = halo {
-                link.stop_inflow(&mut self.blocks[target].slots[slot], constants);
+            if let Halo::Cells { slot, time } = halo {
+                let (state, time) = ((&mut self.blocks[target], slot), self.control.time_at(time));
+                link.adjust_ghosts(state, time, constants, &self.formulas);
             }
         }
     }

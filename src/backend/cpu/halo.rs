@@ -2,15 +2,16 @@
 
 use std::collections::HashMap;
 
-use super::block::{Block, CellArray, Place, SharedArray, shifted};
+use super::block::{Block, CellArray, Place, SharedArray, place_of, shifted};
 use super::formulas::evaluate_row;
 use super::workers::Workers;
-use crate::backend::device::Halo;
-use crate::backend::subdomain::{LinkSource, LocalLink};
+use crate::backend::device::{Halo, Slot};
+use crate::backend::subdomain::{CellFormulas, LinkSource, LocalLink};
 use crate::formula::Program;
 use crate::kernels::constants::Constants;
 use crate::kernels::ghosts::{GhostRule, stop_inflow};
 use crate::kernels::lanes::Real;
+use crate::kernels::strata::{Beyond, stratify};
 
 /// The runs that a thread takes at a time.
 const RUNS_PER_TASK: usize = 512;
@@ -191,24 +192,60 @@ impl<R: Real> HaloLink<R> {
         }
     }
 
-    /// Applies the rule of one-way sides to ghost cells that have been filled.
-    pub fn stop_inflow(&self, target: &mut CellArray<R>, constants: &Constants) {
-        if self.rules.iter().all(|(rule, _)| rule.one_way == 0) {
+    /// Applies the rules of one-way sides and of gravity to a block's ghost cells, once they have
+    /// been filled for `time`.
+    pub fn adjust_ghosts(
+        &self,
+        (block, slot): (&mut Block<R>, Slot),
+        time: f64,
+        constants: &Constants,
+        formulas: &CellFormulas,
+    ) {
+        let has_gravity = formulas.has_gravity(constants);
+        let needs_adjusting = |rule: GhostRule| {
+            rule.one_way != 0 || (has_gravity && rule.mirrored | rule.flattened != 0)
+        };
+        if !self.rules.iter().any(|&(rule, _)| needs_adjusting(rule)) {
             return;
         }
-        let (pitch, count) = (target.addressing.pitch, constants.shape.first_scalar());
-        for run in self
-            .runs
-            .iter()
-            .filter(|run| self.rules[run.rule].0.one_way != 0)
-        {
-            for column in 0..run.len {
-                let lines = target.at_mut(shifted(run.place, 0, column as isize), 0);
-                let mut values = [R::zeroed(); 32];
+        let (corner, target) = (place_of(block.shape.region.start), &mut block.slots[slot]);
+        let (pitch, count) = (target.addressing.pitch, constants.shape.values());
+        let mut values = vec![R::zeroed(); count];
+        for run in &self.runs {
+            let rule = self.rules[run.rule].0;
+            for column in (0..run.len as isize).filter(|_| needs_adjusting(rule)) {
+                let place = shifted(run.place, 0, column);
+                let lines = target.at_mut(place, 0);
                 (0..count).for_each(|value| values[value] = lines[value * pitch]);
-                stop_inflow(self.rules[run.rule].0, &mut values, constants);
+                stop_inflow(rule, &mut values, constants);
+                let cell = [0, 1, 2].map(|axis| corner[axis] + place[axis]);
+                if let Some(beyond) = Beyond::new(cell, rule, constants).filter(|_| has_gravity) {
+                    let gravity = gravity_at_side::<R>(&beyond, time, constants, formulas);
+                    stratify(&mut values, &beyond, gravity, constants);
+                }
                 (0..count).for_each(|value| lines[value * pitch] = values[value]);
             }
         }
     }
+}
+
+fn gravity_at_side<R: Real>(
+    beyond: &Beyond,
+    time: f64,
+    constants: &Constants,
+    formulas: &CellFormulas,
+) -> f64 {
+    let mut varying = [R::zeroed(); 3];
+    if let Some(program) = &formulas.side_gravity {
+        evaluate_row(
+            program,
+            beyond.doubled_face,
+            time,
+            1,
+            &|_| &[],
+            &mut varying,
+            1,
+        );
+    }
+    constants.gravity[beyond.axis] + varying[beyond.axis].into()
 }

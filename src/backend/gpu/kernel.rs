@@ -32,6 +32,7 @@ const FILES: &[(&str, &str)] = embed![
     "repair",
     "stage",
     "stencil",
+    "strata",
     "sweep",
     "totals",
     "tracer",

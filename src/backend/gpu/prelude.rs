@@ -54,6 +54,7 @@ fn physics_constants(
         ("ISOTHERMAL", gas.isothermal.is_some().to_string()),
         ("TEMPERATURE", reals(&[gas.isothermal.unwrap_or(0.0)])),
         ("GRAVITY", reals(&constants.gravity)),
+        ("HAS_GRAVITY", formulas.has_gravity(constants).to_string()),
         ("ACCELERATES", constants.accelerates().to_string()),
         (
             "HAS_SOURCE_FORMULAS",
@@ -116,6 +117,7 @@ fn layout_constants(
         ("PASSES", PASSES.to_string()),
         ("BATCH_STEPS", BATCH_STEPS.to_string()),
         ("RUN_LENGTH", RUN_LENGTH.to_string()),
+        ("GRID_CELLS", integers(constants.cells)),
         ("GHOSTS", integers(ghost_depths(constants.active))),
         ("TILE", integers(tiling.tile)),
         ("LAYERS", tiling.layers.to_string()),
@@ -159,6 +161,12 @@ fn functions<R: Real>(constants: &Constants, formulas: &CellFormulas) -> String 
             3,
             "diffusivity_formulas",
             &formulas.diffusivities,
+        ),
+        (
+            "SideGravity",
+            3,
+            "side_gravity_formulas",
+            &formulas.side_gravity,
         ),
         (
             "StepLimits",

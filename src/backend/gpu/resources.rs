@@ -335,10 +335,11 @@ impl<R: Real> Gpu<R> {
         ];
         let plane =
             |first: Option<usize>| first.expect("a halo is only sent where it is kept") as u32;
-        let mut kernel = Kernel::ExchangePlanes;
+        let (mut kernel, mut weights) = (Kernel::ExchangePlanes, StageWeights::default());
         match halo {
             Halo::Cells { slot, time } => {
                 (kernel, job.slots) = (Kernel::ExchangeCells, [slot as u32; 4]);
+                weights.time = time;
                 buffers.push((Binding::Output, block.slots[slot]));
                 if let LinkSource::Moving(side) = link.ends.source {
                     let job = Job {
@@ -346,16 +347,7 @@ impl<R: Real> Gpu<R> {
                         count: job.count,
                         ..Job::default()
                     };
-                    self.launch(
-                        Kernel::EvaluateSide,
-                        job,
-                        StageWeights {
-                            time,
-                            ..Default::default()
-                        },
-                        &buffers,
-                        groups,
-                    );
+                    self.launch(Kernel::EvaluateSide, job, weights, &buffers, groups);
                 }
             }
             Halo::Marks { stage, pass } => {
@@ -364,6 +356,6 @@ impl<R: Real> Gpu<R> {
             }
             Halo::DiffusiveRates => job.first = plane(planes.diffusion),
         }
-        self.launch(kernel, job, StageWeights::default(), &buffers, groups);
+        self.launch(kernel, job, weights, &buffers, groups);
     }
 }

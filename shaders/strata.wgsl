@@ -1,0 +1,52 @@
+// Carries the gas on hydrostatically beyond a side. Under gravity a plain mirror has a kink in ρ
+// and p, and a plain copy leaves the last cell without support.
+// import block, mhd, functions
+
+// The most by which ln ρ may change over a cell. Colder gas has no atmosphere that the grid can hold.
+const STEEPEST_STRATA: real = 0.5;
+
+// The part of U (`part` 0) or of a slope that is the gas's own: all but the field and its energy.
+fn gas_part(vector: Vector, part: i32, field: Vec3) -> Vector {
+    let magnetic = dot(field, vector[1].xyz) * select(real(1.0), real(0.5), part == 0);
+    return Vector(vector[0], Vec4(Vec3(), select(vector[1].w - magnetic, 0.0, ISOTHERMAL)));
+}
+
+// Multiplies the gas of the ghost at `place` of the output by exp(g·distance·ρ/p), if it lies
+// beyond a wall, or beyond an open side of a held equilibrium. The masks have a bit for each axis.
+fn stratify(place: vec3i, mirrored: u32, flattened: u32) {
+    let in_grid = job.corner + place;
+    let nearest = clamp(in_grid, vec3i(), GRID_CELLS - 1);
+    let depths = in_grid - nearest;
+    let axis = i32(depths.y != 0) + 2 * i32(depths.z != 0);
+    let depth = depths.x + depths.y + depths.z;
+    let is_wall = ((mirrored >> u32(axis)) & 1u) == 1u;
+    let is_held = ((flattened >> u32(axis)) & 1u) == 1u && STEADY_RATE >= 0;
+    if depth == 0 || !(is_wall || is_held) {
+        return;
+    }
+    let distance = real(select(depth, 2 * depth - sign(depth), is_wall));
+    let stride = select(real(1.0), real(2.0), is_wall);
+
+    let varying = side_gravity_formulas(2 * nearest + sign(depths) - job.corner);
+    let gravity = along(GRAVITY + Vec3(varying[0], varying[1], varying[2]), axis);
+    let cell = cell_index(place);
+    let state = read_output(cell, 0);
+    let at = primitives(state);
+    let unbounded = gravity / along(PER_CELL, axis) * (at.density / at.pressure);
+    if !(at.pressure > 0.0 && is_finite(unbounded)) {
+        return;
+    }
+    let steepness = min(max(unbounded, -STEEPEST_STRATA), STEEPEST_STRATA);
+    let factor = formula_exp(steepness * distance);
+    for (var part = 0; part <= AXES; part++) {
+        var vector = read_output(cell, part);
+        vector += gas_part(vector, part, at.field) * (factor - 1.0);
+        if part == 1 + axis {
+            vector += gas_part(state, 0, at.field) * (factor * steepness * stride);
+        }
+        write_output(cell, part, vector);
+    }
+    for (var first = FIRST_TRACER; first < VALUES; first += 1 + AXES) {
+        scalars[scalar_at(cell, OUTPUT, first)] *= factor;
+    }
+}
