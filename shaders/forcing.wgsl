@@ -1,5 +1,5 @@
 // The rates that do not come from the ideal fluxes: sources, diffusion, and an equilibrium's.
-// import block, functions
+// import block, functions, lifting
 
 // The rate of a cell's vector `part` from the sources and the equilibrium. `formulas` holds the
 // results of `source_formulas`.
@@ -18,6 +18,11 @@ fn source_rate(cell: i32, part: i32, formulas: SourceRates) -> Vector {
     if HAS_SOURCE_FORMULAS {
         let momentum = Vec3(formulas[4 * part], formulas[4 * part + 1], formulas[4 * part + 2]);
         sum += Vector(Vec4(0.0, momentum), Vec4(Vec3(), formulas[4 * part + 3]));
+    }
+    for (var axis = 0; axis < AXES; axis++) {
+        if part == 0 && LIFTS[axis] > 0 {
+            sum[1].w += lifting_work(cell, axis, GRAVITY[axis] + formulas[4 * (1 + AXES) + axis]);
+        }
     }
     if STEADY_RATE >= 0 {
         sum -= read_work_vector(cell, STEADY_RATE + 8 * part);

@@ -95,6 +95,11 @@ fn repair_cell(place: vec3i) {
         }
     }
     var forcing = source_rate(cell, 0, source_formulas(place));
+    if any(LIFTS > vec3i()) {
+        // Gravity's work has changed with the mass fluxes.
+        let added = scalars[scalar_at(cell, INPUT, ADDED_ENERGY)];
+        finish_scalar(cell, ADDED_ENERGY, added, added + forcing[1].w * euler_dt());
+    }
     if DIFFUSION >= 0 {
         forcing += diffusive_rate(cell, 0);
     }

@@ -69,7 +69,8 @@ pub(crate) mod inputs {
 /// A case's formulas as functions of one cell, in the solver's variables and units.
 #[derive(Default)]
 pub(crate) struct CellFormulas {
-    /// The rates of the three momenta and the energy, then of their slopes along each axis.
+    /// The rates of the three momenta and the energy, then of their slopes along each axis; and
+    /// last the part of gravity that varies.
     pub sources: Option<Program>,
     /// The part of gravity that varies, at half the indices that it is given.
     pub side_gravity: Option<Program>,

@@ -24,6 +24,8 @@ pub(crate) struct Constants {
     pub speed_limit: f64,
     /// The part of gravity that is the same everywhere and always.
     pub gravity: [f64; 3],
+    /// The axes along which gravity's work follows the mass fluxes.
+    pub lifts: [bool; 3],
 }
 
 impl Constants {
@@ -55,7 +57,7 @@ pub(crate) struct WorkPlanes {
     pub diffusion: Option<usize>,
     /// The driving acceleration's three components, then their slopes along each axis.
     pub driving: Option<usize>,
-    /// For the tracers: through the cell's lower and upper face, along each axis.
+    /// For the tracers and for gravity's work: through the cell's lower and upper face, along each axis.
     pub mass_fluxes: Option<usize>,
     /// The equilibrium's rate of each vector, and then of ψ.
     pub steady_rate: Option<usize>,
@@ -80,7 +82,10 @@ impl WorkPlanes {
             face_kinds: take(problem.has_closed_faces(), 1),
             diffusion: take(physics.has_diffusion(), 8),
             driving: take(physics.driving.is_some(), 3 * shape.vectors()),
-            mass_fluxes: take(shape.tracers > 0, 2 * shape.axes),
+            mass_fluxes: take(
+                shape.tracers > 0 || problem.lifting_axes().contains(&true),
+                2 * shape.axes,
+            ),
             steady_rate: take(equilibrium, shape.first_scalar() + 1),
             steady_limiting: take(equilibrium, 8 * shape.axes),
             count,

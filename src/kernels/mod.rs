@@ -18,6 +18,7 @@ pub(crate) mod extrema;
 pub(crate) mod face;
 pub(crate) mod ghosts;
 pub(crate) mod lanes;
+pub(crate) mod lifting;
 pub(crate) mod limiter;
 pub(crate) mod linear;
 pub(crate) mod mhd;

@@ -5,6 +5,7 @@ use super::constants::Constants;
 use super::control::StepControl;
 use super::face::{face_speed, nonlinear_fluxes};
 use super::lanes::{Real, Scalar};
+use super::lifting::{Lifting, lifting_work};
 use super::linear::{face_roughness, linear_fluxes, mix_paths, roughness};
 use super::positivity::{
     PASSES, SAFE, UNSAFE, choose_theta, low_order_flux, pass_of, positives, safety_mark, theta_of,
@@ -38,8 +39,9 @@ pub(crate) struct Neighbourhood<R> {
     pub marks: Marks,
     pub face_kinds: [FaceKind; 6],
     pub old: Vector<Scalar<R>>,
-    /// The rate of U from all but the ideal fluxes.
+    /// The rate of U from all but the ideal fluxes and the lifting.
     pub forcing: Vector<Scalar<R>>,
+    pub lifting: [Option<Lifting<Scalar<R>>>; 3],
     pub start: Vector<Scalar<R>>,
     pub saved: Vector<Scalar<R>>,
 }
@@ -49,6 +51,8 @@ pub(crate) struct RepairedCell<R> {
     pub mark: f64,
     /// Through the lower and upper face along each axis.
     pub mass_fluxes: [Scalar<R>; 6],
+    /// With those fluxes.
+    pub lifting_work: Scalar<R>,
 }
 
 impl<R: Real> Stencil<Scalar<R>> for &[[Vector<Scalar<R>>; 5]] {
@@ -126,8 +130,12 @@ pub(crate) fn repair_cell<R: Real>(
             mass_fluxes[face] = flux.density();
         }
     }
-    let [low, mut euler] =
-        [low, blended].map(|[x, y, z]| around.old + around.forcing.fma(dt, x + y + z));
+    let (mut forcing, mut work) = (around.forcing, zero.energy());
+    for (lifting, &fluxes) in around.lifting.iter().zip(mass_fluxes.as_chunks().0) {
+        work = lifting.map_or(work, |lifting| work + lifting_work(lifting, fluxes));
+    }
+    forcing.0[ENERGY] = forcing.energy() + work;
+    let [low, mut euler] = [low, blended].map(|[x, y, z]| around.old + forcing.fma(dt, x + y + z));
     if gas.isothermal.is_some() {
         euler.0[ENERGY] = zero.energy();
     }
@@ -148,5 +156,6 @@ pub(crate) fn repair_cell<R: Real>(
         state,
         mark,
         mass_fluxes,
+        lifting_work: work,
     }
 }

@@ -72,6 +72,20 @@ impl Problem {
             .any(|side| self.grid.cell_count() > MOST_EXAMINED_CELLS || is_closed(side))
     }
 
+    /// The axes along which gravity has a potential that the gas's energy must follow. Uniform
+    /// gravity along a periodic axis has none.
+    pub fn lifting_axes(&self) -> [bool; 3] {
+        let physics = &self.physics;
+        let Some(gravity) = physics.gravity.filter(|_| physics.sound_speed.is_none()) else {
+            return [false; 3];
+        };
+        let (active, periodic) = (self.active_axes(), self.periodic_shifts());
+        [0, 1, 2].map(|axis| {
+            let uniform = physics.graph.value(gravity[axis]);
+            active[axis] && uniform.is_none_or(|g| g != 0.0 && periodic[axis].is_none())
+        })
+    }
+
     pub fn shape(&self) -> StateShape {
         let active_count = self
             .active_axes()

@@ -36,6 +36,7 @@ struct SourceTerms {
     heating: Node,
     /// The heating, and the force's work.
     power: Node,
+    varying_gravity: [Node; 3],
 }
 
 pub(super) fn compile(problem: &Problem, units: &Units, constants: &Constants) -> Compiled {
@@ -247,16 +248,17 @@ impl<'a> Compiler<'a> {
     /// All but the uniform part of `gravity`.
     fn source_terms(&mut self, gravity: Option<[Node; 3]>) -> SourceTerms {
         let physics = &self.problem.physics;
+        let gravity = gravity.unwrap_or([self.graph.constant(0.0); 3]);
+        let varying_gravity = gravity.map(|component| self.varying_part(component));
         let force = [0, 1, 2].map(|axis| {
             let given = self.import_or_zero(
                 physics.force.map(|parts| parts[axis]),
                 self.units.density * self.acceleration_unit(),
             );
-            let varying = gravity
-                .map(|parts| parts[axis])
-                .filter(|&part| self.graph.value(part).is_none());
-            let weight = varying.map(|part| self.graph.product(self.primitives[RHO], part));
-            self.graph.sum([given].into_iter().chain(weight))
+            let weight = self
+                .graph
+                .product(self.primitives[RHO], varying_gravity[axis]);
+            self.graph.sum([given, weight])
         });
         let heating =
             self.import_or_zero(physics.heating, self.units.pressure() / self.time_unit());
@@ -272,6 +274,7 @@ impl<'a> Compiler<'a> {
             force,
             heating,
             power,
+            varying_gravity,
         }
     }
 
@@ -282,6 +285,7 @@ impl<'a> Compiler<'a> {
         for axis in 0..self.constants.shape.axes {
             rates.extend(values.map(|value| self.slope(value, axis)));
         }
+        rates.extend(sources.varying_gravity);
         rates
     }
 

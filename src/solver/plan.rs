@@ -289,6 +289,7 @@ impl Plan {
             inflow_speeds: [[0.0; 4]; 2],
             speed_limit: COLLAPSE * units.initial_speed,
             gravity: [0.0; 3],
+            lifts: problem.lifting_axes(),
         };
         let compiled = compile(problem, units, &constants);
         constants.gravity = compiled.uniform_gravity;

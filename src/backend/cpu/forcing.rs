@@ -3,10 +3,14 @@
 use super::block::{load, store};
 use super::lines::pitch;
 use super::stage::{StageSetting, Strip};
+use super::walls::faces_where;
 use crate::kernels::diffusion::rate_slope;
 use crate::kernels::lanes::{Lanes, fma};
+use crate::kernels::lifting::{Column, Lifting, lifting, lifting_work};
+use crate::kernels::mhd::primitives;
 use crate::kernels::update::acceleration_rate;
-use crate::kernels::vector::{ENERGY, NORMAL_MOMENTUM, Vector, each};
+use crate::kernels::vector::{DENSITY, ENERGY, NORMAL_MOMENTUM, Vector, each};
+use crate::kernels::walls::FaceKind;
 
 /// The variables that sources change.
 const FORCED: [usize; 4] = [
@@ -37,6 +41,10 @@ pub(super) struct Forcing<'a, L: Lanes> {
     steady: Option<&'a [L::Real]>,
     /// Along each axis, the rates from two cells before to two after.
     diffusion: Option<[[&'a [L::Real]; 5]; 3]>,
+    /// Along each axis on which gravity lifts the gas, the input from one cell before to one after.
+    columns: [Option<[&'a [L::Real]; 3]>; 3],
+    mass_fluxes: &'a [L::Real],
+    face_kinds: Option<&'a [L::Real]>,
 }
 
 impl<'a, L: Lanes> Forcing<'a, L> {
@@ -76,7 +84,51 @@ impl<'a, L: Lanes> Forcing<'a, L> {
             diffusion: planes
                 .diffusion
                 .map(|first| [0, 1, 2].map(|axis| around(first, axis))),
+            columns: [0, 1, 2].map(|axis| {
+                constants.lifts[axis].then(|| [-1, 0, 1].map(|offset| strip.input(axis, offset)))
+            }),
+            mass_fluxes: planes
+                .mass_fluxes
+                .map_or(&[], |first| strip.planes(first, 2 * shape.axes, 0, 0)),
+            face_kinds: planes.face_kinds.map(|plane| strip.planes(plane, 1, 0, 0)),
         })
+    }
+
+    /// `None` unless gravity lifts the gas along `axis`.
+    #[inline(always)]
+    pub fn lifting(&self, column: usize, axis: usize) -> Option<Lifting<L>> {
+        let (token, pitch, constants) = (self.token, self.pitch, self.setting.constants);
+        let cells = self.columns[axis]?;
+        let mut gravity = L::splat(token, constants.gravity[axis]);
+        if let Some(sources) = self.sources {
+            let line = 4 * constants.shape.vectors() + axis;
+            gravity =
+                gravity + L::load(token, &sources[line * self::pitch::<L::Real>() + column..]);
+        }
+        let state = load::<L>(token, &self.input[column..], pitch, 0);
+        let slope = 8 * (1 + axis) + NORMAL_MOMENTUM + axis;
+        let kinds = self.face_kinds.map(|kinds| &kinds[column..]);
+        let around = Column {
+            densities: each!(3, k => L::load(token, &cells[k][DENSITY * pitch + column..])),
+            momentum_slopes: each!(3, k => L::load(token, &cells[k][slope * pitch + column..])),
+            momentum: state.momentum()[axis],
+            pressure: primitives(state, constants.gas).pressure,
+            walls: each!(2, side => faces_where(token, kinds, 2 * axis + side, FaceKind::is_wall)),
+        };
+        Some(lifting(&around, gravity, constants.per_cell[axis]))
+    }
+
+    /// With the mass fluxes that the planes hold.
+    #[inline(always)]
+    pub fn lifting_work(&self, column: usize) -> L {
+        let mut work = L::splat(self.token, 0.0);
+        for axis in 0..3 {
+            if let Some(lifting) = self.lifting(column, axis) {
+                let fluxes = each!(2, side => L::load(self.token, &self.mass_fluxes[(2 * axis + side) * self.pitch + column..]));
+                work = work + lifting_work(lifting, fluxes);
+            }
+        }
+        work
     }
 
     /// The rate of vector `part` from the sources and the equilibrium.
@@ -109,7 +161,7 @@ impl<'a, L: Lanes> Forcing<'a, L> {
         }
     }
 
-    /// The whole rate of vector `part`, and the sources' share of its energy.
+    /// The rate of vector `part` from all but [`Self::lifting_work`], and the sources' share of its energy.
     #[inline(always)]
     pub fn rate(&self, column: usize, part: usize) -> (Vector<L>, L) {
         let rate = self.source_rate(column, part);
@@ -134,7 +186,11 @@ impl<'a, L: Lanes> Forcing<'a, L> {
             || {
                 for part in 0..vectors {
                     for column in (0..self.count).step_by(L::WIDTH) {
-                        let (rate, added) = self.rate(column, part);
+                        let (mut rate, mut added) = self.rate(column, part);
+                        if part == 0 {
+                            let work = self.lifting_work(column);
+                            (rate.0[ENERGY], added) = (rate.energy() + work, added + work);
+                        }
                         let output = &mut output[column..];
                         let sum = rate.fma(dt, load(token, output, pitch, part));
                         if self.steady.is_some() || self.diffusion.is_some() {

@@ -64,7 +64,7 @@ fn marked_cells<R: Real>(block: &Block<R>, constants: &Constants) -> Vec<(Place,
 fn neighbourhood<R: Real>(
     strip: &Strip<Scalar<R>>,
     marks: Marks,
-    sources: &mut [R],
+    forcing: Option<&Forcing<Scalar<R>>>,
 ) -> Neighbourhood<R> {
     let (constants, pitch) = (strip.setting.constants, strip.pitch());
     let parts = |axis: usize, offset: isize| {
@@ -76,7 +76,6 @@ fn neighbourhood<R: Real>(
         let [state, slope] = [0, 1 + axis].map(|part| load_along((), cell, pitch, part, axis));
         cell_parts(state, slope, Scalar(psi), constants.gas).0
     };
-    let forcing = Forcing::new(strip, sources).map(|forcing| forcing.rate(0, 0).0);
     let kinds = constants.planes.face_kinds;
     let kinds = kinds.map_or(0.0, |plane| strip.planes(plane, 1, 0, 0)[0].into());
     Neighbourhood {
@@ -86,7 +85,10 @@ fn neighbourhood<R: Real>(
         marks,
         face_kinds: std::array::from_fn(|face| FaceKind::unpacked(kinds, face)),
         old: load((), strip.input(0, 0), pitch, 0),
-        forcing: forcing.unwrap_or(Vector::splat(Scalar(R::zeroed()))),
+        forcing: forcing.map_or(Vector::splat(Scalar(R::zeroed())), |forcing| {
+            forcing.rate(0, 0).0
+        }),
+        lifting: [0, 1, 2].map(|axis| forcing?.lifting(0, axis)),
         saved: load((), strip.saved(), pitch, 0),
         start: load((), strip.start(), pitch, 0),
     }
@@ -108,7 +110,7 @@ pub(super) fn repair_block<R: Real>(
     let mut cells = marked_cells(block, constants);
     cells.retain(|(_, marks)| needs_repair(marks, pass));
     let arrays = StageArrays::new(block, stage);
-    let repair_chunk = |cells: &[(Place, Marks)]| -> Vec<(Place, RepairedCell<R>)> {
+    let repair_chunk = |cells: &[(Place, Marks)]| -> Vec<(Place, RepairedCell<R>, Scalar<R>)> {
         let source_lines = setting
             .formulas
             .sources
@@ -118,11 +120,12 @@ pub(super) fn repair_block<R: Real>(
         let repair = |&(place, marks): &(Place, Marks)| {
             // SAFETY: nothing is written until all the threads are done.
             let strip = unsafe { Strip::new((), setting, arrays, place, 1) };
-            let around = neighbourhood(&strip, marks, &mut sources);
-            (
-                place,
-                repair_cell(&around, pass, control, stage.weights, constants),
-            )
+            let forcing = Forcing::new(&strip, &mut sources);
+            let around = neighbourhood(&strip, marks, forcing.as_ref());
+            let cell = repair_cell(&around, pass, control, stage.weights, constants);
+            let earlier_work =
+                forcing.map_or(Scalar(R::zeroed()), |forcing| forcing.lifting_work(0));
+            (place, cell, earlier_work)
         };
         cells.iter().map(repair).collect()
     };
@@ -130,13 +133,17 @@ pub(super) fn repair_block<R: Real>(
         flushing_subnormals(|| repair_chunk(cells))
     });
     let (mut chose, pitch) = (false, block.planes.addressing.pitch);
-    for (place, cell) in repaired.into_iter().flatten() {
+    for (place, cell, earlier_work) in repaired.into_iter().flatten() {
         store(
             cell.state,
             block.slots[stage.output].at_mut(place, 0),
             pitch,
             0,
         );
+        if let Some(added) = constants.shape.added_energy() {
+            let change = (cell.lifting_work - earlier_work) * (stage.weights.euler * setting.dt());
+            block.slots[stage.output].at_mut(place, added)[0] += change.0;
+        }
         block.planes.at_mut(place, marks_plane(constants))[0] = R::round_from(cell.mark);
         if let Some(first) = constants.planes.mass_fluxes {
             for face in 0..2 * constants.shape.axes {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::block::{load, load_along, store};
 use super::lines::pitch;
 use super::stage::Strip;
-use crate::kernels::lanes::{Lanes, Scalar};
+use crate::kernels::lanes::{Lanes, MOST_LANES, Real, Scalar};
 use crate::kernels::walls::{FaceKind, closed_flux};
 
 /// The strip's columns whose lower (`side` 0) or upper face along `axis` lies in a side of the grid.
@@ -43,4 +43,26 @@ pub(super) fn close_faces<L: Lanes>(
         );
         store(flux, &mut faces[column..], pitch::<L::Real>(), 0);
     }
+}
+
+/// 1 in each lane whose `face` is of a kind that `holds`, and 0 in the others. `kinds` is the work
+/// plane from the register's first cell on, if the run has one.
+#[inline(always)]
+pub(super) fn faces_where<L: Lanes>(
+    token: L::Token,
+    kinds: Option<&[L::Real]>,
+    face: usize,
+    holds: fn(FaceKind) -> bool,
+) -> L {
+    let Some(kinds) = kinds else {
+        return L::splat(token, 0.0);
+    };
+    let mut lanes = [L::Real::round_from(0.0); MOST_LANES];
+    if !L::load(token, kinds).is_zero() {
+        for (lane, &kinds) in lanes.iter_mut().zip(&kinds[..L::WIDTH]) {
+            let kind = FaceKind::unpacked(kinds.into(), face);
+            *lane = L::Real::round_from(f64::from(holds(kind)));
+        }
+    }
+    L::load(token, &lanes)
 }

@@ -23,6 +23,7 @@ const FILES: &[(&str, &str)] = embed![
     "functions",
     "ghosts",
     "halt",
+    "lifting",
     "limiter",
     "linear",
     "mhd",

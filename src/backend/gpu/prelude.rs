@@ -55,6 +55,7 @@ fn physics_constants(
         ("TEMPERATURE", reals(&[gas.isothermal.unwrap_or(0.0)])),
         ("GRAVITY", reals(&constants.gravity)),
         ("HAS_GRAVITY", formulas.has_gravity(constants).to_string()),
+        ("LIFTS", integers(constants.lifts.map(usize::from))),
         ("ACCELERATES", constants.accelerates().to_string()),
         (
             "HAS_SOURCE_FORMULAS",
@@ -152,7 +153,7 @@ fn functions<R: Real>(constants: &Constants, formulas: &CellFormulas) -> String 
     let kinds = [
         (
             "SourceRates",
-            4 * constants.shape.vectors(),
+            4 * constants.shape.vectors() + 3,
             "source_formulas",
             &formulas.sources,
         ),
