@@ -77,7 +77,7 @@ struct Look {
     /// Draw N contours; with --style map, on top of the colours
     #[arg(long, value_name = "N", value_parser = line_count())]
     contours: Option<usize>,
-    /// Draw N levels of magnetic field lines
+    /// Draw magnetic field lines: N levels of Az, or in 3D about N lines across the plane
     #[arg(long, value_name = "N", value_parser = line_count())]
     field_lines: Option<usize>,
     /// Use a logarithmic scale

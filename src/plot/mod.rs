@@ -5,6 +5,7 @@
 
 mod convergence;
 mod draw;
+mod field_lines;
 mod history;
 mod panels;
 mod plane;
@@ -12,6 +13,7 @@ mod request;
 mod sample;
 mod snapshots;
 mod spectrum;
+mod streamlines;
 
 use std::path::{Path, PathBuf};
 

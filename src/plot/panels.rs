@@ -3,6 +3,7 @@
 use super::draw::{
     Body, Colormap, Curve, Extremes, Graph, Heading, Map, Panel, Pen, Scale, short_number,
 };
+use super::field_lines::field_lines;
 use super::plane::Snapshot;
 use super::sample::Window;
 use crate::Error;
@@ -83,11 +84,7 @@ fn maps(
     let shared = shared_extremes(views, samples.iter().map(|(.., extremes)| *extremes));
     let (scale, colormap) = color_scale(picture, fixed.unwrap_or(shared), filled);
     let panel = |(view, (window, raster, extremes)): (&View, (Window, _, Extremes))| {
-        let overlay = match picture.field_lines {
-            Some(count @ 1..) => Some((window.potential(&view.snapshot, limit)?, count)),
-            _ => None,
-        };
-        let map = Map {
+        let mut map = Map {
             raster,
             window: window.bounds.map(|bounds| Scale::new(bounds, false)),
             axis_names: view.snapshot.axes().map(|axis| AXIS_NAMES[axis]),
@@ -97,8 +94,12 @@ fn maps(
             contours: picture
                 .contours
                 .unwrap_or(if filled { 0 } else { DEFAULT_CONTOURS }),
-            overlay,
+            overlay: None,
         };
+        if let Some(count @ 1..) = picture.field_lines {
+            let lines = field_lines(&view.snapshot, &window, count, map.aspect(), limit)?;
+            map.overlay = Some(lines);
+        }
         let breakdown = if view.broken {
             "last good state before breakdown"
         } else {

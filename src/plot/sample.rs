@@ -33,6 +33,19 @@ impl Window {
         Ok(Self { grid, bounds })
     }
 
+    /// With one more cell all round, as far as the grid goes.
+    pub fn widened(&self) -> Self {
+        let grid = self.grid;
+        let bounds = [0, 1].map(|axis| {
+            let [lower, upper] = self.bounds[axis];
+            [
+                (lower - grid.spacing(axis)).max(grid.lower[axis]),
+                (upper + grid.spacing(axis)).min(grid.upper[axis]),
+            ]
+        });
+        Self { grid, bounds }
+    }
+
     fn cell_at(&self, axis: usize, position: f64) -> usize {
         let index = (position - self.grid.lower[axis]) / self.grid.spacing(axis);
         (index as usize).min(self.grid.cells[axis] - 1)
@@ -114,11 +127,10 @@ impl Window {
         Ok((points, self.grid.centre(held, line as isize)))
     }
 
-    /// Az, up to a constant. Its level curves are the field lines in the plane.
+    /// Az of a run in 2D, up to a constant. Its level curves are the field lines.
     pub fn potential(&self, snapshot: &Snapshot, limit: usize) -> Result<Raster> {
-        let [across, up] = snapshot.axes().map(|axis| AXIS_NAMES[axis]);
-        let (along_x, _) = self.raster(snapshot, &format!("-B{up}"), limit)?;
-        let (along_y, _) = self.raster(snapshot, &format!("B{across}"), limit)?;
+        let (along_x, _) = self.raster(snapshot, "-By", limit)?;
+        let (along_y, _) = self.raster(snapshot, "Bx", limit)?;
         let slopes = [along_x, along_y];
         let [first, second] = [0, 1].map(|axis| integrate(&slopes, axis));
         let values = first

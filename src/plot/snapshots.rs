@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::draw::{Extremes, Figure, gif, png, short_number};
+use super::field_lines::field_in_plane;
 use super::panels::{THIN, View, panels, style};
 use super::plane::Snapshot;
 use super::request::{LabelledRun, Request, When, save};
@@ -225,8 +226,14 @@ fn default_pictures(snapshot: &Snapshot) -> Result<Vec<Picture>> {
     ] {
         let mut drawable = Vec::new();
         for mut picture in pictures {
-            if !snapshot.holds("Bx + By")? {
-                picture.field_lines = None;
+            for part in sectioned(picture.clone(), &snapshot.whole_grid()) {
+                let plane = Snapshot {
+                    section: part.section,
+                    ..*snapshot
+                };
+                if !snapshot.holds(&field_in_plane(&plane).join(" + "))? {
+                    picture.field_lines = None;
+                }
             }
             if snapshot.holds(&picture.field)? {
                 drawable.push(picture);

@@ -1,5 +1,6 @@
 //! `dfhweno plot`, judged by the pixels and the text of the files that it writes.
 
+use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io::BufReader;
 
@@ -133,6 +134,82 @@ fn contours_and_field_lines_lie_where_they_should() {
                 "{lines}: {rows:?} for {expected}"
             );
         }
+    }
+}
+
+/// A run in a box of flat cells, whose field is given by `flags`.
+fn desk_with_box(flags: &str) -> Desk {
+    let case = "time.end = 1e-4
+        grid = { x = [-1, 1], y = [-1, 1], z = [-1, 1], cells = [20, 7, 12] }
+        boundary = { x = 'fixed', y = 'fixed', z = 'fixed' }
+        initial = { rho = 1, p = 1 }";
+    let desk = Desk::new();
+    fs::write(desk.path("small.toml"), case).unwrap();
+    desk.run("a", flags);
+    desk
+}
+
+/// The pixels of a view's field lines, counted from its top left corner, and its size.
+fn field_line_pixels(desk: &Desk, view: &str) -> (BTreeSet<[usize; 2]>, [usize; 2]) {
+    let blank = format!("a --snapshot 0 --field 0 --range 0,1 --style map {view}");
+    let [left, top, width, height] = plot(desk, &blank).extent(VIRIDIS_LOW).unwrap();
+    let picture = plot(desk, &format!("{blank} --field-lines 12"));
+    let inside = (1..width - 1).flat_map(|x| (1..height - 1).map(move |y| [x, y]));
+    let is_inked =
+        |&[x, y]: &[usize; 2]| picture.pixels[(top + y) * picture.width + left + x] != VIRIDIS_LOW;
+    (inside.filter(is_inked).collect(), [width, height])
+}
+
+#[test]
+fn field_lines_in_a_plane_of_a_box_run_straight_out_of_a_radial_null() {
+    for (normal, [across, up]) in [('x', ['y', 'z']), ('y', ['x', 'z']), ('z', ['x', 'y'])] {
+        let desk = desk_with_box(&format!(
+            "--set initial.B{across}={across}-0.2 --set initial.B{up}={up} --set initial.B{normal}=-2*{normal}"
+        ));
+        // Each view, and where it has the null.
+        for (view, null) in [
+            (format!("--slice {normal}=0.3"), [0.6, 0.5]),
+            (format!("--project {normal}"), [0.6, 0.5]),
+            (format!("--project max:{normal}"), [0.6, 0.5]),
+            (
+                format!("--slice {normal}=0 --zoom 0.19,0.23,-0.01,0.01"),
+                [0.25, 0.5],
+            ),
+        ] {
+            let (inked, size) = field_line_pixels(&desk, &view);
+            let mut followed = 0;
+            for pixel in &inked {
+                let ray =
+                    [0, 1].map(|axis| pixel[axis] as f64 + 0.5 - null[axis] * size[axis] as f64);
+                let radius = ray[0].hypot(ray[1]);
+                let [x, y] = [0, 1]
+                    .map(|axis| (pixel[axis] as f64 + 0.5 + 25.0 * ray[axis] / radius) as usize);
+                if radius > 50.0 && (4..size[0] - 4).contains(&x) && (4..size[1] - 4).contains(&y) {
+                    let mut near =
+                        (x - 2..=x + 2).flat_map(|x| (y - 2..=y + 2).map(move |y| [x, y]));
+                    assert!(near.any(|near| inked.contains(&near)), "{view}: {pixel:?}");
+                    followed += 1;
+                }
+            }
+            assert!(followed >= 3000, "{view}: {followed}");
+        }
+    }
+}
+
+#[test]
+fn a_plane_with_no_field_in_it_but_round_off_has_no_field_lines() {
+    for (flags, view, has_lines) in [
+        ("", "--slice z=0", false),
+        (
+            "--set initial.Bz=1 --set initial.Bx=1e-8*y",
+            "--slice z=0",
+            false,
+        ),
+        ("--set initial.Bx=sin(pi*z+1)", "--project max:z", false),
+        ("--set initial.Bx=1e-12*y", "--slice z=0", true),
+    ] {
+        let (inked, _) = field_line_pixels(&desk_with_box(flags), view);
+        assert_eq!(!inked.is_empty(), has_lines, "{flags}");
     }
 }
 

@@ -81,6 +81,15 @@ impl Raster {
     }
 }
 
+/// Lines that are drawn on top of a map.
+#[derive(Clone, Debug)]
+pub(crate) enum Overlay {
+    /// This many level curves of a potential.
+    Levels(Raster, usize),
+    /// Their points are fractions of the window's width and height.
+    Curves(Vec<Vec<[f64; 2]>>),
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Map {
     pub raster: Raster,
@@ -92,13 +101,12 @@ pub(crate) struct Map {
     /// Whether the plane is coloured in; if not, the contours carry the colours.
     pub filled: bool,
     pub contours: usize,
-    /// A potential whose level curves are drawn on top, and how many of them.
-    pub overlay: Option<(Raster, usize)>,
+    pub overlay: Option<Overlay>,
 }
 
 impl Map {
     /// Height over width: the true ratio, unless that would leave only a sliver.
-    pub(super) fn aspect(&self) -> f64 {
+    pub fn aspect(&self) -> f64 {
         let [width, height] = self.window.map(|side| side.high - side.low);
         (height / width).clamp(0.1, 10.0)
     }
@@ -126,12 +134,19 @@ impl Map {
                 1.05,
             )
         });
-        if let Some((potential, count)) = &self.overlay {
-            let range = super::Extremes::of(potential.values.iter().copied());
-            let fractions = potential.fractions(&Scale::covering(range, false));
-            self.trace(canvas, area, &fractions, *count, |_| {
-                Line::solid(contrast, 1.05)
-            });
+        let overlay_line = Line::solid(contrast, 1.05);
+        match &self.overlay {
+            Some(Overlay::Levels(potential, count)) => {
+                let range = super::Extremes::of(potential.values.iter().copied());
+                let fractions = potential.fractions(&Scale::covering(range, false));
+                self.trace(canvas, area, &fractions, *count, |_| overlay_line);
+            }
+            Some(Overlay::Curves(curves)) => canvas.clipped(area, |canvas| {
+                for curve in curves {
+                    canvas.curve(curve.iter().map(|&point| area.at(point)), overlay_line);
+                }
+            }),
+            None => {}
         }
         let ticks = [0, 1].map(|axis| frame::ticks(&self.window[axis], area, axis));
         frame::draw(canvas, area, &ticks, self.axis_names);

@@ -15,6 +15,6 @@ pub(super) use encode::{gif, png};
 pub(crate) use figure::Size;
 pub(super) use figure::{Body, Figure, Heading, Panel};
 pub(super) use graph::{Curve, Graph, Pen};
-pub(super) use map::{Map, Raster};
+pub(super) use map::{Map, Overlay, Raster};
 pub(super) use scale::{Extremes, Scale};
 pub(super) use ticks::short_number;
