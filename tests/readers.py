@@ -66,8 +66,8 @@ def initial(x: Array, y: Array, dy: float) -> dict[str, ArrayLike]:
     rho, p = 3 + x + 0.5 * sin, 9 + x * cos
     speed = np.sqrt(cos**2 + 0.25 * x**2 + 0.0625)
     magnetic_pressure = (sin**2 + 4 * x**2 + 1) / 2
-    # What a central difference makes of the factor π in the derivative of sin(πy).
-    differenced_pi = np.sin(np.pi * dy) / dy
+    # What a Hermite difference makes of the factor π in the derivative of sin(πy).
+    differenced_pi = np.sin(np.pi * dy) / dy + np.pi * (1 - np.cos(np.pi * dy)) / 3
     return {
         "rho": rho,
         "vx": cos,

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use super::differences::Differences;
+use super::differences::{Difference, Method};
 use super::registry::Quantity;
 use crate::error::Result;
 use crate::problem::{BX, PRESSURE, Problem, RHO, VX};
@@ -17,8 +17,7 @@ pub(crate) trait QuantityRows {
 
 /// For one state: it remembers what it has integrated.
 pub(crate) struct Evaluator {
-    differences: Differences,
-    gamma: f64,
+    problem: Problem,
     /// The means of Bx and of Az along each row so far.
     row_means: Vec<[f64; 2]>,
 }
@@ -38,36 +37,28 @@ fn mean(values: &[f64]) -> f64 {
 impl Evaluator {
     pub fn new(problem: &Problem) -> Self {
         Self {
-            differences: Differences {
-                grid: problem.grid,
-                shifts: problem.periodic_shifts(),
-            },
-            gamma: problem.adiabatic_index(),
+            problem: problem.clone(),
             row_means: Vec::new(),
         }
     }
 
-    /// The rows outside `rows` that `quantities` take differences with.
+    /// The rows outside `rows` that `quantities` take differences with, from a source that holds
+    /// the carried derivatives.
     pub fn rows_outside(&self, rows: &Range<usize>, quantities: &[Quantity]) -> Vec<Range<usize>> {
-        if !quantities
-            .iter()
-            .any(|quantity| quantity.takes_differences())
-        {
-            return Vec::new();
+        let method_of = |quantity: &Quantity| match quantity {
+            Quantity::Divergence => Some(Method::SecondOrder),
+            Quantity::Curl { .. } | Quantity::CurlSize { .. } => Some(Method::Hermite),
+            _ => None,
+        };
+        let mut outside = BTreeSet::new();
+        for method in quantities.iter().filter_map(method_of) {
+            for axis in 0..self.problem.grid.dimensions {
+                // Every field reaches the same rows.
+                let difference = self.difference(BX, axis, method);
+                let reached = rows.clone().flat_map(|row| difference.rows_reached(row));
+                outside.extend(reached.filter(|row| !rows.contains(row)));
+            }
         }
-        let grid = self.differences.grid;
-        let cells = rows
-            .clone()
-            .flat_map(|row| (0..grid.cells[0]).map(move |i| grid.cell_in_row(i, row)));
-        let steps = cells.flat_map(|cell| {
-            (0..grid.dimensions).flat_map(move |axis| [(cell, axis, -1), (cell, axis, 1)])
-        });
-        let reached =
-            steps.filter_map(|(cell, axis, step)| self.differences.neighbour(cell, axis, step));
-        let outside: BTreeSet<usize> = reached
-            .map(|cell| grid.row_of(cell))
-            .filter(|row| !rows.contains(row))
-            .collect();
         Vec::from_iter(outside)
             .chunk_by(|below, above| below + 1 == *above)
             .map(|run| run[0]..run[0] + run.len())
@@ -106,8 +97,9 @@ impl Evaluator {
                 |gas, magnetic| gas / magnetic,
             ),
             Mach => {
+                let gamma = self.problem.adiabatic_index();
                 // |p|, as in the solver's own wave speeds.
-                let sound = |p: f64, rho: f64| (self.gamma * p.abs() / rho).sqrt();
+                let sound = |p: f64, rho: f64| (gamma * p.abs() / rho).sqrt();
                 let sound = combined(
                     source.row(Field(PRESSURE), row)?,
                     source.row(Field(RHO), row)?,
@@ -120,23 +112,12 @@ impl Evaluator {
             Curl { of, axis } => {
                 let [next, last] = [1, 2].map(|step| (axis + step) % 3);
                 combined(
-                    self.derivative(source, of + last, next, row)?,
-                    self.derivative(source, of + next, last, row)?,
+                    self.curl_term(source, of + last, next, row)?,
+                    self.curl_term(source, of + next, last, row)?,
                     |a, b| a - b,
                 )
             }
-            Divergence => {
-                let in_plane = combined(
-                    self.derivative(source, BX, 0, row)?,
-                    self.derivative(source, BX + 1, 1, row)?,
-                    |a, b| a + b,
-                );
-                combined(
-                    in_plane,
-                    self.derivative(source, BX + 2, 2, row)?,
-                    |a, b| a + b,
-                )
-            }
+            Divergence => self.divergence(source, row)?,
             Potential => self.potential(source, row)?,
             Field(_) | Tracer(_) | Derivative { .. } | HermiteDivergence => {
                 unreachable!("they are carried")
@@ -150,7 +131,7 @@ impl Evaluator {
         components: [Quantity; 3],
         row: usize,
     ) -> Result<Vec<f64>> {
-        let mut sums = vec![0.0; self.differences.grid.cells[0]];
+        let mut sums = vec![0.0; self.problem.grid.cells[0]];
         for component in components {
             sums = combined(sums, self.row(source, component, row)?, |sum, part| {
                 sum + part * part
@@ -159,25 +140,52 @@ impl Evaluator {
         Ok(sums)
     }
 
-    fn derivative(
+    fn difference(&self, field: usize, axis: usize, method: Method) -> Difference<'_> {
+        Difference {
+            problem: &self.problem,
+            field,
+            axis,
+            method,
+        }
+    }
+
+    /// The best derivative that `source` allows.
+    fn curl_term(
         &self,
         source: &mut dyn QuantityRows,
         field: usize,
         axis: usize,
         row: usize,
     ) -> Result<Vec<f64>> {
-        let grid = self.differences.grid;
+        let grid = self.problem.grid;
         if axis >= grid.dimensions {
             return Ok(vec![0.0; grid.cells[0]]);
         }
-        self.differences
-            .along(row, axis, |row| source.row(Quantity::Field(field), row))
+        let method = if source.holds(Quantity::Derivative { axis, field }) {
+            Method::Hermite
+        } else {
+            Method::FourthOrder
+        };
+        self.difference(field, axis, method)
+            .row(row, |quantity, row| source.row(quantity, row))
+    }
+
+    fn divergence(&self, source: &mut dyn QuantityRows, row: usize) -> Result<Vec<f64>> {
+        let grid = self.problem.grid;
+        let mut sums = vec![0.0; grid.cells[0]];
+        for axis in 0..grid.dimensions {
+            let part = self
+                .difference(BX + axis, axis, Method::SecondOrder)
+                .row(row, |quantity, row| source.row(quantity, row))?;
+            sums = combined(sums, part, |sum, part| sum + part);
+        }
+        Ok(sums)
     }
 
     /// Az, by the trapezoidal rule: −By along the row, and the rows' mean Bx from row to row. So a
     /// local divergence of B stays in its row. The first row's mean is zero.
     fn potential(&mut self, source: &mut dyn QuantityRows, row: usize) -> Result<Vec<f64>> {
-        let grid = self.differences.grid;
+        let grid = self.problem.grid;
         for next in self.row_means.len()..=row {
             let field = mean(&source.row(Quantity::Field(BX), next)?);
             let risen =

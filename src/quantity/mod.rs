@@ -2,7 +2,10 @@
 
 mod differences;
 mod evaluator;
+mod neighbours;
 mod registry;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use evaluator::{Evaluator, QuantityRows};
 pub(crate) use registry::{Quantity, Registry};

@@ -67,13 +67,6 @@ impl Quantity {
         }
     }
 
-    pub fn takes_differences(self) -> bool {
-        matches!(
-            self,
-            Self::Divergence | Self::Curl { .. } | Self::CurlSize { .. }
-        )
-    }
-
     /// Its order of magnitude, given those of the eight fields and of a cell.
     pub fn size(self, fields: &[f64; 8], spacing: f64) -> f64 {
         match self {

@@ -215,12 +215,17 @@ fn a_plane_with_no_field_in_it_but_round_off_has_no_field_lines() {
 
 #[test]
 fn derived_names_have_their_values_whether_they_were_saved_or_not() {
-    // Central differences of a sine are its derivative times sin(kh)/(kh).
-    let current = "2*cos(2*x)*sin(2*pi/7)/(2*pi/7)+cos(y)*sin(2*pi/9)/(2*pi/9)";
+    // What each kind of difference makes of a sine's derivative, as a factor in a = kh.
+    let five_cells = "(8*sin(A)-sin(2*A))/(6*A)";
+    let hermite = "(sin(A)/A+(1-cos(A))/3)";
     let mach = "hypot(sin(x),sin(y))/sqrt(gamma*2/(3+0.1*cos(x)))";
-    let check = format!("a --snapshot 0 --field abs(current-({current}))+abs(mach-{mach})<=1e-5");
     let saved = r#"--set output.fields=["current","mach"] --set output.formats=["vti"]"#;
-    for flags in ["", saved] {
+    let slopes = r#"--set output.fields=["rho","vx","vy","vz","Bx","By","p","dBy_dx","dBx_dy"]"#;
+    for (flags, factor) in [("", five_cells), (saved, hermite), (slopes, hermite)] {
+        let [in_x, in_y] = ["(2*pi/7)", "(2*pi/9)"].map(|angle| factor.replace('A', angle));
+        let current = format!("2*cos(2*x)*{in_x}+cos(y)*{in_y}");
+        let check =
+            format!("a --snapshot 0 --field abs(current-({current}))+abs(mach-{mach})<=1e-5");
         let desk = desk_with_run(&format!("--steps 1 {flags}"));
         assert!(
             plot(&desk, &check)
