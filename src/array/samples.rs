@@ -29,6 +29,8 @@ pub(crate) struct Samples {
     /// The axis along which the array's derivative stands in for its values, if any, and whether
     /// that derivative is periodic.
     differentiated: Option<(usize, bool)>,
+    /// The least and the greatest value that a cell may get.
+    bounds: Option<[f64; 2]>,
     /// The array, and the bands last used, newest first.
     store: Mutex<(Array, VecDeque<SampleBand>)>,
 }
@@ -71,8 +73,25 @@ impl Samples {
             grid,
             counts: array.counts,
             differentiated,
+            bounds: None,
             store: Mutex::new((array, VecDeque::new())),
         }
+    }
+
+    /// Keeps values within the range of the samples, which the interpolant passes at a smooth peak.
+    pub fn within_own_range(mut self) -> Result<Self> {
+        let [width, height, depth] = self.counts;
+        let mut bounds = [f64::INFINITY, f64::NEG_INFINITY];
+        let mut row = 0;
+        while row < height * depth {
+            let (_, band) = self.band(row)?;
+            for &value in band.iter() {
+                bounds = [bounds[0].min(value), bounds[1].max(value)];
+            }
+            row += band.len() / width;
+        }
+        self.bounds = Some(bounds);
+        Ok(self)
     }
 
     /// The values and derivatives of `count` cells from `first` on along x. A ghost cell takes the
@@ -144,13 +163,17 @@ impl Samples {
         }
         let along_x = |i: isize| {
             let at = self.locate(0, i);
-            blend(
+            let mut sample = blend(
                 |part| stencil(width, wraps[0], at.nearest, |column| line[column][part]),
                 line[at.nearest],
                 0,
                 at,
                 positive,
-            )
+            );
+            if let Some([least, greatest]) = self.bounds {
+                sample[0] = sample[0].clamp(least, greatest);
+            }
+            sample
         };
         Ok((first[0]..).take(count).map(along_x).collect())
     }

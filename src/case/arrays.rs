@@ -29,6 +29,10 @@ pub(super) struct ArrayFile {
     fit: Fit,
     /// Its values, if the path only stands for them.
     memory: Option<MemoryArray>,
+    /// Whether resampling must keep within the range of its values.
+    is_bounded: bool,
+    /// Whether a run may have written it, so that the reverse of the grid's shape is no mistake.
+    may_be_saved: bool,
 }
 
 /// Whether an entry names a file, and not a formula.
@@ -54,6 +58,8 @@ impl ArrayFile {
             path: path.into(),
             fit,
             memory: entry.source.memory.get(path).cloned(),
+            is_bounded: false,
+            may_be_saved: false,
         })
     }
 
@@ -63,7 +69,16 @@ impl ArrayFile {
             path,
             fit: Fit::Snapshot,
             memory: None,
+            is_bounded: false,
+            may_be_saved: true,
         })
+    }
+
+    pub fn mark_as_tracer(&mut self, case_has_snapshot: bool) {
+        if self.fit == Fit::Resampled {
+            self.is_bounded = true;
+            self.may_be_saved = case_has_snapshot;
+        }
     }
 
     pub fn is_in_snapshot(&self) -> bool {
@@ -93,11 +108,12 @@ impl ArrayField {
 
     pub fn samples(&self) -> Result<&Samples> {
         let open = || {
-            Ok(Samples::new(
-                self.open_checked()?,
-                self.grid,
-                self.differentiated,
-            ))
+            let samples = Samples::new(self.open_checked()?, self.grid, self.differentiated);
+            if self.file.is_bounded {
+                samples.within_own_range()
+            } else {
+                Ok(samples)
+            }
         };
         self.samples
             .get_or_init(open)
@@ -118,7 +134,7 @@ impl ArrayField {
             return Ok(array);
         } else if shape.len() > needed.len() {
             "take a slice of it, or give the grid a z"
-        } else if self.file.fit != Fit::Snapshot && shape.iter().rev().eq(&needed) {
+        } else if !self.file.may_be_saved && shape.iter().rev().eq(&needed) {
             "it looks transposed: the last index is x, so save array.T"
         } else if self.file.fit == Fit::Exact {
             "change grid.cells, or interpolate with { file = \"...\", resample = true }"

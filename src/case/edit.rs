@@ -41,6 +41,12 @@ impl Override {
         Error::input(format!("{}: {message}", abridged(&self.label)))
     }
 
+    /// Whether it sets `table.key`: itself, a part of it, or the whole table.
+    pub fn touches(&self, table: &str, key: &str) -> bool {
+        let mut steps = self.path.iter().zip([table, key]);
+        steps.all(|(own, step)| own.eq_ignore_ascii_case(step))
+    }
+
     /// Writes the value into `document`, and respells the path as the document has it.
     pub fn edit(&mut self, document: &mut DocumentMut, earlier: &[Self]) -> Result<()> {
         let mut item = document.as_item_mut();
@@ -136,7 +142,7 @@ impl Override {
 }
 
 /// How `table` spells `key`, in whatever case.
-fn spelling(table: &dyn TableLike, key: &str) -> Option<String> {
+pub(super) fn spelling(table: &dyn TableLike, key: &str) -> Option<String> {
     let mut keys = table.iter().map(|(present, _)| present);
     keys.find(|present| present.eq_ignore_ascii_case(key))
         .map(str::to_owned)

@@ -21,6 +21,7 @@ mod recipe;
 mod schema;
 mod scope;
 mod settings;
+mod snapshot_tracers;
 mod source;
 mod state;
 mod syntax;

@@ -79,10 +79,7 @@ fn read_problem<'a>(
         isothermal: sound_speed.is_some(),
         warnings,
     };
-    let tracers: Vec<_> = physics::tracers(top)?
-        .into_iter()
-        .map(|(_, entry)| entry)
-        .collect();
+    let tracers = physics::tracers(top)?;
     let equilibrium = top.read("equilibrium", |entry| reader.equilibrium(entry))?;
     let initial = reader.initial(
         &top.section("initial", schema::INITIAL)?,

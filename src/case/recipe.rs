@@ -4,6 +4,7 @@ use super::arrays::{self, ArrayFile};
 use super::entry::{Entry, Table};
 use super::schema::{self, KeyPath, POTENTIALS};
 use super::scope::{Scope, TIME};
+use super::snapshot_tracers;
 use crate::error::Result;
 use crate::formula::{Node, VariableSet};
 use crate::problem::{BX, FIELD_NAMES, MOST_TRACERS, PRESSURE, RHO, variables};
@@ -40,12 +41,20 @@ impl<'a> RecipeReader<'a, '_> {
     pub fn initial(
         &mut self,
         table: &Table<'a>,
-        tracers: &[Entry<'a>],
+        tracers: &[(&'a str, Entry<'a>)],
         equilibrium: Option<&Recipe>,
     ) -> Result<Recipe> {
         let mut recipe = self.with_files(table)?;
-        for (slot, entry) in recipe.fields[8..].iter_mut().zip(tracers) {
+        let snapshot = table.get("snapshot");
+        for (slot, (_, entry)) in recipe.fields[8..].iter_mut().zip(tracers) {
             *slot = self.given(entry, true)?;
+            if let Some((Term::Array(file), _)) = slot {
+                file.mark_as_tracer(snapshot.is_some());
+            }
+        }
+        if let Some(snapshot) = snapshot {
+            self.warnings
+                .extend(snapshot_tracers::warnings(snapshot, tracers)?);
         }
         if let Some(equilibrium) = equilibrium {
             let own = recipe

@@ -13,7 +13,7 @@ use toml_edit::{Document, DocumentMut, Item, Value};
 use super::built_in::built_in;
 use super::edit::Override;
 use super::schema::{self, abridged, is_file_name};
-use super::{encoding, syntax};
+use super::{encoding, snapshot_tracers, syntax};
 use crate::formula::did_you_mean;
 use crate::{Error, Result};
 
@@ -118,8 +118,12 @@ impl CaseText {
 
     pub fn apply(&mut self, mut change: Override) -> Result<()> {
         change.edit(&mut self.document, &self.overrides)?;
+        self.anchor_paths(Path::new(""))?;
+        if change.path.len() == 2 && change.touches("initial", "snapshot") {
+            snapshot_tracers::carry_over(&mut self.document, &self.overrides);
+        }
         self.overrides.push(change);
-        self.anchor_paths(Path::new(""))
+        Ok(())
     }
 
     /// The whole case as one value, in which all ways of writing a table look alike.

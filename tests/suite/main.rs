@@ -13,3 +13,4 @@ mod mpi;
 mod plots;
 mod resume;
 mod run;
+mod tracers;
