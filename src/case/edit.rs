@@ -5,7 +5,7 @@ use toml_edit::{DocumentMut, InlineTable, Item, Key, Table, TableLike, Value};
 use super::schema::{KeyPath, STATE, abridged};
 use super::syntax;
 use crate::error::{Error, Result};
-use crate::problem::SIDE_NAMES;
+use crate::problem::{AXIS_NAMES, SIDE_NAMES};
 
 const LONGEST_KEY: usize = 8;
 
@@ -70,6 +70,7 @@ impl Override {
             value => *item = value.into(),
         }
         self.drop_hiding_keys(document, earlier);
+        self.drop_hidden_axis(document);
         Ok(())
     }
 
@@ -136,6 +137,21 @@ impl Override {
             let path = [name.clone(), key];
             if !earlier.iter().any(|change| change.path.starts_with(&path)) {
                 table.remove(&path[1]);
+            }
+        }
+    }
+
+    /// Removes `boundary.x` once a new side leaves it no effect. A file may not have such a key,
+    /// and a run's stored case is one.
+    fn drop_hidden_axis(&self, document: &mut DocumentMut) {
+        for (axis, sides) in AXIS_NAMES.into_iter().zip(SIDE_NAMES) {
+            if sides.iter().any(|side| self.touches("boundary", side))
+                && self.path.len() > 1
+                && let Some(table) = document[&self.path[0]].as_table_like_mut()
+                && sides.iter().all(|side| spelling(table, side).is_some())
+                && let Some(key) = spelling(table, axis)
+            {
+                table.remove(&key);
             }
         }
     }

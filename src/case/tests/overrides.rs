@@ -134,6 +134,14 @@ fn keys_inside_lists_and_nested_tables_can_be_set() {
 }
 
 #[test]
+fn the_stored_case_loads_after_both_sides_of_an_axis_are_set() {
+    let case = Case::load("orszag-tang").unwrap();
+    let case = changed(&case, &["boundary.left=outflow", "boundary.RIGHT=fixed"]).unwrap();
+    let stored = Case::from_toml(&case.stored().text).unwrap();
+    assert_eq!(stored.fingerprint(), case.fingerprint());
+}
+
+#[test]
 fn setting_an_axis_replaces_the_sides_of_the_file() {
     let case = Case::load("cloud-shock").unwrap();
     let case = changed(&case, &["boundary.right=symmetry", "boundary.x=reflect"]).unwrap();
