@@ -4,7 +4,15 @@
 //     energy:   v·(momentum flux) + B·(B flux) − κρ ∇(p/ρ)
 // import block, mhd, functions, walls
 
-// Of a cell as seen along an axis. The diffusing quantities q are (0, v, B, p/ρ).
+// The fourth-order flux is not monotone. It gives way to the two-point one where ρ or p/ρ varies
+// over the four cells by this factor, and wholly at twice it.
+const JUMP_RATIO: real = 3.0;
+
+// So it does where the third differences of v and B hold this many times the pressure as energy,
+// since its error in their heating could then be more than the gas has.
+const JUMP_ENERGY: real = 2.0;
+
+// Of a cell as seen along an axis. The quantities q are (ρ, v, B, p/ρ), of which all but ρ diffuse.
 struct DiffusiveParts {
     flux: Vector,
     quantities: Vector,
@@ -47,16 +55,66 @@ fn diffusive_parts(place: vec3i, axis: i32) -> DiffusiveParts {
     let energy = dot(at.velocity, stress) + dot(at.field, field) - conductivity * d_temperature * per_cell.x;
     return DiffusiveParts(
         Vector(Vec4(0.0, stress), Vec4(field, energy)),
-        Vector(Vec4(0.0, at.velocity), Vec4(at.field, temperature)),
+        Vector(Vec4(at.density, at.velocity), Vec4(at.field, temperature)),
         Vector(Vec4(0.0, dv), Vec4(along_x[1].xyz, d_temperature)),
         Vector(Vec4(0.0, 4.0 / 3.0, 1.0, 1.0) * friction, Vec4(0.0, resistivity, resistivity, conductivity)) * per_cell.x,
     );
 }
 
-// The flux through the face after the cell at `before`: (−1, 7, 7, −1)/12 of the four cells' own.
-// That leaves odd-even modes alone, so it adds the diffusion of
-// q₂ − q₁ − (13(s₁ + s₂) − s₀ − s₃)/24, which is of fifth order.
-fn diffusive_flux(before: vec3i, axis: i32) -> Vector {
+fn product(a: Vector, b: Vector) -> Vector {
+    return Vector(a[0] * b[0], a[1] * b[1]);
+}
+
+fn quantities_of(cell: i32, axis: i32) -> Vector {
+    let at = primitives(turned(read_input(cell, 0), axis));
+    return Vector(Vec4(at.density, at.velocity), Vec4(at.field, at.pressure * (1.0 / at.density)));
+}
+
+// The two-point flux's share at the face after the cell `before`, from 0 to 1.
+fn jump_share(before: i32, axis: i32) -> real {
+    var densities = Vec4();
+    var temperatures = Vec4();
+    var third = Vector();
+    for (var cell = 0; cell < 4; cell++) {
+        let q = quantities_of(before + (cell - 1) * cell_stride(axis), axis);
+        densities[cell] = q[0].x;
+        temperatures[cell] = abs(q[1].w);
+        third += q * Vec4(-1.0, 3.0, -3.0, 1.0)[cell];
+    }
+    var share = max(ratio_of_extremes(densities), ratio_of_extremes(temperatures)) * (1.0 / JUMP_RATIO);
+    if !ISOTHERMAL {
+        let energy = dot(third[0].yzw, third[0].yzw) + dot(third[1].xyz, third[1].xyz) / min(densities.y, densities.z);
+        share = max(share, energy / (min(temperatures.y, temperatures.z) * JUMP_ENERGY));
+    }
+    return saturated(share - 1.0);
+}
+
+// A flux, with the work of its stress and of its field at the quantities `q` added to its energy.
+fn with_work(given: Vector, q: Vector) -> Vector {
+    let work = dot(q[0].yzw, given[0].yzw) + dot(q[1].xyz, given[1].xyz);
+    return Vector(given[0], Vec4(given[1].xyz, given[1].w + work));
+}
+
+// The mean of the two cells' own fluxes, with the step between them in place of their slopes. The
+// face's density is at most twice the lesser one, or the thin cell would outrun the time step.
+fn two_point_flux(before: vec3i, axis: i32) -> Vector {
+    let left = quantities_of(cell_index(before), axis);
+    let right = quantities_of(cell_index(before) + cell_stride(axis), axis);
+    let density = min(0.5 * (left[0].x + right[0].x), 2.0 * min(left[0].x, right[0].x));
+    let step = right - left;
+    var sum = Vector();
+    for (var cell = 0; cell < rolled(2); cell++) {
+        let parts = diffusive_parts(before + cell * unit(axis), axis);
+        let own = parts.flux + product(parts.conductances, parts.slopes - step);
+        let share = density / parts.quantities[0].x;
+        sum += Vector(own[0] * share, Vec4(own[1].xyz, -parts.conductances[1].w * step[1].w * share));
+    }
+    return with_work(sum * real(0.5), (left + right) * real(0.5));
+}
+
+// (−1, 7, 7, −1)/12 of the four cells' own fluxes. That leaves odd-even modes alone, so it adds the
+// diffusion of q₂ − q₁ − (13(s₁ + s₂) − s₀ − s₃)/24, which is of fifth order.
+fn fourth_order_flux(before: vec3i, axis: i32) -> Vector {
     var sums = DiffusiveParts();
     for (var cell = 0; cell < rolled(4); cell++) {
         let parts = diffusive_parts(before + (cell - 1) * unit(axis), axis);
@@ -67,9 +125,20 @@ fn diffusive_flux(before: vec3i, axis: i32) -> Vector {
         sums.slopes += parts.slopes * select(real(1.0 / 24.0), real(-13.0 / 24.0), inner) + parts.quantities * (half * real(4 * cell - 6));
         sums.conductances += parts.conductances * half;
     }
-    var damping = Vector(-sums.conductances[0] * sums.slopes[0], -sums.conductances[1] * sums.slopes[1]);
-    damping[1].w += dot(sums.quantities[0].yzw, damping[0].yzw) + dot(sums.quantities[1].xyz, damping[1].xyz);
-    return sums.flux + damping;
+    return sums.flux - with_work(product(sums.conductances, sums.slopes), sums.quantities);
+}
+
+// The flux through the face after the cell at `before`.
+fn diffusive_flux(before: vec3i, axis: i32) -> Vector {
+    let share = jump_share(cell_index(before), axis);
+    var sum = Vector();
+    if share < 1.0 {
+        sum = fourth_order_flux(before, axis) * (1.0 - share);
+    }
+    if share > 0.0 {
+        sum += two_point_flux(before, axis) * share;
+    }
+    return sum;
 }
 
 fn diffusive_inflow(place: vec3i, axis: i32) -> Vector {

@@ -6,13 +6,22 @@
 //! ```
 
 use super::constants::Constants;
-use super::lanes::{Lanes, fma};
-use super::linear::transverse_flux;
-use super::mhd::{heat_change, primitives, velocity_change};
+use super::lanes::{Lanes, fma, ratio_of_extremes, saturate};
+use super::linear::{mix_paths, transverse_flux};
+use super::mhd::{Gas, heat_change, primitives, velocity_change};
 use super::stencil::Stencil;
 use super::vector::{ENERGY, Vector, dot, each};
 
-// The parts of a cell as seen along an axis. The diffusing quantities q are (0, v, B, p/ρ).
+/// The fourth-order flux is not monotone. It gives way to the two-point one where ρ or p/ρ varies
+/// over the four cells by this factor, and wholly at twice it.
+const JUMP_RATIO: f64 = 3.0;
+
+/// So it does where the third differences of v and B hold this many times the pressure as energy,
+/// since its error in their heating could then be more than the gas has.
+const JUMP_ENERGY: f64 = 2.0;
+
+// The parts of a cell as seen along an axis. The quantities q are (ρ, v, B, p/ρ), of which all but
+// ρ diffuse.
 const FLUX: usize = 0;
 const QUANTITIES: usize = 1;
 const SLOPES: usize = 2;
@@ -61,7 +70,7 @@ pub(crate) fn diffusive_parts<L: Lanes>(
     );
     [
         Vector::new(zero, stress, field, energy),
-        Vector::new(zero, at.velocity, at.field, temperature),
+        Vector::new(at.density, at.velocity, at.field, temperature),
         Vector::new(zero, dv[0], slopes[0].field(), d_temperature),
         Vector::new(
             zero,
@@ -72,18 +81,74 @@ pub(crate) fn diffusive_parts<L: Lanes>(
     ]
 }
 
-/// The flux through a face: (−1, 7, 7, −1)/12 of the four cells' own. That leaves odd-even modes
+/// The two-point flux's share at a face, from 0 to 1.
+#[inline(always)]
+fn jump_share<L: Lanes>(stencil: &impl Stencil<L>, gas: Gas) -> L {
+    let q = each!(4, cell => stencil.part(cell, QUANTITIES));
+    let densities = each!(4, cell => q[cell].density());
+    let temperatures = each!(4, cell => q[cell].energy().abs());
+    let ratio = ratio_of_extremes(densities).larger(ratio_of_extremes(temperatures));
+    let mut share = ratio * (1.0 / JUMP_RATIO);
+    if gas.isothermal.is_none() {
+        let third = (q[1] - q[2]).fma(3.0, q[3] - q[0]);
+        let (kinetic, magnetic) = (
+            dot(third.momentum(), third.momentum()),
+            dot(third.field(), third.field()),
+        );
+        let temperature = temperatures[1].smaller(temperatures[2]);
+        let energy = kinetic + magnetic / densities[1].smaller(densities[2]);
+        share = share.larger(energy / (temperature * JUMP_ENERGY));
+    }
+    saturate(share + -1.0)
+}
+
+/// `flux`, with the work of its stress and of its field added to its energy.
+#[inline(always)]
+fn with_work<L: Lanes>(mut flux: Vector<L>, q: [Vector<L>; 2]) -> Vector<L> {
+    let sum = q[0] + q[1];
+    let work = dot(sum.momentum(), flux.momentum()) + dot(sum.field(), flux.field());
+    flux.0[ENERGY] = fma(work, 0.5, flux.energy());
+    flux
+}
+
+/// The mean of the two cells' own fluxes, with the step between them in place of their slopes. The
+/// face's density is at most twice the lesser one, or the thin cell would outrun the time step.
+#[inline(always)]
+fn two_point_flux<L: Lanes>(stencil: &impl Stencil<L>) -> Vector<L> {
+    let q = each!(2, k => stencil.part(1 + k, QUANTITIES));
+    let (left, right) = (q[0].density(), q[1].density());
+    let density = ((left + right) * 0.5).smaller(left.smaller(right) * 2.0);
+    let [left, right] = each!(2, k => {
+        let (conductance, step) = (stencil.part(1 + k, CONDUCTANCES), q[1] - q[0]);
+        let excess = stencil.part(1 + k, SLOPES) - step;
+        let own = stencil.part(1 + k, FLUX);
+        let flux = Vector(each!(8, value => fma(conductance.0[value], excess.0[value], own.0[value])));
+        let share = density / q[k].density();
+        let heat = -conductance.energy() * step.energy() * share;
+        Vector::new(flux.density(), each!(3, axis => flux.momentum()[axis] * share), flux.field(), heat)
+    });
+    with_work((left + right) * 0.5, q)
+}
+
+/// The flux through a face.
+#[inline(always)]
+pub(crate) fn diffusive_flux<L: Lanes>(stencil: &impl Stencil<L>, gas: Gas) -> Vector<L> {
+    let (smooth, share) = (fourth_order_flux(stencil), jump_share(stencil, gas));
+    if share.is_zero() {
+        return smooth;
+    }
+    mix_paths(smooth, two_point_flux(stencil), share)
+}
+
+/// (−1, 7, 7, −1)/12 of the four cells' own. That leaves odd-even modes
 /// alone, so it adds the diffusion of q₂ − q₁ − (13(s₁ + s₂) − s₀ − s₃)/24, which is of fifth order.
 #[inline(always)]
-pub(crate) fn diffusive_flux<L: Lanes>(stencil: &impl Stencil<L>) -> Vector<L> {
+fn fourth_order_flux<L: Lanes>(stencil: &impl Stencil<L>) -> Vector<L> {
     let q = each!(2, k => stencil.part(1 + k, QUANTITIES));
     let s = each!(4, cell => stencil.part(cell, SLOPES));
     let residual = (s[1] + s[2]).fma(-13.0 / 24.0, (s[0] + s[3]).fma(1.0 / 24.0, q[1] - q[0]));
     let conductance = (stencil.part(1, CONDUCTANCES) + stencil.part(2, CONDUCTANCES)) * -0.5;
-    let mut damping = Vector(each!(8, k => conductance.0[k] * residual.0[k]));
-    let sum = q[0] + q[1];
-    let work = dot(sum.momentum(), damping.momentum()) + dot(sum.field(), damping.field());
-    damping.0[ENERGY] = fma(work, 0.5, damping.energy());
+    let damping = with_work(Vector(each!(8, k => conductance.0[k] * residual.0[k])), q);
     transverse_flux(each!(4, cell => stencil.part(cell, FLUX))) + damping
 }
 

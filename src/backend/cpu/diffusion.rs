@@ -7,6 +7,7 @@ use super::sweep::{Scratch, Tile};
 use super::walls::close_faces;
 use crate::kernels::diffusion::{diffusive_flux, diffusive_parts};
 use crate::kernels::lanes::Lanes;
+use crate::kernels::mhd::Gas;
 use crate::kernels::vector::{TURNED_AXES, Vector, each};
 
 pub(super) fn diffuse_tile<L: Lanes>(
@@ -44,6 +45,7 @@ pub(super) fn diffuse_tile<L: Lanes>(
                 token,
                 each!(4, k => &scratch.x_cells[k..]),
                 strip.count + 1,
+                setting.constants.gas,
                 &mut scratch.x_faces,
             );
             each!(2, side => close_faces(&strip, 0, side, &mut scratch.x_faces[side..]));
@@ -78,6 +80,7 @@ fn march<L: Lanes>(
                 strip.token,
                 each!(4, k => &scratch.rows[1 + k][..]),
                 strip.count,
+                strip.setting.constants.gas,
                 &mut scratch.row_faces[1],
             );
         }
@@ -151,6 +154,7 @@ fn face_line<L: Lanes>(
     token: L::Token,
     cells: [&[L::Real]; 4],
     count: usize,
+    gas: Gas,
     faces: &mut [L::Real],
 ) {
     L::specialised(
@@ -158,7 +162,7 @@ fn face_line<L: Lanes>(
         #[inline(always)]
         || {
             for column in (0..count).step_by(L::WIDTH) {
-                let flux = diffusive_flux(&Windows::<L, 4>::at(token, cells, column));
+                let flux = diffusive_flux(&Windows::<L, 4>::at(token, cells, column), gas);
                 store(flux, window_mut::<L>(faces, column), pitch::<L::Real>(), 0);
             }
         },
