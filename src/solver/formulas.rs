@@ -5,7 +5,7 @@ use crate::backend::{CellFormulas, inputs};
 use crate::formula::{Binary, Graph, Node, Program, Scaled, Unary};
 use crate::kernels::constants::Constants;
 use crate::kernels::vector::{DENSITY, ENERGY, NORMAL_FIELD, NORMAL_MOMENTUM};
-use crate::problem::{BX, Grid, PRESSURE, Problem, RHO, SideFormulas, VX, variables};
+use crate::problem::{BX, Grid, PRESSURE, Problem, RHO, Side, SideFormulas, VX, variables};
 
 /// An acceleration a counts as a rate of this times √(a/Δ), which keeps gas that starts from rest
 /// from falling through more than half a cell in a step.
@@ -51,9 +51,7 @@ pub(super) fn compile(problem: &Problem, units: &Units, constants: &Constants) -
     });
     let side_gravity = compiler.side_gravity();
     let sources = compiler.source_terms(gravity);
-    let diffusivities = physics
-        .diffusivities
-        .map(|given| compiler.import_or_zero(given, problem.grid.spacing(0) * units.velocity));
+    let diffusivities = compiler.diffusivities();
 
     let rates = compiler.source_rates(&sources);
     let limits = [
@@ -106,6 +104,15 @@ fn coordinate(graph: &mut Graph, grid: &Grid, axis: usize, index: Node) -> (Node
         graph.constant(grid.centre(axis, 0) / reach),
     ];
     (graph.sum(parts), reach)
+}
+
+/// How many times `index` has gone round a periodic axis of `count` cells.
+fn laps_round(graph: &mut Graph, index: Node, count: usize) -> Node {
+    // From the cell's centre, so that rounding cannot change the whole number.
+    let half = graph.constant(0.5);
+    let centre = graph.sum([index, half]);
+    let laps = graph.times(centre, 1.0 / count as f64);
+    graph.unary(Unary::Floor, laps)
 }
 
 /// ρ|v|²/2 + |B|²/2.
@@ -213,6 +220,53 @@ impl<'a> Compiler<'a> {
         gravity.map(|component| {
             let component = self.import_at(indices, component, self.acceleration_unit());
             self.varying_part(component)
+        })
+    }
+
+    /// The indices of the cell that a ghost copies: round a periodic axis, and else in a mirror.
+    fn indices_within_grid(&mut self) -> [Node; 3] {
+        let (graph, cells) = (&mut self.graph, self.problem.grid.cells);
+        let shifts = self.problem.periodic_shifts();
+        let mut indices = [0, 1, 2].map(|axis| graph.variable(axis));
+        for (axis, shift) in shifts.into_iter().enumerate() {
+            let laps = laps_round(graph, indices[axis], cells[axis]);
+            let moved = graph.times(laps, shift.unwrap_or(0) as f64);
+            let across = Side { axis, upper: false }.tangents()[0];
+            indices[across] = graph.sum([indices[across], moved]);
+        }
+        [0, 1, 2].map(|axis| {
+            let (index, count) = (indices[axis], cells[axis] as f64);
+            if shifts[axis].is_some() {
+                let laps = laps_round(graph, index, cells[axis]);
+                let back = graph.times(laps, -count);
+                return graph.sum([index, back]);
+            }
+            let [below, above] = [-1.0, 2.0 * count - 1.0].map(|doubled_side| {
+                let doubled_side = graph.constant(doubled_side);
+                graph.binary(Binary::Subtract, doubled_side, index)
+            });
+            let [first, last] = [0.0, count - 1.0].map(|index| graph.constant(index));
+            [
+                (Binary::Max, below),
+                (Binary::Min, above),
+                (Binary::Max, first),
+                (Binary::Min, last),
+            ]
+            .into_iter()
+            .fold(index, |index, (choice, bound)| {
+                graph.binary(choice, index, bound)
+            })
+        })
+    }
+
+    /// ν, η and κ. A ghost has those of the cell that it copies: outside the box a formula may be
+    /// undefined, and both cells of a face must find the same flux.
+    fn diffusivities(&mut self) -> [Node; 3] {
+        let indices = self.indices_within_grid();
+        let unit = self.problem.grid.spacing(0) * self.units.velocity;
+        self.problem.physics.diffusivities.map(|given| match given {
+            Some(formula) => self.import_at(indices, formula, unit),
+            None => self.graph.constant(0.0),
         })
     }
 
