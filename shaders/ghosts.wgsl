@@ -1,15 +1,6 @@
 // Fills the ghost cells of a link, a thread for each. The state is bound as the output.
-// import block, halt, positivity, functions, strata
+// import block, halt, links, positivity, functions, strata
 
-// `rule` holds four sets of bits, which `GhostRule` in the twin describes.
-struct Ghost {
-    source: vec3i,
-    rule: u32,
-    place: vec3i,
-    spare: u32,
-}
-
-@group(0) @binding(9) var<storage, read> ghosts: array<Ghost>;
 @group(0) @binding(10) var<storage, read_write> halo_buffer: array<real>;
 
 // The values of `job.direction`.

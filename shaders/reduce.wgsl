@@ -1,7 +1,7 @@
 // The dispatches that write the step control: the reduction, and the start and end of steps.
-// import block, extrema, halt, functions
+// import block, extrema, halt, links, functions
 
-// One for each workgroup of each block's reduction.
+// One for each workgroup of each block's reduction, and then of each given side's.
 @group(0) @binding(8) var<storage, read_write> partial_extrema: array<Extrema>;
 
 var<workgroup> merged: array<Extrema, GROUP>;
@@ -17,9 +17,8 @@ fn merge_workgroup(thread: i32, own: Extrema) {
     }
 }
 
-fn checked_extrema(place: vec3i) -> Extrema {
+fn checked_extrema(place: vec3i, limits: StepLimits) -> Extrema {
     let state = read_input(cell_index(place), 0);
-    let limits = step_limit_formulas(place);
     var found = cell_extrema(state, Vec2(limits[0], limits[1]));
     // Fast math may lose a NaN in arithmetic, so the loaded values are tested as well.
     var finite = is_finite(found.fast.w + found.health.w);
@@ -35,8 +34,24 @@ fn reduce_block(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_i
     var found = EMPTY_EXTREMA;
     let cells = job.size.x * job.size.y * job.size.z;
     for (var cell = i32(group.x) * GROUP + i32(index); cell < cells; cell += job.count * GROUP) {
-        found = merge(found, checked_extrema(place_of(cell, job.size)));
+        let place = place_of(cell, job.size);
+        found = merge(found, checked_extrema(place, step_limit_formulas(place)));
     }
+    merge_workgroup(i32(index), found);
+    if index == 0u {
+        partial_extrema[job.first + i32(group.x)] = merged[0];
+    }
+}
+
+// Of `job.count` ghosts that hold a side's own state. Only their speeds and diffusivities count,
+// and whether they are broken.
+@compute @workgroup_size(GROUP)
+fn reduce_side(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) index: u32) {
+    let place = ghosts[min(i32(group.x) * GROUP + i32(index), job.count - 1)].place;
+    var limits = StepLimits();
+    limits[0] = step_limit_formulas(place)[0];
+    var found = checked_extrema(place, limits);
+    found.health = Vec4(EMPTY_EXTREMA.health.xy, found.health.z, 0.0);
     merge_workgroup(i32(index), found);
     if index == 0u {
         partial_extrema[job.first + i32(group.x)] = merged[0];
@@ -45,7 +60,7 @@ fn reduce_block(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_i
 
 @compute @workgroup_size(GROUP)
 fn reduce_device(@builtin(local_invocation_index) index: u32) {
-    var found = Extrema(INFLOW_FAST, INFLOW_FLOW, EMPTY_EXTREMA.health);
+    var found = EMPTY_EXTREMA;
     for (var entry = i32(index); entry < job.count; entry += GROUP) {
         found = merge(found, partial_extrema[entry]);
     }

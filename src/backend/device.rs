@@ -25,6 +25,8 @@ pub(crate) enum Storage {
 pub(crate) struct Stage {
     pub index: usize,
     pub weights: StageWeights,
+    /// The time of its result, as in [`Halo`].
+    pub output_time: f64,
     pub input: Slot,
     pub output: Slot,
     /// The limited state at the start of the step, which stage 0 writes.
@@ -134,7 +136,8 @@ pub(crate) trait Device: Send {
     /// Takes the tracers through a stage whose mass fluxes are final.
     fn carry_tracers(&mut self, stage: &Stage);
 
-    /// Reduces this device's blocks to the extrema in the step control. `time` is as in [`Halo`].
+    /// Reduces this device's blocks, and the states that sides give them, to the extrema in the step
+    /// control. `time` is as in [`Halo`].
     fn reduce(&mut self, slot: Slot, time: f64);
     fn write_extrema(&mut self, extrema: &Extrema);
     fn begin_batch(&mut self, control: &StepControl);

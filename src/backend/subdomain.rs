@@ -48,10 +48,15 @@ pub(crate) struct LocalLink {
 }
 
 impl LocalLink {
+    /// The block that this link fills, if it does so with a side's own state.
+    pub fn given_to(&self) -> Option<usize> {
+        let is_given = matches!(self.source, LinkSource::Fixed | LinkSource::Moving(_));
+        self.target.filter(|_| is_given)
+    }
+
     /// The block that this link fills with `halo` before `zone` is swept, if any.
     pub fn fills(&self, halo: Halo, zone: Zone) -> Option<usize> {
-        let given = matches!(self.source, LinkSource::Fixed | LinkSource::Moving(_));
-        let carries = !given || matches!(halo, Halo::Cells { .. });
+        let carries = self.given_to().is_none() || matches!(halo, Halo::Cells { .. });
         let remote = self.source == LinkSource::Remote;
         self.target
             .filter(|_| carries && remote == (zone == Zone::Rim))

@@ -7,6 +7,9 @@ use super::vector::{Vector, each};
 
 pub(crate) const EXTREMA: usize = 12;
 
+/// The numbers that a case's formulas give [`cell_extrema`].
+pub(crate) const STEP_LIMITS: usize = 2;
+
 /// SSP-RK(10,4) is stable for Δt ≤ 1/(0.30 Σc + 0.24 max c), with c = (|v| + cf)/Δ along each
 /// axis. That bounds its von Neumann limits, from one axis to three equal ones.
 pub(crate) const RATE_WEIGHTS: [f64; 2] = [0.30, 0.24];
@@ -39,6 +42,14 @@ impl Extrema {
         bytemuck::cast(std::array::from_fn::<f64, EXTREMA, _>(|k| {
             ours[k].max(theirs[k])
         }))
+    }
+
+    /// What counts of the extrema of a side's own state: its speeds, and whether it is broken.
+    pub fn of_side(mut self) -> Self {
+        let broken = self.health[2];
+        self.health = Self::EMPTY.health;
+        self.health[2] = broken;
+        self
     }
 
     pub fn cell_rate(&self) -> f64 {

@@ -55,21 +55,26 @@ impl Problem {
         active
     }
 
-    /// Whether any part of a side is a wall, or lets nothing in.
-    pub fn has_closed_faces(&self) -> bool {
-        let is_closed = |side: Side| {
-            self.grid.cells_on(side).any(|cell| {
-                !matches!(
-                    self.conditions.boundary(side, cell),
-                    Boundary::Outflow | Boundary::Fixed
-                )
-            })
+    /// Whether the rule of any part of a side that is not periodic `holds`.
+    fn has_side_where(&self, holds: fn(Boundary) -> bool) -> bool {
+        let has_part = |side: Side| {
+            let mut cells = self.grid.cells_on(side);
+            cells.any(|cell| holds(self.conditions.boundary(side, cell)))
         };
         let periodic = self.periodic_shifts();
         (0..self.grid.dimensions)
             .filter(|&axis| periodic[axis].is_none())
             .flat_map(Side::both)
-            .any(|side| self.grid.cell_count() > MOST_EXAMINED_CELLS || is_closed(side))
+            .any(|side| self.grid.cell_count() > MOST_EXAMINED_CELLS || has_part(side))
+    }
+
+    /// Whether any part of a side is a wall, or lets nothing in.
+    pub fn has_closed_faces(&self) -> bool {
+        self.has_side_where(|rule| !matches!(rule, Boundary::Outflow | Boundary::Fixed))
+    }
+
+    pub fn has_fixed_sides(&self) -> bool {
+        self.has_side_where(|rule| rule == Boundary::Fixed)
     }
 
     /// The axes along which gravity has a potential that the gas's energy must follow. Uniform

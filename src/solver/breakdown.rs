@@ -58,17 +58,12 @@ impl Simulation {
         let (control, length) = (self.new_control(dt, 1.0), dt * self.time_unit());
         self.domain.each(|device| device.begin_batch(&control));
         self.domain.each(|device| device.begin_step());
-        let all: Vec<_> = stages(self.constants.scheme.integrator, self.slots).collect();
         let mut found = None;
-        for (stage, next) in all.iter().zip(
-            all.iter()
-                .skip(1)
-                .map(|next| next.weights.time)
-                .chain([1.0]),
-        ) {
-            self.queue_sweep(stage);
-            self.queue_after_sweep(stage, true);
-            found = self.undefined_formula(stage.output, self.time() + next * length)?;
+        for stage in stages(self.constants.scheme.integrator, self.slots) {
+            self.queue_sweep(&stage);
+            self.queue_after_sweep(&stage, true);
+            found =
+                self.undefined_formula(stage.output, self.time() + stage.output_time * length)?;
             if found.is_some() {
                 break;
             }

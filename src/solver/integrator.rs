@@ -59,6 +59,7 @@ pub(super) fn stages(integrator: Integrator, slots: [Slot; 4]) -> impl Iterator<
                 saved,
                 time: time * fraction,
             },
+            output_time: table.get(index + 1).map_or(1.0, |next| next.3 * fraction),
             input: slots[index
                 .checked_sub(1)
                 .map_or(CURRENT, |before| table[before].0)],

@@ -13,11 +13,11 @@ use super::units::{Converter, Units};
 use crate::backend::CellFormulas;
 use crate::backend::cpu::Workers;
 use crate::backend::gpu::Tiling;
-use crate::blocks::{Layout, Link, links};
+use crate::blocks::{Ghost, Layout, Link, links};
 use crate::error::{Error, Result};
 use crate::kernels::constants::{Constants, WorkPlanes};
 use crate::kernels::control::{stable_step, wave_step};
-use crate::kernels::extrema::{Extrema, cell_extrema};
+use crate::kernels::extrema::{Extrema, STEP_LIMITS, cell_extrema};
 use crate::kernels::lanes::{Real, Scalar};
 use crate::kernels::vector::Vector;
 use crate::problem::{Integrator, Primitives, Problem};
@@ -60,7 +60,7 @@ pub(crate) fn estimate(problem: &Problem, options: &Options, world: &World) -> R
         mut warnings,
         ..
     } = plan.examine(problem, world)?;
-    let (constants, compiled) = plan.constants(problem, &units, world);
+    let (constants, compiled) = plan.constants(problem, &units);
     let extrema = plan.initial_extrema(problem, &units, (&constants, &compiled.formulas), world)?;
     if extrema.health[2] > 0.0 {
         return Err(Error::input(
@@ -115,9 +115,26 @@ pub(super) fn step_warnings(
     warnings
 }
 
-fn extrema_of(values: &[f64], limits: [f64; 2], constants: &Constants) -> Extrema {
+/// Of the `cell` of the grid, or of a ghost that holds a side's own state, at t = 0.
+fn extrema_of(
+    cell: [isize; 3],
+    values: &[f64],
+    is_ghost: bool,
+    (constants, formulas): (&Constants, &CellFormulas),
+) -> Extrema {
+    let mut limits = [0.0; STEP_LIMITS];
+    if let Some(program) = &formulas.step_limits {
+        let place = [cell[0], cell[1], cell[2], 0].map(|index| index as f64);
+        let inputs: Vec<&[f64]> = place.chunks(1).chain(values.chunks(1)).collect();
+        program.run(&inputs, 1, |result, _, value| limits[result] = value[0]);
+    }
+    if is_ghost {
+        limits[1..].fill(0.0);
+    }
     let state = Vector(std::array::from_fn(|k| Scalar(values[k])));
-    bytemuck::cast(cell_extrema(state, limits.map(Scalar), constants).map(Scalar::get))
+    let found: Extrema =
+        bytemuck::cast(cell_extrema(state, limits.map(Scalar), constants).map(Scalar::get));
+    if is_ghost { found.of_side() } else { found }
 }
 
 impl Plan {
@@ -221,12 +238,18 @@ impl Plan {
         world: &World,
     ) -> Result<Extrema> {
         let converter = Converter::new(problem, units, constants.shape);
-        let [fast, flow] = constants.inflow_speeds;
-        let mut extrema = [Extrema {
-            fast,
-            flow,
-            ..Extrema::EMPTY
-        }];
+        let of_ghost = |(ghost, state): (&Ghost, &Primitives)| {
+            let (cell, values) = (
+                ghost.source.map(|index| index as isize),
+                converter.conserved(state, self.active),
+            );
+            extrema_of(cell, &values, true, (constants, formulas))
+        };
+        let ghosts = self
+            .links
+            .iter()
+            .flat_map(|link| link.ghosts.iter().zip(&link.states));
+        let mut extrema = [ghosts.map(of_ghost).fold(Extrema::EMPTY, Extrema::merge)];
         let workers = world.agree(Workers::new(self.hardware.threads))?;
         world.agree(self.own_blocks(world).try_for_each(|block| {
             let region = self.layout.region(block);
@@ -236,16 +259,11 @@ impl Plan {
                 for first in rows.map(|row| region.row_start(row)) {
                     problem.conditions.initial_row(first, &mut cells)?;
                     for (column, cell) in cells.iter().enumerate() {
-                        let (values, mut limits) =
-                            (converter.conserved(cell, self.active), [0.0; 2]);
-                        if let Some(program) = &formulas.step_limits {
-                            let place = [first[0] + column, first[1], first[2], 0]
-                                .map(|index| index as f64);
-                            let inputs: Vec<&[f64]> =
-                                place.chunks(1).chain(values.chunks(1)).collect();
-                            program.run(&inputs, 1, |result, _, value| limits[result] = value[0]);
-                        }
-                        found = found.merge(extrema_of(&values, limits, constants));
+                        let values = converter.conserved(cell, self.active);
+                        let cell =
+                            [first[0] + column, first[1], first[2]].map(|index| index as isize);
+                        found =
+                            found.merge(extrema_of(cell, &values, false, (constants, formulas)));
                     }
                 }
                 Ok(found)
@@ -258,12 +276,7 @@ impl Plan {
         Ok(extrema[0])
     }
 
-    pub fn constants(
-        &self,
-        problem: &Problem,
-        units: &Units,
-        world: &World,
-    ) -> (Constants, Compiled) {
+    pub fn constants(&self, problem: &Problem, units: &Units) -> (Constants, Compiled) {
         let (grid, active, integrator) = (problem.grid, self.active, problem.scheme.integrator);
         let per_axis = |value: &dyn Fn(usize) -> f64| {
             [0, 1, 2].map(|axis| if active[axis] { value(axis) } else { 0.0 })
@@ -286,20 +299,13 @@ impl Plan {
                     grid.spacing(0) / (cfl * grid.spacing(axis).powf(problem.step_exponent))
                 })
             }),
-            inflow_speeds: [[0.0; 4]; 2],
+            has_given_sides: problem.has_fixed_sides(),
             speed_limit: COLLAPSE * units.initial_speed,
             gravity: [0.0; 3],
             lifts: problem.lifting_axes(),
         };
         let compiled = compile(problem, units, &constants);
         constants.gravity = compiled.uniform_gravity;
-        let inflows = self
-            .boundary_states()
-            .map(|state| extrema_of(&converter.conserved(state, active), [0.0; 2], &constants));
-        let inflow = inflows.fold(Extrema::EMPTY, Extrema::merge);
-        constants.inflow_speeds = [inflow.fast, inflow.flow]
-            .map(|speeds| speeds.map(|speed| self.hardware.report.precision.round(speed)));
-        world.maxima(constants.inflow_speeds.as_flattened_mut());
         (constants, compiled)
     }
 }

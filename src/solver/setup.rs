@@ -69,7 +69,7 @@ impl Simulation {
     }
 
     fn open(problem: &Problem, plan: Plan, progress: Progress, world: &World) -> Result<Self> {
-        let (constants, compiled) = plan.constants(problem, &progress.units, world);
+        let (constants, compiled) = plan.constants(problem, &progress.units);
         let device = plan.hardware.report.clone();
         let cell_stages_per_batch = match (plan.hardware.is_hardware_gpu(), device.backend) {
             (true, _) => 1 << 28,
@@ -128,7 +128,7 @@ impl Simulation {
             World::single(),
         );
         let plan = Plan::new(&self.problem, &options, &world).expect("the problem runs");
-        let (constants, compiled) = plan.constants(&self.problem, &self.progress.units, &world);
+        let (constants, compiled) = plan.constants(&self.problem, &self.progress.units);
         (constants, compiled.formulas)
     }
 

@@ -328,7 +328,7 @@ impl Simulation {
         if scheme.dissipation == Dissipation::Global
             || stage.index + 1 == scheme.integrator.stage_count()
         {
-            self.domain.reduce(stage.output, 1.0);
+            self.domain.reduce(stage.output, stage.output_time);
             self.domain.each(|device| device.end_stage(stage.index));
         }
     }

@@ -10,7 +10,7 @@ use super::diffusion::diffuse_tile;
 use super::driving::{Modes, drive_block};
 use super::halo::{HaloLink, array_of};
 use super::lines::strip_width;
-use super::measure::StateRows;
+use super::measure::{StateRows, side_extrema};
 use super::stage::{StageArrays, StageSetting};
 use super::sweep::{Scratch, Tile, sweep_tile};
 use super::tracers::carry_tile;
@@ -127,6 +127,56 @@ impl<L: Lanes> Cpu<L> {
         tasks.collect()
     }
 
+    fn fill_ghosts(&mut self, link: usize, target: usize, halo: Halo) {
+        let (link, constants) = (&mut self.links[link], &self.constants);
+        if let (LinkSource::Moving(side), Halo::Cells { time, .. }) = (link.ends.source, halo) {
+            link.evaluate(&self.formulas.sides[side], self.control.time_at(time));
+        }
+        if let LinkSource::Block(source) = link.ends.source {
+            let share = |block| {
+                let (array, first) = array_of(block, halo, constants);
+                (array.share(), first)
+            };
+            let arrays: Vec<_> = self.blocks.iter_mut().map(share).collect();
+            link.copy(
+                [arrays[source].0, arrays[target].0],
+                arrays[target].1,
+                halo,
+                constants,
+                &self.workers,
+            );
+        } else {
+            let (array, first) = array_of(&mut self.blocks[target], halo, constants);
+            link.unpack(array, first, halo, constants);
+        }
+        if let Halo::Cells { slot, time } = halo {
+            let (state, time) = ((&mut self.blocks[target], slot), self.control.time_at(time));
+            link.adjust_ghosts(state, time, constants, &self.formulas);
+        }
+    }
+
+    /// Of the states that sides give to `slot`.
+    fn reduce_sides(&mut self, slot: Slot, time: f64) -> Extrema {
+        let mut found = Extrema::EMPTY;
+        for link in 0..self.links.len() {
+            let Some(target) = self.links[link].ends.given_to() else {
+                continue;
+            };
+            self.fill_ghosts(link, target, Halo::Cells { slot, time });
+            let (state, time) = ((&self.blocks[target], slot), self.control.time_at(time));
+            for span in self.links[link].spans() {
+                found = found.merge(side_extrema(
+                    state,
+                    span,
+                    time,
+                    &self.constants,
+                    &self.formulas,
+                ));
+            }
+        }
+        found
+    }
+
     /// Does `work` on every tile of `zone`, or of the whole of each block.
     fn on_tiles(
         &mut self,
@@ -208,34 +258,9 @@ impl<L: Lanes> Device for Cpu<L> {
     }
 
     fn unpack(&mut self, halo: Halo, zone: Zone) {
-        let constants = &self.constants;
-        for link in &mut self.links {
-            let Some(target) = link.ends.fills(halo, zone) else {
-                continue;
-            };
-            if let (LinkSource::Moving(side), Halo::Cells { time, .. }) = (link.ends.source, halo) {
-                link.evaluate(&self.formulas.sides[side], self.control.time_at(time));
-            }
-            if let LinkSource::Block(source) = link.ends.source {
-                let share = |block| {
-                    let (array, first) = array_of(block, halo, constants);
-                    (array.share(), first)
-                };
-                let arrays: Vec<_> = self.blocks.iter_mut().map(share).collect();
-                link.copy(
-                    [arrays[source].0, arrays[target].0],
-                    arrays[target].1,
-                    halo,
-                    constants,
-                    &self.workers,
-                );
-            } else {
-                let (array, first) = array_of(&mut self.blocks[target], halo, constants);
-                link.unpack(array, first, halo, constants);
-            }
-            if let Halo::Cells { slot, time } = halo {
-                let (state, time) = ((&mut self.blocks[target], slot), self.control.time_at(time));
-                link.adjust_ghosts(state, time, constants, &self.formulas);
+        for link in 0..self.links.len() {
+            if let Some(target) = self.links[link].ends.fills(halo, zone) {
+                self.fill_ghosts(link, target, halo);
             }
         }
     }
@@ -329,20 +354,13 @@ impl<L: Lanes> Device for Cpu<L> {
         if self.control.status != RUNNING {
             return;
         }
+        let of_sides = self.reduce_sides(slot, time);
         let (token, constants, formulas) = (self.token, &self.constants, &*self.formulas);
         let found = self.workers.collect(
             self.reading_tasks(slot, self.control.time_at(time)),
             |rows| flushing_subnormals(|| rows.extrema::<L>(token, constants, formulas)),
         );
-        let [fast, flow] = constants.inflow_speeds;
-        self.control.extrema = found.into_iter().fold(
-            Extrema {
-                fast,
-                flow,
-                ..Extrema::EMPTY
-            },
-            Extrema::merge,
-        );
+        self.control.extrema = found.into_iter().fold(of_sides, Extrema::merge);
     }
 
     fn write_extrema(&mut self, extrema: &Extrema) {

@@ -95,6 +95,11 @@ impl<R: Real> HaloLink<R> {
         }
     }
 
+    /// The first ghost and the length of each run along x.
+    pub fn spans(&self) -> impl Iterator<Item = (Place, usize)> {
+        self.runs.iter().map(|run| (run.place, run.len))
+    }
+
     /// Copies values `first`.. of real cells of `source` to ghost cells of `target`.
     pub fn copy(
         &self,

@@ -9,7 +9,7 @@ use crate::backend::subdomain::CellFormulas;
 use crate::blocks::Region;
 use crate::formula::Program;
 use crate::kernels::constants::Constants;
-use crate::kernels::extrema::{EXTREMA, Extrema, cell_extrema};
+use crate::kernels::extrema::{EXTREMA, Extrema, STEP_LIMITS, cell_extrema};
 use crate::kernels::lanes::{Lanes, MOST_LANES, Real, Scalar};
 use crate::kernels::totals::{RUN_LENGTH, TOTALS, cell_totals};
 use crate::kernels::vector::{NORMAL_FIELD, each};
@@ -158,4 +158,32 @@ impl<R: Real> StateRows<'_, R> {
         }
         totals
     }
+}
+
+/// Of `count` ghosts from `place` on, which hold a side's own state.
+pub(super) fn side_extrema<R: Real>(
+    (block, slot): (&Block<R>, Slot),
+    (place, count): (Place, usize),
+    time: f64,
+    constants: &Constants,
+    formulas: &CellFormulas,
+) -> Extrema {
+    let (cells, corner) = (&block.slots[slot], place_of(block.shape.region.start));
+    let mut limits = vec![R::zeroed(); STEP_LIMITS * count];
+    if let Some(program) = &formulas.step_limits {
+        let first = [0, 1, 2].map(|axis| corner[axis] + place[axis]);
+        let line = |value: usize| cells.at(place, value);
+        evaluate_row(program, first, time, count, &line, &mut limits, count);
+    }
+    let of_ghost = |column: usize| {
+        let state = load((), &cells.at(place, 0)[column..], cells.addressing.pitch, 0);
+        // Only its diffusivity counts, as sources do not act on it.
+        let mut own_limits = [Scalar(R::zeroed()); STEP_LIMITS];
+        own_limits[0] = Scalar(limits[column]);
+        bytemuck::cast(cell_extrema(state, own_limits, constants).map(Scalar::get))
+    };
+    (0..count)
+        .map(of_ghost)
+        .fold(Extrema::EMPTY, Extrema::merge)
+        .of_side()
 }

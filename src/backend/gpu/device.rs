@@ -58,6 +58,37 @@ impl<R: Real> Gpu<R> {
         first
     }
 
+    /// Adds the extrema of the states that sides give to `slot` to a list of `length` entries, and
+    /// gives its new length.
+    fn reduce_sides(&mut self, slot: Slot, time: f64, mut length: usize) -> usize {
+        for link in 0..self.links.len() {
+            let Some(target) = self.links[link].ends.given_to() else {
+                continue;
+            };
+            self.launch_link(link, target, Halo::Cells { slot, time }, Direction::Unpack);
+            let (link, block) = (&self.links[link], &self.blocks[target]);
+            let job = Job {
+                first: length as u32,
+                count: link.count as u32,
+                slots: [slot as u32; 4],
+                ..Job::on(block.shape.region)
+            };
+            let buffers = [
+                (Binding::Input, block.slots[slot]),
+                (Binding::Scalars, block.scalars),
+                (Binding::Ghosts, link.ghosts),
+            ];
+            let weights = StageWeights {
+                time,
+                ..Default::default()
+            };
+            let groups = link.count.div_ceil(self.tiling.group);
+            self.launch(Kernel::ReduceSide, job, weights, &buffers, [groups, 1, 1]);
+            length += groups;
+        }
+        length
+    }
+
     fn launch_alone(&mut self, kernel: Kernel, job: Job) {
         self.launch(kernel, job, StageWeights::default(), &[], [1; 3]);
     }
@@ -190,7 +221,8 @@ impl<R: Real> Device for Gpu<R> {
     fn reduce(&mut self, slot: Slot, time: f64) {
         let tiling = self.tiling;
         let groups = |region: Region| reduction_groups(region.cell_count(), tiling);
-        let count = self.launch_listing(Kernel::ReduceBlock, slot, time, groups, 1) as u32;
+        let of_blocks = self.launch_listing(Kernel::ReduceBlock, slot, time, groups, 1);
+        let count = self.reduce_sides(slot, time, of_blocks) as u32;
         self.launch_alone(
             Kernel::ReduceDevice,
             Job {

@@ -9,6 +9,7 @@ use crate::blocks::ghost_depths;
 use crate::formula::Program;
 use crate::kernels::constants::Constants;
 use crate::kernels::control::BATCH_STEPS;
+use crate::kernels::extrema::STEP_LIMITS;
 use crate::kernels::lanes::Real;
 use crate::kernels::positivity::PASSES;
 use crate::kernels::totals::{RUN_LENGTH, TOTALS};
@@ -65,8 +66,6 @@ fn physics_constants(
         ("PER_CELL", reals(&constants.per_cell)),
         ("HAS_CFL", constants.step_cost.is_some().to_string()),
         ("STEP_COST", reals(&constants.step_cost.unwrap_or([1.0; 3]))),
-        ("INFLOW_FAST", reals(&constants.inflow_speeds[0])),
-        ("INFLOW_FLOW", reals(&constants.inflow_speeds[1])),
         ("SPEED_LIMIT", reals(&[constants.speed_limit])),
         ("Z_WEIGHTS", (scheme.weights == Weights::Z).to_string()),
         (
@@ -171,7 +170,7 @@ fn functions<R: Real>(constants: &Constants, formulas: &CellFormulas) -> String 
         ),
         (
             "StepLimits",
-            2,
+            STEP_LIMITS,
             "step_limit_formulas",
             &formulas.step_limits,
         ),

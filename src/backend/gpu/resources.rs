@@ -52,7 +52,7 @@ pub(super) struct GpuLink {
     /// With no ghosts of its own: they are in the buffer.
     pub ends: LocalLink,
     pub count: usize,
-    ghosts: BufferId,
+    pub ghosts: BufferId,
     pub halo_buffer: BufferId,
 }
 
@@ -154,9 +154,11 @@ impl<R: Real> Gpu<R> {
             ..settings.tiling
         };
         let mut context = Context::open(adapter)?;
+        let sides = links.iter().filter(|link| link.given_to().is_some());
         let groups: usize = blocks
             .iter()
             .map(|block| reduction_groups(block.region.cell_count(), tiling))
+            .chain(sides.map(|link| link.ghosts.len().div_ceil(tiling.group)))
             .sum();
         let runs: usize = blocks.iter().map(|block| run_count(block.region)).sum();
         let grid_cells = subdomain.grid_cells;
