@@ -47,9 +47,9 @@ fn wave_step(extrema: Extrema) -> real {
     return 1.0 / dot(extrema.fast.xyz + 2.0 * extrema.flow.w * PER_CELL, STEP_COST);
 }
 
-// The step that waves, diffusion and sources allow.
+// The step that waves, diffusion, sources and the case allow.
 fn stable_step(extrema: Extrema) -> real {
-    let dt = wave_step(extrema);
+    let dt = min(wave_step(extrema), MAX_STEP);
     let change = SOURCE_CHANGE * real(STAGES);
     return select(dt, change / extrema.health.w, extrema.health.w * dt > change);
 }

@@ -68,6 +68,7 @@ fn read_problem<'a>(
     let scheme = settings::scheme(&top.section("scheme", schema::SCHEME)?)?;
     let time = top.section("time", schema::TIME)?;
     let cfl = time.read("cfl", |entry| scope.above(entry, 0.0))?;
+    let max_step = time.read("max_step", |entry| scope.above(entry, 0.0))?;
     let step_exponent = time
         .read("step_exponent", |entry| scope.above(entry, 0.0))?
         .unwrap_or(1.0);
@@ -111,6 +112,7 @@ fn read_problem<'a>(
         grid,
         scheme,
         cfl,
+        max_step,
         step_exponent,
         physics: Arc::new(physics),
         conditions: Arc::new(conditions),

@@ -40,7 +40,7 @@ pub(super) const SIDE: Keys = &[
     "inflow",
     "slip",
 ];
-pub(super) const TIME: Keys = &["end", "cfl", "step_exponent"];
+pub(super) const TIME: Keys = &["end", "cfl", "max_step", "step_exponent"];
 pub(super) const SCHEME: Keys = &[
     "preset",
     "weights",

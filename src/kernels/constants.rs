@@ -18,6 +18,8 @@ pub(crate) struct Constants {
     /// With a CFL number, Δt = 1 / Σ (step_cost · the fastest speed), over the axes. Without, the
     /// step follows from each cell's own speeds.
     pub step_cost: Option<[f64; 3]>,
+    /// No step is longer.
+    pub max_step: f64,
     /// Whether any part of a side holds a state of its own.
     pub has_given_sides: bool,
     /// A faster wave than this means that the time step has collapsed.

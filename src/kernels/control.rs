@@ -70,10 +70,12 @@ pub(crate) fn wave_step(extrema: &Extrema, constants: &Constants) -> f64 {
     1.0 / (0..3).map(|axis| speed(axis) * cost[axis]).sum::<f64>()
 }
 
-/// The step that waves, diffusion and sources allow.
+/// The step that waves, diffusion, sources and the case allow.
 pub(crate) fn stable_step(extrema: &Extrema, constants: &Constants) -> f64 {
     let change = SOURCE_CHANGE * constants.scheme.integrator.stage_count() as f64;
-    wave_step(extrema, constants).min(change / extrema.source_rate())
+    wave_step(extrema, constants)
+        .min(constants.max_step)
+        .min(change / extrema.source_rate())
 }
 
 /// Σ(α/Δ)/Σ(1/Δ), but no more than the speed of a wave that would set the step itself.

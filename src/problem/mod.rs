@@ -27,6 +27,7 @@ pub(crate) struct Problem {
     pub scheme: Scheme,
     /// Without one, the integrator's own rule sets the step.
     pub cfl: Option<f64>,
+    pub max_step: Option<f64>,
     pub step_exponent: f64,
     pub physics: Arc<Physics>,
     pub conditions: Arc<dyn Conditions>,

@@ -26,6 +26,9 @@ use crate::world::World;
 /// The time step has collapsed when a wave is this many times faster than any was at t = 0.
 pub(super) const COLLAPSE: f64 = 1e4;
 
+/// In the solver's units: no limit, but within the range of f32.
+pub(super) const LONGEST_STEP: f64 = 1e30;
+
 pub(super) struct Plan {
     pub hardware: Hardware,
     pub active: [bool; 3],
@@ -106,7 +109,7 @@ pub(super) fn step_warnings(
                 .to_owned(),
         );
     }
-    if stable_step(extrema, constants) < 0.5 * step {
+    if stable_step(extrema, constants) < (0.5 * step).min(constants.max_step) {
         warnings.push(
             "sources set the time step, as they change the gas faster than waves cross a cell"
                 .to_owned(),
@@ -298,6 +301,9 @@ impl Plan {
                 per_axis(&|axis| {
                     grid.spacing(0) / (cfl * grid.spacing(axis).powf(problem.step_exponent))
                 })
+            }),
+            max_step: problem.max_step.map_or(LONGEST_STEP, |step| {
+                (step / units.time(&grid)).min(LONGEST_STEP)
             }),
             has_given_sides: problem.has_fixed_sides(),
             speed_limit: COLLAPSE * units.initial_speed,

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use super::integrator::{CURRENT, OTHER, START, stages};
-use super::plan::step_warnings;
+use super::plan::{LONGEST_STEP, step_warnings};
 use super::simulation::Simulation;
 use crate::backend::{BatchReport, Halo, Slot, Stage};
 use crate::error::{Error, Result};
@@ -155,7 +155,7 @@ impl Simulation {
         let limit = self
             .device
             .precision
-            .round(((goal.time - self.progress.time) / self.time_unit()).min(1e30));
+            .round(((goal.time - self.progress.time) / self.time_unit()).min(LONGEST_STEP));
         let steps = self.batch_length(goal, limit);
         self.renew_driving()?;
         self.run_totals = None;
