@@ -36,6 +36,8 @@ struct StepControl {
     epoch: real,
     since_epoch: real,
     least_entropy: real,
+    speed_limit: real,
+    spare: array<real, 3>,
     log: array<Vec4, BATCH_STEPS>,
 }
 

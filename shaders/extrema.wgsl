@@ -9,8 +9,8 @@ struct Extrema {
     fast: Vec4,
     // The largest |v| along each axis, then the largest diffusivity.
     flow: Vec4,
-    // Minus the least density, minus the least pressure, 1 if a cell is broken, and the largest
-    // rate at which sources change a cell.
+    // Minus the least density, minus the least pressure, the largest lasting rate of the sources,
+    // and their largest whole rate. A cell that is not finite counts as having no density.
     health: Vec4,
 }
 
@@ -27,13 +27,14 @@ fn cell_rate(rates: Vec3) -> real {
 }
 
 // Whether a cell is not finite or has no positive density, or the step has collapsed.
-fn is_broken(extrema: Extrema) -> bool {
-    let collapsed = max(extrema.health.w, extrema.flow.w) > SOURCE_COLLAPSE * SPEED_LIMIT;
-    return extrema.health.z > 0.0 || any(extrema.fast.xyz > Vec3(SPEED_LIMIT)) || collapsed;
+fn is_broken(extrema: Extrema, speed_limit: real) -> bool {
+    let collapsed = max(extrema.health.z, extrema.flow.w) > SOURCE_COLLAPSE * speed_limit;
+    return extrema.health.x >= 0.0 || any(extrema.fast.xyz > Vec3(speed_limit)) || collapsed;
 }
 
-// `limits` holds the cell's largest diffusivity and its sources' rate. The caller tests for NaN.
-fn cell_extrema(state: Vector, limits: Vec2) -> Extrema {
+// `limits` holds the cell's largest diffusivity, its sources' rate and what lasts of that. The caller
+// tests for NaN.
+fn cell_extrema(state: Vector, limits: Vec3) -> Extrema {
     let at = primitives(state);
     var fastest = Vec3();
     for (var axis = 0; axis < AXES; axis++) {
@@ -42,6 +43,5 @@ fn cell_extrema(state: Vector, limits: Vec2) -> Extrema {
     }
     // Diffusion counts as a speed of 2D/Δ.
     let rate = cell_rate((fastest + 2.0 * limits.x * PER_CELL) * PER_CELL);
-    let broken = select(real(0.0), real(1.0), at.density <= 0.0);
-    return Extrema(Vec4(fastest, rate), Vec4(abs(at.velocity), limits.x), Vec4(-at.density, -at.pressure, broken, limits.y));
+    return Extrema(Vec4(fastest, rate), Vec4(abs(at.velocity), limits.x), Vec4(-at.density, -at.pressure, limits.z, limits.y));
 }

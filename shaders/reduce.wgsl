@@ -19,13 +19,13 @@ fn merge_workgroup(thread: i32, own: Extrema) {
 
 fn checked_extrema(place: vec3i, limits: StepLimits) -> Extrema {
     let state = read_input(cell_index(place), 0);
-    var found = cell_extrema(state, Vec2(limits[0], limits[1]));
+    var found = cell_extrema(state, Vec3(limits[0], limits[1], limits[2]));
     // Fast math may lose a NaN in arithmetic, so the loaded values are tested as well.
     var finite = is_finite(found.fast.w + found.health.w);
     for (var k = 0; k < 4; k++) {
         finite = finite && is_finite(state[0][k]) && is_finite(state[1][k]);
     }
-    found.health.z = select(real(1.0), found.health.z, finite);
+    found.health.x = select(real(0.0), found.health.x, finite);
     return found;
 }
 
@@ -51,7 +51,7 @@ fn reduce_side(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_in
     var limits = StepLimits();
     limits[0] = step_limit_formulas(place)[0];
     var found = checked_extrema(place, limits);
-    found.health = Vec4(EMPTY_EXTREMA.health.xy, found.health.z, 0.0);
+    found.health = Vec4(select(real(0.0), EMPTY_EXTREMA.health.x, found.health.x < 0.0), EMPTY_EXTREMA.health.yzw);
     merge_workgroup(i32(index), found);
     if index == 0u {
         partial_extrema[job.first + i32(group.x)] = merged[0];
@@ -96,7 +96,7 @@ fn end_stage() {
     }
     control.stage = real(job.stage);
     let outran = ISOTHERMAL && MARKS >= 0 && control.dt > MOST_SPEED_UP * wave_step(control.extrema);
-    if outran || is_broken(control.extrema) {
+    if outran || is_broken(control.extrema, control.speed_limit) {
         control.status = BROKEN;
     } else if job.stage + 1 == STAGES {
         control.log[i32(control.steps)] = Vec4(control.dt, -control.extrema.health.xy, 0.0);

@@ -81,7 +81,7 @@ pub(crate) struct CellFormulas {
     pub side_gravity: Option<Program>,
     /// ν, η and κ.
     pub diffusivities: Option<Program>,
-    /// The largest diffusivity, and the rate at which sources change the cell.
+    /// The largest diffusivity, the rate at which sources change the cell, and what lasts of that.
     pub step_limits: Option<Program>,
     /// Further terms of the totals.
     pub integrands: Option<Program>,

@@ -22,8 +22,6 @@ pub(crate) struct Constants {
     pub max_step: f64,
     /// Whether any part of a side holds a state of its own.
     pub has_given_sides: bool,
-    /// A faster wave than this means that the time step has collapsed.
-    pub speed_limit: f64,
     /// The part of gravity that is the same everywhere and always.
     pub gravity: [f64; 3],
     /// The axes along which gravity's work follows the mass fluxes.

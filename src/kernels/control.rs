@@ -56,6 +56,9 @@ pub(crate) struct StepControl {
     pub since_epoch: f64,
     /// No gas can have a smaller p/ρ^γ. Zero where heat can be lost.
     pub least_entropy: f64,
+    /// A faster wave than this means that the time step has collapsed.
+    pub speed_limit: f64,
+    pub spare: [f64; 3],
     /// For each step done: Δt, the least density, the least pressure, and a spare.
     pub log: [[f64; 4]; BATCH_STEPS],
 }
@@ -70,12 +73,17 @@ pub(crate) fn wave_step(extrema: &Extrema, constants: &Constants) -> f64 {
     1.0 / (0..3).map(|axis| speed(axis) * cost[axis]).sum::<f64>()
 }
 
-/// The step that waves, diffusion, sources and the case allow.
-pub(crate) fn stable_step(extrema: &Extrema, constants: &Constants) -> f64 {
+/// The step that waves, diffusion and the case allow, with sources that act at `source_rate`.
+pub(crate) fn step_at_rate(source_rate: f64, extrema: &Extrema, constants: &Constants) -> f64 {
     let change = SOURCE_CHANGE * constants.scheme.integrator.stage_count() as f64;
     wave_step(extrema, constants)
         .min(constants.max_step)
-        .min(change / extrema.source_rate())
+        .min(change / source_rate)
+}
+
+/// The step that waves, diffusion, sources and the case allow.
+pub(crate) fn stable_step(extrema: &Extrema, constants: &Constants) -> f64 {
+    step_at_rate(extrema.source_rate(), extrema, constants)
 }
 
 /// Σ(α/Δ)/Σ(1/Δ), but no more than the speed of a wave that would set the step itself.
@@ -137,7 +145,7 @@ impl StepControl {
         let extrema = self.extrema;
         let is_guarded = constants.gas.isothermal.is_some() && constants.scheme.positivity;
         let outran = is_guarded && self.dt > MOST_SPEED_UP * wave_step(&extrema, constants);
-        if outran || extrema.is_broken(constants.speed_limit) {
+        if outran || extrema.is_broken(self.speed_limit) {
             self.status = BROKEN;
         } else if stage + 1 == constants.scheme.integrator.stage_count() {
             self.log[self.steps as usize] = [

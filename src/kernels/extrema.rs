@@ -8,7 +8,7 @@ use super::vector::{Vector, each};
 pub(crate) const EXTREMA: usize = 12;
 
 /// The numbers that a case's formulas give [`cell_extrema`].
-pub(crate) const STEP_LIMITS: usize = 2;
+pub(crate) const STEP_LIMITS: usize = 3;
 
 /// SSP-RK(10,4) is stable for Δt ≤ 1/(0.30 Σc + 0.24 max c), with c = (|v| + cf)/Δ along each
 /// axis. That bounds its von Neumann limits, from one axis to three equal ones.
@@ -24,8 +24,8 @@ pub(crate) struct Extrema {
     pub fast: [f64; 4],
     /// The largest |v| along each axis, then the largest diffusivity.
     pub flow: [f64; 4],
-    /// Minus the least density, minus the least pressure, 1 if a cell is broken, and the largest
-    /// rate at which sources change a cell.
+    /// Minus the least density, minus the least pressure, the largest lasting rate of the sources,
+    /// and their largest whole rate. A cell that is not finite counts as having no density.
     pub health: [f64; 4],
 }
 
@@ -46,9 +46,11 @@ impl Extrema {
 
     /// What counts of the extrema of a side's own state: its speeds, and whether it is broken.
     pub fn of_side(mut self) -> Self {
-        let broken = self.health[2];
+        let is_sound = self.is_sound();
         self.health = Self::EMPTY.health;
-        self.health[2] = broken;
+        if !is_sound {
+            self.health[0] = 0.0;
+        }
         self
     }
 
@@ -72,23 +74,32 @@ impl Extrema {
         self.health[3]
     }
 
-    pub fn sources_collapsed(&self, speed_limit: f64) -> bool {
-        self.source_rate().max(self.diffusivity()) > SOURCE_COLLAPSE * speed_limit
+    pub fn lasting_source_rate(&self) -> f64 {
+        self.health[2]
     }
 
-    /// Whether a cell is not finite or has no positive density, or the step has collapsed.
+    /// Whether every cell is finite, with a positive density.
+    pub fn is_sound(&self) -> bool {
+        self.least_density() > 0.0
+    }
+
+    pub fn sources_collapsed(&self, speed_limit: f64) -> bool {
+        self.lasting_source_rate().max(self.diffusivity()) > SOURCE_COLLAPSE * speed_limit
+    }
+
+    /// Whether a cell is not sound, or the step has collapsed.
     pub fn is_broken(&self, speed_limit: f64) -> bool {
-        self.health[2] > 0.0
+        !self.is_sound()
             || self.fast[..3].iter().any(|&speed| speed > speed_limit)
             || self.sources_collapsed(speed_limit)
     }
 }
 
-/// One cell's [`Extrema`], field by field, given its largest diffusivity and its sources' rate.
+/// One cell's [`Extrema`], field by field, given its largest diffusivity and its sources' rates.
 #[inline(always)]
 pub(crate) fn cell_extrema<L: Lanes>(
     state: Vector<L>,
-    [diffusivity, source_rate]: [L; 2],
+    [diffusivity, source_rate, lasting_rate]: [L; STEP_LIMITS],
     constants: &Constants,
 ) -> [L; EXTREMA] {
     let at = primitives(state, constants.gas);
@@ -110,8 +121,9 @@ pub(crate) fn cell_extrema<L: Lanes>(
     );
     // A NaN or an infinity anywhere shows in this sum.
     let sum = rate + at.density + source_rate + (at.velocity[1] + at.velocity[2]).abs();
-    let not_finite = sum.if_below(one * f64::from(f32::MAX), zero, one);
-    let broken = zero.if_below(at.density, not_finite, one);
+    let density = sum
+        .abs()
+        .if_below(one * f64::from(f32::MAX), at.density, zero);
     let flow = each!(3, axis => at.velocity[axis].abs());
     [
         fastest[0],
@@ -122,9 +134,9 @@ pub(crate) fn cell_extrema<L: Lanes>(
         flow[1],
         flow[2],
         diffusivity,
-        -at.density,
+        -density,
         -at.pressure,
-        broken,
+        lasting_rate,
         source_rate,
     ]
 }

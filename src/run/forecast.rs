@@ -31,7 +31,7 @@ impl Forecast {
     ) -> Result<Self> {
         let estimate = solver::estimate(&case.problem, options, world)?;
         let (first_dt, times) = (estimate.first_dt, &case.output.times);
-        settings.check_length(case.end_time, first_dt)?;
+        settings.check_length(case.end_time, estimate.lasting_dt)?;
         let starts = [0.0].iter().chain(times);
         let steps_between = |(from, to): (&f64, &f64)| ((to - from) / first_dt).ceil();
         let steps = starts.zip(times).map(steps_between).sum::<f64>() as u64;

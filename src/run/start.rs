@@ -93,7 +93,7 @@ impl Run {
         let simulation = Simulation::start(&case.problem, options, world)
             .and_then(|simulation| {
                 settings
-                    .check_length(case.end_time, simulation.next_dt())
+                    .check_length(case.end_time, simulation.lasting_dt())
                     .map(|()| simulation)
             })
             .inspect_err(|_| store.iter().for_each(Store::abandon))?;
@@ -142,7 +142,7 @@ impl Run {
             None => old.step_limit.filter(|_| changes.end_time.is_none()),
         };
         if step_limit.is_none() {
-            settings.check_length(case.end_time - simulation.time(), simulation.next_dt())?;
+            settings.check_length(case.end_time - simulation.time(), simulation.lasting_dt())?;
         }
         let mut record = RunRecord::new(&case, &options, step_limit);
         // Steps past the checkpoint are taken again, so their share of the time is dropped.

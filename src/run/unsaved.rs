@@ -19,7 +19,7 @@ pub(crate) fn solve_unsaved(
         steps,
         ..RunSettings::default()
     }
-    .check_length(end_time, simulation.next_dt())?;
+    .check_length(end_time, simulation.lasting_dt())?;
     observer.began(simulation, end_time, steps);
     let (limit, started) = (steps.unwrap_or(u64::MAX), Instant::now());
     let outcome = times.iter().try_for_each(|&until| {

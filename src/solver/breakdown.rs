@@ -37,8 +37,8 @@ impl Simulation {
         };
         let cause = match self.replay_for_undefined_formula(control.dt)? {
             Some(cause) => cause,
-            None if control.extrema.sources_collapsed(self.constants.speed_limit) => {
-                "the time step collapsed, as sources or diffusion became over 1e8 times faster than the waves; if the gas is cooling to zero, give physics.heating a floor, as with if(p/rho > 0.01, ..., 0)".to_owned()
+            None if control.extrema.sources_collapsed(self.speed_limit()) => {
+                "the time step collapsed, as sources or diffusion became over 1e8 times faster than the waves, or cooling left no heat that the precision can hold; if the gas is cooling to zero, give physics.heating a floor, as with if(p/rho > 0.01, ..., 0)".to_owned()
             }
             None => format!("{what} in cell ({}), at {}; {fix}", grid.index_text(cell), grid.position_text(cell)),
         };

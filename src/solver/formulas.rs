@@ -1,15 +1,13 @@
 //! Turns a problem's formulas into functions of one cell, in the solver's variables and units.
 
+use super::positions::{coordinate, indices_within_grid};
+use super::step_limits::CellSources;
 use super::units::Units;
 use crate::backend::{CellFormulas, inputs};
-use crate::formula::{Binary, Graph, Node, Program, Scaled, Unary};
+use crate::formula::{Binary, Graph, Node, Program, Scaled};
 use crate::kernels::constants::Constants;
 use crate::kernels::vector::{DENSITY, ENERGY, NORMAL_FIELD, NORMAL_MOMENTUM};
-use crate::problem::{BX, Grid, PRESSURE, Problem, RHO, Side, SideFormulas, VX, variables};
-
-/// An acceleration a counts as a rate of this times √(a/Δ), which keeps gas that starts from rest
-/// from falling through more than half a cell in a step.
-const FALLING_RATE: f64 = 0.25;
+use crate::problem::{BX, PRESSURE, Problem, RHO, SideFormulas, VX, variables};
 
 pub(super) struct Compiled {
     pub formulas: CellFormulas,
@@ -39,7 +37,12 @@ struct SourceTerms {
     varying_gravity: [Node; 3],
 }
 
-pub(super) fn compile(problem: &Problem, units: &Units, constants: &Constants) -> Compiled {
+pub(super) fn compile(
+    problem: &Problem,
+    units: &Units,
+    constants: &Constants,
+    round_off: f64,
+) -> Compiled {
     let (mut compiler, physics) = (Compiler::new(problem, units, constants), &problem.physics);
     let gravity = physics
         .gravity
@@ -54,9 +57,11 @@ pub(super) fn compile(problem: &Problem, units: &Units, constants: &Constants) -
     let diffusivities = compiler.diffusivities();
 
     let rates = compiler.source_rates(&sources);
+    let [source_rate, lasting_rate] = compiler.step_rates(&sources, uniform_gravity, round_off);
     let limits = [
         compiler.largest_diffusivity(diffusivities),
-        compiler.source_rate(&sources, uniform_gravity),
+        source_rate,
+        lasting_rate,
     ];
     let (integrands, integrand_units): (Vec<Node>, _) = compiler.integrands().into_iter().unzip();
     let sides: Vec<Vec<Node>> = physics
@@ -94,25 +99,6 @@ pub(super) fn compile(problem: &Problem, units: &Units, constants: &Constants) -
 
 fn value_of(graph: &mut Graph, value: usize) -> Node {
     graph.variable(inputs::FIRST_VALUE + value)
-}
-
-/// The position at `index` along `axis`, and the unit that it is in.
-fn coordinate(graph: &mut Graph, grid: &Grid, axis: usize, index: Node) -> (Node, f64) {
-    let reach = grid.lower[axis].abs().max(grid.upper[axis].abs());
-    let parts = [
-        graph.times(index, grid.spacing(axis) / reach),
-        graph.constant(grid.centre(axis, 0) / reach),
-    ];
-    (graph.sum(parts), reach)
-}
-
-/// How many times `index` has gone round a periodic axis of `count` cells.
-fn laps_round(graph: &mut Graph, index: Node, count: usize) -> Node {
-    // From the cell's centre, so that rounding cannot change the whole number.
-    let half = graph.constant(0.5);
-    let centre = graph.sum([index, half]);
-    let laps = graph.times(centre, 1.0 / count as f64);
-    graph.unary(Unary::Floor, laps)
 }
 
 /// ρ|v|²/2 + |B|²/2.
@@ -223,46 +209,10 @@ impl<'a> Compiler<'a> {
         })
     }
 
-    /// The indices of the cell that a ghost copies: round a periodic axis, and else in a mirror.
-    fn indices_within_grid(&mut self) -> [Node; 3] {
-        let (graph, cells) = (&mut self.graph, self.problem.grid.cells);
-        let shifts = self.problem.periodic_shifts();
-        let mut indices = [0, 1, 2].map(|axis| graph.variable(axis));
-        for (axis, shift) in shifts.into_iter().enumerate() {
-            let laps = laps_round(graph, indices[axis], cells[axis]);
-            let moved = graph.times(laps, shift.unwrap_or(0) as f64);
-            let across = Side { axis, upper: false }.tangents()[0];
-            indices[across] = graph.sum([indices[across], moved]);
-        }
-        [0, 1, 2].map(|axis| {
-            let (index, count) = (indices[axis], cells[axis] as f64);
-            if shifts[axis].is_some() {
-                let laps = laps_round(graph, index, cells[axis]);
-                let back = graph.times(laps, -count);
-                return graph.sum([index, back]);
-            }
-            let [below, above] = [-1.0, 2.0 * count - 1.0].map(|doubled_side| {
-                let doubled_side = graph.constant(doubled_side);
-                graph.binary(Binary::Subtract, doubled_side, index)
-            });
-            let [first, last] = [0.0, count - 1.0].map(|index| graph.constant(index));
-            [
-                (Binary::Max, below),
-                (Binary::Min, above),
-                (Binary::Max, first),
-                (Binary::Min, last),
-            ]
-            .into_iter()
-            .fold(index, |index, (choice, bound)| {
-                graph.binary(choice, index, bound)
-            })
-        })
-    }
-
     /// ν, η and κ. A ghost has those of the cell that it copies: outside the box a formula may be
     /// undefined, and both cells of a face must find the same flux.
     fn diffusivities(&mut self) -> [Node; 3] {
-        let indices = self.indices_within_grid();
+        let indices = indices_within_grid(&mut self.graph, self.problem);
         let unit = self.problem.grid.spacing(0) * self.units.velocity;
         self.problem.physics.diffusivities.map(|given| match given {
             Some(formula) => self.import_at(indices, formula, unit),
@@ -343,44 +293,31 @@ impl<'a> Compiler<'a> {
         rates
     }
 
-    /// How fast the sources change a cell: their response to the variable that they change, the
-    /// inverse of the cooling time, and the inverse of the time to fall through a cell.
-    fn source_rate(&mut self, sources: &SourceTerms, uniform_gravity: [f64; 3]) -> Node {
-        let (graph, per_cell) = (&mut self.graph, self.constants.per_cell);
-        let mut rates = vec![graph.derivative(sources.heating, inputs::FIRST_VALUE + ENERGY)];
-        let cooling = graph.times(sources.heating, self.constants.gas.pressure_per_heat());
-        if graph.value(cooling) != Some(0.0) {
-            rates.push(graph.binary(Binary::Divide, cooling, self.primitives[PRESSURE]));
-        }
-        let mut steady = 0.0;
-        for (axis, force) in sources.force.into_iter().enumerate() {
-            steady += FALLING_RATE * (uniform_gravity[axis].abs() * per_cell[axis]).sqrt();
-            if graph.value(force) != Some(0.0) {
-                // Any component may drive any other, as in a rotating frame.
-                rates.extend((0..3).map(|other| {
-                    graph.derivative(force, inputs::FIRST_VALUE + NORMAL_MOMENTUM + other)
-                }));
-                let acceleration = graph.binary(Binary::Divide, force, self.primitives[RHO]);
-                let size = graph.unary(Unary::Abs, acceleration);
-                let root = graph.unary(Unary::Sqrt, size);
-                rates.push(graph.times(root, FALLING_RATE * per_cell[axis].sqrt().max(1e-6)));
-            }
-        }
-        if let Some(driving) = self.problem.physics.driving {
-            let (time_unit, finest) = (
-                self.units.time(&self.problem.grid),
-                per_cell.into_iter().fold(0.0, f64::max),
-            );
-            steady += time_unit / driving.correlation_time;
-            steady += FALLING_RATE
-                * (driving.acceleration * time_unit / self.units.velocity * finest).sqrt();
-        }
-        rates.push(graph.constant(steady));
-        let sizes: Vec<Node> = rates
-            .into_iter()
-            .map(|rate| graph.unary(Unary::Abs, rate))
-            .collect();
-        graph.sum(sizes)
+    /// The rate at which the sources change a cell, and the part of it that lasts.
+    fn step_rates(
+        &mut self,
+        sources: &SourceTerms,
+        uniform_gravity: [f64; 3],
+        round_off: f64,
+    ) -> [Node; 2] {
+        let driving = self.problem.physics.driving.map_or([0.0; 2], |driving| {
+            [
+                driving.acceleration / self.acceleration_unit(),
+                self.time_unit() / driving.correlation_time,
+            ]
+        });
+        let cell = CellSources {
+            constants: self.constants,
+            density: self.primitives[RHO],
+            pressure: self.primitives[PRESSURE],
+            force: sources.force,
+            heating: sources.heating,
+            uniform_gravity,
+            driving_acceleration: driving[0],
+            driving_rate: driving[1],
+            round_off,
+        };
+        cell.step_rates(&mut self.graph)
     }
 
     /// max(4ν/3, η, (γ − 1)κ), and undefined where one of them is negative.

@@ -15,11 +15,13 @@ mod integrator;
 mod memory;
 mod options;
 mod plan;
+mod positions;
 mod progress;
 mod routing;
 mod rows;
 mod setup;
 mod simulation;
+mod step_limits;
 mod stepping;
 #[cfg(test)]
 mod tests;

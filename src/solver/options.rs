@@ -51,6 +51,14 @@ pub enum Precision {
 }
 
 impl Precision {
+    /// The gap between 1 and the next number.
+    pub(crate) fn round_off(self) -> f64 {
+        match self {
+            Self::F32 => f32::EPSILON.into(),
+            Self::F64 => f64::EPSILON,
+        }
+    }
+
     pub(crate) fn bytes(self) -> usize {
         match self {
             Self::F32 => 4,

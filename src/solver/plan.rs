@@ -16,14 +16,15 @@ use crate::backend::gpu::Tiling;
 use crate::blocks::{Ghost, Layout, Link, links};
 use crate::error::{Error, Result};
 use crate::kernels::constants::{Constants, WorkPlanes};
-use crate::kernels::control::{stable_step, wave_step};
+use crate::kernels::control::{stable_step, step_at_rate, wave_step};
 use crate::kernels::extrema::{Extrema, STEP_LIMITS, cell_extrema};
 use crate::kernels::lanes::{Real, Scalar};
 use crate::kernels::vector::Vector;
 use crate::problem::{Integrator, Primitives, Problem};
 use crate::world::World;
 
-/// The time step has collapsed when a wave is this many times faster than any was at t = 0.
+/// The time step has collapsed when a wave is this many times faster than any was at t = 0,
+/// or than the gas as a whole has since become.
 pub(super) const COLLAPSE: f64 = 1e4;
 
 /// In the solver's units: no limit, but within the range of f32.
@@ -52,6 +53,8 @@ pub(crate) struct Estimate {
     pub device: DeviceReport,
     pub memory_bytes: u64,
     pub first_dt: f64,
+    /// As [`Simulation::lasting_dt`](super::Simulation::lasting_dt).
+    pub lasting_dt: f64,
     pub warnings: Vec<String>,
 }
 
@@ -65,7 +68,7 @@ pub(crate) fn estimate(problem: &Problem, options: &Options, world: &World) -> R
     } = plan.examine(problem, world)?;
     let (constants, compiled) = plan.constants(problem, &units);
     let extrema = plan.initial_extrema(problem, &units, (&constants, &compiled.formulas), world)?;
-    if extrema.health[2] > 0.0 {
+    if !extrema.is_sound() {
         return Err(Error::input(
             "a formula of [physics] is undefined, or a diffusivity negative, in the initial state; run the case to see where",
         ));
@@ -75,6 +78,8 @@ pub(crate) fn estimate(problem: &Problem, options: &Options, world: &World) -> R
         device: plan.hardware.report,
         memory_bytes: plan.memory_bytes as u64,
         first_dt: stable_step(&extrema, &constants) * units.time(&problem.grid),
+        lasting_dt: step_at_rate(extrema.lasting_source_rate(), &extrema, &constants)
+            * units.time(&problem.grid),
         warnings,
     })
 }
@@ -306,11 +311,15 @@ impl Plan {
                 (step / units.time(&grid)).min(LONGEST_STEP)
             }),
             has_given_sides: problem.has_fixed_sides(),
-            speed_limit: COLLAPSE * units.initial_speed,
             gravity: [0.0; 3],
             lifts: problem.lifting_axes(),
         };
-        let compiled = compile(problem, units, &constants);
+        let compiled = compile(
+            problem,
+            units,
+            &constants,
+            self.hardware.report.precision.round_off(),
+        );
         constants.gravity = compiled.uniform_gravity;
         (constants, compiled)
     }

@@ -23,6 +23,9 @@ pub(crate) struct Progress {
     /// The least p/ρ^γ of the initial and the boundary states, in the solver's units.
     #[serde(default)]
     pub least_entropy: f64,
+    /// By how much sources and sides had sped up the gas as a whole, when that was last needed.
+    #[serde(default)]
+    pub speed_growth: Option<f64>,
     /// Where formulas use the time: the last epoch, and the device's own count of the time since.
     #[serde(default)]
     pub epoch: Option<[f64; 2]>,
@@ -46,6 +49,7 @@ impl Progress {
             retried_steps: 0,
             units,
             least_entropy,
+            speed_growth: None,
             epoch: None,
             driven_momentum: None,
         }

@@ -141,11 +141,11 @@ impl Simulation {
         } else {
             "narrow the range of the values"
         };
-        if self.extrema.is_broken(self.constants.speed_limit) {
+        if self.extrema.is_broken(self.speed_limit()) {
             let undefined = self.undefined_formula(self.slots[CURRENT], self.time())?;
             return Err(Error::input(match undefined {
                 Some(message) => message,
-                None if self.extrema.sources_collapsed(self.constants.speed_limit) => {
+                None if self.extrema.sources_collapsed(self.speed_limit()) => {
                     "sources or diffusion are over 1e8 times faster than the waves, so the step has collapsed; check the units in [physics]".to_owned()
                 }
                 None => format!("the state spans more orders of magnitude than {precision} can hold; {fix}"),

@@ -7,6 +7,7 @@ use super::domain::Domain;
 use super::driving::Driver;
 use super::hardware::DeviceReport;
 use super::integrator::CURRENT;
+use super::plan::COLLAPSE;
 use super::progress::Progress;
 use crate::backend::Slot;
 use crate::error::{Error, ErrorKind, Result};
@@ -111,6 +112,11 @@ impl Simulation {
         self.progress.units.time(&self.problem.grid)
     }
 
+    /// A faster wave than this means that the time step has collapsed.
+    pub(super) fn speed_limit(&self) -> f64 {
+        COLLAPSE * self.progress.units.initial_speed * self.progress.speed_growth.unwrap_or(1.0)
+    }
+
     /// The control of a batch that begins now.
     pub(super) fn new_control(&self, limit: f64, step_share: f64) -> StepControl {
         let [epoch, since_epoch] = self.progress.epoch.unwrap_or([self.progress.time, 0.0]);
@@ -122,6 +128,7 @@ impl Simulation {
         StepControl {
             epoch: epoch / self.time_unit(),
             since_epoch,
+            speed_limit: self.speed_limit(),
             least_entropy: if can_lose_entropy {
                 0.0
             } else {

@@ -3,12 +3,12 @@
 use std::ops::ControlFlow;
 
 use super::integrator::{CURRENT, OTHER, START, stages};
-use super::plan::{LONGEST_STEP, step_warnings};
+use super::plan::{COLLAPSE, LONGEST_STEP, step_warnings};
 use super::simulation::Simulation;
 use crate::backend::{BatchReport, Halo, Slot, Stage};
 use crate::error::{Error, Result};
 use crate::kernels::control::{
-    BATCH_STEPS, BROKEN, NEEDS_REPAIR, RUNNING, StepControl, stable_step,
+    BATCH_STEPS, BROKEN, NEEDS_REPAIR, RUNNING, StepControl, stable_step, step_at_rate,
 };
 use crate::kernels::positivity::PASSES;
 use crate::problem::Dissipation;
@@ -16,6 +16,10 @@ use crate::problem::Dissipation;
 /// With the positivity limiter, a step that fails is tried again, each time half as long, down
 /// to this share: waves can speed up so much within a step that it breaks the CFL condition.
 const LEAST_STEP_SHARE: f64 = 1.0 / 256.0;
+
+/// The same where sources have collapsed the step. In a shorter one their change could be lost in
+/// the rounding, and the run would crawl on.
+const LEAST_COLLAPSED_SHARE: f64 = 1.0 / 4.0;
 
 /// Where a batch of steps must end.
 #[derive(Clone, Copy, Debug)]
@@ -85,8 +89,14 @@ impl Simulation {
     }
 
     /// The length of the next step, unless it has to land on a time.
-    pub(crate) fn next_dt(&self) -> f64 {
+    pub(super) fn next_dt(&self) -> f64 {
         stable_step(&self.extrema, &self.constants) * self.time_unit()
+    }
+
+    /// The same without the sources that only hurry the first steps of cold gas.
+    pub(crate) fn lasting_dt(&self) -> f64 {
+        let rate = self.extrema.lasting_source_rate();
+        step_at_rate(rate, &self.extrema, &self.constants) * self.time_unit()
     }
 
     /// Takes one short batch of steps towards the goal, and lands on its time exactly if it gets
@@ -117,17 +127,54 @@ impl Simulation {
     fn advance_with_retries(&mut self, mut goal: Goal) -> Result<()> {
         let mut step_share = 1.0;
         loop {
+            let steps_before = self.progress.step;
             let control = self.run_batch(goal, step_share)?;
+            goal.steps -= self.progress.step - steps_before;
             if control.status != BROKEN {
                 return Ok(());
             }
-            if !self.constants.scheme.positivity || step_share <= LEAST_STEP_SHARE {
+            if self.follow_heated_gas(&control)? {
+                continue;
+            }
+            let is_collapsed = control.extrema.is_sound()
+                && control.extrema.sources_collapsed(control.speed_limit);
+            let least_share = if is_collapsed {
+                LEAST_COLLAPSED_SHARE
+            } else {
+                LEAST_STEP_SHARE
+            };
+            if !self.constants.scheme.positivity || step_share <= least_share {
                 return Err(self.recover_from_breakdown(&control)?);
             }
             self.take_step_back()?;
             self.progress.retried_steps += 1;
             (step_share, goal) = (0.5 * step_share, Goal::new(goal.time, 1));
         }
+    }
+
+    /// Waves that broke the speed limit are no collapse if sources or sides have sped up the gas as
+    /// a whole. Then this raises the limit, takes the step back and gives true.
+    fn follow_heated_gas(&mut self, control: &StepControl) -> Result<bool> {
+        let physics = &self.problem.physics;
+        let gains_energy = physics.has_sources() || !physics.moving_sides.is_empty();
+        let is_too_fast = control.extrema.fast[..3]
+            .iter()
+            .any(|&speed| speed > control.speed_limit);
+        if !(gains_energy && is_too_fast && control.extrema.is_sound()) {
+            return Ok(false);
+        }
+        self.take_step_back()?;
+        let (totals, units) = (self.totals()?, self.progress.units);
+        let speed = (2.0 * totals.energy / totals.mass).sqrt() / units.velocity;
+        // Past this, the units of the case are more likely wrong, and the run would never end.
+        let growth = (speed / units.initial_speed).min(COLLAPSE);
+        let has_grown = growth > 2.0 * self.progress.speed_growth.unwrap_or(1.0);
+        if has_grown {
+            self.progress.speed_growth = Some(growth);
+        } else {
+            self.slots.swap(CURRENT, START);
+        }
+        Ok(has_grown)
     }
 
     /// Returns to the start of a step that has begun.

@@ -61,7 +61,7 @@ impl<R: Real> StateRows<'_, R> {
         let (cells, width) = (&self.block.slots[self.slot], self.width());
         let pitch = cells.addressing.pitch;
         let mut lanes = [[R::zeroed(); MOST_LANES]; EXTREMA];
-        let mut limits = vec![R::zeroed(); 2 * width];
+        let mut limits = vec![R::zeroed(); STEP_LIMITS * width];
         L::specialised(
             token,
             #[inline(always)]
@@ -71,7 +71,7 @@ impl<R: Real> StateRows<'_, R> {
                 for (largest, empty) in largest.iter_mut().zip(empty) {
                     *largest = L::splat(token, empty);
                 }
-                let mut padded = [R::zeroed(); 10 * MOST_LANES];
+                let mut padded = [R::zeroed(); (8 + STEP_LIMITS) * MOST_LANES];
                 for row in self.rows.clone() {
                     if let Some(program) = &formulas.step_limits {
                         self.evaluate(program, row, constants, &mut limits);
@@ -83,7 +83,7 @@ impl<R: Real> StateRows<'_, R> {
                             let column = column.min(width - L::WIDTH);
                             (
                                 load::<L>(token, &cells[column..], pitch, 0),
-                                each!(2, k => L::load(token, &limits[k * width + column..])),
+                                each!(3, k => L::load(token, &limits[k * width + column..])),
                             )
                         } else {
                             for (index, value) in padded.iter_mut().enumerate() {
@@ -97,7 +97,7 @@ impl<R: Real> StateRows<'_, R> {
                             }
                             (
                                 load(token, &padded, MOST_LANES, 0),
-                                each!(2, k => L::load(token, &padded[(8 + k) * MOST_LANES..])),
+                                each!(3, k => L::load(token, &padded[(8 + k) * MOST_LANES..])),
                             )
                         };
                         for (largest, found) in largest

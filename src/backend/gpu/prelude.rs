@@ -67,7 +67,6 @@ fn physics_constants(
         ("HAS_CFL", constants.step_cost.is_some().to_string()),
         ("STEP_COST", reals(&constants.step_cost.unwrap_or([1.0; 3]))),
         ("MAX_STEP", reals(&[constants.max_step])),
-        ("SPEED_LIMIT", reals(&[constants.speed_limit])),
         ("Z_WEIGHTS", (scheme.weights == Weights::Z).to_string()),
         (
             "GLOBAL_DISSIPATION",

@@ -1,0 +1,141 @@
+//! How fast sources change a cell, as formulas. The time step follows from these rates.
+
+use crate::backend::inputs::FIRST_VALUE;
+use crate::formula::{Binary, Graph, Node, Unary};
+use crate::kernels::constants::Constants;
+use crate::kernels::vector::{ENERGY, NORMAL_MOMENTUM};
+
+/// An acceleration a counts as a rate of this times √(a/Δ), which keeps gas that starts from rest
+/// from falling through more than half a cell in a step.
+const FALLING_RATE: f64 = 0.25;
+
+/// An Euler step of length h takes ρ(ah)²/2 from the heat e, which only the whole step gives back.
+/// So a counts as a rate of this times a√(ρ/2e) too, which keeps that share to a few per cent.
+const CHILLING_RATE: f64 = 0.26;
+
+/// Heat under this share of the energy is not worth a shorter step.
+const NEGLIGIBLE_HEAT: f64 = 1e-8;
+
+/// Driving's acceleration is rarely more than this many times its root mean square.
+const DRIVING_PEAK: f64 = 2.0;
+
+/// Heat within this many roundings of the energy has been cooled to nothing.
+const EXHAUSTED_HEAT: f64 = 64.0;
+
+/// Cooling of such heat counts this many times over, so it is a collapse once it sets the step.
+/// It could never reach the rate that is one otherwise, and the run would crawl for ever.
+const EXHAUSTED_COOLING: f64 = 2.5e7;
+
+/// What acts on a cell, in the solver's units.
+pub(super) struct CellSources<'a> {
+    pub constants: &'a Constants,
+    pub density: Node,
+    pub pressure: Node,
+    /// With the weight under the part of gravity that varies.
+    pub force: [Node; 3],
+    pub heating: Node,
+    pub uniform_gravity: [f64; 3],
+    pub driving_acceleration: f64,
+    /// The inverse of its correlation time.
+    pub driving_rate: f64,
+    /// Of the run's precision.
+    pub round_off: f64,
+}
+
+impl CellSources<'_> {
+    /// The whole rate, and the part of it that lasts. Heating and acceleration only hurry the first
+    /// steps of cold gas, so they can collapse no step.
+    pub fn step_rates(&self, graph: &mut Graph) -> [Node; 2] {
+        let [thermal, lasting_thermal] = self.thermal_rates(graph);
+        let (mechanical, chilling) = (self.mechanical_rate(graph), self.chilling_rate(graph));
+        [
+            graph.sum([thermal, mechanical, chilling]),
+            graph.sum([lasting_thermal, mechanical]),
+        ]
+    }
+
+    fn heat(&self, graph: &mut Graph) -> Node {
+        let size = graph.unary(Unary::Abs, self.pressure);
+        graph.times(size, 1.0 / self.constants.gas.pressure_per_heat())
+    }
+
+    /// The heating's response to the heat, and the inverse of the time in which it doubles the heat
+    /// or uses it up; then what lasts of them.
+    fn thermal_rates(&self, graph: &mut Graph) -> [Node; 2] {
+        let zero = graph.constant(0.0);
+        if graph.value(self.heating) == Some(0.0) {
+            return [zero; 2];
+        }
+        let (heat, energy) = (self.heat(graph), graph.variable(FIRST_VALUE + ENERGY));
+        let response = graph.derivative(self.heating, FIRST_VALUE + ENERGY);
+        let response = graph.unary(Unary::Abs, response);
+        let gain = graph.binary(Binary::Divide, self.heating, heat);
+        let warming = graph.binary(Binary::Max, gain, zero);
+        let cooling = graph.binary(Binary::Subtract, warming, gain);
+
+        let outlasting = graph.binary(Binary::Subtract, response, warming);
+        let outlasting = graph.binary(Binary::Max, outlasting, zero);
+        let least = graph.times(energy, EXHAUSTED_HEAT * self.round_off);
+        let is_exhausted = graph.binary(Binary::Less, heat, least);
+        let magnified = graph.times(cooling, EXHAUSTED_COOLING);
+        let lasting_cooling = graph.choose(is_exhausted, magnified, cooling);
+        [
+            graph.sum([response, warming, cooling]),
+            graph.sum([outlasting, lasting_cooling]),
+        ]
+    }
+
+    /// The force's response to the momentum, and the inverse of the time to fall through a cell.
+    fn mechanical_rate(&self, graph: &mut Graph) -> Node {
+        let per_cell = self.constants.per_cell;
+        let finest = per_cell.into_iter().fold(0.0, f64::max);
+        let mut steady =
+            self.driving_rate + FALLING_RATE * (self.driving_acceleration * finest).sqrt();
+        let mut rates = Vec::new();
+        for (axis, force) in self.force.into_iter().enumerate() {
+            steady += FALLING_RATE * (self.uniform_gravity[axis].abs() * per_cell[axis]).sqrt();
+            if graph.value(force) == Some(0.0) {
+                continue;
+            }
+            // Any component may drive any other, as in a rotating frame.
+            for other in 0..3 {
+                let response = graph.derivative(force, FIRST_VALUE + NORMAL_MOMENTUM + other);
+                rates.push(graph.unary(Unary::Abs, response));
+            }
+            let acceleration = graph.binary(Binary::Divide, force, self.density);
+            let size = graph.unary(Unary::Abs, acceleration);
+            let root = graph.unary(Unary::Sqrt, size);
+            rates.push(graph.times(root, FALLING_RATE * per_cell[axis].sqrt().max(1e-6)));
+        }
+        rates.push(graph.constant(steady));
+        graph.sum(rates)
+    }
+
+    /// Without the positivity limiter, no floor turns the passing loss of heat into a gain.
+    fn chilling_rate(&self, graph: &mut Graph) -> Node {
+        let acceleration = [0, 1, 2].map(|axis| {
+            let uniform = graph.constant(self.uniform_gravity[axis]);
+            if graph.value(self.force[axis]) == Some(0.0) {
+                return uniform;
+            }
+            let varying = graph.binary(Binary::Divide, self.force[axis], self.density);
+            graph.sum([uniform, varying])
+        });
+        let parts = [
+            graph.dot(acceleration, acceleration),
+            graph.constant((DRIVING_PEAK * self.driving_acceleration).powi(2)),
+        ];
+        let squared = graph.sum(parts);
+        let has_floor = self.constants.scheme.positivity && self.constants.gas.isothermal.is_none();
+        if !has_floor || graph.value(squared) == Some(0.0) {
+            return graph.constant(0.0);
+        }
+        let energy = graph.variable(FIRST_VALUE + ENERGY);
+        let heats = [self.heat(graph), graph.times(energy, NEGLIGIBLE_HEAT)];
+        let (heat, inertia) = (graph.sum(heats), graph.product(squared, self.density));
+        let ratio = graph.binary(Binary::Divide, inertia, heat);
+        let ratio = graph.unary(Unary::Abs, ratio);
+        let root = graph.unary(Unary::Sqrt, ratio);
+        graph.times(root, CHILLING_RATE * 0.5_f64.sqrt())
+    }
+}
