@@ -86,6 +86,7 @@ fn begin_step() {
     control.dt = min(dt, control.limit);
     control.elapsed += control.dt;
     control.cleaning_speed = cleaning_speed(control.extrema);
+    control.first_source_rate = control.extrema.health.w;
 }
 
 // Judges the extrema of the stage's result, and logs the step if that stage was its last.
@@ -95,9 +96,12 @@ fn end_stage() {
         return;
     }
     control.stage = real(job.stage);
-    let outran = ISOTHERMAL && MARKS >= 0 && control.dt > MOST_SPEED_UP * wave_step(control.extrema);
-    if outran || is_broken(control.extrema, control.speed_limit) {
+    let is_guarded = ISOTHERMAL && MARKS >= 0;
+    let outran = control.dt > MOST_SPEED_UP * wave_step(control.extrema);
+    if is_broken(control.extrema, control.speed_limit) || (outran && is_guarded && !WATCHES_STAGES) {
         control.status = BROKEN;
+    } else if (outran && WATCHES_STAGES) || sources_switched() {
+        control.status = TOO_LONG;
     } else if job.stage + 1 == STAGES {
         control.log[i32(control.steps)] = Vec4(control.dt, -control.extrema.health.xy, 0.0);
         control.steps += 1.0;

@@ -75,6 +75,19 @@ impl Graph {
         self.variables(node) & variable_bit(variable) != 0
     }
 
+    /// Whether `root` can jump as any of the `variables` changes.
+    pub fn jumps_with(&self, root: Node, variables: VariableSet) -> bool {
+        use {Binary::*, Unary::*};
+        self.needed_by(&[root]).into_iter().any(|node| {
+            let is_discrete = matches!(
+                self.step(node),
+                Step::Unary(Not | Sign | Floor | Ceil | Round, _)
+                    | Step::Binary(Less | LessOrEqual | Equal | Mod, ..)
+            );
+            is_discrete && self.variables(node) & variables != 0
+        })
+    }
+
     /// `root`, with numbers in place of some variables.
     pub fn substitute(&mut self, root: Node, values: &[(usize, f64)]) -> Node {
         let mut replaced = HashMap::new();

@@ -20,6 +20,10 @@ pub(crate) struct Constants {
     pub step_cost: Option<[f64; 3]>,
     /// No step is longer.
     pub max_step: f64,
+    /// Whether what acts on the gas changes with time.
+    pub acts_with_time: bool,
+    /// Whether that can switch on and off again within a step, so that each stage is judged.
+    pub watches_stages: bool,
     /// Whether any part of a side holds a state of its own.
     pub has_given_sides: bool,
     /// The part of gravity that is the same everywhere and always.

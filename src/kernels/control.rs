@@ -15,6 +15,8 @@ pub(crate) const PAUSED: f64 = 1.0;
 pub(crate) const BROKEN: f64 = 2.0;
 /// A stage marked cells for a repair that was not queued.
 pub(crate) const NEEDS_REPAIR: f64 = 3.0;
+/// Within the step, what sets its length changed too much.
+pub(crate) const TOO_LONG: f64 = 4.0;
 
 /// The device's sum of steps is too coarse to land on a time, so it pauses this close to the
 /// limit. Only a batch's first step is ever shortened, with the limit straight from the host.
@@ -24,11 +26,17 @@ const PAUSE_AT: f64 = 0.999;
 const STEP_MARGIN: f64 = 0.95;
 
 /// Isothermal gas has no pressure to lose when a step goes unstable. So a step in which the waves
-/// speed up by more than this counts as broken, and is taken again.
+/// speed up by more than this counts as broken, and is taken again. So is one in which a side or a
+/// diffusivity switches on.
 const MOST_SPEED_UP: f64 = 1.5;
 
 /// The share by which sources may change a cell in a step, for each of the integrator's stages.
 const SOURCE_CHANGE: f64 = 0.025;
+
+/// A step is too long if the sources' rate times Δt grows to twice what it was, and by this more.
+/// Gas at a cut-off switches its sources in most steps, so a switch in time is followed more closely.
+const SWITCH_WITH_THE_GAS: f64 = 0.25;
+const SWITCH_IN_TIME: f64 = 0.01;
 
 /// All fields are numbers of one type, so that the struct converts to either precision.
 #[repr(C)]
@@ -58,7 +66,9 @@ pub(crate) struct StepControl {
     pub least_entropy: f64,
     /// A faster wave than this means that the time step has collapsed.
     pub speed_limit: f64,
-    pub spare: [f64; 3],
+    /// That of the sources at the start of the step.
+    pub first_source_rate: f64,
+    pub spare: [f64; 2],
     /// For each step done: Δt, the least density, the least pressure, and a spare.
     pub log: [[f64; 4]; BATCH_STEPS],
 }
@@ -134,6 +144,18 @@ impl StepControl {
         self.dt = R::round_from(dt.min(self.limit)).into();
         self.elapsed += self.dt;
         self.cleaning_speed = cleaning_speed(&self.extrema, constants);
+        self.first_source_rate = self.extrema.source_rate();
+    }
+
+    /// Whether the sources' rate has switched on since the step began, or off with the time.
+    fn sources_switched(&self, constants: &Constants) -> bool {
+        let [first, now] =
+            [self.first_source_rate, self.extrema.source_rate()].map(|rate| rate * self.dt);
+        if constants.acts_with_time {
+            (now - 2.0 * first).max(first - 2.0 * now) > SWITCH_IN_TIME
+        } else {
+            now - 2.0 * first > SWITCH_WITH_THE_GAS
+        }
     }
 
     /// Judges the extrema of `stage`'s result, and logs the step if that stage was its last.
@@ -144,9 +166,13 @@ impl StepControl {
         self.stage = stage as f64;
         let extrema = self.extrema;
         let is_guarded = constants.gas.isothermal.is_some() && constants.scheme.positivity;
-        let outran = is_guarded && self.dt > MOST_SPEED_UP * wave_step(&extrema, constants);
-        if outran || extrema.is_broken(self.speed_limit) {
+        let outran = self.dt > MOST_SPEED_UP * wave_step(&extrema, constants);
+        if extrema.is_broken(self.speed_limit)
+            || (outran && is_guarded && !constants.watches_stages)
+        {
             self.status = BROKEN;
+        } else if (outran && constants.watches_stages) || self.sources_switched(constants) {
+            self.status = TOO_LONG;
         } else if stage + 1 == constants.scheme.integrator.stage_count() {
             self.log[self.steps as usize] = [
                 self.dt,

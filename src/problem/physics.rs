@@ -1,7 +1,7 @@
 //! What a problem adds to ideal MHD, as formulas in the user's units.
 
 use super::grid::Side;
-use crate::formula::{Graph, Node};
+use crate::formula::{Graph, Node, variable_bit};
 
 /// The numbers of the variables that the formulas of [`Physics`] may use.
 pub(crate) mod variables {
@@ -115,11 +115,27 @@ impl Physics {
         formulas
     }
 
+    fn uses_time(&self, formulas: &[(String, Node)]) -> bool {
+        let mut nodes = formulas.iter();
+        nodes.any(|(_, node)| self.graph.depends_on(*node, variables::TIME))
+    }
+
+    /// Whether what acts on the gas changes with time.
+    pub fn acts_with_time(&self) -> bool {
+        !self.moving_sides.is_empty() || self.uses_time(&self.keyed_formulas())
+    }
+
     /// Whether the device needs to know the time.
     pub fn depends_on_time(&self) -> bool {
+        self.acts_with_time() || self.uses_time(&self.integrals)
+    }
+
+    /// Whether what acts on a cell can jump as its gas changes.
+    pub fn jumps_with_the_gas(&self) -> bool {
+        let gas = !(variable_bit(variables::FIRST_FIELD) - 1);
         let formulas = self.keyed_formulas();
-        let mut nodes = formulas.iter().chain(&self.integrals);
-        !self.moving_sides.is_empty()
-            || nodes.any(|(_, node)| self.graph.depends_on(*node, variables::TIME))
+        formulas
+            .iter()
+            .any(|(_, node)| self.graph.jumps_with(*node, gas))
     }
 }

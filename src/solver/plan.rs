@@ -310,6 +310,9 @@ impl Plan {
             max_step: problem.max_step.map_or(LONGEST_STEP, |step| {
                 (step / units.time(&grid)).min(LONGEST_STEP)
             }),
+            acts_with_time: problem.physics.acts_with_time(),
+            watches_stages: problem.physics.acts_with_time()
+                || problem.physics.jumps_with_the_gas(),
             has_given_sides: problem.has_fixed_sides(),
             gravity: [0.0; 3],
             lifts: problem.lifting_axes(),

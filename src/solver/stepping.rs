@@ -8,7 +8,7 @@ use super::simulation::Simulation;
 use crate::backend::{BatchReport, Halo, Slot, Stage};
 use crate::error::{Error, Result};
 use crate::kernels::control::{
-    BATCH_STEPS, BROKEN, NEEDS_REPAIR, RUNNING, StepControl, stable_step, step_at_rate,
+    BATCH_STEPS, BROKEN, NEEDS_REPAIR, RUNNING, StepControl, TOO_LONG, stable_step, step_at_rate,
 };
 use crate::kernels::positivity::PASSES;
 use crate::problem::Dissipation;
@@ -20,6 +20,9 @@ const LEAST_STEP_SHARE: f64 = 1.0 / 256.0;
 /// The same where sources have collapsed the step. In a shorter one their change could be lost in
 /// the rounding, and the run would crawl on.
 const LEAST_COLLAPSED_SHARE: f64 = 1.0 / 4.0;
+
+/// The same for a step in which a source switched, with or without the limiter.
+const LEAST_SWITCHING_SHARE: f64 = 1e-15;
 
 /// Where a batch of steps must end.
 #[derive(Clone, Copy, Debug)]
@@ -130,25 +133,32 @@ impl Simulation {
             let steps_before = self.progress.step;
             let control = self.run_batch(goal, step_share)?;
             goal.steps -= self.progress.step - steps_before;
-            if control.status != BROKEN {
+            if ![BROKEN, TOO_LONG].contains(&control.status) {
                 return Ok(());
             }
             if self.follow_heated_gas(&control)? {
                 continue;
             }
-            let is_collapsed = control.extrema.is_sound()
-                && control.extrema.sources_collapsed(control.speed_limit);
-            let least_share = if is_collapsed {
-                LEAST_COLLAPSED_SHARE
-            } else {
-                LEAST_STEP_SHARE
-            };
-            if !self.constants.scheme.positivity || step_share <= least_share {
+            if step_share <= self.least_step_share(&control) {
                 return Err(self.recover_from_breakdown(&control)?);
             }
             self.take_step_back()?;
             self.progress.retried_steps += 1;
             (step_share, goal) = (0.5 * step_share, Goal::new(goal.time, 1));
+        }
+    }
+
+    /// The share of the stable step at which a step that failed as `control` says is given up.
+    fn least_step_share(&self, control: &StepControl) -> f64 {
+        let extrema = &control.extrema;
+        if control.status == TOO_LONG {
+            LEAST_SWITCHING_SHARE
+        } else if !self.constants.scheme.positivity {
+            1.0
+        } else if extrema.is_sound() && extrema.sources_collapsed(control.speed_limit) {
+            LEAST_COLLAPSED_SHARE
+        } else {
+            LEAST_STEP_SHARE
         }
     }
 
@@ -373,6 +383,7 @@ impl Simulation {
             self.domain.each(|device| device.carry_tracers(stage));
         }
         if scheme.dissipation == Dissipation::Global
+            || self.constants.watches_stages
             || stage.index + 1 == scheme.integrator.stage_count()
         {
             self.domain.reduce(stage.output, stage.output_time);

@@ -66,6 +66,8 @@ fn physics_constants(
         ("PER_CELL", reals(&constants.per_cell)),
         ("HAS_CFL", constants.step_cost.is_some().to_string()),
         ("STEP_COST", reals(&constants.step_cost.unwrap_or([1.0; 3]))),
+        ("ACTS_WITH_TIME", constants.acts_with_time.to_string()),
+        ("WATCHES_STAGES", constants.watches_stages.to_string()),
         ("MAX_STEP", reals(&[constants.max_step])),
         ("Z_WEIGHTS", (scheme.weights == Weights::Z).to_string()),
         (
