@@ -75,6 +75,21 @@ impl Graph {
         self.variables(node) & variable_bit(variable) != 0
     }
 
+    /// The largest terms of `root`, other than itself, that depend on `variable` and nothing else.
+    pub fn terms_of_only(&self, root: Node, variable: usize) -> Vec<Node> {
+        let is_pure = |node: Node| self.variables(node) == variable_bit(variable);
+        let mut terms = BTreeSet::new();
+        for node in self
+            .needed_by(&[root])
+            .into_iter()
+            .filter(|&node| !is_pure(node))
+        {
+            self.step(node)
+                .map(|operand| terms.extend(is_pure(operand).then_some(operand)));
+        }
+        Vec::from_iter(terms)
+    }
+
     /// Whether `root` can jump as any of the `variables` changes.
     pub fn jumps_with(&self, root: Node, variables: VariableSet) -> bool {
         use {Binary::*, Unary::*};

@@ -8,6 +8,7 @@ mod domain;
 mod driving;
 mod equilibrium;
 mod fields;
+mod flicker;
 mod formulas;
 mod hardware;
 mod initial;

@@ -308,6 +308,11 @@ impl Simulation {
         {
             self.slots.swap(CURRENT, OTHER);
             progress.dt = dt * time_unit;
+            self.timed_formulas.retain_mut(|formula| {
+                let warning = formula.examine_step(progress.time, progress.dt);
+                self.warnings.extend(warning.clone());
+                warning.is_none()
+            });
             progress.time = if dt >= limit {
                 until
             } else {
