@@ -3,6 +3,7 @@
 mod band;
 mod benchmark;
 mod breakdown;
+mod bulk_flow;
 mod checks;
 mod domain;
 mod driving;

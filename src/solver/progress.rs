@@ -29,9 +29,9 @@ pub(crate) struct Progress {
     /// Where formulas use the time: the last epoch, and the device's own count of the time since.
     #[serde(default)]
     pub epoch: Option<[f64; 2]>,
-    /// The total momentum when driving began, which driving must keep.
+    /// The total momentum that the gas would have without driving, which driving must keep.
     #[serde(default)]
-    pub driven_momentum: Option<[f64; 3]>,
+    pub undriven_momentum: Option<[f64; 3]>,
 }
 
 impl Progress {
@@ -51,7 +51,7 @@ impl Progress {
             least_entropy,
             speed_growth: None,
             epoch: None,
-            driven_momentum: None,
+            undriven_momentum: None,
         }
     }
 }

@@ -57,6 +57,10 @@ impl Simulation {
                 world,
             )
         })?;
+        if simulation.driver.is_none() {
+            // Nothing would keep it up to date, should driving come back.
+            simulation.progress.undriven_momentum = None;
+        }
         for rows in bands(&problem.grid) {
             let band = world.agree(world.is_root().then(|| read(rows.clone())).transpose())?;
             let bytes =

@@ -214,7 +214,7 @@ impl Simulation {
             .precision
             .round(((goal.time - self.progress.time) / self.time_unit()).min(LONGEST_STEP));
         let steps = self.batch_length(goal, limit);
-        self.renew_driving()?;
+        let driven_step = self.renew_driving()?;
         self.run_totals = None;
         // A lone GPU would have to be waited for, or else be given passes that are rarely needed.
         let lone_gpu = self.domain.is_lone_gpu();
@@ -238,38 +238,10 @@ impl Simulation {
         self.account_for(&report, goal.time, limit)?;
         let control = report.control;
         self.run_totals = (with_totals && control.status == RUNNING).then_some(report.totals);
+        if let Some(driven_step) = driven_step.filter(|_| control.steps > 0.0) {
+            self.credit_other_forces(&driven_step)?;
+        }
         Ok(control)
-    }
-
-    /// Sets the driving acceleration for the next step, less the part that would move the gas as a
-    /// whole. The density changes within a step, so it also takes back what the last one left.
-    fn renew_driving(&mut self) -> Result<()> {
-        let unit = self.progress.units.velocity / self.time_unit();
-        let Some(driver) = &mut self.driver else {
-            return Ok(());
-        };
-        let amplitudes = driver.amplitudes(self.progress.time, unit);
-        self.domain
-            .each(|device| device.drive(&amplitudes, [0.0; 3]));
-        self.run_totals = None;
-        let (totals, dt) = (self.totals()?, self.next_dt());
-        let kept = *self.progress.driven_momentum.get_or_insert(totals.momentum);
-        let is_only_force = self
-            .problem
-            .physics
-            .gravity
-            .or(self.problem.physics.force)
-            .is_none();
-        let mean = [0, 1, 2].map(|axis| {
-            let drift = if is_only_force {
-                (totals.momentum[axis] - kept[axis]) / dt
-            } else {
-                0.0
-            };
-            (totals.driving_force[axis] + drift) / totals.mass / unit
-        });
-        self.domain.each(|device| device.drive(&amplitudes, mean));
-        Ok(())
     }
 
     /// The slots' roles in this step of a batch.
