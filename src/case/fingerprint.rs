@@ -157,11 +157,9 @@ impl Case {
             numbers(&[problem.physics.sound_speed.unwrap_or(0.0)]),
         );
         sums.insert("time.cfl".into(), numbers(&[problem.cfl.unwrap_or(0.0)]));
-        // Only where it is given, as released folders have no such key.
-        sums.extend(
-            problem
-                .max_step
-                .map(|step| ("time.max_step".into(), numbers(&[step]))),
+        sums.insert(
+            "time.max_step".into(),
+            numbers(&[problem.max_step.unwrap_or(0.0)]),
         );
         sums.insert(
             "time.step_exponent".into(),
