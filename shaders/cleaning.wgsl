@@ -15,11 +15,6 @@ fn normal_fields(stencil: Stencil, order: i32) -> Vec4 {
     );
 }
 
-// The mean of the two upwind linear reconstructions, from four values and their slopes.
-fn central_value(f: Vec4, d: Vec4) -> real {
-    return (f.y + f.z) * (49.0 / 120.0) + (f.x + f.w) * (11.0 / 120.0) + (d.y - d.z) * (33.0 / 120.0) + (d.x - d.w) * (3.0 / 120.0);
-}
-
 // What ψ adds to the fluxes of Bx and of E, and the flux of ψ.
 fn clean_face(stencil: Stencil) -> Vec3 {
     let speed = control.cleaning_speed;

@@ -46,6 +46,7 @@ struct StepControl {
     speed_limit: real,
     first_source_rate: real,
     spare: Vec2,
+    tracer_ranges: array<Vec2, MOST_TRACERS>,
     log: array<Vec4, BATCH_STEPS>,
 }
 

@@ -122,7 +122,7 @@ fn upwind(stencil: Stencil, splitting: Splitting, side: i32, sum: ptr<function, 
     for (var wave = 0; wave < 8; wave++) {
         let epsilon = flux_epsilon(splitting.alpha, splitting.system.squared_sizes[wave]);
         let steps = Vec2(behind[wave], ahead[wave]);
-        var at_face = reconstruct(steps, Vec3(far[wave], near[wave], beyond[wave]), epsilon, Z_WEIGHTS);
+        var at_face = reconstruct(steps, Vec3(far[wave], near[wave], beyond[wave]), epsilon);
         if Z_WEIGHTS {
             at_face.x = bounded_offset(at_face.x, steps, splitting.jump_strength);
         }

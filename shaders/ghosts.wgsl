@@ -112,7 +112,7 @@ fn move_scalar(source: i32, buffered: i32, place: i32, factor: real) {
     }
 }
 
-// The marks, or the diffusive rates: the work planes from `job.first` on.
+// The marks, the diffusive rates or the mass fluxes: the work planes from `job.first` on.
 @compute @workgroup_size(GROUP)
 fn exchange_planes(@builtin(global_invocation_id) id: vec3u) {
     let number = i32(id.x);
@@ -120,11 +120,12 @@ fn exchange_planes(@builtin(global_invocation_id) id: vec3u) {
         return;
     }
     let ghost = ghosts[number];
-    let planes = select(8, 1, job.first == MARKS);
+    let planes = select(select(8, 2 * AXES, job.first == MASS_FLUXES), 1, job.first == MARKS);
     for (var k = 0; k < planes; k++) {
         let source = work_at(cell_index(ghost.source), job.first + k);
         let place = work_at(cell_index(ghost.place), job.first + k);
-        move_scalar(source, number * planes + k, place, parity(ghost.rule, has_bit(ghost.rule, k), 0));
+        let is_odd = job.first == DIFFUSION && has_bit(ghost.rule, k);
+        move_scalar(source, number * planes + k, place, parity(ghost.rule, is_odd, 0));
         // A choice made on another device makes work here too.
         if job.first == MARKS && job.direction == UNPACK && pass_of(scalars[place]) == job.repair_pass {
             ask_for_another_pass(job.repair_pass);

@@ -28,7 +28,7 @@ fn limited_slope(stencil: Stencil) -> Vector {
     var waves: Waves;
     for (var wave = 0; wave < 8; wave++) {
         let epsilon = system.squared_sizes[wave] * LIMITER_EPSILON + LEAST_SQUARE;
-        waves[wave] = limit(Vec2(behind[wave], ahead[wave]), Vec2(left[wave], right[wave]), epsilon, bias, Z_WEIGHTS);
+        waves[wave] = limit(Vec2(behind[wave], ahead[wave]), Vec2(left[wave], right[wave]), epsilon, bias);
     }
     return unproject(system, waves);
 }

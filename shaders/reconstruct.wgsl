@@ -7,37 +7,54 @@ const SLOPE_WEIGHTS = Vec3(1.0 / 18.0, 5.0 / 6.0, 1.0 / 9.0);
 // The 781/20 on c² in β, over the 13/3 on a².
 const CUBIC_TERM: real = 781.0 * 3.0 / (20.0 * 13.0);
 
-// The value and the slope at the face between the second and third of three cells.
-//
-// It takes the two `steps` between the cells' values and the three cells' `slopes`, and gives the
-// value as an offset from the mean of the face's two cells, so a uniform flow stays exact.
-fn reconstruct(steps: Vec2, slopes: Vec3, plain_epsilon: real, z_weights: bool) -> Vec2 {
-    // Each stencil's cubic is f + slope·x + a·x² + c·x³.
+// Each of three stencils' cubic f + slope·x + a·x² + c·x³, about the middle of three cells.
+struct Cubics {
+    slope: real,
+    // The step to the next cell, less the slope.
+    ahead: real,
+    a: Vec3,
+    c: Vec3,
+}
+
+// From the two `steps` between three cells' values, and the three cells' `slopes`.
+fn cubics(steps: Vec2, slopes: Vec3) -> Cubics {
     let slope = slopes.y;
     let behind = slope - steps.x;
     let ahead = steps.y - slope;
     let c_behind = slopes.x - steps.x + behind;
     let c_ahead = slopes.z - steps.y - ahead;
     let a_central = 0.5 * (behind + ahead);
-    let a = Vec3(c_behind + behind, ahead - c_ahead, a_central);
-    let c = Vec3(c_behind, c_ahead, ahead - a_central);
+    return Cubics(slope, ahead, Vec3(c_behind + behind, ahead - c_ahead, a_central), Vec3(c_behind, c_ahead, ahead - a_central));
+}
 
-    let scale = indicator_scale(z_weights);
-    let epsilon = plain_epsilon * scale;
-    let a_scaled = a * scale;
-    // β = slope² + (13/3)a² + (781/20)c², over 13/3.
-    let c_squared = c * c;
-    let common_part = slope * (3.0 / 13.0 * scale) * slope + epsilon * (3.0 / 13.0);
-    let value_factors = weight_factors(a_scaled * a + (c_squared * (CUBIC_TERM * scale) + common_part), 1.0, z_weights);
+// Each stencil's ε + β, times `scale` and over 13/3, with β = slope² + (13/3)a² + (781/20)c².
+fn value_indicators(fit: Cubics, epsilon: real, scale: real) -> Vec3 {
+    let common_part = fit.slope * (3.0 / 13.0 * scale) * fit.slope + epsilon * (3.0 / 13.0 * scale);
+    return fit.a * scale * fit.a + (fit.c * fit.c * (CUBIC_TERM * scale) + common_part);
+}
+
+// The value at the face after the middle cell. It is an offset from the mean of the face's two
+// cells, so a uniform flow stays exact.
+fn face_offset(fit: Cubics, factors: Vec3) -> real {
+    return blend(factors, VALUE_WEIGHTS, fit.a) * (1.0 / 6.0) - 0.5 * fit.ahead;
+}
+
+// The slope at that face.
+fn face_slope(fit: Cubics, factors: Vec3) -> real {
+    return fit.slope + blend(factors, SLOPE_WEIGHTS, fit.a + 0.5 * fit.c);
+}
+
+// The `face_offset` and the `face_slope`, with the wave's own weights.
+fn reconstruct(steps: Vec2, slopes: Vec3, epsilon: real) -> Vec2 {
+    let fit = cubics(steps, slopes);
+    let value_factors = weight_factors(value_indicators(fit, epsilon, INDICATOR_SCALE), 1.0, Z_WEIGHTS);
     // β' = 4a² + 39c², over 4. Z weights are close enough to linear for one set to serve both.
     var slope_factors = value_factors;
-    if !z_weights {
-        slope_factors = weight_factors(a_scaled * a + (c_squared * (39.0 / 4.0 * scale) + epsilon / 4.0), 1.0, false);
+    if !Z_WEIGHTS {
+        let cubic = fit.c * fit.c * (39.0 / 4.0 * INDICATOR_SCALE) + epsilon * (0.25 * INDICATOR_SCALE);
+        slope_factors = weight_factors(fit.a * INDICATOR_SCALE * fit.a + cubic, 1.0, false);
     }
-    return Vec2(
-        blend(value_factors, VALUE_WEIGHTS, a) * (1.0 / 6.0) - 0.5 * ahead,
-        slope + blend(slope_factors, SLOPE_WEIGHTS, a + 0.5 * c),
-    );
+    return Vec2(face_offset(fit, value_factors), face_slope(fit, slope_factors));
 }
 
 // The `offset` of `reconstruct`, moved by `share` to where the value's distance from the upwind

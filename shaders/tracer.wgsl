@@ -2,78 +2,130 @@
 //
 // The flux of ρc is c̄ times the scheme's own mass flux, plus a Hermite WENO flux of ρ(c − c̄), with
 // c̄ the mean of the face's two cells. So a uniform c stays uniform whatever the mass flux was,
-// and a smooth one is carried at fifth order.
-// import stage, mhd, reconstruct, weights
+// and a smooth one is carried at fifth order. tracer_bounds.wgsl then blends it towards the
+// upwind flux. All tracers share one set of weights and one blend, so that their sums are kept.
+// import stage, mhd, reconstruct, tracer_bounds, walls, weights
 
-// One cell of the five along an axis. Each quantity is followed by its slope along that axis.
-struct Carrier {
-    density: Vec2,
-    // The component along the axis.
-    momentum: Vec2,
-    concentration: Vec2,
+// The weights' ε, in the square of each tracer's range.
+const TRACER_EPSILON: real = 1e-12;
+
+// For each tracer: ρc and the slopes of c, or their rates.
+alias TracerValues = array<Vec4, TRACERS>;
+
+// The place of a tracer's ρc among a cell's values.
+fn tracer_place(number: i32) -> i32 {
+    return FIRST_TRACER + number * (1 + AXES);
 }
 
-// `first` is the place of the tracer's ρc among a cell's values.
-fn carrier(cell: i32, axis: i32, first: i32) -> Carrier {
-    let state = read_input(cell, 0)[0];
-    let slope = read_input(cell, 1 + axis)[0];
-    return Carrier(
-        Vec2(state.x, slope.x),
-        Vec2(along(state.yzw, axis), along(slope.yzw, axis)),
-        Vec2(scalars[scalar_at(cell, INPUT, first)] / state.x, scalars[scalar_at(cell, INPUT, first + 1 + axis)]),
-    );
-}
-
-// (ρv + speed·ρ)(c − mean), and its slope.
-fn split_excess(cell: Carrier, speed: real, mean: real) -> Vec2 {
-    let carried = cell.momentum + cell.density * speed;
-    let excess = cell.concentration.x - mean;
-    return Vec2(carried.x * excess, carried.x * cell.concentration.y + carried.y * excess);
-}
-
-// `cells` run towards the face. Seen from the right, `sense` is −1 and the slopes are negated.
-fn upwind_excess(cells: array<Carrier, 3>, alpha: real, sense: real, mean: real) -> real {
-    let far = split_excess(cells[0], alpha * sense, mean);
-    let near = split_excess(cells[1], alpha * sense, mean);
-    let beyond = split_excess(cells[2], alpha * sense, mean);
-    let offset = reconstruct(Vec2(near.x - far.x, beyond.x - near.x), Vec3(far.y, near.y, beyond.y) * sense, 4e-12, true).x;
-    return 0.5 * (near.x + beyond.x) + offset;
-}
-
-// The flux of ρc through the face after the cell `before`.
-fn tracer_flux(before: i32, axis: i32, first: i32, mass_flux: real) -> real {
-    var cells: array<Carrier, 4>;
-    var alpha: real = 0.0;
+// Of the cells around the face after the cell `before`. `component` is 0 for ρ, else of the momentum.
+fn gas_profile(before: i32, axis: i32, component: i32) -> Profile {
+    var cells = Profile();
     for (var k = 0; k < 4; k++) {
-        cells[k] = carrier(before + (k - 1) * cell_stride(axis), axis, first);
-        alpha = max(alpha, abs(cells[k].momentum.x / cells[k].density.x));
+        let cell = before + (k - 1) * cell_stride(axis);
+        cells.values[k] = read_input(cell, 0)[0][component];
+        cells.slopes[k] = read_input(cell, 1 + axis)[0][component];
     }
-    let mean = 0.5 * (cells[1].concentration.x + cells[2].concentration.x);
-    let plus = upwind_excess(array(cells[0], cells[1], cells[2]), alpha, 1.0, mean);
-    let minus = upwind_excess(array(cells[3], cells[2], cells[1]), alpha, -1.0, mean);
-    return mass_flux * mean + 0.5 * (plus + minus);
+    return cells;
 }
 
-fn limited_tracer_slope(cell: i32, axis: i32, first: i32) -> real {
-    let left = carrier(cell - cell_stride(axis), axis, first).concentration;
-    let own = carrier(cell, axis, first).concentration;
-    let right = carrier(cell + cell_stride(axis), axis, first).concentration;
-    return limit(Vec2(own.x - left.x, right.x - own.x), Vec2(left.y, right.y), 1e-6, 1.0, true);
-}
-
-// The change over one cell of the slope of c along the axis itself, reconstructed from upwind.
-fn normal_slope_step(cell: i32, axis: i32, first: i32, flow: real) -> real {
-    // Against the axis, the same is done in a mirror.
-    let sense = select(1, -1, flow < 0.0);
-    var values = Vec4();
-    var slopes = Vec4();
+fn tracer_profile(before: i32, axis: i32, number: i32) -> Profile {
+    var cells = Profile();
     for (var k = 0; k < 4; k++) {
-        let own = carrier(cell + sense * (k - 2) * cell_stride(axis), axis, first).concentration;
-        values[k] = own.x;
-        slopes[k] = own.y * real(sense);
+        let cell = before + (k - 1) * cell_stride(axis);
+        cells.values[k] = scalars[scalar_at(cell, INPUT, tracer_place(number))] / read_input(cell, 0)[0].x;
+        cells.slopes[k] = scalars[scalar_at(cell, INPUT, tracer_place(number) + 1 + axis)];
     }
-    let steps = values.yzw - values.xyz;
-    return reconstruct(steps.yz, slopes.yzw, 4e-12, true).y - reconstruct(steps.xy, slopes.xyz, 4e-12, true).y;
+    return cells;
+}
+
+// The share of its mass that leaves `cell` in the Euler step.
+fn outflow_share(cell: i32) -> real {
+    var leaving: real = 0.0;
+    for (var axis = 0; axis < AXES; axis++) {
+        let lower = scalars[work_at(cell, MASS_FLUXES + 2 * axis)];
+        let upper = scalars[work_at(cell, MASS_FLUXES + 2 * axis + 1)];
+        leaving += (max(upper, 0.0) - min(lower, 0.0)) * rate(axis);
+    }
+    return leaving / read_input(cell, 0)[0].x;
+}
+
+// The part of a face's mass flux that only stands for the scheme's error on a held equilibrium.
+fn steady_mass_flux(cell: i32, face: i32) -> real {
+    if STEADY_MASS_FLUXES < 0 {
+        return 0.0;
+    }
+    return scalars[work_at(cell, STEADY_MASS_FLUXES + face)];
+}
+
+// Of the three cells upwind of a face, from the left (`wind` 0) or the right (1), times `scale`.
+// Steps and slopes both stay along +x, so from the right a value comes out negated.
+fn upwind_cubics(cells: Profile, wind: i32, scale: real) -> Cubics {
+    let steps = cells.values.yzw - cells.values.xyz;
+    return cubics(select(steps.xy, steps.zy, wind == 1) * scale, select(cells.slopes.xyz, cells.slopes.wzy, wind == 1) * scale);
+}
+
+// The high-order flux of ρc, less the upwind one.
+fn excess_flux(tracer: Profile, gas: FaceGas, factors: array<Vec3, 2>) -> real {
+    let mean = 0.5 * (tracer.values.y + tracer.values.z);
+    let excess = tracer.values - mean;
+    var sum: real = 0.0;
+    for (var wind = 0; wind < 2; wind++) {
+        let carried = gas.split_fluxes[wind];
+        let product = Profile(carried.values * excess, carried.values * tracer.slopes + carried.slopes * excess);
+        let offset = face_offset(upwind_cubics(product, wind, 1.0), factors[wind]);
+        sum += 0.5 * (product.values.y + product.values.z) + offset * real(1 - 2 * wind);
+    }
+    return gas.mass_flux * (mean - upwind(gas.mass_flux, tracer)) + 0.5 * sum;
+}
+
+// What a face gives each tracer: its flux of ρc, its slope as reconstructed from upwind of `cell`,
+// and the scale of its indicators.
+fn carry_through(cell: i32, axis: i32, side: i32) -> array<Vec3, TRACERS> {
+    let before = cell + (side - 1) * cell_stride(axis);
+    let face = 2 * axis + side;
+    let mass_flux = scalars[work_at(cell, MASS_FLUXES + face)] - steady_mass_flux(cell, face);
+    let outflow = outflow_share(select(before, before + cell_stride(axis), mass_flux < 0.0));
+    let is_closed = face_kind(cell, face) != OPEN_FACE;
+    let gas = face_gas(gas_profile(before, axis, 0), gas_profile(before, axis, 1 + axis), mass_flux, is_closed, outflow, rate(axis));
+    var carried = array<Vec3, TRACERS>();
+    var indicators = array(Vec3(TRACER_EPSILON), Vec3(TRACER_EPSILON));
+    for (var number = 0; number < TRACERS; number++) {
+        let cells = tracer_profile(before, axis, number);
+        carried[number].z = tracer_bounds(cells, control.tracer_ranges[number]).scale;
+        for (var wind = 0; wind < 2; wind++) {
+            indicators[wind] += value_indicators(upwind_cubics(cells, wind, carried[number].z), 0.0, 1.0);
+        }
+    }
+    let factors = array(weight_factors(indicators[0], 1.0, true), weight_factors(indicators[1], 1.0, true));
+    var share: real = 1.0;
+    for (var number = 0; number < TRACERS; number++) {
+        let cells = tracer_profile(before, axis, number);
+        carried[number].x = excess_flux(cells, gas, factors);
+        share = min(share, safe_share(cells, control.tracer_ranges[number], gas, carried[number].x));
+    }
+    let flows_back = read_input(cell, 0)[0][1 + axis] < 0.0;
+    for (var number = 0; number < TRACERS; number++) {
+        let cells = tracer_profile(before, axis, number);
+        carried[number].x = carried[number].x * share + mass_flux * upwind(mass_flux, cells);
+        carried[number].y = face_slope(upwind_cubics(cells, i32(flows_back), 1.0), select(factors[0], factors[1], flows_back));
+    }
+    return carried;
+}
+
+// About cell 1 of `cells`, times `scale`.
+fn own_parabolas(cells: Profile, scale: real) -> Parabolas {
+    return parabolas((cells.values.yz - cells.values.xy) * scale, cells.slopes.xz * scale);
+}
+
+fn limit_slopes(cell: i32, axis: i32, scales: array<real, TRACERS>, limited: ptr<function, TracerValues>) {
+    var indicators = Vec3(LIMITER_EPSILON);
+    for (var number = 0; number < TRACERS; number++) {
+        indicators += limiter_indicators(own_parabolas(tracer_profile(cell, axis, number), scales[number]), 0.0, 1.0);
+    }
+    let factors = weight_factors(indicators, 1.0, true);
+    for (var number = 0; number < TRACERS; number++) {
+        (*limited)[number][1 + axis] = blended_slope(own_parabolas(tracer_profile(cell, axis, number), 1.0), factors);
+    }
 }
 
 // The change over one cell along `axis` of another slope that is `value`, at fourth order. A slope w
@@ -84,35 +136,45 @@ fn slope_step(cell: i32, axis: i32, value: i32) -> real {
     return (scalars[at + stride] - scalars[at - stride]) * (8.0 / 12.0) - (scalars[at + 2 * stride] - scalars[at - 2 * stride]) * (1.0 / 12.0);
 }
 
-fn carry_tracer(cell: i32, first: i32) {
+fn carry_along(cell: i32, axis: i32, limited: ptr<function, TracerValues>, rates: ptr<function, TracerValues>) {
+    if !is_active(axis) {
+        return;
+    }
+    // Of ρc and of the normal slope: the upper face's less the lower one's.
+    var steps = array<Vec2, TRACERS>();
+    var scales = array<real, TRACERS>();
+    // One loop, so that both cells of a face find its flux by the same instructions.
+    for (var side = 0; side < rolled(2); side++) {
+        let carried = carry_through(cell, axis, side);
+        for (var number = 0; number < TRACERS; number++) {
+            steps[number] = carried[number].xy - steps[number];
+            scales[number] = max(scales[number], carried[number].z);
+        }
+    }
+    limit_slopes(cell, axis, scales, limited);
     let at = primitives(read_input(cell, 0));
-    var limited = Vec4(scalars[scalar_at(cell, INPUT, first)], Vec3());
-    var rates = Vec4();
-    if STEADY_RATE >= 0 {
-        rates.x = -scalars[work_at(cell, STEADY_RATE)] * limited.x / at.density;
-    }
-    for (var axis = 0; axis < AXES; axis++) {
-        if !is_active(axis) {
-            continue;
-        }
-        let per_cell = along(PER_CELL, axis);
-        limited += Vec4(0.0, Vec3(unit(axis)) * limited_tracer_slope(cell, axis, first));
-        // One loop, so that both cells of a face find its flux by the same instructions.
-        for (var side = 0; side < rolled(2); side++) {
-            let mass_flux = scalars[work_at(cell, MASS_FLUXES + 2 * axis + side)];
-            rates.x += tracer_flux(cell + (side - 1) * cell_stride(axis), axis, first, mass_flux) * (real(1 - 2 * side) * per_cell);
-        }
-        let own_slope = scalars[scalar_at(cell, INPUT, first + 1 + axis)];
-        let normal_step = normal_slope_step(cell, axis, first, along(at.velocity, axis));
+    let per_cell = along(PER_CELL, axis);
+    for (var number = 0; number < TRACERS; number++) {
+        (*rates)[number].x -= steps[number].x * per_cell;
+        let own_slope = scalars[scalar_at(cell, INPUT, tracer_place(number) + 1 + axis)];
         for (var part = 1; part <= AXES; part++) {
-            let step = select(slope_step(cell, axis, first + part), normal_step, part == 1 + axis);
+            let step = select(slope_step(cell, axis, tracer_place(number) + part), steps[number].y, part == 1 + axis);
             let strain = along(velocity_change(at, read_input(cell, part)), axis);
-            rates[part] -= (along(at.velocity, axis) * step + own_slope * strain) * per_cell;
+            (*rates)[number][part] -= (along(at.velocity, axis) * step + own_slope * strain) * per_cell;
         }
     }
-    for (var part = 0; part <= AXES; part++) {
-        finish_scalar(cell, first + part, limited[part], limited[part] + rates[part] * euler_dt());
+}
+
+// The rate of ρ that holding an equilibrium adds, beyond its share of the mass fluxes, over ρ.
+fn held_growth(cell: i32) -> real {
+    if STEADY_RATE < 0 {
+        return 0.0;
     }
+    var growth = -scalars[work_at(cell, STEADY_RATE)];
+    for (var axis = 0; axis < AXES; axis++) {
+        growth += (steady_mass_flux(cell, 2 * axis) - steady_mass_flux(cell, 2 * axis + 1)) * along(PER_CELL, axis);
+    }
+    return growth / read_input(cell, 0)[0].x;
 }
 
 @compute @workgroup_size(CELL_GROUP.x, CELL_GROUP.y, CELL_GROUP.z)
@@ -121,7 +183,20 @@ fn carry_tracers(@builtin(global_invocation_id) id: vec3u) {
     if control.status != RUNNING || any(place >= job.end) {
         return;
     }
-    for (var first = FIRST_TRACER; first < rolled(VALUES); first += 1 + AXES) {
-        carry_tracer(cell_index(place), first);
+    let cell = cell_index(place);
+    var limited = TracerValues();
+    var rates = TracerValues();
+    for (var number = 0; number < TRACERS; number++) {
+        limited[number].x = scalars[scalar_at(cell, INPUT, tracer_place(number))];
+        rates[number].x = limited[number].x * held_growth(cell);
+    }
+    carry_along(cell, 0, &limited, &rates);
+    carry_along(cell, 1, &limited, &rates);
+    carry_along(cell, 2, &limited, &rates);
+    for (var number = 0; number < TRACERS; number++) {
+        for (var part = 0; part <= AXES; part++) {
+            let old = limited[number][part];
+            finish_scalar(cell, tracer_place(number) + part, old, old + rates[number][part] * euler_dt());
+        }
     }
 }

@@ -33,9 +33,22 @@ fn less_dot(first: real, a: Vec3, b: Vec3) -> real {
     return first - a.x * b.x - a.y * b.y - a.z * b.z;
 }
 
+// The mean of the two upwind linear reconstructions, from four values and their slopes.
+fn central_value(f: Vec4, d: Vec4) -> real {
+    return (f.y + f.z) * (49.0 / 120.0) + (f.x + f.w) * (11.0 / 120.0) + (d.y - d.z) * (33.0 / 120.0) + (d.x - d.w) * (3.0 / 120.0);
+}
+
+fn largest(values: Vec4) -> real {
+    return max(max(values.x, values.y), max(values.z, values.w));
+}
+
+fn least(values: Vec4) -> real {
+    return min(min(values.x, values.y), min(values.z, values.w));
+}
+
 // The largest of four positive values over the least.
 fn ratio_of_extremes(values: Vec4) -> real {
-    return max(max(values.x, values.y), max(values.z, values.w)) / min(min(values.x, values.y), min(values.z, values.w));
+    return largest(values) / least(values);
 }
 
 // `value`, within [0, 1].

@@ -3,9 +3,7 @@
 
 // Callers multiply ε + β by this, which centres the classic weights' squares in f32's range: β may
 // be anything from ε to 1e29. It mostly merges with their own coefficients.
-fn indicator_scale(z_weights: bool) -> real {
-    return select(real(1e-10), real(1.0), z_weights);
-}
+const INDICATOR_SCALE = select(real(1e-10), real(1.0), Z_WEIGHTS);
 
 // The factor on each linear weight, up to a common scale, given each stencil's scaled ε + β:
 // 1/(ε + β)², or `bias` + (τ/(ε + β))² with τ the difference of the one-sided β (Borges et al. 2008).
@@ -32,12 +30,29 @@ const LIMITER_WEIGHTS = Vec3(0.25, 0.25, 0.5);
 // make that loop amplify round-off. It counts in the square of each amplitude's size.
 const LIMITER_EPSILON: real = 1e-6;
 
-// The limiter's slope of one wave, from the `steps` to both neighbours and the neighbours' `slopes`.
-fn limit(steps: Vec2, slopes: Vec2, epsilon: real, bias: real, z_weights: bool) -> real {
-    // Each stencil's parabola is u + s·x + a·x², and its indicator is β = s² + (13/3)a².
+// Each of three stencils' parabola u + s·x + a·x², about the middle of three cells.
+struct Parabolas {
+    s: Vec3,
+    a: Vec3,
+}
+
+// From the `steps` to both neighbours and the neighbours' `slopes`.
+fn parabolas(steps: Vec2, slopes: Vec2) -> Parabolas {
     let a = Vec3(steps.x - slopes.x, slopes.y - steps.y, 0.5 * (steps.y - steps.x));
-    let s = Vec3(steps.x + a.x, steps.y - a.y, 0.5 * (steps.x + steps.y));
-    let scale = indicator_scale(z_weights);
-    let indicators = a * (13.0 / 3.0 * scale) * a + (s * scale * s + epsilon * scale);
-    return blend(weight_factors(indicators, bias, z_weights), LIMITER_WEIGHTS, s);
+    return Parabolas(Vec3(steps.x + a.x, steps.y - a.y, 0.5 * (steps.x + steps.y)), a);
+}
+
+// Each stencil's ε + β, times `scale`, with β = s² + (13/3)a².
+fn limiter_indicators(fit: Parabolas, epsilon: real, scale: real) -> Vec3 {
+    return fit.a * (13.0 / 3.0 * scale) * fit.a + (fit.s * scale * fit.s + epsilon * scale);
+}
+
+fn blended_slope(fit: Parabolas, factors: Vec3) -> real {
+    return blend(factors, LIMITER_WEIGHTS, fit.s);
+}
+
+// The limiter's slope of one wave, with its own weights.
+fn limit(steps: Vec2, slopes: Vec2, epsilon: real, bias: real) -> real {
+    let fit = parabolas(steps, slopes);
+    return blended_slope(fit, weight_factors(limiter_indicators(fit, epsilon, INDICATOR_SCALE), bias, Z_WEIGHTS));
 }

@@ -13,7 +13,7 @@ use crate::problem::StateShape;
 /// One of the copies of the state that every block keeps.
 pub(crate) type Slot = usize;
 
-/// Where rows are written.
+/// Where rows are written or read.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Storage {
     State(Slot),
@@ -61,6 +61,7 @@ pub(crate) enum Halo {
         pass: usize,
     },
     DiffusiveRates,
+    MassFluxes,
 }
 
 impl Halo {
@@ -69,7 +70,13 @@ impl Halo {
             Self::Cells { .. } => shape.values(),
             Self::Marks { .. } => 1,
             Self::DiffusiveRates => 8,
+            Self::MassFluxes => 2 * shape.axes,
         }
+    }
+
+    /// Whether a mirror changes the signs of its values.
+    pub fn has_parity(self) -> bool {
+        matches!(self, Self::Cells { .. } | Self::DiffusiveRates)
     }
 }
 
@@ -112,7 +119,7 @@ pub(super) fn best_rate(amount: usize, mut work: impl FnMut()) -> f64 {
 /// precision.
 pub(crate) trait Device: Send {
     fn write_rows(&mut self, block: usize, storage: Storage, rows: Range<usize>, values: &[u8]);
-    fn read_rows(&mut self, block: usize, slot: Slot, rows: Range<usize>) -> Vec<u8>;
+    fn read_rows(&mut self, block: usize, storage: Storage, rows: Range<usize>) -> Vec<u8>;
 
     /// Fills the halo buffers of the links that start here and need one.
     fn pack(&mut self, halo: Halo);
@@ -133,7 +140,7 @@ pub(crate) trait Device: Send {
     fn repair(&mut self, stage: &Stage, pass: usize);
     /// Applies the last resort, and counts what the repair did.
     fn apply_floor(&mut self, stage: &Stage);
-    /// Takes the tracers through a stage whose mass fluxes are final.
+    /// Takes the tracers through a stage whose mass fluxes are final, in the ghost cells too.
     fn carry_tracers(&mut self, stage: &Stage);
 
     /// Reduces this device's blocks, and the states that sides give them, to the extrema in the step

@@ -67,6 +67,8 @@ pub(crate) struct WorkPlanes {
     pub steady_rate: Option<usize>,
     /// The limiter's change to each of the equilibrium's slopes.
     pub steady_limiting: Option<usize>,
+    /// For the tracers: the equilibrium's mass fluxes, along the axes on which it is still.
+    pub steady_mass_fluxes: Option<usize>,
     pub count: usize,
 }
 
@@ -92,6 +94,7 @@ impl WorkPlanes {
             ),
             steady_rate: take(equilibrium, shape.first_scalar() + 1),
             steady_limiting: take(equilibrium, 8 * shape.axes),
+            steady_mass_fluxes: take(equilibrium && shape.tracers > 0, 2 * shape.axes),
             count,
         }
     }

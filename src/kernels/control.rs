@@ -5,6 +5,7 @@ use super::extrema::{Extrema, RATE_WEIGHTS};
 use super::face::AxisSpeeds;
 use super::lanes::Real;
 use super::wind::wind_weights;
+use crate::problem::MOST_TRACERS;
 
 /// The most steps in a batch.
 pub(crate) const BATCH_STEPS: usize = 32;
@@ -69,6 +70,8 @@ pub(crate) struct StepControl {
     /// That of the sources at the start of the step.
     pub first_source_rate: f64,
     pub spare: [f64; 2],
+    /// The least and the greatest concentration that each tracer may reach.
+    pub tracer_ranges: [[f64; 2]; MOST_TRACERS],
     /// For each step done: Δt, the least density, the least pressure, and a spare.
     pub log: [[f64; 4]; BATCH_STEPS],
 }

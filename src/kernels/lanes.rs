@@ -132,10 +132,20 @@ pub(crate) fn saturate<L: Lanes>(value: L) -> L {
         .smaller(value.constant(1.0))
 }
 
+#[inline(always)]
+pub(crate) fn largest<L: Lanes>([a, b, c, d]: [L; 4]) -> L {
+    a.larger(b).larger(c.larger(d))
+}
+
+#[inline(always)]
+pub(crate) fn least<L: Lanes>([a, b, c, d]: [L; 4]) -> L {
+    a.smaller(b).smaller(c.smaller(d))
+}
+
 /// The largest of four positive values over the least.
 #[inline(always)]
-pub(crate) fn ratio_of_extremes<L: Lanes>([a, b, c, d]: [L; 4]) -> L {
-    a.larger(b).larger(c.larger(d)) / a.smaller(b).smaller(c.smaller(d))
+pub(crate) fn ratio_of_extremes<L: Lanes>(values: [L; 4]) -> L {
+    largest(values) / least(values)
 }
 
 /// One lane, in plain arithmetic.

@@ -20,15 +20,15 @@ const GENTLE_BIAS: f64 = 29.0;
 /// The jump in pressure across a cell, over the lesser pressure, at which half of that is left.
 const SHOCK_JUMP: f64 = 4.0;
 
-/// One wave's slope, from the `steps` to both neighbours and the neighbours' `slopes`.
+/// Each of three stencils' parabola u + s·x + a·x², about the middle of three cells.
+pub(crate) struct Parabolas<L> {
+    s: [L; 3],
+    a: [L; 3],
+}
+
+/// From the `steps` to both neighbours and the neighbours' `slopes`.
 #[inline(always)]
-pub(crate) fn limit<L: Lanes, const Z: bool>(
-    steps: [L; 2],
-    slopes: [L; 2],
-    epsilon: L,
-    bias: Option<L>,
-) -> L {
-    // Each stencil's parabola is u + s·x + a·x², and its indicator is β = s² + (13/3)a².
+pub(crate) fn parabolas<L: Lanes>(steps: [L; 2], slopes: [L; 2]) -> Parabolas<L> {
     let a = [
         steps[0] - slopes[0],
         slopes[1] - steps[1],
@@ -39,8 +39,32 @@ pub(crate) fn limit<L: Lanes, const Z: bool>(
         steps[1] - a[1],
         (steps[0] + steps[1]) * 0.5,
     ];
-    let indicators = each!(3, k => fma(a[k] * (13.0 / 3.0), a[k], fma(s[k], s[k], epsilon)));
-    blend(weight_factors::<L, Z>(indicators, bias), LINEAR_WEIGHTS, s)
+    Parabolas { s, a }
+}
+
+/// Each stencil's ε + β, with β = s² + (13/3)a².
+#[inline(always)]
+pub(crate) fn limiter_indicators<L: Lanes>(parabolas: &Parabolas<L>, epsilon: L) -> [L; 3] {
+    let Parabolas { s, a } = *parabolas;
+    each!(3, k => fma(a[k] * (13.0 / 3.0), a[k], fma(s[k], s[k], epsilon)))
+}
+
+#[inline(always)]
+pub(crate) fn blended_slope<L: Lanes>(parabolas: &Parabolas<L>, factors: [L; 3]) -> L {
+    blend(factors, LINEAR_WEIGHTS, parabolas.s)
+}
+
+/// One wave's slope, with its own weights.
+#[inline(always)]
+pub(crate) fn limit<L: Lanes, const Z: bool>(
+    steps: [L; 2],
+    slopes: [L; 2],
+    epsilon: L,
+    bias: Option<L>,
+) -> L {
+    let parabolas = parabolas(steps, slopes);
+    let factors = weight_factors::<L, Z>(limiter_indicators(&parabolas, epsilon), bias);
+    blended_slope(&parabolas, factors)
 }
 
 /// 1 + 29/(1 + (Δp/4p)⁴), from the pressures on either side.

@@ -31,6 +31,7 @@ pub(crate) mod strata;
 mod tests;
 pub(crate) mod totals;
 pub(crate) mod tracer;
+pub(crate) mod tracer_bounds;
 pub(crate) mod update;
 pub(crate) mod vector;
 pub(crate) mod walls;

@@ -11,53 +11,79 @@ const SLOPE_WEIGHTS: [f64; 3] = [1.0 / 18.0, 5.0 / 6.0, 1.0 / 9.0];
 /// The 781/20 on c² in β, over the 13/3 on a².
 const CUBIC_TERM: f64 = 781.0 * 3.0 / (20.0 * 13.0);
 
-/// The value and the slope at the face between the second and third of three cells.
-///
-/// It takes the two `steps` between the cells' values and the three cells' `slopes`, and gives the
-/// value as an offset from the mean of the face's two cells, so a uniform flow stays exact.
+/// Each of three stencils' cubic f + slope·x + a·x² + c·x³, about the middle of three cells.
+pub(crate) struct Cubics<L> {
+    slope: L,
+    /// The step to the next cell, less the slope.
+    ahead: L,
+    a: [L; 3],
+    c: [L; 3],
+}
+
+/// From the two `steps` between three cells' values, and the three cells' `slopes`.
+#[inline(always)]
+pub(crate) fn cubics<L: Lanes>(steps: [L; 2], slopes: [L; 3]) -> Cubics<L> {
+    let slope = slopes[1];
+    let (behind, ahead) = (slope - steps[0], steps[1] - slope);
+    let c_behind = slopes[0] - steps[0] + behind;
+    let c_ahead = slopes[2] - steps[1] - ahead;
+    let a_central = (behind + ahead) * 0.5;
+    Cubics {
+        slope,
+        ahead,
+        a: [c_behind + behind, ahead - c_ahead, a_central],
+        c: [c_behind, c_ahead, ahead - a_central],
+    }
+}
+
+/// Each stencil's ε + β, over 13/3, with β = slope² + (13/3)a² + (781/20)c².
+#[inline(always)]
+pub(crate) fn value_indicators<L: Lanes>(cubics: &Cubics<L>, epsilon: L) -> [L; 3] {
+    let Cubics { slope, a, c, .. } = *cubics;
+    let shared = fma(slope * (3.0 / 13.0), slope, epsilon * (3.0 / 13.0));
+    each!(3, k => fma(a[k], a[k], fma(c[k] * c[k], CUBIC_TERM, shared)))
+}
+
+/// The value at the face after the middle cell. It is an offset from the mean of the face's two
+/// cells, so a uniform flow stays exact.
+#[inline(always)]
+pub(crate) fn face_offset<L: Lanes>(cubics: &Cubics<L>, factors: [L; 3]) -> L {
+    fma(
+        blend(factors, VALUE_WEIGHTS, cubics.a),
+        1.0 / 6.0,
+        cubics.ahead * -0.5,
+    )
+}
+
+/// The slope at that face.
+#[inline(always)]
+pub(crate) fn face_slope<L: Lanes>(cubics: &Cubics<L>, factors: [L; 3]) -> L {
+    let changes = each!(3, k => fma(cubics.c[k], 0.5, cubics.a[k]));
+    cubics.slope + blend(factors, SLOPE_WEIGHTS, changes)
+}
+
+/// The [`face_offset`] and the [`face_slope`], with the wave's own weights.
 #[inline(always)]
 pub(crate) fn reconstruct<L: Lanes, const Z: bool>(
     steps: [L; 2],
     slopes: [L; 3],
     epsilon: L,
 ) -> [L; 2] {
-    // Each stencil's cubic is f + slope·x + a·x² + c·x³.
-    let slope = slopes[1];
-    let (behind, ahead) = (slope - steps[0], steps[1] - slope);
-    let c_behind = slopes[0] - steps[0] + behind;
-    let c_ahead = slopes[2] - steps[1] - ahead;
-    let a_central = (behind + ahead) * 0.5;
-    let a = [c_behind + behind, ahead - c_ahead, a_central];
-    let c = [c_behind, c_ahead, ahead - a_central];
-
-    // β = slope² + (13/3)a² + (781/20)c², over 13/3.
-    let c_squared = each!(3, k => c[k] * c[k]);
-    let shared = fma(slope * (3.0 / 13.0), slope, epsilon * (3.0 / 13.0));
-    let value_factors = weight_factors::<L, Z>(
-        each!(3, k => fma(a[k], a[k], fma(c_squared[k], CUBIC_TERM, shared))),
-        None,
-    );
+    let cubics = cubics(steps, slopes);
+    let Cubics { a, c, .. } = cubics;
+    let value_factors = weight_factors::<L, Z>(value_indicators(&cubics, epsilon), None);
     // β' = 4a² + 39c², over 4. Z weights are close enough to linear for one set to serve both.
     let slope_factors = if Z {
         value_factors
     } else {
         weight_factors::<L, Z>(
-            each!(3, k => fma(a[k], a[k], fma(c_squared[k], 39.0 / 4.0, epsilon * 0.25))),
+            each!(3, k => fma(a[k], a[k], fma(c[k] * c[k], 39.0 / 4.0, epsilon * 0.25))),
             None,
         )
     };
     [
-        fma(
-            blend(value_factors, VALUE_WEIGHTS, a),
-            1.0 / 6.0,
-            ahead * -0.5,
-        ),
-        slope
-            + blend(
-                slope_factors,
-                SLOPE_WEIGHTS,
-                each!(3, k => fma(c[k], 0.5, a[k])),
-            ),
+        face_offset(&cubics, value_factors),
+        face_slope(&cubics, slope_factors),
     ]
 }
 

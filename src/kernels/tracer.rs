@@ -2,70 +2,175 @@
 //!
 //! The flux of ρc is c̄ times the scheme's own mass flux, plus a Hermite WENO flux of ρ(c − c̄), with
 //! c̄ the mean of the face's two cells. So a uniform c stays uniform whatever the mass flux was,
-//! and a smooth one is carried at fifth order.
+//! and a smooth one is carried at fifth order. [`super::tracer_bounds`] then blends it towards the
+//! upwind flux. All tracers share one set of weights and one blend, so that their sums are kept.
 
 use super::lanes::{Lanes, fma};
-use super::limiter::limit;
-use super::reconstruct::reconstruct;
+use super::limiter::{LIMITER_EPSILON, blended_slope, limiter_indicators, parabolas};
+use super::reconstruct::{Cubics, cubics, face_offset, face_slope, value_indicators};
+use super::tracer_bounds::{FaceGas, face_gas, safe_share, tracer_bounds};
 use super::vector::each;
+use super::weights::weight_factors;
+use crate::problem::MOST_TRACERS;
 
-/// One cell of the five along an axis. Each quantity is followed by its slope along that axis.
+/// The weights' ε, in the square of each tracer's range.
+const TRACER_EPSILON: f64 = 1e-12;
+
+/// A quantity in `N` cells along an axis, and its slopes along it.
 #[derive(Clone, Copy)]
+pub(crate) struct Profile<L, const N: usize> {
+    pub values: [L; N],
+    pub slopes: [L; N],
+}
+
+impl<L: Lanes> Profile<L, 5> {
+    /// The cells around the lower (`side` 0) or the upper face of the middle one.
+    #[inline(always)]
+    fn around_face(&self, side: usize) -> Profile<L, 4> {
+        Profile {
+            values: each!(4, k => self.values[side + k]),
+            slopes: each!(4, k => self.slopes[side + k]),
+        }
+    }
+}
+
+/// The gas around a cell, along one axis.
 pub(crate) struct Carrier<L> {
-    pub density: [L; 2],
+    pub density: Profile<L, 5>,
     /// The component along the axis.
-    pub momentum: [L; 2],
-    pub concentration: [L; 2],
+    pub momentum: Profile<L, 5>,
+    /// Through the lower and the upper face.
+    pub mass_fluxes: [L; 2],
+    /// 1 where that face is a wall or lets nothing in, else 0.
+    pub closed: [L; 2],
+    /// The share of their mass that leaves the three middle cells in the Euler step.
+    pub outflows: [L; 3],
+    /// The length of that step, over the cell size.
+    pub rate: f64,
 }
 
-/// The flux of ρc between the middle two of four `cells`.
-#[inline(always)]
-pub(crate) fn tracer_flux<L: Lanes>(cells: [Carrier<L>; 4], mass_flux: L) -> L {
-    let mean = (cells[1].concentration[0] + cells[2].concentration[0]) * 0.5;
-    let speeds = each!(4, k => (cells[k].momentum[0] / cells[k].density[0]).abs());
-    let alpha = speeds[0]
-        .larger(speeds[3])
-        .larger(speeds[1].larger(speeds[2]));
-    let excess = each!(4, k => cells[k].concentration[0] - mean);
-    let [plus, minus] = each!(2, side => {
-        let speed = if side == 0 { alpha } else { -alpha };
-        let upwind = each!(3, k => [3 * side, 1 + side, 2 - side][k]);
-        let carried = each!(3, k => each!(2, order => fma(cells[upwind[k]].density[order], speed, cells[upwind[k]].momentum[order])));
-        let values = each!(3, k => carried[k][0] * excess[upwind[k]]);
-        let slopes = each!(3, k => fma(carried[k][0], cells[upwind[k]].concentration[1], carried[k][1] * excess[upwind[k]]));
-        // Seen from the right, the slopes are negated.
-        let slopes = each!(3, k => if side == 0 { slopes[k] } else { -slopes[k] });
-        let offset = reconstruct::<L, true>([values[1] - values[0], values[2] - values[1]], slopes, mean.constant(4e-12))[0];
-        fma(values[1] + values[2], 0.5, offset)
-    });
-    fma(mass_flux, mean, (plus + minus) * 0.5)
+/// What one axis gives a tracer.
+#[derive(Clone, Copy)]
+pub(crate) struct Carried<L> {
+    /// Of ρc, through the lower and the upper face.
+    pub fluxes: [L; 2],
+    pub limited_slope: L,
+    /// The change over one cell of the slope along the axis, reconstructed from upwind.
+    pub slope_step: L,
 }
 
-/// The limited slope of c in the middle of three cells.
+/// Of the three cells upwind of a face, from the left (`wind` 0) or the right (1), times `scale`.
+/// Steps and slopes both stay along +x, so from the right a value comes out negated.
 #[inline(always)]
-pub(crate) fn limited_tracer_slope<L: Lanes>(cells: [Carrier<L>; 3]) -> L {
-    let steps = each!(2, k => cells[k + 1].concentration[0] - cells[k].concentration[0]);
-    limit::<L, true>(
-        steps,
-        each!(2, k => cells[2 * k].concentration[1]),
-        steps[0].constant(1e-6),
-        None,
+fn upwind_cubics<L: Lanes>(cells: &Profile<L, 4>, wind: usize, scale: L) -> Cubics<L> {
+    let steps = each!(2, k => cells.values[[2 * wind, 1][k] + 1] - cells.values[[2 * wind, 1][k]]);
+    cubics(
+        each!(2, k => steps[k] * scale),
+        each!(3, k => cells.slopes[[3 * wind, 1 + wind, 2 - wind][k]] * scale),
     )
 }
 
-/// The change over one cell of the slope of c along the axis itself, reconstructed from upwind.
+/// The high-order flux of ρc, less the upwind one.
 #[inline(always)]
-pub(crate) fn normal_slope_step<L: Lanes>(cells: [Carrier<L>; 5]) -> L {
-    let (flow, zero) = (cells[2].momentum[0], cells[2].momentum[0].constant(0.0));
-    // Against the axis, the same is done in a mirror.
-    let values = each!(4, k => flow.if_below(zero, cells[4 - k].concentration[0], cells[k].concentration[0]));
-    let slopes = each!(4, k => flow.if_below(zero, -cells[4 - k].concentration[1], cells[k].concentration[1]));
-    let [behind, ahead] = each!(2, face => reconstruct::<L, true>(
-        each!(2, k => values[face + k + 1] - values[face + k]),
-        each!(3, k => slopes[face + k]),
-        zero.constant(4e-12),
-    )[1]);
-    ahead - behind
+fn excess_flux<L: Lanes>(tracer: &Profile<L, 4>, gas: &FaceGas<L>, factors: [[L; 3]; 2]) -> L {
+    let one = gas.mass_flux.constant(1.0);
+    let mean = (tracer.values[1] + tracer.values[2]) * 0.5;
+    let excess = each!(4, k => tracer.values[k] - mean);
+    let [plus, minus] = each!(2, wind => {
+        let carried = &gas.split_fluxes[wind];
+        let product = Profile {
+            values: each!(4, k => carried.values[k] * excess[k]),
+            slopes: each!(4, k => fma(carried.values[k], tracer.slopes[k], carried.slopes[k] * excess[k])),
+        };
+        let offset = face_offset(&upwind_cubics(&product, wind, one), factors[wind]);
+        fma(product.values[1] + product.values[2], 0.5, if wind == 0 { offset } else { -offset })
+    });
+    fma(
+        gas.mass_flux,
+        mean - gas.upwind(tracer),
+        (plus + minus) * 0.5,
+    )
+}
+
+/// Fills in what one axis gives each of the `tracers`, given the `ranges` that they must keep.
+#[inline(always)]
+pub(crate) fn carry_along<L: Lanes>(
+    carrier: &Carrier<L>,
+    tracers: &[Profile<L, 5>],
+    ranges: &[[f64; 2]; MOST_TRACERS],
+    carried: &mut [Carried<L>],
+) {
+    let (flow, zero) = (
+        carrier.momentum.values[2],
+        carrier.outflows[0].constant(0.0),
+    );
+    let one = zero.constant(1.0);
+    let (mut scales, mut excesses) = ([zero; MOST_TRACERS], [zero; MOST_TRACERS]);
+    for side in 0..2 {
+        let gas = face_gas(
+            [
+                carrier.density.around_face(side),
+                carrier.momentum.around_face(side),
+            ],
+            carrier.mass_fluxes[side],
+            carrier.closed[side],
+            each!(2, k => carrier.outflows[side + k]),
+            carrier.rate,
+        );
+        let mut indicators = [[zero.constant(TRACER_EPSILON); 3]; 2];
+        for (number, tracer) in tracers.iter().enumerate() {
+            let cells = tracer.around_face(side);
+            let scale = tracer_bounds(&cells, ranges[number]).scale;
+            scales[number] = scales[number].larger(scale);
+            each!(2, wind => {
+                let own = value_indicators(&upwind_cubics(&cells, wind, scale), zero);
+                indicators[wind] = each!(3, k => indicators[wind][k] + own[k]);
+            });
+        }
+        let factors = each!(2, wind => weight_factors::<L, true>(indicators[wind], None));
+        let mut share = one;
+        for (number, tracer) in tracers.iter().enumerate() {
+            let cells = tracer.around_face(side);
+            excesses[number] = excess_flux(&cells, &gas, factors);
+            share = share.smaller(safe_share(&cells, ranges[number], &gas, excesses[number]));
+        }
+        for (number, tracer) in tracers.iter().enumerate() {
+            let (cells, own) = (tracer.around_face(side), &mut carried[number]);
+            own.fluxes[side] = fma(excesses[number], share, gas.mass_flux * gas.upwind(&cells));
+            let slopes =
+                each!(2, wind => face_slope(&upwind_cubics(&cells, wind, one), factors[wind]));
+            let slope = flow.if_below(zero, slopes[1], slopes[0]);
+            own.slope_step = if side == 0 {
+                slope
+            } else {
+                slope - own.slope_step
+            };
+        }
+    }
+    limit_slopes(tracers, &scales, carried);
+}
+
+#[inline(always)]
+fn limit_slopes<L: Lanes>(
+    tracers: &[Profile<L, 5>],
+    scales: &[L; MOST_TRACERS],
+    carried: &mut [Carried<L>],
+) {
+    let zero = scales[0].constant(0.0);
+    let mut indicators = [zero.constant(LIMITER_EPSILON); 3];
+    for (Profile { values, slopes }, &scale) in tracers.iter().zip(scales) {
+        let steps = each!(2, k => (values[2 + k] - values[1 + k]) * scale);
+        let own = limiter_indicators(
+            &parabolas(steps, each!(2, k => slopes[1 + 2 * k] * scale)),
+            zero,
+        );
+        indicators = each!(3, k => indicators[k] + own[k]);
+    }
+    let factors = weight_factors::<L, true>(indicators, None);
+    for (Profile { values, slopes }, own) in tracers.iter().zip(carried) {
+        let steps = each!(2, k => values[2 + k] - values[1 + k]);
+        own.limited_slope = blended_slope(&parabolas(steps, [slopes[1], slopes[3]]), factors);
+    }
 }
 
 /// The change over one cell of another slope of c, from its values in five cells, at fourth order. A

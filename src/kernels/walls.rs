@@ -38,6 +38,10 @@ impl FaceKind {
         Self((kinds as u32 >> (KIND_BITS * face)) % (1 << KIND_BITS))
     }
 
+    pub fn is_closed(self) -> bool {
+        self != Self::OPEN
+    }
+
     pub fn is_wall(self) -> bool {
         self.0 & WALL != 0
     }

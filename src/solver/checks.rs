@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::initial::in_batches;
 use super::options::Precision;
+use super::tracer_ranges::TracerRanges;
 use super::units::Units;
 use crate::backend::cpu::Workers;
 use crate::blocks::Region;
@@ -53,6 +54,7 @@ struct FieldSums {
 pub(super) struct Scan {
     maxima: Maxima,
     sums: FieldSums,
+    pub tracer_ranges: TracerRanges,
 }
 
 /// The largest |v| + cf along any axis, in the user's units.
@@ -87,10 +89,13 @@ impl Scan {
         Self {
             maxima: bytemuck::cast([f64::MIN; 19]),
             sums: bytemuck::Zeroable::zeroed(),
+            tracer_ranges: TracerRanges::EMPTY,
         }
     }
 
-    pub fn include(&mut self, value: &[f64; 8], problem: &Problem) {
+    pub fn include(&mut self, cell: &Primitives, problem: &Problem) {
+        let value = &cell.value;
+        self.tracer_ranges.include(cell);
         let energy = 0.5 * (value[RHO] * squared(&value[VX..]) + squared(&value[BX..]));
         self.merge_maxima(&Maxima {
             greatest: *value,
@@ -122,6 +127,7 @@ impl Scan {
             |_, scans| {
                 for scan in scans {
                     self.merge_maxima(&scan.maxima);
+                    self.tracer_ranges.merge(&scan.tracer_ranges);
                     let [ours, theirs]: [[f64; 6]; 2] = bytemuck::cast([self.sums, scan.sums]);
                     self.sums =
                         bytemuck::cast(std::array::from_fn::<f64, 6, _>(|k| ours[k] + theirs[k]));
@@ -150,14 +156,11 @@ impl Scan {
                 read(j, k - 1, &mut behind)?;
             }
             last_read = Some([j, k]);
-            for (
-                column,
-                Primitives {
+            for (column, cell) in row.iter().enumerate().skip(skipped) {
+                let Primitives {
                     value, gradient, ..
-                },
-            ) in row.iter().enumerate().skip(skipped)
-            {
-                scan.include(value, problem);
+                } = cell;
+                scan.include(cell, problem);
                 let earlier = [
                     &row[column.saturating_sub(1)],
                     if j > 0 { &below[column] } else { &row[column] },
@@ -165,6 +168,11 @@ impl Scan {
                 ];
                 let (sums, mut divergence) = (&mut scan.sums, 0.0);
                 for axis in 0..problem.grid.dimensions {
+                    scan.tracer_ranges.include_between(
+                        [earlier[axis], cell],
+                        axis,
+                        problem.grid.spacing(axis),
+                    );
                     sums.size += value[BX + axis].abs();
                     divergence += gradient[axis][BX + axis];
                     sums.terms += gradient[axis][BX + axis].abs();
@@ -178,6 +186,7 @@ impl Scan {
     }
 
     pub fn share(&mut self, world: &World) {
+        self.tracer_ranges.share(world);
         world.maxima(bytemuck::cast_slice_mut(std::slice::from_mut(
             &mut self.maxima,
         )));
@@ -218,6 +227,7 @@ impl Scan {
                     density,
                     velocity: speed,
                     initial_speed: 1.0,
+                    tracers: self.tracer_ranges.units(),
                 },
                 None,
             ));
@@ -252,6 +262,7 @@ impl Scan {
                 density: 1.0,
                 velocity: 1.0,
                 initial_speed: speed,
+                tracers: self.tracer_ranges.units(),
             },
             warning,
         ))

@@ -8,6 +8,7 @@ use super::simulation::Simulation;
 use crate::backend::{Stage, Storage};
 use crate::error::Result;
 use crate::kernels::control::StepControl;
+use crate::kernels::extrema::Extrema;
 use crate::kernels::lanes::Scalar;
 use crate::kernels::mhd::{primitives, total_pressure};
 use crate::kernels::vector::Vector;
@@ -18,6 +19,12 @@ const STEP_SHARE: f64 = 1_048_576.0;
 
 /// A state is far from steady if, on average, it would change by this share in a crossing time.
 const FAR_FROM_STEADY: f64 = 0.1;
+
+/// A flow under this share of the fastest wave is only the rounding of a formula.
+const STILL_SHARE: f64 = 1e-12;
+
+/// The cells that are read at a time.
+const CHUNK_CELLS: usize = 1 << 15;
 
 /// How fast the cells that do not touch a side would change, over their own scales.
 #[derive(Default)]
@@ -48,15 +55,38 @@ impl Simulation {
             .next()
             .expect("a step has stages");
         self.queue_sweep(&stage);
-        let dt = stage.weights.fraction * self.domain.devices[0].report(None).control.dt;
+        let control = self.domain.devices[0].report(None).control;
+        let dt = stage.weights.fraction * control.dt;
 
         let mut imbalance = Imbalance::default();
         for block in self.domain.own_blocks() {
             self.balance_block(block, &stage, dt, &mut imbalance);
+            self.keep_steady_mass_fluxes(block, &control.extrema);
         }
         self.domain.check()?;
         self.warn_if_unsteady(imbalance);
         Ok(())
+    }
+
+    /// Along an axis on which the equilibrium is still, its mass fluxes are all error, which must
+    /// not move the tracers.
+    fn keep_steady_mass_fluxes(&mut self, block: usize, extrema: &Extrema) {
+        let (planes, region) = (self.constants.planes, self.domain.layout.region(block));
+        let Some((found, kept)) = planes.mass_fluxes.zip(planes.steady_mass_fluxes) else {
+            return;
+        };
+        let is_still = |axis: &usize| extrema.flow[*axis] <= STILL_SHARE * extrema.fast[*axis];
+        let (device, block) = self.domain.home_of(block);
+        for axis in self.constants.active_axes().filter(is_still) {
+            let [found, kept] = [found, kept].map(|first| Storage::WorkPlanes {
+                first: first + 2 * axis,
+                count: 2,
+            });
+            for rows in chunks(0..region.row_count(), CHUNK_CELLS.div_ceil(region.size[0])) {
+                let fluxes = device.read_rows(block, found, rows.clone());
+                device.write_rows(block, kept, rows, &fluxes);
+            }
+        }
     }
 
     fn balance_block(&mut self, block: usize, stage: &Stage, dt: f64, imbalance: &mut Imbalance) {
@@ -75,9 +105,9 @@ impl Simulation {
             })
         };
         let (device, block) = self.domain.home_of(block);
-        for rows in chunks(0..region.row_count(), 32_768_usize.div_ceil(width)) {
+        for rows in chunks(0..region.row_count(), CHUNK_CELLS.div_ceil(width)) {
             let [given, limited, stepped] = [stage.input, stage.start, stage.output]
-                .map(|slot| device.read_rows(block, slot, rows.clone()));
+                .map(|slot| device.read_rows(block, Storage::State(slot), rows.clone()));
             let (mut rates, mut changes) = (Vec::new(), Vec::new());
             for (line, row) in rows.clone().enumerate() {
                 let at = |bytes: &[u8], value: usize, column: usize| {

@@ -96,6 +96,11 @@ impl Simulation {
     pub fn set_field(&mut self, name: &str, values: Vec<f64>) -> Result<()> {
         let (quantity, grid) = (self.quantity(name)?, self.problem.grid);
         self.check_new_values(name, quantity, &values)?;
+        if let (Quantity::Tracer(tracer), Some(ranges)) =
+            (quantity, &mut self.progress.tracer_ranges)
+        {
+            ranges.replace(tracer, &values);
+        }
         let samples = Samples::new(
             Array::in_memory(name, &grid.array_shape(), values.into())?,
             grid,

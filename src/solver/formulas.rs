@@ -138,7 +138,10 @@ impl<'a> Compiler<'a> {
         terms.extend(primitives.into_iter().zip(units.primitives()));
         for tracer in 0..constants.shape.tracers {
             let amount = value_of(&mut graph, constants.shape.tracer(tracer));
-            terms.push((graph.binary(Binary::Divide, amount, state[DENSITY]), 1.0));
+            terms.push((
+                graph.binary(Binary::Divide, amount, state[DENSITY]),
+                units.tracers[tracer],
+            ));
         }
         debug_assert_eq!(
             terms.len(),
@@ -345,7 +348,12 @@ impl<'a> Compiler<'a> {
         let added_energy = shape
             .added_energy()
             .map(|value| (value, self.units.pressure()));
-        let tracers = (0..shape.tracers).map(|tracer| (shape.tracer(tracer), self.units.density));
+        let tracers = (0..shape.tracers).map(|tracer| {
+            (
+                shape.tracer(tracer),
+                self.units.density * self.units.tracers[tracer],
+            )
+        });
         let mut integrands: Vec<_> = added_energy
             .into_iter()
             .chain(tracers)
@@ -383,7 +391,8 @@ impl<'a> Compiler<'a> {
         let tracers: Vec<Node> = side
             .tracers
             .iter()
-            .map(|&tracer| self.import(tracer, 1.0))
+            .zip(self.units.tracers)
+            .map(|(&tracer, unit)| self.import(tracer, unit))
             .collect();
         let graph = &mut self.graph;
         let [zero, undefined] = [0.0, f64::NAN].map(|value| graph.constant(value));

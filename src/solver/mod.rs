@@ -28,6 +28,7 @@ mod stepping;
 #[cfg(test)]
 mod tests;
 mod totals;
+mod tracer_ranges;
 mod units;
 mod walls;
 

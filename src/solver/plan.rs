@@ -9,6 +9,7 @@ use super::initial::in_batches;
 use super::integrator::slot_count;
 use super::memory::check_memory;
 use super::options::{Options, Precision};
+use super::tracer_ranges::TracerRanges;
 use super::units::{Converter, Units};
 use crate::backend::CellFormulas;
 use crate::backend::cpu::Workers;
@@ -45,6 +46,7 @@ pub(super) struct Plan {
 pub(super) struct Findings {
     pub units: Units,
     pub least_entropy: f64,
+    pub tracer_ranges: TracerRanges,
     pub warnings: Vec<String>,
 }
 
@@ -216,7 +218,7 @@ impl Plan {
             })
         }))?;
         self.boundary_states()
-            .for_each(|state| scan.include(&state.value, problem));
+            .for_each(|state| scan.include(state, problem));
         scan.share(world);
         let mut warnings = Vec::new();
         match world.agree(check_walls(problem)) {
@@ -233,6 +235,7 @@ impl Plan {
         Ok(Findings {
             units,
             least_entropy: scan.least_entropy(problem.gamma, &units),
+            tracer_ranges: scan.tracer_ranges,
             warnings,
         })
     }

@@ -1,5 +1,6 @@
 //! How far a simulation has got.
 
+use super::tracer_ranges::TracerRanges;
 use super::units::Units;
 
 /// All that a checkpoint needs beside the cells, in the user's units. It is a stored format.
@@ -23,6 +24,9 @@ pub(crate) struct Progress {
     /// The least p/ρ^γ of the initial and the boundary states, in the solver's units.
     #[serde(default)]
     pub least_entropy: f64,
+    /// `None` without tracers, and in checkpoints from before they were bounded.
+    #[serde(default)]
+    pub tracer_ranges: Option<TracerRanges>,
     /// By how much sources and sides had sped up the gas as a whole, when that was last needed.
     #[serde(default)]
     pub speed_growth: Option<f64>,
@@ -35,7 +39,11 @@ pub(crate) struct Progress {
 }
 
 impl Progress {
-    pub(super) fn new(units: Units, least_entropy: f64) -> Self {
+    pub(super) fn new(
+        units: Units,
+        least_entropy: f64,
+        tracer_ranges: Option<TracerRanges>,
+    ) -> Self {
         Self {
             time: 0.0,
             step: 0,
@@ -49,6 +57,7 @@ impl Progress {
             retried_steps: 0,
             units,
             least_entropy,
+            tracer_ranges,
             speed_growth: None,
             epoch: None,
             undriven_momentum: None,

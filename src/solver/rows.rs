@@ -74,7 +74,7 @@ impl Domain {
             let values = match (rank == self.world.rank(), self.world.is_root()) {
                 (true, _) => {
                     let (device, block) = self.home_of(piece.block);
-                    device.read_rows(block, slot, piece.rows.clone())
+                    device.read_rows(block, Storage::State(slot), piece.rows.clone())
                 }
                 (false, true) => self.world.receive(rank, piece.bytes()),
                 (false, false) => continue,

@@ -13,6 +13,7 @@ use super::options::{Backend, Options, Precision};
 use super::plan::Plan;
 use super::progress::Progress;
 use super::simulation::Simulation;
+use super::tracer_ranges::TracerRanges;
 use crate::error::{Error, Result};
 use crate::kernels::extrema::Extrema;
 use crate::problem::Problem;
@@ -26,7 +27,11 @@ impl Simulation {
             let mut simulation = Self::open(
                 problem,
                 plan,
-                Progress::new(findings.units, findings.least_entropy),
+                Progress::new(
+                    findings.units,
+                    findings.least_entropy,
+                    (!problem.physics.tracers.is_empty()).then_some(findings.tracer_ranges),
+                ),
                 world,
             )?;
             simulation.warnings.extend(findings.warnings);
@@ -61,13 +66,24 @@ impl Simulation {
             // Nothing would keep it up to date, should driving come back.
             simulation.progress.undriven_momentum = None;
         }
+        let lacks_ranges = progress.tracer_ranges.is_none() && !problem.physics.tracers.is_empty();
+        let mut ranges = TracerRanges::EMPTY;
         for rows in bands(&problem.grid) {
             let band = world.agree(world.is_root().then(|| read(rows.clone())).transpose())?;
+            if let Some(band) = band.as_ref().filter(|_| lacks_ranges) {
+                for row in rows.clone() {
+                    (0..band.width()).for_each(|i| ranges.include(&band.primitives(i, row)));
+                }
+            }
             let bytes =
                 band.map(|band| band.into_bytes(options.precision, simulation.constants.shape));
             simulation
                 .domain
                 .scatter(simulation.slots[CURRENT], &rows, &bytes.unwrap_or_default());
+        }
+        if lacks_ranges {
+            ranges.share(world);
+            simulation.progress.tracer_ranges = Some(ranges);
         }
         simulation.check_first_state()?;
         Ok(simulation)

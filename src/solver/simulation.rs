@@ -10,6 +10,7 @@ use super::hardware::DeviceReport;
 use super::integrator::CURRENT;
 use super::plan::COLLAPSE;
 use super::progress::Progress;
+use super::tracer_ranges::TracerRanges;
 use crate::backend::Slot;
 use crate::error::{Error, ErrorKind, Result};
 use crate::kernels::constants::Constants;
@@ -128,10 +129,12 @@ impl Simulation {
         let can_lose_entropy = physics.heating.or(conduction).is_some()
             || !physics.moving_sides.is_empty()
             || self.problem.conditions.has_equilibrium();
+        let ranges = self.progress.tracer_ranges.unwrap_or(TracerRanges::EMPTY);
         StepControl {
             epoch: epoch / self.time_unit(),
             since_epoch,
             speed_limit: self.speed_limit(),
+            tracer_ranges: ranges.bounds(&self.progress.units.tracers),
             least_entropy: if can_lose_entropy {
                 0.0
             } else {

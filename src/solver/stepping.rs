@@ -357,6 +357,7 @@ impl Simulation {
             self.queue_repair(stage);
         }
         if self.constants.shape.tracers > 0 {
+            self.domain.exchange(Halo::MassFluxes, |_, _| ());
             self.domain.each(|device| device.carry_tracers(stage));
         }
         if scheme.dissipation == Dissipation::Global

@@ -19,6 +19,13 @@ pub(crate) struct Units {
     pub velocity: f64,
     /// The fastest wave at t = 0, in `velocity`: the measure of a collapsing time step.
     pub initial_speed: f64,
+    /// The concentration of each tracer that it calls 1.
+    #[serde(default = "unscaled_tracers")]
+    pub tracers: [f64; MOST_TRACERS],
+}
+
+fn unscaled_tracers() -> [f64; MOST_TRACERS] {
+    [1.0; MOST_TRACERS]
 }
 
 impl Units {
@@ -47,6 +54,7 @@ pub(super) struct Converter {
     pub gas: Gas,
     pub shape: StateShape,
     scales: [f64; 8],
+    tracer_scales: [f64; MOST_TRACERS],
     spacing: [f64; 3],
 }
 
@@ -67,6 +75,7 @@ impl Converter {
             },
             shape,
             scales: units.primitives(),
+            tracer_scales: units.tracers,
             spacing: [0, 1, 2].map(|axis| problem.grid.spacing(axis)),
         }
     }
@@ -97,7 +106,8 @@ impl Converter {
             stored(energy),
         ]);
         for tracer in 0..self.shape.tracers {
-            values[self.shape.tracer(tracer)] = rho * cell.tracers[tracer][0];
+            values[self.shape.tracer(tracer)] =
+                rho * (cell.tracers[tracer][0] / self.tracer_scales[tracer]);
         }
         for axis in (0..self.shape.axes).filter(|&axis| active[axis]) {
             let d: [f64; 8] =
@@ -114,8 +124,9 @@ impl Converter {
                     + dot(b, &d[BX..]),
             );
             for tracer in 0..self.shape.tracers {
-                values[self.shape.tracer(tracer) + 1 + axis] =
-                    cell.tracers[tracer][1 + axis] * self.spacing[axis];
+                values[self.shape.tracer(tracer) + 1 + axis] = cell.tracers[tracer][1 + axis]
+                    / self.tracer_scales[tracer]
+                    * self.spacing[axis];
             }
         }
         values
@@ -170,6 +181,7 @@ impl Converter {
             found[0] = own[0] / rho;
             (0..self.shape.axes)
                 .for_each(|axis| found[1 + axis] = own[1 + axis] / self.spacing[axis]);
+            *found = found.map(|part| part * self.tracer_scales[tracer]);
         }
         cell
     }

@@ -235,13 +235,16 @@ impl<L: Lanes> Device for Cpu<L> {
         }
     }
 
-    fn read_rows(&mut self, block: usize, slot: Slot, rows: Range<usize>) -> Vec<u8> {
+    fn read_rows(&mut self, block: usize, storage: Storage, rows: Range<usize>) -> Vec<u8> {
         let block = &self.blocks[block];
+        let (array, values) = match storage {
+            Storage::State(slot) => (&block.slots[slot], 0..self.constants.shape.values()),
+            Storage::WorkPlanes { first, count } => (&block.planes, first..first + count),
+        };
         let (region, mut bytes) = (Region::whole(block.shape.region.size), Vec::new());
         for row in rows {
-            for value in 0..self.constants.shape.values() {
-                let line =
-                    &block.slots[slot].at(place_of(region.row_start(row)), value)[..region.size[0]];
+            for value in values.clone() {
+                let line = &array.at(place_of(region.row_start(row)), value)[..region.size[0]];
                 bytes.extend_from_slice(bytemuck::cast_slice(line));
             }
         }

@@ -49,6 +49,7 @@ pub(super) fn array_of<'a, R>(
         Halo::Cells { slot, .. } => (&mut block.slots[slot], 0),
         Halo::Marks { .. } => (&mut block.planes, plane(constants.planes.marks)),
         Halo::DiffusiveRates => (&mut block.planes, plane(constants.planes.diffusion)),
+        Halo::MassFluxes => (&mut block.planes, plane(constants.planes.mass_fluxes)),
     }
 }
 
@@ -113,7 +114,7 @@ impl<R: Real> HaloLink<R> {
         workers.collect(self.runs.chunks(RUNS_PER_TASK).collect(), |runs| {
             for run in runs {
                 let factors = &self.rules[run.rule].1;
-                let plain = matches!(halo, Halo::Marks { .. });
+                let plain = !halo.has_parity();
                 for (value, &factor) in factors.iter().enumerate().take(values) {
                     // SAFETY: real cells are only read, and each ghost cell is in one run.
                     let (from, to) = unsafe {
@@ -161,10 +162,10 @@ impl<R: Real> HaloLink<R> {
         for run in &self.runs {
             let packed = &self.buffer[run.first * values..][..run.len * values];
             for (value, &factor) in self.rules[run.rule].1[..values].iter().enumerate() {
-                let factor = if matches!(halo, Halo::Marks { .. }) {
-                    R::round_from(1.0)
-                } else {
+                let factor = if halo.has_parity() {
                     factor
+                } else {
+                    R::round_from(1.0)
                 };
                 let line = target.at_mut(run.place, first + value);
                 line.iter_mut()

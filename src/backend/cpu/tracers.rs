@@ -4,122 +4,218 @@ use super::block::load;
 use super::finish::sum_line;
 use super::stage::{StageSetting, Strip, StripTargets};
 use super::sweep::Tile;
+use super::walls::faces_where;
 use crate::kernels::lanes::{Lanes, fma};
 use crate::kernels::mhd::{primitives, velocity_change};
-use crate::kernels::tracer::{
-    Carrier, limited_tracer_slope, normal_slope_step, slope_step, tracer_flux,
-};
+use crate::kernels::tracer::{Carried, Carrier, Profile, carry_along, slope_step};
 use crate::kernels::vector::{DENSITY, NORMAL_MOMENTUM, each};
+use crate::kernels::walls::FaceKind;
+use crate::problem::MOST_TRACERS;
+
+/// For each tracer: ρc and the slopes of c, or their rates.
+type TracerValues<L> = [[L; 4]; MOST_TRACERS];
 
 pub(super) fn carry_tile<L: Lanes>(token: L::Token, setting: StageSetting, tile: &Tile<L::Real>) {
-    let shape = setting.constants.shape;
     for row in 0..tile.region.row_count() {
         let [_, j, k] = tile.region.row_start(row);
-        let mut strip = tile.strip::<L>(token, setting, tile.region, [j, k]);
-        for tracer in 0..shape.tracers {
-            carry_strip(&mut strip, shape.tracer(tracer));
+        carry_strip(&mut tile.strip::<L>(token, setting, tile.region, [j, k]));
+    }
+}
+
+/// The lines that a strip's tracers are carried by.
+struct Surroundings<'a, L: Lanes> {
+    token: L::Token,
+    setting: StageSetting<'a>,
+    pitch: usize,
+    /// Along each axis, the input from two cells before to two after.
+    cells: [[&'a [L::Real]; 5]; 3],
+    /// Along each axis, from one cell before to one after.
+    mass_fluxes: [[&'a [L::Real]; 3]; 3],
+    face_kinds: Option<&'a [L::Real]>,
+    /// The equilibrium's rate of ρ, and its mass fluxes.
+    steady: Option<[&'a [L::Real]; 2]>,
+}
+
+impl<'a, L: Lanes> Surroundings<'a, L> {
+    fn new(strip: &Strip<'a, L>) -> Self {
+        let constants = strip.setting.constants;
+        let (planes, faces) = (constants.planes, 2 * constants.shape.axes);
+        let reach = constants.active.map(isize::from);
+        let mass_fluxes = planes.mass_fluxes.expect("tracers have their planes");
+        Self {
+            token: strip.token,
+            setting: strip.setting,
+            pitch: strip.pitch(),
+            cells: [0, 1, 2].map(|axis| {
+                [-2, -1, 0, 1, 2].map(|offset| strip.input(axis, offset * reach[axis]))
+            }),
+            mass_fluxes: [0, 1, 2].map(|axis| {
+                [-1, 0, 1]
+                    .map(|offset| strip.planes(mass_fluxes, faces, axis, offset * reach[axis]))
+            }),
+            face_kinds: planes.face_kinds.map(|plane| strip.planes(plane, 1, 0, 0)),
+            steady: planes
+                .steady_rate
+                .zip(planes.steady_mass_fluxes)
+                .map(|(rate, fluxes)| {
+                    [
+                        strip.planes(rate + DENSITY, 1, 0, 0),
+                        strip.planes(fluxes, faces, 0, 0),
+                    ]
+                }),
         }
     }
-}
 
-#[inline(always)]
-fn carrier<L: Lanes>(
-    token: L::Token,
-    cells: &[L::Real],
-    pitch: usize,
-    axis: usize,
-    first: usize,
-) -> Carrier<L> {
-    let density =
-        each!(2, order => L::load(token, &cells[(order * 8 * (1 + axis) + DENSITY) * pitch..]));
-    Carrier {
-        density,
-        momentum: each!(2, order => L::load(token, &cells[(order * 8 * (1 + axis) + NORMAL_MOMENTUM + axis) * pitch..])),
-        concentration: [
-            L::load(token, &cells[first * pitch..]) / density[0],
-            L::load(token, &cells[(first + 1 + axis) * pitch..]),
-        ],
+    #[inline(always)]
+    fn value(&self, lines: &[L::Real], line: usize, column: usize) -> L {
+        L::load(self.token, &lines[line * self.pitch + column..])
+    }
+
+    #[inline(always)]
+    fn along(&self, axis: usize, line: usize, column: usize) -> [L; 5] {
+        each!(5, k => self.value(self.cells[axis][k], line, column))
+    }
+
+    /// The part of a face's mass flux that only stands for the scheme's error on a held equilibrium.
+    #[inline(always)]
+    fn steady_mass_flux(&self, face: usize, column: usize) -> L {
+        match self.steady {
+            Some([_, fluxes]) => self.value(fluxes, face, column),
+            None => L::splat(self.token, 0.0),
+        }
+    }
+
+    /// The rate of ρ that holding an equilibrium adds, beyond its share of the mass fluxes, over ρ.
+    #[inline(always)]
+    fn held_growth(&self, column: usize) -> L {
+        let (Some([rate, _]), constants) = (self.steady, self.setting.constants) else {
+            return L::splat(self.token, 0.0);
+        };
+        let mut growth = -self.value(rate, 0, column);
+        for axis in 0..constants.shape.axes {
+            let [lower, upper] = each!(2, side => self.steady_mass_flux(2 * axis + side, column));
+            growth = fma(lower - upper, constants.per_cell[axis], growth);
+        }
+        growth / self.value(self.cells[0][2], DENSITY, column)
+    }
+
+    /// The mass that leaves a cell in the Euler step, given its `mass_fluxes`.
+    #[inline(always)]
+    fn outflow(&self, mass_fluxes: &[L::Real], column: usize) -> L {
+        let (constants, zero) = (self.setting.constants, L::splat(self.token, 0.0));
+        let mut leaving = zero;
+        for axis in 0..constants.shape.axes {
+            let [lower, upper] = each!(2, side => self.value(mass_fluxes, 2 * axis + side, column));
+            let rate = self.setting.dt() * constants.per_cell[axis];
+            leaving = leaving + (upper.larger(zero) - lower.smaller(zero)) * rate;
+        }
+        leaving
+    }
+
+    #[inline(always)]
+    fn carrier(&self, axis: usize, column: usize) -> Carrier<L> {
+        let [density, momentum] = each!(2, k => {
+            let line = [DENSITY, NORMAL_MOMENTUM + axis][k];
+            Profile { values: self.along(axis, line, column), slopes: self.along(axis, 8 * (1 + axis) + line, column) }
+        });
+        let (fluxes, kinds) = (
+            self.mass_fluxes[axis],
+            self.face_kinds.map(|kinds| &kinds[column..]),
+        );
+        Carrier {
+            density,
+            momentum,
+            mass_fluxes: each!(2, side => self.value(fluxes[1], 2 * axis + side, column) - self.steady_mass_flux(2 * axis + side, column)),
+            closed: each!(2, side => faces_where(self.token, kinds, 2 * axis + side, FaceKind::is_closed)),
+            outflows: each!(3, k => self.outflow(fluxes[k], column) / density.values[1 + k]),
+            rate: self.setting.dt() * self.setting.constants.per_cell[axis],
+        }
+    }
+
+    /// The limited values of a register's tracers, and their rates.
+    #[inline(always)]
+    fn carry(&self, column: usize) -> [TracerValues<L>; 2] {
+        let StageSetting {
+            constants, control, ..
+        } = self.setting;
+        let (shape, zero) = (constants.shape, L::splat(self.token, 0.0));
+        let input = &self.cells[0][2][column..];
+        let at = primitives(load::<L>(self.token, input, self.pitch, 0), constants.gas);
+        let ([mut limited, mut rates], growth) =
+            ([[[zero; 4]; MOST_TRACERS]; 2], self.held_growth(column));
+        for number in 0..shape.tracers {
+            limited[number][0] = self.value(input, shape.tracer(number), 0);
+            rates[number][0] = limited[number][0] * growth;
+        }
+        let mut profiles = [Profile {
+            values: [zero; 5],
+            slopes: [zero; 5],
+        }; MOST_TRACERS];
+        let mut carried = [Carried {
+            fluxes: [zero; 2],
+            limited_slope: zero,
+            slope_step: zero,
+        }; MOST_TRACERS];
+        for axis in constants.active_axes() {
+            let (carrier, per_cell) = (self.carrier(axis, column), constants.per_cell[axis]);
+            for (number, profile) in profiles[..shape.tracers].iter_mut().enumerate() {
+                let amounts = self.along(axis, shape.tracer(number), column);
+                profile.values = each!(5, k => amounts[k] / carrier.density.values[k]);
+                profile.slopes = self.along(axis, shape.tracer(number) + 1 + axis, column);
+            }
+            carry_along(
+                &carrier,
+                &profiles[..shape.tracers],
+                &control.tracer_ranges,
+                &mut carried,
+            );
+            for (number, own) in carried[..shape.tracers].iter().enumerate() {
+                let rates = &mut rates[number];
+                limited[number][1 + axis] = own.limited_slope;
+                rates[0] = rates[0] + (own.fluxes[0] - own.fluxes[1]) * per_cell;
+                for (part, rate) in rates.iter_mut().enumerate().take(1 + shape.axes).skip(1) {
+                    let step = if part == 1 + axis {
+                        own.slope_step
+                    } else {
+                        slope_step(self.along(axis, shape.tracer(number) + part, column))
+                    };
+                    let strain =
+                        velocity_change(&at, load(self.token, input, self.pitch, part))[axis];
+                    let change = fma(at.velocity[axis], step, profiles[number].slopes[2] * strain);
+                    *rate = fma(change, -per_cell, *rate);
+                }
+            }
+        }
+        [limited, rates]
     }
 }
 
-/// `first` is the place of the tracer's ρc among a cell's values.
 #[inline(never)]
-fn carry_strip<L: Lanes>(strip: &mut Strip<L>, first: usize) {
+fn carry_strip<L: Lanes>(strip: &mut Strip<L>) {
     let StageSetting {
         constants, stage, ..
     } = strip.setting;
     let (token, count, pitch, dt) = (strip.token, strip.count, strip.pitch(), strip.setting.dt());
-    let (axes, planes) = (constants.shape.axes, constants.planes);
-    let around = [0, 1, 2].map(|axis| {
-        [-2, -1, 0, 1, 2]
-            .map(|offset| strip.input(axis, offset * isize::from(constants.active[axis])))
-    });
-    let mass_fluxes = strip.planes(
-        planes.mass_fluxes.expect("tracers have their planes"),
-        2 * axes,
-        0,
-        0,
-    );
-    let steady = planes
-        .steady_rate
-        .map(|plane| strip.planes(plane + DENSITY, 1, 0, 0));
-    let (input, saved) = (strip.input(0, 0), strip.saved());
+    let (around, saved, shape) = (Surroundings::new(strip), strip.saved(), constants.shape);
     let StripTargets { output, start } = strip.targets();
     L::specialised(
         token,
         #[inline(always)]
         || {
-            let zero = L::splat(token, 0.0);
             for column in (0..count).step_by(L::WIDTH) {
-                let at = primitives(load::<L>(token, &input[column..], pitch, 0), constants.gas);
-                let mut limited = [
-                    L::load(token, &input[first * pitch + column..]),
-                    zero,
-                    zero,
-                    zero,
-                ];
-                let mut rates = [zero; 4];
-                if let Some(steady) = steady {
-                    rates[0] = -L::load(token, &steady[column..]) * limited[0] / at.density;
-                }
-                for axis in constants.active_axes() {
-                    let (per_cell, lines) = (constants.per_cell[axis], &around[axis]);
-                    let cells =
-                        each!(5, k => carrier::<L>(token, &lines[k][column..], pitch, axis, first));
-                    limited[1 + axis] = limited_tracer_slope(each!(3, k => cells[1 + k]));
-                    for (side, inwards) in [per_cell, -per_cell].into_iter().enumerate() {
-                        let mass_flux =
-                            L::load(token, &mass_fluxes[(2 * axis + side) * pitch + column..]);
-                        rates[0] = fma(
-                            tracer_flux(each!(4, k => cells[side + k]), mass_flux),
-                            inwards,
-                            rates[0],
-                        );
+                let [limited, rates] = around.carry(column);
+                for number in 0..shape.tracers {
+                    for part in 0..shape.vectors() {
+                        let at = (shape.tracer(number) + part) * pitch + column;
+                        if stage.index == 0 {
+                            limited[number][part].store(&mut start[at..]);
+                        }
+                        fma(rates[number][part], dt, limited[number][part])
+                            .store(&mut output[at..]);
                     }
-                    for part in 1..=axes {
-                        let step = if part == 1 + axis {
-                            normal_slope_step(cells)
-                        } else {
-                            slope_step(
-                                each!(5, k => L::load(token, &lines[k][(first + part) * pitch + column..])),
-                            )
-                        };
-                        let strain =
-                            velocity_change(&at, load(token, &input[column..], pitch, part))[axis];
-                        let carried =
-                            fma(at.velocity[axis], step, cells[2].concentration[1] * strain);
-                        rates[part] = fma(carried, -per_cell, rates[part]);
-                    }
-                }
-                for part in 0..=axes {
-                    let at = (first + part) * pitch + column;
-                    if stage.index == 0 {
-                        limited[part].store(&mut start[at..]);
-                    }
-                    fma(rates[part], dt, limited[part]).store(&mut output[at..]);
                 }
             }
-            for value in first..=first + axes {
+            for value in shape.tracer(0)..shape.values() {
                 sum_line::<L>(
                     token,
                     stage.weights,

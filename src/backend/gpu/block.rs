@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::context::{BufferId, Context};
-use crate::backend::device::{Slot, Storage};
+use crate::backend::device::Storage;
 use crate::backend::subdomain::BlockShape;
 use crate::blocks::{Region, ghost_depths, padded_size};
 use crate::kernels::constants::Constants;
@@ -154,17 +154,17 @@ impl Block {
     pub fn read_rows<R: Real>(
         &self,
         context: &mut Context,
-        slot: Slot,
+        storage: Storage,
         rows: Range<usize>,
     ) -> Vec<u8> {
-        let planes = self.planes(Storage::State(slot));
+        let planes = self.planes(storage);
         let spans: Vec<_> = planes
             .iter()
             .map(|plane| (plane.buffer, self.span::<R>(plane, &rows)))
             .collect();
         let joined: Vec<R> = bytemuck::pod_collect_to_vec(&context.read(&spans));
-        let mut values =
-            vec![R::zeroed(); rows.len() * self.state.values() * self.shape.region.size[0]];
+        let per_cell: usize = planes.iter().map(|plane| plane.width).sum();
+        let mut values = vec![R::zeroed(); rows.len() * per_cell * self.shape.region.size[0]];
         self.for_each_number::<R>(&planes, &rows, |stored, travelling| {
             values[travelling] = joined[stored]
         });

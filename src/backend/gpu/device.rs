@@ -107,8 +107,8 @@ impl<R: Real> Device for Gpu<R> {
         self.blocks[block].write_rows::<R>(&mut self.launcher.context, storage, rows, values);
     }
 
-    fn read_rows(&mut self, block: usize, slot: Slot, rows: Range<usize>) -> Vec<u8> {
-        self.blocks[block].read_rows::<R>(&mut self.launcher.context, slot, rows)
+    fn read_rows(&mut self, block: usize, storage: Storage, rows: Range<usize>) -> Vec<u8> {
+        self.blocks[block].read_rows::<R>(&mut self.launcher.context, storage, rows)
     }
 
     fn pack(&mut self, halo: Halo) {

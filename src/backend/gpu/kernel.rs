@@ -38,6 +38,7 @@ const FILES: &[(&str, &str)] = embed![
     "sweep",
     "totals",
     "tracer",
+    "tracer_bounds",
     "update",
     "vector",
     "walls",
@@ -98,7 +99,7 @@ impl Kernel {
             (Self::ApplyFloor, planes.marks.is_some()),
             (
                 Self::ExchangePlanes,
-                planes.marks.or(planes.diffusion).is_some(),
+                planes.marks.or(planes.diffusion).is_some() || constants.shape.tracers > 0,
             ),
             (Self::EvaluateSide, !formulas.sides.is_empty()),
             (Self::ReduceSide, constants.has_given_sides),

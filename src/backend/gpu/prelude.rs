@@ -13,7 +13,7 @@ use crate::kernels::extrema::STEP_LIMITS;
 use crate::kernels::lanes::Real;
 use crate::kernels::positivity::PASSES;
 use crate::kernels::totals::{RUN_LENGTH, TOTALS};
-use crate::problem::{AXIS_NAMES, Dissipation, Floor, Limiter, Weights};
+use crate::problem::{AXIS_NAMES, Dissipation, Floor, Limiter, MOST_TRACERS, Weights};
 
 const PATCH_THREADS: usize = 64;
 
@@ -108,6 +108,8 @@ fn layout_constants(
         ("PSI", place(shape.psi())),
         ("ADDED_ENERGY", place(shape.added_energy())),
         ("FIRST_TRACER", shape.tracer(0).to_string()),
+        ("TRACERS", shape.tracers.to_string()),
+        ("MOST_TRACERS", MOST_TRACERS.to_string()),
         ("SLOTS", slots.to_string()),
         ("MARKS", place(planes.marks)),
         ("FACE_KINDS", place(planes.face_kinds)),
@@ -115,6 +117,7 @@ fn layout_constants(
         ("DRIVING", place(planes.driving)),
         ("MASS_FLUXES", place(planes.mass_fluxes)),
         ("STEADY_RATE", place(planes.steady_rate)),
+        ("STEADY_MASS_FLUXES", place(planes.steady_mass_fluxes)),
         ("STEADY_LIMITING", place(planes.steady_limiting)),
         ("PASSES", PASSES.to_string()),
         ("BATCH_STEPS", BATCH_STEPS.to_string()),

@@ -357,6 +357,7 @@ impl<R: Real> Gpu<R> {
                     (plane(planes.marks), stage as u32, pass as u32)
             }
             Halo::DiffusiveRates => job.first = plane(planes.diffusion),
+            Halo::MassFluxes => job.first = plane(planes.mass_fluxes),
         }
         self.launch(kernel, job, weights, &buffers, groups);
     }

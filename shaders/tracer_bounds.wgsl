@@ -1,0 +1,112 @@
+// Keeps tracers within their bounds, by limiting each face's concentration towards the upwind one.
+//
+// The cell that receives is safe if the face's concentration is within the bounds. The one that
+// gives is safe if what stays behind is too: so the face may differ from it by its room on the
+// other side, times the mass that stays over the mass that leaves (Zhang and Shu 2010).
+//
+// An Euler step overshoots a smooth peak, and the later stages take that back. So where the gas and
+// the tracer are both smooth, nothing is limited.
+// import vector
+
+// A profile is smooth if its residual is under this share of its steps, as in a wave of twenty
+// cells. At twice this it is rough.
+const SMOOTH_SHARE: real = 0.01;
+
+// A tracer that varies around a face by less than this share of its range, or by less than this
+// many roundings, has no say in the weights and the blend that all of them share.
+const QUIET_SHARE: real = 1e-7;
+const QUIET_ROUNDINGS: real = 32.0;
+
+// Added to divisors that can vanish.
+const TINY: real = 1e-30;
+
+// A quantity in the four cells around a face, and its slopes along the axis.
+struct Profile {
+    values: Vec4,
+    slopes: Vec4,
+}
+
+// The gas at a face.
+struct FaceGas {
+    mass_flux: real,
+    // ρ(v ± α) where the gas is smooth. Where it is not, they are the mass flux's own two parts,
+    // or a dense cell's error would swamp its thin neighbour.
+    split_fluxes: array<Profile, 2>,
+    // In the cell that gives: the mass that stays over the mass that leaves.
+    reserve: real,
+    // The least ρ times α where the gas is smooth, and zero where it is not.
+    smooth_flux: real,
+}
+
+fn upwind(mass_flux: real, cells: Profile) -> real {
+    return select(cells.values.y, cells.values.z, mass_flux < 0.0);
+}
+
+// The largest size of u₁ − u₀ − (s₀ + s₁)/2, which vanishes on parabolas.
+fn largest_residual(cells: Profile) -> real {
+    let sizes = abs(cells.values.yzw - cells.values.xyz - 0.5 * (cells.slopes.xyz + cells.slopes.yzw));
+    return largest(sizes.xyzz);
+}
+
+// 1 for a `residual` under SMOOTH_SHARE of `size`, and 0 for one over twice that.
+fn smoothness(residual: real, size: real) -> real {
+    return saturated(2.0 - residual / (size * SMOOTH_SHARE + TINY));
+}
+
+// `outflow` is the share of its mass that leaves the cell that gives in the Euler step, and
+// `step_rate` is that step over the cell size.
+fn face_gas(density: Profile, momentum: Profile, mass_flux: real, is_closed: bool, outflow: real, step_rate: real) -> FaceGas {
+    let thinnest = least(density.values);
+    let alpha = largest(abs(momentum.values / density.values));
+    let dissipated = abs(mass_flux - central_value(momentum.values, momentum.slopes));
+    let residual = max(max(largest_residual(density) * alpha, largest_residual(momentum)), dissipated);
+    let evenness = select(smoothness(residual, thinnest * alpha), 0.0, is_closed);
+    var split_fluxes: array<Profile, 2>;
+    for (var wind = 0; wind < 2; wind++) {
+        let sense = real(1 - 2 * wind);
+        let plain = (mass_flux + abs(mass_flux) * sense) * (1.0 - evenness);
+        split_fluxes[wind] = Profile(
+            (momentum.values + density.values * (alpha * sense)) * evenness + plain,
+            (momentum.slopes + density.slopes * (alpha * sense)) * evenness,
+        );
+    }
+    // A side's own state has no outflow but this face's.
+    let own_outflow = abs(mass_flux) * step_rate / upwind(mass_flux, density);
+    let reserve = max(1.0 / (max(outflow, own_outflow) + TINY) - 1.0, 0.0);
+    return FaceGas(mass_flux, split_fluxes, reserve, thinnest * alpha * evenness);
+}
+
+// A tracer's bounds around a face.
+struct TracerBounds {
+    least: real,
+    most: real,
+    // The largest of its steps and slopes.
+    variation: real,
+    rounding: real,
+    // The inverse of its range, or zero if it is quiet here.
+    scale: real,
+}
+
+// Its `range` widens to the cells' own values, which a side may have brought in since.
+fn tracer_bounds(cells: Profile, range: Vec2) -> TracerBounds {
+    let bounds = Vec2(min(least(cells.values), range.x), max(largest(cells.values), range.y));
+    let steps = abs(cells.values.yzw - cells.values.xyz);
+    let variation = max(largest(steps.xyzz), largest(abs(cells.slopes)));
+    let rounding = largest(abs(cells.values)) * ROUND_OFF + TINY;
+    let width = max(bounds.y - bounds.x, variation);
+    let quiet = max(width * QUIET_SHARE, rounding * QUIET_ROUNDINGS);
+    return TracerBounds(bounds.x, bounds.y, variation, rounding, select(0.0, 1.0 / width, quiet < variation));
+}
+
+// The share of a tracer's `excess` over the upwind flux that keeps both cells within its bounds.
+fn safe_share(cells: Profile, range: Vec2, gas: FaceGas, excess: real) -> real {
+    let bounds = tracer_bounds(cells, range);
+    let above = bounds.most - upwind(gas.mass_flux, cells);
+    let below = upwind(gas.mass_flux, cells) - bounds.least;
+    let rise = select(excess, -excess, gas.mass_flux < 0.0);
+    let room = select(min(above, below * gas.reserve), min(below, above * gas.reserve), rise < 0.0);
+    let residual = largest_residual(cells) - 4.0 * bounds.rounding;
+    let leeway = gas.smooth_flux * bounds.variation * smoothness(residual, bounds.variation);
+    let allowed = abs(gas.mass_flux) * room + leeway;
+    return select(1.0, allowed / abs(excess), bounds.scale > 0.0 && allowed < abs(excess));
+}

@@ -1,0 +1,159 @@
+//! Keeps tracers within their bounds, by limiting each face's concentration towards the upwind one.
+//!
+//! The cell that receives is safe if the face's concentration is within the bounds. The one that
+//! gives is safe if what stays behind is too: so the face may differ from it by its room on the
+//! other side, times the mass that stays over the mass that leaves (Zhang and Shu 2010).
+//!
+//! An Euler step overshoots a smooth peak, and the later stages take that back. So where the gas and
+//! the tracer are both smooth, nothing is limited.
+
+use super::lanes::{Lanes, Real, fma, largest, least, saturate};
+use super::linear::central_value;
+use super::tracer::Profile;
+use super::vector::each;
+
+/// A profile is smooth if its residual is under this share of its steps, as in a wave of twenty
+/// cells. At twice this it is rough.
+const SMOOTH_SHARE: f64 = 0.01;
+
+/// A tracer that varies around a face by less than this share of its range, or by less than this
+/// many roundings, has no say in the weights and the blend that all of them share.
+const QUIET_SHARE: f64 = 1e-7;
+const QUIET_ROUNDINGS: f64 = 32.0;
+
+/// Added to divisors that can vanish.
+const TINY: f64 = 1e-30;
+
+/// The gas at a face.
+pub(crate) struct FaceGas<L> {
+    pub mass_flux: L,
+    /// ρ(v ± α) where the gas is smooth. Where it is not, they are the mass flux's own two parts,
+    /// or a dense cell's error would swamp its thin neighbour.
+    pub split_fluxes: [Profile<L, 4>; 2],
+    /// In the cell that gives: the mass that stays over the mass that leaves.
+    reserve: L,
+    /// The least ρ times α where the gas is smooth, and zero where it is not.
+    smooth_flux: L,
+}
+
+impl<L: Lanes> FaceGas<L> {
+    #[inline(always)]
+    pub fn upwind(&self, tracer: &Profile<L, 4>) -> L {
+        let zero = self.mass_flux.constant(0.0);
+        self.mass_flux
+            .if_below(zero, tracer.values[2], tracer.values[1])
+    }
+}
+
+/// The largest size of u₁ − u₀ − (s₀ + s₁)/2, which vanishes on parabolas.
+#[inline(always)]
+fn largest_residual<L: Lanes>(cells: &Profile<L, 4>) -> L {
+    let Profile { values, slopes } = *cells;
+    let [a, b, c] =
+        each!(3, k => fma(slopes[k] + slopes[k + 1], -0.5, values[k + 1] - values[k]).abs());
+    a.larger(c).larger(b)
+}
+
+/// 1 for a `residual` under [`SMOOTH_SHARE`] of `size`, and 0 for one over twice that.
+#[inline(always)]
+fn smoothness<L: Lanes>(residual: L, size: L) -> L {
+    saturate(-residual / fma(size, SMOOTH_SHARE, TINY) + 2.0)
+}
+
+/// `outflows` are the shares of their mass that leave the face's two cells in the Euler step, and
+/// `rate` is that step over the cell size. `closed` is 1 on a wall or a one-way side.
+#[inline(always)]
+pub(crate) fn face_gas<L: Lanes>(
+    [density, momentum]: [Profile<L, 4>; 2],
+    mass_flux: L,
+    closed: L,
+    outflows: [L; 2],
+    rate: f64,
+) -> FaceGas<L> {
+    let (zero, thinnest) = (mass_flux.constant(0.0), least(density.values));
+    let alpha = largest(each!(4, k => (momentum.values[k] / density.values[k]).abs()));
+    let dissipated = (mass_flux - central_value(momentum.values, momentum.slopes)).abs();
+    let residual = (largest_residual(&density) * alpha).larger(largest_residual(&momentum));
+    let smooth = smoothness(residual.larger(dissipated), thinnest * alpha) * (-closed + 1.0);
+    let split_fluxes = each!(2, wind => {
+        let (speed, size) = if wind == 0 { (alpha, mass_flux.abs()) } else { (-alpha, -mass_flux.abs()) };
+        let plain = (mass_flux + size) * (-smooth + 1.0);
+        Profile {
+            values: each!(4, k => fma(fma(density.values[k], speed, momentum.values[k]), smooth, plain)),
+            slopes: each!(4, k => fma(density.slopes[k], speed, momentum.slopes[k]) * smooth),
+        }
+    });
+    // A side's own state has no outflow but this face's.
+    let own_outflow =
+        mass_flux.abs() * rate / mass_flux.if_below(zero, density.values[2], density.values[1]);
+    let outflow = mass_flux
+        .if_below(zero, outflows[1], outflows[0])
+        .larger(own_outflow);
+    FaceGas {
+        mass_flux,
+        split_fluxes,
+        reserve: ((outflow + TINY).reciprocal() + -1.0).larger(zero),
+        smooth_flux: thinnest * alpha * smooth,
+    }
+}
+
+/// A tracer's bounds around a face.
+pub(crate) struct TracerBounds<L> {
+    least: L,
+    most: L,
+    /// The largest of its steps and slopes.
+    variation: L,
+    rounding: L,
+    /// The inverse of its range, or zero if it is quiet here.
+    pub scale: L,
+}
+
+/// Its `range` widens to the cells' own values, which a side may have brought in since.
+#[inline(always)]
+pub(crate) fn tracer_bounds<L: Lanes>(cells: &Profile<L, 4>, range: [f64; 2]) -> TracerBounds<L> {
+    let (values, zero) = (cells.values, cells.values[0].constant(0.0));
+    let (lowest, highest) = (least(values), largest(values));
+    let (least, most) = (
+        lowest.smaller(zero.constant(range[0])),
+        highest.larger(zero.constant(range[1])),
+    );
+    let [a, b, c] = each!(3, k => (values[k + 1] - values[k]).abs());
+    let variation = a
+        .larger(c)
+        .larger(b)
+        .larger(largest(each!(4, k => cells.slopes[k].abs())));
+    let rounding = fma(highest.larger(-lowest), L::Real::EPSILON, TINY);
+    let width = (most - least).larger(variation);
+    let quiet = (width * QUIET_SHARE).larger(rounding * QUIET_ROUNDINGS);
+    TracerBounds {
+        least,
+        most,
+        variation,
+        rounding,
+        scale: quiet.if_below(variation, width.reciprocal(), zero),
+    }
+}
+
+/// The share of a tracer's `excess` over the upwind flux that keeps both cells within its bounds.
+#[inline(always)]
+pub(crate) fn safe_share<L: Lanes>(
+    cells: &Profile<L, 4>,
+    range: [f64; 2],
+    gas: &FaceGas<L>,
+    excess: L,
+) -> L {
+    let (bounds, upwind) = (tracer_bounds(cells, range), gas.upwind(cells));
+    let (zero, one) = (excess.constant(0.0), excess.constant(1.0));
+    let (above, below) = (bounds.most - upwind, upwind - bounds.least);
+    let rise = gas.mass_flux.if_below(zero, -excess, excess);
+    let room = rise.if_below(
+        zero,
+        below.smaller(above * gas.reserve),
+        above.smaller(below * gas.reserve),
+    );
+    let residual = fma(bounds.rounding, -4.0, largest_residual(cells));
+    let leeway = gas.smooth_flux * bounds.variation * smoothness(residual, bounds.variation);
+    let allowed = fma(gas.mass_flux.abs(), room, leeway);
+    let share = allowed.if_below(excess.abs(), allowed / excess.abs(), one);
+    zero.if_below(bounds.scale, share, one)
+}

@@ -1,0 +1,94 @@
+//! The least and the greatest value of each tracer, which the scheme must keep it between.
+
+use serde::{Deserialize, Serialize};
+
+use crate::problem::{MOST_TRACERS, Primitives};
+use crate::world::World;
+
+/// The bounds are wider by this share of the range, so that a plateau's ripples are left alone.
+const SLACK: f64 = 2e-5;
+
+/// In the user's units. A tracer that has shown no value yet has its least above its greatest.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct TracerRanges([[f64; 2]; MOST_TRACERS]);
+
+const NO_RANGE: [f64; 2] = [f64::MAX, f64::MIN];
+
+impl TracerRanges {
+    pub(super) const EMPTY: Self = Self([NO_RANGE; MOST_TRACERS]);
+
+    fn widen(&mut self, tracer: usize, [least, most]: [f64; 2]) {
+        let range = &mut self.0[tracer];
+        *range = [range[0].min(least), range[1].max(most)];
+    }
+
+    pub(super) fn include(&mut self, cell: &Primitives) {
+        for (tracer, &[value, ..]) in cell.tracers.iter().enumerate() {
+            self.widen(tracer, [value; 2]);
+        }
+    }
+
+    /// Includes a peak or a trough between two `cells` that are `spacing` apart along `axis`.
+    pub(super) fn include_between(&mut self, cells: [&Primitives; 2], axis: usize, spacing: f64) {
+        for tracer in 0..MOST_TRACERS {
+            let [first, second] = cells.map(|cell| cell.tracers[tracer][0]);
+            let [rise, fall] = cells.map(|cell| cell.tracers[tracer][1 + axis] * spacing);
+            if rise.min(fall) < 0.0 && rise.max(fall) > 0.0 {
+                // A parabola from each side; the lesser peak is the one that both vouch for.
+                let place = rise / (rise - fall);
+                let peaks = [
+                    first + 0.5 * rise * place,
+                    second - 0.5 * fall * (1.0 - place),
+                ];
+                let peak = if rise > 0.0 {
+                    peaks[0].min(peaks[1])
+                } else {
+                    peaks[0].max(peaks[1])
+                };
+                self.widen(
+                    tracer,
+                    if rise > 0.0 {
+                        [first, peak]
+                    } else {
+                        [peak, first]
+                    },
+                );
+            }
+        }
+    }
+
+    pub(super) fn merge(&mut self, other: &Self) {
+        (0..MOST_TRACERS).for_each(|tracer| self.widen(tracer, other.0[tracer]));
+    }
+
+    pub(super) fn share(&mut self, world: &World) {
+        let mut maxima = self.0.map(|[least, most]| [-least, most]);
+        world.maxima(maxima.as_flattened_mut());
+        self.0 = maxima.map(|[negated, most]| [-negated, most]);
+    }
+
+    /// For a tracer that is given new `values` everywhere.
+    pub(super) fn replace(&mut self, tracer: usize, values: &[f64]) {
+        self.0[tracer] = NO_RANGE;
+        values
+            .iter()
+            .for_each(|&value| self.widen(tracer, [value; 2]));
+    }
+
+    /// Powers of two in which the tracers are of order 1.
+    pub(super) fn units(&self) -> [f64; MOST_TRACERS] {
+        self.0.map(|[least, most]| {
+            let unit = most.max(-least).log2().floor().exp2();
+            if unit.is_normal() { unit } else { 1.0 }
+        })
+    }
+
+    /// What the kernels keep the tracers within, given the `units` that they are in there.
+    pub(super) fn bounds(&self, units: &[f64; MOST_TRACERS]) -> [[f64; 2]; MOST_TRACERS] {
+        std::array::from_fn(|tracer| {
+            let [least, most] = self.0[tracer].map(|end| (end / units[tracer]).clamp(-1e30, 1e30));
+            let slack = SLACK * (most - least).max(0.0);
+            [least - slack, most + slack]
+        })
+    }
+}
