@@ -25,6 +25,9 @@ fn checked_extrema(place: vec3i, limits: StepLimits) -> Extrema {
     for (var k = 0; k < 4; k++) {
         finite = finite && is_finite(state[0][k]) && is_finite(state[1][k]);
     }
+    for (var value = FIRST_TRACER; value < VALUES; value += 1 + AXES) {
+        finite = finite && is_finite(scalars[scalar_at(cell_index(place), INPUT, value)]);
+    }
     found.health.x = select(real(0.0), found.health.x, finite);
     return found;
 }

@@ -44,13 +44,21 @@ impl Extrema {
         }))
     }
 
+    /// Of a cell that is not finite.
+    pub const UNSOUND: Self = {
+        let mut extrema = Self::EMPTY;
+        extrema.health[0] = 0.0;
+        extrema
+    };
+
     /// What counts of the extrema of a side's own state: its speeds, and whether it is broken.
     pub fn of_side(mut self) -> Self {
-        let is_sound = self.is_sound();
-        self.health = Self::EMPTY.health;
-        if !is_sound {
-            self.health[0] = 0.0;
+        self.health = if self.is_sound() {
+            Self::EMPTY
+        } else {
+            Self::UNSOUND
         }
+        .health;
         self
     }
 

@@ -3,7 +3,6 @@
 use super::band::{Band, bands};
 use super::checks::fastest_wave;
 use super::integrator::stages;
-use super::plan::COLLAPSE;
 use super::simulation::Simulation;
 use crate::backend::Slot;
 use crate::blocks::GHOSTS;
@@ -165,7 +164,7 @@ impl Simulation {
                     worst = (
                         badness,
                         self.problem.grid.cell_in_row(i, row),
-                        describe(badness.0, variable, &band.value(i, row)),
+                        self.describe(badness.0, variable, &band.primitives(i, row)),
                     );
                 }
             }
@@ -175,13 +174,36 @@ impl Simulation {
 
     /// A negative density comes first, because it is what makes its neighbours NaN.
     fn judge(&self, band: &Band, i: usize, row: usize) -> ((u8, f64), usize) {
-        let value = band.value(i, row);
+        let Primitives { value, tracers, .. } = band.primitives(i, row);
+        let mut variables = value.into_iter().chain(tracers.map(|tracer| tracer[0]));
         if value[RHO] <= 0.0 {
             ((3, -value[RHO].max(f64::MIN)), RHO)
-        } else if let Some(variable) = value.iter().position(|value| !value.is_finite()) {
-            ((2, 0.0), variable)
+        } else if let Some(variable) = variables.position(|value| !value.is_finite()) {
+            // A tracer may only have followed the gas.
+            ((2, f64::from(variable < value.len())), variable)
         } else {
             ((1, fastest_wave(&value, &self.problem).min(f64::MAX)), RHO)
+        }
+    }
+
+    /// The tracers' numbers follow the eight fields'.
+    fn describe(&self, kind: u8, variable: usize, cell: &Primitives) -> String {
+        match variable.checked_sub(FIELD_NAMES.len()) {
+            Some(tracer) => format!(
+                "{} is {}",
+                self.problem.physics.tracers[tracer],
+                short(cell.tracers[tracer][0])
+            ),
+            None if kind > 1 => format!(
+                "{} is {}",
+                FIELD_NAMES[variable],
+                short(cell.value[variable])
+            ),
+            None => format!(
+                "the time step collapsed, as waves became {:e} times faster than at the start ({})",
+                (self.speed_limit() / self.progress.units.initial_speed).round(),
+                state_text(&cell.value)
+            ),
         }
     }
 }
@@ -252,16 +274,6 @@ fn state_text(value: &[f64; 8]) -> String {
         .map(|(name, &value)| format!("{name} = {}", short(value)))
         .collect();
     parts.join(", ")
-}
-
-fn describe(kind: u8, variable: usize, value: &[f64; 8]) -> String {
-    if kind > 1 {
-        return format!("{} is {}", FIELD_NAMES[variable], short(value[variable]));
-    }
-    format!(
-        "the time step collapsed, as waves became {COLLAPSE} times faster than at the start ({})",
-        state_text(value)
-    )
 }
 
 /// Six significant digits, in the shorter notation.

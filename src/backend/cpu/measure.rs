@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::block::{Block, Place, load, place_of, shifted};
+use super::block::{Block, CellArray, Place, load, place_of, shifted};
 use super::formulas::evaluate_row;
 use crate::backend::device::Slot;
 use crate::backend::subdomain::CellFormulas;
@@ -115,7 +115,13 @@ impl<R: Real> StateRows<'_, R> {
         );
         let each_lane = (0..L::WIDTH)
             .map(|lane| bytemuck::cast::<[f64; EXTREMA], _>(lanes.map(|field| field[lane].into())));
-        each_lane.fold(Extrema::EMPTY, Extrema::merge)
+        let of_rows = self
+            .rows
+            .clone()
+            .map(|row| tracer_extrema(cells, self.place(row), width, constants));
+        each_lane
+            .chain(of_rows)
+            .fold(Extrema::EMPTY, Extrema::merge)
     }
 
     /// The sums over each run of cells, one run after another.
@@ -160,6 +166,25 @@ impl<R: Real> StateRows<'_, R> {
     }
 }
 
+/// Unsound if a tracer is not finite in any of `count` cells from `place` on, and else empty.
+fn tracer_extrema<R: Real>(
+    cells: &CellArray<R>,
+    place: Place,
+    count: usize,
+    constants: &Constants,
+) -> Extrema {
+    let largest = R::round_from(f32::MAX.into());
+    let is_finite = |tracer: usize| {
+        let amounts = cells.at(place, constants.shape.tracer(tracer))[..count].iter();
+        amounts.fold(true, |all, &amount| all & (Real::abs(amount) < largest))
+    };
+    if (0..constants.shape.tracers).all(is_finite) {
+        Extrema::EMPTY
+    } else {
+        Extrema::UNSOUND
+    }
+}
+
 /// Of `count` ghosts from `place` on, which hold a side's own state.
 pub(super) fn side_extrema<R: Real>(
     (block, slot): (&Block<R>, Slot),
@@ -184,6 +209,9 @@ pub(super) fn side_extrema<R: Real>(
     };
     (0..count)
         .map(of_ghost)
-        .fold(Extrema::EMPTY, Extrema::merge)
+        .fold(
+            tracer_extrema(cells, place, count, constants),
+            Extrema::merge,
+        )
         .of_side()
 }
