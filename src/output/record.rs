@@ -53,6 +53,9 @@ pub(crate) struct RunRecord {
     pub title: String,
     pub status: Status,
     pub error: Option<String>,
+    /// Those of the latest sitting.
+    #[serde(default)]
+    pub warnings: Vec<String>,
     pub backend: Backend,
     pub adapter: Option<String>,
     /// The adapters that were asked for, so that resuming asks for the same.
@@ -118,6 +121,7 @@ impl RunRecord {
             title: case.title.clone(),
             status: Status::Running,
             error: None,
+            warnings: Vec::new(),
             backend: options.backend,
             adapter: None,
             adapters_asked: options.adapters.clone(),

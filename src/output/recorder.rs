@@ -12,7 +12,7 @@ use super::writer::{Job, Writer};
 use crate::case::Case;
 use crate::error::Result;
 use crate::quantity::{Quantity, Registry};
-use crate::solver::Simulation;
+use crate::solver::{Progress, Simulation, Totals};
 use crate::world::World;
 
 /// How far the output of a run has got. The default is that of a new run.
@@ -86,15 +86,18 @@ impl Recorder {
     /// Saves what the case asks for at this step.
     pub fn save_what_is_due(&mut self, simulation: &mut Simulation) -> Result<()> {
         let (step, time) = (simulation.steps(), simulation.time());
+        if step.is_multiple_of(self.case.output.history_every) {
+            let totals = simulation.totals()?;
+            // At these steps alone, written or not, so that stopping changes no later checkpoint.
+            simulation.note_peak_energy(&totals);
+            let last_row = self.position.last_row;
+            if last_row.is_none_or(|last| step > last.0 && time > last.1) {
+                self.history_row(simulation.progress(), &totals);
+            }
+        }
         let planned = self.times.binary_search_by(|each| each.total_cmp(&time));
         if step == 0 || planned.is_ok() || time == self.case.end_time {
-            return self.snapshot(simulation);
-        }
-        let last_row = self.position.last_row;
-        if step.is_multiple_of(self.case.output.history_every)
-            && last_row.is_none_or(|last| step > last.0 && time > last.1)
-        {
-            self.history_row(simulation)?;
+            self.snapshot(simulation)?;
         }
         Ok(())
     }
@@ -103,7 +106,8 @@ impl Recorder {
     pub fn snapshot(&mut self, simulation: &mut Simulation) -> Result<()> {
         let (step, time) = (simulation.steps(), simulation.time());
         if self.position.last_row.is_none_or(|last| time > last.1) {
-            self.history_row(simulation)?;
+            let totals = simulation.totals()?;
+            self.history_row(simulation.progress(), &totals);
         }
         let position = &mut self.position;
         if position.last_snapshot_time.replace(time) == Some(time) {
@@ -169,16 +173,18 @@ impl Recorder {
         if let Some(store) = &self.store {
             *record = record.with_snapshots_of(store.dir());
         }
-        let write = |store: &Store| record.write(store.dir());
-        self.world.agree(self.store.as_ref().map_or(Ok(()), write))
+        self.world.agree(self.amend(record))
     }
 
-    fn history_row(&mut self, simulation: &mut Simulation) -> Result<()> {
-        let totals = simulation.totals()?;
-        let progress = simulation.progress();
+    /// Writes the closed record again. The root may call this alone.
+    pub fn amend(&self, record: &RunRecord) -> Result<()> {
+        let write = |store: &Store| record.write(store.dir());
+        self.store.as_ref().map_or(Ok(()), write)
+    }
+
+    fn history_row(&mut self, progress: &Progress, totals: &Totals) {
         self.position.last_row = Some((progress.step, progress.time));
-        self.submit(Job::HistoryRow(history::row(progress, &totals)));
-        Ok(())
+        self.submit(Job::HistoryRow(history::row(progress, totals)));
     }
 
     fn send_rows(&self, simulation: &mut Simulation, quantities: &[Quantity]) -> Result<()> {

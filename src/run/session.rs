@@ -44,23 +44,6 @@ pub struct Run {
     pub(super) warnings: Vec<String>,
 }
 
-/// An observer, and the warnings that it has heard.
-struct Audience<'a> {
-    observer: &'a mut dyn Observer,
-    heard: Vec<String>,
-}
-
-impl Audience<'_> {
-    fn warn(&mut self, warnings: &[String]) {
-        for warning in warnings {
-            if !self.heard.contains(warning) {
-                self.observer.warned(warning);
-                self.heard.push(warning.clone());
-            }
-        }
-    }
-}
-
 /// Why stepping ended, with the simulation still readable.
 enum Ending {
     EndTime,
@@ -76,15 +59,17 @@ impl Run {
     /// Takes the run as far as it goes. Whatever stops it, the folder can be read and resumed.
     pub fn drive(mut self, observer: &mut dyn Observer) -> Summary {
         observer.began(&self.simulation, self.case.end_time, self.record.step_limit);
-        let mut audience = Audience {
-            observer,
-            heard: Vec::new(),
-        };
-        audience.warn(&self.first_warnings());
+        self.warn(observer, self.first_warnings());
         let ending = self
-            .step(&mut audience)
+            .step(observer)
             .and_then(|ending| self.save_ending(ending));
-        audience.observer.ended();
+        observer.ended();
+        self.warn(observer, summary::health_warnings(&self.record));
+        let ending = ending.and_then(|ending| {
+            let drifts = self.simulation.audit()?;
+            self.warn(observer, drifts);
+            Ok(ending)
+        });
         let flushed = self.recorder.flush();
         let ending = ending.and_then(|ending| flushed.map(|()| ending));
         let (status, mut outcome) = match ending {
@@ -107,20 +92,30 @@ impl Run {
             self.record.error = Some(error.to_string());
             outcome = Err(error);
         }
-        audience.warn(&summary::health_warnings(&self.record));
         let picture =
             (ends_in_snapshot && self.world.is_root()).then(|| plot::final_picture(&self.dir));
         // The results are safe by now, so a picture that fails does not fail the run.
         if let Some(Err(error)) = &picture {
-            audience.warn(&[format!("no picture was drawn: {error}")]);
+            self.warn(observer, vec![format!("no picture was drawn: {error}")]);
+            // A full disk may refuse this too, and the record that it keeps lacks only this warning.
+            self.recorder.amend(&self.record).ok();
         }
         Summary {
             picture: picture.and_then(Result::ok),
             snapshots: self.recorder.snapshot_count(),
             record: self.record,
             dir: self.dir,
-            warnings: audience.heard,
             outcome,
+        }
+    }
+
+    /// Tells the observer those that are new, and records them.
+    fn warn(&mut self, observer: &mut dyn Observer, warnings: Vec<String>) {
+        for warning in warnings {
+            if !self.record.warnings.contains(&warning) {
+                observer.warned(&warning);
+                self.record.warnings.push(warning);
+            }
         }
     }
 
@@ -140,7 +135,7 @@ impl Run {
         limit.is_some_and(|limit| self.record.steps >= limit)
     }
 
-    fn step(&mut self, audience: &mut Audience) -> Result<Ending> {
+    fn step(&mut self, observer: &mut dyn Observer) -> Result<Ending> {
         let mut last_checkpoint = Instant::now();
         let mut request = NextAction::Step;
         self.recorder.update_record(&self.record);
@@ -167,8 +162,8 @@ impl Run {
                 }
                 outcome => outcome?,
             }
-            audience.warn(self.simulation.warnings());
-            let interrupted = audience.observer.stepped(&self.simulation).is_break();
+            self.warn(observer, self.simulation.warnings().to_vec());
+            let interrupted = observer.stepped(&self.simulation).is_break();
             request = self
                 .request(interrupted, last_checkpoint)
                 .agreed(&self.world);

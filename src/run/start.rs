@@ -51,7 +51,9 @@ impl RunSettings {
 impl Simulation {
     /// Puts the case's initial state on the device that `options` choose.
     pub fn new(case: &Case, options: &Options) -> Result<Self> {
-        Self::start(&case.problem, options, &World::single())
+        let mut simulation = Self::start(&case.problem, options, &World::single())?;
+        simulation.open_accounts()?;
+        Ok(simulation)
     }
 }
 
@@ -91,10 +93,10 @@ impl Run {
         let claim = || Store::claim(dir, settings.force, case, &record);
         let store = world.agree(world.is_root().then(claim).transpose())?;
         let simulation = Simulation::start(&case.problem, options, world)
-            .and_then(|simulation| {
-                settings
-                    .check_length(case.end_time, simulation.lasting_dt())
-                    .map(|()| simulation)
+            .and_then(|mut simulation| {
+                settings.check_length(case.end_time, simulation.lasting_dt())?;
+                simulation.open_accounts()?;
+                Ok(simulation)
             })
             .inspect_err(|_| store.iter().for_each(Store::abandon))?;
         record.update(&simulation, 0.0);
@@ -134,7 +136,8 @@ impl Run {
             adapters: old.adapters_asked,
             ..Options::default()
         });
-        let simulation = resumption.restore(&options)?;
+        let mut simulation = resumption.restore(&options)?;
+        simulation.open_accounts()?;
 
         let step = simulation.steps();
         let step_limit = match settings.steps {

@@ -13,7 +13,6 @@ pub struct Summary {
     pub(crate) dir: PathBuf,
     pub(crate) snapshots: usize,
     pub(crate) picture: Option<PathBuf>,
-    pub(crate) warnings: Vec<String>,
     pub(crate) outcome: Result<()>,
 }
 

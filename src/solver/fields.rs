@@ -150,6 +150,7 @@ impl Simulation {
         // What followed from the initial state no longer holds.
         (self.progress.least_entropy, self.progress.undriven_momentum) = (0.0, None);
         (self.run_totals, self.failure) = (None, None);
+        self.reopen_accounts()?;
         self.check_first_state()
             .inspect_err(|failure| self.failure = Some(Error::breakdown(failure.to_string())))
     }

@@ -1,5 +1,6 @@
 //! A problem in motion: sets up the devices, steps them, and reads them.
 
+mod audit;
 mod band;
 mod benchmark;
 mod breakdown;

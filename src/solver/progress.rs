@@ -1,5 +1,6 @@
 //! How far a simulation has got.
 
+use super::audit::Account;
 use super::tracer_ranges::TracerRanges;
 use super::units::Units;
 
@@ -21,6 +22,9 @@ pub(crate) struct Progress {
     pub floor_energy: f64,
     pub retried_steps: u64,
     pub units: Units,
+    /// What a closed box must keep.
+    #[serde(default)]
+    pub accounts: Vec<Account>,
     /// The least p/ρ^γ of the initial and the boundary states, in the solver's units.
     #[serde(default)]
     pub least_entropy: f64,
@@ -56,6 +60,7 @@ impl Progress {
             floor_energy: 0.0,
             retried_steps: 0,
             units,
+            accounts: Vec::new(),
             least_entropy,
             tracer_ranges,
             speed_growth: None,

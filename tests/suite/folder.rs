@@ -148,12 +148,13 @@ impl Desk {
             .collect()
     }
 
-    /// Asserts that two runs left the same bytes, but for timings, threads and the older checkpoint.
+    /// Asserts that two runs left the same bytes, but for timings, threads, warnings and the older
+    /// checkpoint.
     #[track_caller]
     pub fn assert_same_runs(&self, first: &str, second: &str) {
         let [first, second] = [first, second].map(|dir| {
             let mut record = self.json(&format!("{dir}/run.json"));
-            for key in ["seconds", "cell_steps_per_second", "adapter"] {
+            for key in ["seconds", "cell_steps_per_second", "adapter", "warnings"] {
                 record[key].take();
             }
             let last = fs::read(self.checkpoints(dir).last().unwrap()).unwrap();

@@ -192,3 +192,61 @@ fn a_checkpoint_of_format_1_still_resumes() {
         .says("from t = 0.25");
     desk.call("compare whole old --tolerance 1e-9").exits(0);
 }
+
+/// Changes the header of the last checkpoint of the run in `dir`, and mends its checksum.
+fn edit_checkpoint(desk: &Desk, dir: &str, edit: impl FnOnce(&mut serde_json::Value)) {
+    let path = desk.checkpoints(dir).pop().unwrap();
+    let old = fs::read(&path).unwrap();
+    let cells_start = 16 + u32::from_le_bytes(old[12..16].try_into().unwrap()) as usize;
+    let mut header = serde_json::from_slice(&old[16..cells_start]).unwrap();
+    edit(&mut header);
+    let header = header.to_string().into_bytes();
+    let length = (header.len() as u32).to_le_bytes();
+    let mut new = [
+        &old[..12],
+        &length,
+        &header,
+        &old[cells_start..old.len() - 4],
+    ]
+    .concat();
+    new.extend(crc32fast::hash(&new).to_le_bytes());
+    fs::write(path, new).unwrap();
+}
+
+#[test]
+fn a_drift_is_warned_of_and_recorded_in_every_later_sitting() {
+    let desk = Desk::new();
+    desk.run("out", "--steps 2");
+    assert_eq!(desk.json("out/run.json")["warnings"], serde_json::json!([]));
+    edit_checkpoint(&desk, "out", |header| {
+        header["progress"]["accounts"][0]["opening"]["total"] = 100.into();
+    });
+    for flags in ["--steps 1", ""] {
+        let summary = desk
+            .call(&format!("resume out --json {flags}"))
+            .exits(0)
+            .says("mass has drifted by 18.44 from its 100 at t = 0,")
+            .json();
+        assert_eq!(summary["warnings"].as_array().unwrap().len(), 1);
+        assert_eq!(desk.json("out/run.json")["warnings"], summary["warnings"]);
+    }
+}
+
+#[test]
+fn a_change_of_precision_sources_or_sides_on_resuming_is_no_drift() {
+    let desk = Desk::new();
+    desk.run("out", "--steps 2 --end-time 10 --set physics.heating=1");
+    let case = fs::read_to_string(desk.path("out/case.toml")).unwrap();
+    assert!(case.contains("heating = 1"));
+    fs::write(desk.path("out/case.toml"), case.replace("heating = 1", "")).unwrap();
+    for flags in [
+        "--precision f64",
+        "--set boundary.y=outflow",
+        "--set boundary.y=periodic",
+        "--set physics.heating=2",
+        "--precision f32",
+    ] {
+        let reply = desk.call(&format!("resume out --steps 2 {flags}")).exits(0);
+        assert!(!reply.stderr.contains("drifted"), "{}", reply.stderr);
+    }
+}

@@ -1,0 +1,209 @@
+//! Checks that a closed box keeps its mass, its tracers, and its energy less what sources added.
+
+use serde::{Deserialize, Serialize};
+
+use super::options::Precision;
+use super::simulation::Simulation;
+use super::totals::{Totals, further_columns};
+use crate::error::Result;
+use crate::problem::{Boundary, Problem, Side};
+use crate::words;
+
+#[cfg(test)]
+mod tests;
+
+/// A GPU sums each run of 32 cells in its own precision, and a drift is the difference of two sums.
+const ROUNDINGS_IN_MEASURING: f64 = 64.0;
+
+/// With sources, the energy has another account: a run that loses them on resuming loses their sum.
+const ENERGY_LESS_SOURCES: &str = "energy less source_energy";
+
+/// A total that must not change, in the user's units.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+struct Budget {
+    /// As in the history.
+    name: String,
+    total: f64,
+    /// The sum of the sizes of the total's terms, to which its round-off is proportional.
+    size: f64,
+}
+
+/// A budget as it stood when its audit began. It is a stored format.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Account {
+    opening: Budget,
+    time: f64,
+    step: u64,
+    /// The coarsest since then.
+    precision: Precision,
+    /// The largest size that has been seen since then.
+    peak_size: f64,
+}
+
+impl Account {
+    /// The drift that rounding can explain. A stage rounds each cell once, and the errors need not
+    /// cancel: uniform gas rounds alike everywhere, and a change under a cell's last bit is always
+    /// lost. So this grows with the stages, not with their root.
+    fn allowance(&self, now: &Budget, stages: f64) -> f64 {
+        let rounding = match self.precision {
+            Precision::F32 => 0.5 * f64::from(f32::EPSILON),
+            Precision::F64 => 0.5 * f64::EPSILON,
+        };
+        (ROUNDINGS_IN_MEASURING + stages) * rounding * self.peak_size.max(now.size)
+    }
+
+    /// A warning, if the budget has drifted too far in this many Runge-Kutta `stages`.
+    fn judge(&self, now: &Budget, stages: f64) -> Option<String> {
+        let (drift, allowance) = (now.total - self.opening.total, self.allowance(now, stages));
+        if drift.is_finite() && drift.abs() <= allowance {
+            return None;
+        }
+        Some(format!(
+            "{} has drifted by {} from its {} at t = {}, though the box is closed and round-off explains at most {}; history.csv shows when",
+            now.name,
+            words::number(drift),
+            words::number(self.opening.total),
+            words::number(self.time),
+            words::number(allowance),
+        ))
+    }
+}
+
+/// Whether nothing can cross a side.
+fn is_closed(problem: &Problem) -> bool {
+    let (active, shifts) = (problem.active_axes(), problem.periodic_shifts());
+    let is_sealed = |side: Side| match shifts[side.axis] {
+        Some(0) => true,
+        // Unless the side's own direction wraps, a shift leaves the cells at its ends unpaired.
+        Some(_) => {
+            let along = side.tangents()[0];
+            shifts[along].is_some() || !active[along]
+        }
+        None => problem.grid.cells_on(side).all(|cell| {
+            matches!(
+                problem.conditions.boundary(side, cell),
+                Boundary::Reflect { .. } | Boundary::Symmetry { .. }
+            )
+        }),
+    };
+    (0..3)
+        .filter(|&axis| active[axis])
+        .flat_map(Side::both)
+        .all(is_sealed)
+}
+
+impl Simulation {
+    /// Begins the audit of each budget from the present state, unless a checkpoint brought its
+    /// account along.
+    pub(crate) fn open_accounts(&mut self) -> Result<()> {
+        let stored = std::mem::take(&mut self.progress.accounts);
+        if !is_closed(&self.problem) {
+            return Ok(());
+        }
+        for budget in self.budgets()? {
+            let kept = stored.iter().find(|old| old.opening.name == budget.name);
+            let mut account = kept.cloned().unwrap_or(Account {
+                time: self.time(),
+                step: self.steps(),
+                precision: self.device.precision,
+                peak_size: budget.size,
+                opening: budget,
+            });
+            if self.device.precision == Precision::F32 {
+                account.precision = Precision::F32;
+            }
+            // A checkpoint's JSON could not hold it.
+            if account.opening.total.is_finite() && account.peak_size.is_finite() {
+                self.progress.accounts.push(account);
+            }
+        }
+        Ok(())
+    }
+
+    /// Begins the audit anew, after a change that no step made.
+    pub(super) fn reopen_accounts(&mut self) -> Result<()> {
+        self.progress.accounts.clear();
+        self.open_accounts()
+    }
+
+    /// Gas that was heated and has cooled again keeps the round-off of its hottest time.
+    pub(crate) fn note_peak_energy(&mut self, totals: &Totals) {
+        for account in &mut self.progress.accounts {
+            if account.opening.name == ENERGY_LESS_SOURCES && totals.energy.is_finite() {
+                account.peak_size = account.peak_size.max(totals.energy);
+            }
+        }
+    }
+
+    /// A warning for each budget that has drifted beyond round-off. All ranks get the same.
+    pub(crate) fn audit(&mut self) -> Result<Vec<String>> {
+        if self.progress.accounts.is_empty() {
+            return Ok(Vec::new());
+        }
+        let budgets = self.budgets()?;
+        let stages_per_step = self.problem.scheme.integrator.stage_count() as f64;
+        let judge = |account: &Account| {
+            let name = &account.opening.name;
+            let now = budgets.iter().find(|budget| budget.name == *name)?;
+            let steps = self.steps().saturating_sub(account.step);
+            account.judge(now, steps as f64 * stages_per_step)
+        };
+        Ok(self.progress.accounts.iter().filter_map(judge).collect())
+    }
+
+    fn budgets(&mut self) -> Result<Vec<Budget>> {
+        let (totals, sizes) = (self.totals()?, self.sizes_of_signed_totals()?);
+        let columns = further_columns(&self.problem);
+        let column = |name: &str| {
+            let index = columns.iter().position(|own| own == name);
+            totals.further[index.expect("the history has the column")]
+        };
+        let mut budgets = Vec::new();
+        let mut add = |name: &str, total: f64, size: f64| {
+            let name = name.to_owned();
+            budgets.push(Budget { name, total, size });
+        };
+        add("mass", totals.mass, totals.mass);
+        let physics = &self.problem.physics;
+        for (tracer, &size) in physics.tracers.iter().zip(&sizes) {
+            let name = format!("{tracer}_mass");
+            add(&name, column(&name), size);
+        }
+        if let Some(added_size) = sizes.get(physics.tracers.len()) {
+            // The stages sum `source_energy` just as they sum E, so it has no error in time.
+            let total = totals.energy - column("source_energy");
+            add(ENERGY_LESS_SOURCES, total, totals.energy + added_size);
+        } else if physics.sound_speed.is_none() {
+            add("energy", totals.energy, totals.energy);
+        }
+        Ok(budgets)
+    }
+
+    /// The integral of each tracer's |ρc|, and then that of the size of the energy that sources
+    /// have added, if there are any. Their signed totals can be far smaller.
+    fn sizes_of_signed_totals(&mut self) -> Result<Vec<f64>> {
+        let (shape, units) = (self.constants.shape, self.progress.units);
+        let tracers = (0..shape.tracers).map(|tracer| (shape.tracer(tracer), units.density));
+        let added_energy = shape.added_energy().map(|value| (value, units.pressure()));
+        let values: Vec<(usize, f64)> = tracers.chain(added_energy).collect();
+        let mut sizes = vec![0.0; values.len()];
+        if values.is_empty() {
+            return Ok(sizes);
+        }
+        let volume = self.problem.grid.cell_volume();
+        for rows in self.bands() {
+            let Some(band) = self.read(rows.clone())? else {
+                continue;
+            };
+            for (size, &(value, unit)) in sizes.iter_mut().zip(&values) {
+                for row in rows.clone() {
+                    let cells = (0..band.width()).map(|i| band.number(i, row, value).abs());
+                    *size += cells.sum::<f64>() * unit * volume;
+                }
+            }
+        }
+        // Only the root has read them.
+        self.domain.world.maxima(&mut sizes);
+        Ok(sizes)
+    }
+}
