@@ -1,8 +1,38 @@
-//! What a change of the case means for a run that is resumed.
+//! What a change of the case, or of the scheme itself, means for a run that is resumed.
 
 use std::collections::BTreeSet;
 
+use serde::{Deserialize, Serialize};
+
 use crate::error::{Error, Result};
+use crate::words;
+
+/// Rises with each release whose numerics give another answer to the same case.
+pub(super) const SCHEME_REVISION: u32 = 2;
+
+/// The revision of a file that names none.
+pub(super) fn first_revision() -> u32 {
+    1
+}
+
+/// From `time` on, a run was stepped by another revision of the scheme.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct RevisionChange {
+    pub time: f64,
+    pub from: u32,
+    pub to: u32,
+}
+
+impl RevisionChange {
+    pub fn warning(self) -> String {
+        format!(
+            "the run was made with revision {} of the scheme, and goes on from t = {} with revision {}, which differs within the truncation error; run.json records that",
+            self.from,
+            words::number(self.time),
+            self.to
+        )
+    }
+}
 
 /// The cells of a checkpoint would ignore a change of these, or mean something else after it.
 const FIXED_BY_A_CHECKPOINT: [&str; 4] = [

@@ -5,6 +5,8 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use super::changes::{RevisionChange, SCHEME_REVISION, first_revision};
+use super::checkpoint::Header;
 use super::{files, layout, meta};
 use crate::case::{Case, Fingerprint};
 use crate::error::{Error, Result};
@@ -79,11 +81,16 @@ pub(crate) struct RunRecord {
     /// Every option of `[scheme]`, and the given `cfl` and `step_exponent`.
     #[serde(default)]
     scheme: serde_json::Map<String, serde_json::Value>,
+    /// That of the latest sitting.
+    #[serde(default = "first_revision")]
+    pub(super) scheme_revision: u32,
     #[serde(default)]
     pub snapshot_times: Vec<f64>,
     /// What was changed on resuming, and when.
     #[serde(default)]
     pub changes: Vec<Change>,
+    #[serde(default)]
+    pub(super) revision_changes: Vec<RevisionChange>,
     #[serde(default)]
     pub(super) fingerprint: Fingerprint,
 }
@@ -141,8 +148,10 @@ impl RunRecord {
             floor_energy: 0.0,
             retried_steps: 0,
             scheme: scheme_options(case),
+            scheme_revision: SCHEME_REVISION,
             snapshot_times: Vec::new(),
             changes: Vec::new(),
+            revision_changes: Vec::new(),
             fingerprint: case.fingerprint(),
         }
     }
@@ -152,17 +161,19 @@ impl RunRecord {
     }
 
     /// What can be said of a run whose own record is lost.
-    pub(super) fn rebuilt(case: &Case, precision: Precision, is_format_1: bool) -> Self {
+    pub(super) fn rebuilt(case: &Case, header: &Header) -> Self {
+        let is_format_1 = header.fingerprint == Fingerprint::default();
         let record = Self::new(
             case,
             &Options {
-                precision,
+                precision: header.precision,
                 ..Options::default()
             },
             None,
         );
         Self {
             format: if is_format_1 { 1 } else { FORMAT },
+            scheme_revision: header.scheme_revision,
             fingerprint: Fingerprint::default(),
             ..record
         }

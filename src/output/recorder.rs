@@ -146,6 +146,7 @@ impl Recorder {
             gamma: problem.gamma,
             shape: problem.shape(),
             fingerprint: record.fingerprint.clone(),
+            scheme_revision: record.scheme_revision,
             next_snapshot: self.position.next_snapshot,
             last_snapshot_time: self.position.last_snapshot_time,
             progress: simulation.progress().clone(),

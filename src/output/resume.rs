@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use super::changes::RevisionChange;
 use super::checkpoint::{Checkpoint, Header};
 use super::files::{self, Context};
 use super::history::{self, History};
@@ -16,6 +17,9 @@ use crate::case::{Case, Overrides};
 use crate::error::{Error, Result};
 use crate::solver::{Backend, Options, Simulation};
 use crate::world::World;
+
+/// The changes between sittings that are no part of the case.
+const OUTSIDE_THE_CASE: [&str; 3] = ["precision", "backend", "scheme_revision"];
 
 /// A run that is about to go on. Every rank makes the same calls.
 pub(crate) struct Resumption {
@@ -123,7 +127,20 @@ impl Resumption {
             (old.backend != record.backend && old.backend != Backend::Auto)
                 .then(|| "backend".to_owned()),
         );
+        changes.extend(
+            (old.scheme_revision != record.scheme_revision).then(|| "scheme_revision".to_owned()),
+        );
         changes
+    }
+
+    /// If the steps up to the checkpoint were another revision's.
+    fn revision_change(&self, record: &RunRecord) -> Option<RevisionChange> {
+        let change = RevisionChange {
+            time: record.time,
+            from: self.header.as_ref()?.scheme_revision,
+            to: record.scheme_revision,
+        };
+        (change.time > 0.0 && change.from != change.to).then_some(change)
     }
 
     pub fn restore(&mut self, options: &Options) -> Result<Simulation> {
@@ -153,6 +170,9 @@ impl Resumption {
         record
             .changes
             .extend((now > 0.0 && !keys.is_empty()).then_some(Change { time: now, keys }));
+        record.revision_changes = self.record.revision_changes.clone();
+        record.revision_changes.retain(|change| change.time < now);
+        record.revision_changes.extend(self.revision_change(record));
         let prepare = |root: &Root| self.prepare(root, record);
         let prepared = self
             .world
@@ -167,6 +187,10 @@ impl Resumption {
     fn prepare(&self, root: &Root, record: &RunRecord) -> Result<(Position, Vec<String>)> {
         let (dir, now) = (root.store.dir(), record.time);
         let mut warnings = root.warnings.clone();
+        let unsaid = self
+            .revision_change(record)
+            .filter(|change| !self.record.revision_changes.contains(change));
+        warnings.extend(unsaid.map(RevisionChange::warning));
         let (history, columns) = (
             History::read(dir)?,
             history::column_names(&self.case.problem),
@@ -177,7 +201,7 @@ impl Resumption {
         let changes = self.changes_since_last_sitting(record);
         let case_changed = changes
             .iter()
-            .any(|key| !["precision", "backend"].contains(&key.as_str()));
+            .any(|key| !OUTSIDE_THE_CASE.contains(&key.as_str()));
         // With no checkpoint, even the first snapshot is of the old case.
         let kept_until = if self.header.is_none() && !changes.is_empty() {
             f64::NEG_INFINITY
@@ -344,11 +368,9 @@ impl Root {
                     "{} is missing or damaged, so it is made anew from the checkpoint",
                     dir.join(layout::RECORD).display()
                 ));
-                let is_format_1 = header.fingerprint == Default::default();
                 Ok(RunRecord::rebuilt(
                     &Case::load(dir.join(layout::CASE))?,
-                    header.precision,
-                    is_format_1,
+                    header,
                 ))
             }
             (outcome, _) => outcome,

@@ -159,14 +159,61 @@ fn a_box_is_run_resumed_and_drawn_in_every_way() {
 #[test]
 fn a_folder_of_format_2_resumes_to_what_a_new_run_gives() {
     let desk = Desk::new();
-    let fixture = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-2");
-    for (name, bytes) in crate::folder::files_under(&fixture) {
-        let path = desk.path("old").join(name);
-        fs::create_dir_all(path.parent().unwrap()).unwrap();
-        fs::write(path, bytes).unwrap();
-    }
+    desk.copy_fixture("format-2", "old");
     desk.call("resume old").exits(0);
     desk.call("run old/case.toml --backend cpu --precision f64 --out new")
         .exits(0);
     desk.call("compare old new --tolerance 1e-9").exits(0);
+}
+
+#[test]
+fn a_released_folder_goes_on_with_todays_scheme_and_says_so_once() {
+    for fixture in ["format-1", "format-2"] {
+        let desk = Desk::new();
+        desk.copy_fixture(fixture, "old");
+        let time = desk.json("old/run.json")["time"].clone();
+        // The first leaves the released checkpoint the last, and `--earlier` goes back to it.
+        for (flags, mentions) in [
+            ("--steps 0", 1),
+            ("--steps 1", 0),
+            ("--earlier", 0),
+            ("", 0),
+        ] {
+            let said = desk
+                .call(&format!("resume old --end-time 2 {flags}"))
+                .exits(0)
+                .stderr;
+            assert_eq!(said.matches("revision 1").count(), mentions, "{said}");
+            assert!(!said.contains("drifted"), "{said}");
+            let record = desk.json("old/run.json");
+            assert_eq!(record["scheme_revision"], 2);
+            assert_eq!(
+                record["revision_changes"],
+                serde_json::json!([{ "time": time, "from": 1, "to": 2 }])
+            );
+        }
+    }
+}
+
+#[test]
+fn a_released_checkpoint_tells_its_revision_without_the_record() {
+    let desk = Desk::new();
+    desk.copy_fixture("format-2", "old");
+    fs::write(desk.path("old/run.json"), "{").unwrap();
+    desk.call("resume old").exits(0).says("revision 1");
+}
+
+#[test]
+fn released_output_that_todays_scheme_would_not_repeat_is_set_aside() {
+    let desk = Desk::new();
+    desk.copy_fixture("format-2", "old");
+    fs::remove_dir_all(desk.path("old/checkpoints")).unwrap();
+    desk.call("resume old")
+        .exits(0)
+        .says("a change of scheme_revision");
+    assert!(desk.path("old/superseded/1/0000/rho.npy").is_file());
+    assert_eq!(
+        desk.json("old/run.json")["revision_changes"],
+        serde_json::json!([])
+    );
 }

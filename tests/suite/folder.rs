@@ -109,6 +109,16 @@ impl Desk {
         self.call(&run_line(dir, flags)).exits(0)
     }
 
+    /// Copies the released folder `tests/fixtures/NAME` to `dir`.
+    pub fn copy_fixture(&self, name: &str, dir: &str) {
+        let fixtures = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures");
+        for (file, bytes) in files_under(&fixtures.join(name)) {
+            let path = self.path(dir).join(file);
+            fs::create_dir_all(path.parent().unwrap()).unwrap();
+            fs::write(path, bytes).unwrap();
+        }
+    }
+
     pub fn json(&self, name: &str) -> Value {
         serde_json::from_slice(&fs::read(self.path(name)).unwrap()).unwrap()
     }

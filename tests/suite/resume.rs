@@ -182,11 +182,7 @@ fn a_checkpoint_of_format_1_still_resumes() {
     let desk = Desk::new();
     let flags = "--cells 6x5 --precision f64";
     desk.run("whole", flags);
-    fs::create_dir_all(desk.path("old/checkpoints")).unwrap();
-    let fixture = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-1");
-    for (name, bytes) in files_under(&fixture) {
-        fs::write(desk.path("old").join(name), bytes).unwrap();
-    }
+    desk.copy_fixture("format-1", "old");
     desk.call("resume old --end-time 1")
         .exits(0)
         .says("from t = 0.25");

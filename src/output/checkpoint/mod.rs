@@ -10,6 +10,7 @@ mod write;
 
 use serde::{Deserialize, Serialize};
 
+use super::changes::first_revision;
 use crate::case::{Case, Fingerprint};
 use crate::error::{Error, Result};
 use crate::problem::{AXIS_NAMES, StateShape};
@@ -37,6 +38,9 @@ pub(super) struct Header {
     /// Of the case that led here. Format 1 has none.
     #[serde(default)]
     pub fingerprint: Fingerprint,
+    /// Of the scheme that took the last step.
+    #[serde(default = "first_revision")]
+    pub scheme_revision: u32,
     /// Numbering goes on from here even if the user has moved snapshots away.
     pub next_snapshot: usize,
     pub last_snapshot_time: Option<f64>,
