@@ -15,6 +15,10 @@ mod tests;
 /// A GPU sums each run of 32 cells in its own precision, and a drift is the difference of two sums.
 const ROUNDINGS_IN_MEASURING: f64 = 64.0;
 
+/// A cell that the positivity limiter repairs finds its fluxes anew, and they need not round as its
+/// neighbours' did. Jumps of 1e6 : 1 have cost up to 7000.
+const ROUNDINGS_IN_LIMITING: f64 = 1e4;
+
 /// With sources, the energy has another account: a run that loses them on resuming loses their sum.
 const ENERGY_LESS_SOURCES: &str = "energy less source_energy";
 
@@ -41,20 +45,14 @@ pub(crate) struct Account {
 }
 
 impl Account {
-    /// The drift that rounding can explain. A stage rounds each cell once, and the errors need not
-    /// cancel: uniform gas rounds alike everywhere, and a change under a cell's last bit is always
-    /// lost. So this grows with the stages, not with their root.
-    fn allowance(&self, now: &Budget, stages: f64) -> f64 {
+    /// A warning, if the budget has drifted further than this many `roundings` of every cell explain.
+    fn judge(&self, now: &Budget, roundings: f64) -> Option<String> {
         let rounding = match self.precision {
             Precision::F32 => 0.5 * f64::from(f32::EPSILON),
             Precision::F64 => 0.5 * f64::EPSILON,
         };
-        (ROUNDINGS_IN_MEASURING + stages) * rounding * self.peak_size.max(now.size)
-    }
-
-    /// A warning, if the budget has drifted too far in this many Runge-Kutta `stages`.
-    fn judge(&self, now: &Budget, stages: f64) -> Option<String> {
-        let (drift, allowance) = (now.total - self.opening.total, self.allowance(now, stages));
+        let allowance = roundings * rounding * self.peak_size.max(now.size);
+        let drift = now.total - self.opening.total;
         if drift.is_finite() && drift.abs() <= allowance {
             return None;
         }
@@ -141,14 +139,25 @@ impl Simulation {
             return Ok(Vec::new());
         }
         let budgets = self.budgets()?;
-        let stages_per_step = self.problem.scheme.integrator.stage_count() as f64;
         let judge = |account: &Account| {
             let name = &account.opening.name;
             let now = budgets.iter().find(|budget| budget.name == *name)?;
-            let steps = self.steps().saturating_sub(account.step);
-            account.judge(now, steps as f64 * stages_per_step)
+            account.judge(now, self.roundings_since(account.step))
         };
         Ok(self.progress.accounts.iter().filter_map(judge).collect())
+    }
+
+    /// A stage rounds each cell once, and the errors need not cancel: uniform gas rounds alike
+    /// everywhere, and a change under a cell's last bit is always lost. So this grows with the
+    /// stages, not with their root.
+    fn roundings_since(&self, step: u64) -> f64 {
+        let steps = self.steps().saturating_sub(step) as f64;
+        let stages = steps * self.problem.scheme.integrator.stage_count() as f64;
+        let limiting = match self.progress.limited_cells {
+            0 => 0.0,
+            _ => ROUNDINGS_IN_LIMITING,
+        };
+        stages + limiting + ROUNDINGS_IN_MEASURING
     }
 
     fn budgets(&mut self) -> Result<Vec<Budget>> {

@@ -35,14 +35,14 @@ fn assert_silent(simulation: &mut Simulation) {
 }
 
 #[test]
-fn the_allowance_follows_the_precision_the_stages_and_the_size() {
+fn the_allowance_follows_the_precision_the_roundings_and_the_size() {
     for size in [1.0, 2e33, 1e-24] {
         let budget = |share: f64| Budget {
             name: "dye_mass".to_owned(),
             total: share * size,
             size,
         };
-        let warns = |precision, stages, drift| {
+        let warns = |precision, roundings, drift| {
             let account = Account {
                 opening: budget(0.0),
                 time: 0.0,
@@ -50,7 +50,7 @@ fn the_allowance_follows_the_precision_the_stages_and_the_size() {
                 precision,
                 peak_size: size,
             };
-            account.judge(&budget(drift), stages).is_some()
+            account.judge(&budget(drift), roundings).is_some()
         };
         assert!(warns(Precision::F64, 1e3, 1e-12) && !warns(Precision::F64, 1e3, 1e-14));
         assert!(warns(Precision::F32, 1e3, -1e-4) && !warns(Precision::F32, 1e3, -1e-5));
@@ -116,6 +116,19 @@ fn a_long_f32_run_in_cgs_with_sources_and_a_tracer_that_sum_to_zero_is_silent() 
         take_steps(&mut simulation, steps);
         assert_silent(&mut simulation);
     }
+}
+
+#[test]
+fn the_allowance_grows_with_the_steps_and_with_the_limiter() {
+    let mut simulation = start("[initial]\nrho = 1\np = 1", Precision::F64);
+    simulation.progress.accounts[0].opening.total += 1e-13;
+    assert_eq!(simulation.audit().unwrap().len(), 1);
+    take_steps(&mut simulation, 100);
+    assert_silent(&mut simulation);
+    simulation.progress.accounts[0].opening.total += 1e-12;
+    assert_eq!(simulation.audit().unwrap().len(), 1);
+    simulation.progress.limited_cells = 1;
+    assert_silent(&mut simulation);
 }
 
 #[test]
