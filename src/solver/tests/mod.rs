@@ -5,6 +5,7 @@ mod failures;
 mod layouts;
 mod physics;
 mod positivity;
+mod random;
 mod shipped;
 mod shocks;
 mod sources;
