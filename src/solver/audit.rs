@@ -192,7 +192,8 @@ impl Simulation {
     /// have added, if there are any. Their signed totals can be far smaller.
     fn sizes_of_signed_totals(&mut self) -> Result<Vec<f64>> {
         let (shape, units) = (self.constants.shape, self.progress.units);
-        let tracers = (0..shape.tracers).map(|tracer| (shape.tracer(tracer), units.density));
+        let tracers = (0..shape.tracers)
+            .map(|tracer| (shape.tracer(tracer), units.density * units.tracers[tracer]));
         let added_energy = shape.added_energy().map(|value| (value, units.pressure()));
         let values: Vec<(usize, f64)> = tracers.chain(added_energy).collect();
         let mut sizes = vec![0.0; values.len()];
