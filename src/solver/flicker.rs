@@ -20,8 +20,10 @@ const PROBES: usize = 6;
 /// Irrational steps along the axes, which spread the probes over the box.
 const PROBE_STEPS: [f64; 3] = [0.819_172_513, 0.671_043_607, 0.549_700_478];
 
-/// A formula that depends on the time.
-pub(super) struct TimedFormula {
+/// The formulas that depend on the time, and have not been warned of yet.
+pub(super) struct TimedFormulas(Vec<TimedFormula>);
+
+struct TimedFormula {
     key: String,
     /// Gives the formula, and its terms of time alone, which show a pulse wherever it acts.
     program: Program,
@@ -31,21 +33,41 @@ pub(super) struct TimedFormula {
     ranges: Vec<[f64; 2]>,
 }
 
-pub(super) fn timed_formulas(problem: &Problem, units: &Units) -> Vec<TimedFormula> {
-    let physics = &problem.physics;
-    let mut formulas = physics.keyed_formulas();
-    for side in &physics.moving_sides {
-        let names = FIELD_NAMES
+impl TimedFormulas {
+    pub fn new(problem: &Problem, units: &Units) -> Self {
+        let physics = &problem.physics;
+        let mut formulas = physics.keyed_formulas();
+        for side in &physics.moving_sides {
+            let names = FIELD_NAMES
+                .into_iter()
+                .chain(physics.tracers.iter().map(String::as_str));
+            let keys = names.map(|name| format!("boundary.{}.state.{name}", side.side.name()));
+            formulas.extend(keys.zip(side.fields.iter().chain(&side.tracers).copied()));
+        }
+        let timed = formulas
             .into_iter()
-            .chain(physics.tracers.iter().map(String::as_str));
-        let keys = names.map(|name| format!("boundary.{}.state.{name}", side.side.name()));
-        formulas.extend(keys.zip(side.fields.iter().chain(&side.tracers).copied()));
+            .filter(|(_, node)| physics.graph.depends_on(*node, variables::TIME))
+            .map(|(key, node)| TimedFormula::new(key, node, problem, units));
+        Self(timed.collect())
     }
-    formulas
-        .into_iter()
-        .filter(|(_, node)| physics.graph.depends_on(*node, variables::TIME))
-        .map(|(key, node)| TimedFormula::new(key, node, problem, units))
-        .collect()
+
+    /// A warning for each one in which the step from `time` on misses a rise and fall.
+    pub fn examine_step(&mut self, time: f64, dt: f64) -> Vec<String> {
+        let mut warnings = Vec::new();
+        self.0.retain_mut(|formula| {
+            let flickers = formula.flickers(time, dt);
+            if flickers {
+                warnings.push(format!(
+                    "{} changes in time faster than the step can see: it rose and fell within the step of {} from t = {}; set time.max_step to a third of its shortest pulse or period, or less",
+                    formula.key,
+                    words::number(dt),
+                    words::number(time)
+                ));
+            }
+            !flickers
+        });
+        warnings
+    }
 }
 
 fn variation(values: impl Iterator<Item = f64> + Clone) -> f64 {
@@ -78,8 +100,7 @@ impl TimedFormula {
         }
     }
 
-    /// A warning, if the step from `time` on has missed a rise and fall.
-    pub fn examine_step(&mut self, time: f64, dt: f64) -> Option<String> {
+    fn flickers(&mut self, time: f64, dt: f64) -> bool {
         let times: [f64; INTERVALS + 1] =
             std::array::from_fn(|k| time + dt * k as f64 / INTERVALS as f64);
         let mut samples = vec![[0.0; INTERVALS + 1]; self.ranges.len()];
@@ -100,20 +121,12 @@ impl TimedFormula {
                 }
             }
         }
-        let flickers = missed
+        missed
             .iter()
             .zip(&self.ranges)
             .any(|(&missed, &[least, most])| {
                 missed
                     > MISSED_SHARE * (most - least).max(LEAST_RANGE * most.abs().max(least.abs()))
-            });
-        flickers.then(|| {
-            format!(
-                "{} changes in time faster than the step can see: it rose and fell within the step of {} from t = {}; set time.max_step to a third of its shortest pulse or period, or less",
-                self.key,
-                words::number(dt),
-                words::number(time)
-            )
-        })
+            })
     }
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::band::{Band, bands};
 use super::domain::Domain;
 use super::driving::Driver;
-use super::flicker::timed_formulas;
+use super::flicker::TimedFormulas;
 use super::hardware::trying_each_adapter;
 use super::initial::{StateRow, write_state};
 use super::integrator::CURRENT;
@@ -114,7 +114,7 @@ impl Simulation {
             device,
             slots: [0, 1, 2, 3],
             extrema: Extrema::EMPTY,
-            timed_formulas: timed_formulas(problem, &progress.units),
+            timed_formulas: TimedFormulas::new(problem, &progress.units),
             progress,
             integrand_units: compiled.integrand_units,
             driver: problem

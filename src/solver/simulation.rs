@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::band::{Band, BandFormat, bands};
 use super::domain::Domain;
 use super::driving::Driver;
-use super::flicker::TimedFormula;
+use super::flicker::TimedFormulas;
 use super::hardware::DeviceReport;
 use super::integrator::CURRENT;
 use super::plan::COLLAPSE;
@@ -32,8 +32,7 @@ pub struct Simulation {
     /// The unit of each of the formulas' integrands.
     pub(super) integrand_units: Vec<f64>,
     pub(super) driver: Option<Driver>,
-    /// Those that have not been warned of yet.
-    pub(super) timed_formulas: Vec<TimedFormula>,
+    pub(super) timed_formulas: TimedFormulas,
     /// The steps that take a fraction of a second, so that signals and progress stay prompt.
     pub(super) batch_steps: usize,
     /// Whether the last batch marked a cell, so that the next should have its repairs queued.

@@ -280,11 +280,8 @@ impl Simulation {
         {
             self.slots.swap(CURRENT, OTHER);
             progress.dt = dt * time_unit;
-            self.timed_formulas.retain_mut(|formula| {
-                let warning = formula.examine_step(progress.time, progress.dt);
-                self.warnings.extend(warning.clone());
-                warning.is_none()
-            });
+            self.warnings
+                .extend(self.timed_formulas.examine_step(progress.time, progress.dt));
             progress.time = if dt >= limit {
                 until
             } else {
@@ -298,6 +295,12 @@ impl Simulation {
             progress.floored_cells += repairs.floored_cells;
             progress.floor_energy +=
                 repairs.energy() * units.pressure() * self.problem.grid.cell_volume();
+        }
+        if control.status == TOO_LONG {
+            // This pulse fell on a stage, but another like it need not.
+            let dt = control.dt * time_unit;
+            self.warnings
+                .extend(self.timed_formulas.examine_step(progress.time, dt));
         }
         self.extrema = control.extrema;
         if !self.problem.physics.depends_on_time() {
