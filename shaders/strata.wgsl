@@ -27,8 +27,8 @@ fn stratify(place: vec3i, mirrored: u32, flattened: u32) {
     let distance = real(select(depth, 2 * depth - sign(depth), is_wall));
     let stride = select(real(1.0), real(2.0), is_wall);
 
-    let varying = side_gravity_formulas(2 * nearest + sign(depths) - job.corner);
-    let gravity = along(GRAVITY + Vec3(varying[0], varying[1], varying[2]), axis);
+    let formula = side_gravity_formulas(2 * nearest + sign(depths) - job.corner);
+    let gravity = along(GRAVITY + Vec3(formula[0], formula[1], formula[2]), axis);
     let cell = cell_index(place);
     let state = read_output(cell, 0);
     let at = primitives(state);
