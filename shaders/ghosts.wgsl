@@ -112,7 +112,7 @@ fn move_scalar(source: i32, buffered: i32, place: i32, factor: real) {
     }
 }
 
-// The marks, the diffusive rates or the mass fluxes: the work planes from `job.first` on.
+// The marks, the diffusive rates or the tracers' guards: the work planes from `job.first` on.
 @compute @workgroup_size(GROUP)
 fn exchange_planes(@builtin(global_invocation_id) id: vec3u) {
     let number = i32(id.x);
@@ -120,7 +120,7 @@ fn exchange_planes(@builtin(global_invocation_id) id: vec3u) {
         return;
     }
     let ghost = ghosts[number];
-    let planes = select(select(8, 2 * AXES, job.first == MASS_FLUXES), 1, job.first == MARKS);
+    let planes = select(select(8, 2, job.first == TRACER_GUARDS), 1, job.first == MARKS);
     for (var k = 0; k < planes; k++) {
         let source = work_at(cell_index(ghost.source), job.first + k);
         let place = work_at(cell_index(ghost.place), job.first + k);

@@ -38,23 +38,45 @@ fn tracer_profile(before: i32, axis: i32, number: i32) -> Profile {
     return cells;
 }
 
-// The share of its mass that leaves `cell` in the Euler step.
-fn outflow_share(cell: i32) -> real {
-    var leaving: real = 0.0;
-    for (var axis = 0; axis < AXES; axis++) {
-        let lower = scalars[work_at(cell, MASS_FLUXES + 2 * axis)];
-        let upper = scalars[work_at(cell, MASS_FLUXES + 2 * axis + 1)];
-        leaving += (max(upper, 0.0) - min(lower, 0.0)) * rate(axis);
-    }
-    return leaving / read_input(cell, 0)[0].x;
-}
-
 // The part of a face's mass flux that only stands for the scheme's error on a held equilibrium.
 fn steady_mass_flux(cell: i32, face: i32) -> real {
     if STEADY_MASS_FLUXES < 0 {
         return 0.0;
     }
     return scalars[work_at(cell, STEADY_MASS_FLUXES + face)];
+}
+
+fn carrying_mass_flux(cell: i32, face: i32) -> real {
+    return scalars[work_at(cell, MASS_FLUXES + face)] - steady_mass_flux(cell, face);
+}
+
+fn guard_of(cell: i32) -> Guard {
+    return Guard(scalars[work_at(cell, TRACER_GUARDS)], scalars[work_at(cell, TRACER_GUARDS + 1)]);
+}
+
+@compute @workgroup_size(CELL_GROUP.x, CELL_GROUP.y, CELL_GROUP.z)
+fn guard_tracers(@builtin(global_invocation_id) id: vec3u) {
+    let place = own_place(id);
+    if control.status != RUNNING || any(place >= job.end) {
+        return;
+    }
+    let cell = cell_index(place);
+    var leaving: real = 0.0;
+    for (var axis = 0; axis < AXES; axis++) {
+        leaving += (max(carrying_mass_flux(cell, 2 * axis + 1), 0.0) - min(carrying_mass_flux(cell, 2 * axis), 0.0)) * rate(axis);
+    }
+    var roughness: real = 0.0;
+    for (var number = 0; number < rolled(TRACERS); number++) {
+        var unevenness = Vec2();
+        for (var face = 0; face < 2 * AXES; face++) {
+            // Along a skipped axis the cell is its own neighbour, so nothing varies.
+            let cells = tracer_profile(cell + (face % 2 - 1) * cell_stride(face / 2), face / 2, number);
+            unevenness = add_unevenness(unevenness, cells, control.tracer_ranges[number]);
+        }
+        roughness = max(roughness, tracer_roughness(unevenness));
+    }
+    scalars[work_at(cell, TRACER_GUARDS)] = leaving / read_input(cell, 0)[0].x;
+    scalars[work_at(cell, TRACER_GUARDS + 1)] = roughness;
 }
 
 // Of the three cells upwind of a face, from the left (`wind` 0) or the right (1), times `scale`.
@@ -83,10 +105,10 @@ fn excess_flux(tracer: Profile, gas: FaceGas, factors: array<Vec3, 2>) -> real {
 fn carry_through(cell: i32, axis: i32, side: i32) -> array<Vec3, TRACERS> {
     let before = cell + (side - 1) * cell_stride(axis);
     let face = 2 * axis + side;
-    let mass_flux = scalars[work_at(cell, MASS_FLUXES + face)] - steady_mass_flux(cell, face);
-    let outflow = outflow_share(select(before, before + cell_stride(axis), mass_flux < 0.0));
+    let mass_flux = carrying_mass_flux(cell, face);
+    let guards = array(guard_of(before), guard_of(before + cell_stride(axis)));
     let is_closed = face_kind(cell, face) != OPEN_FACE;
-    let gas = face_gas(gas_profile(before, axis, 0), gas_profile(before, axis, 1 + axis), mass_flux, is_closed, outflow, rate(axis));
+    let gas = face_gas(gas_profile(before, axis, 0), gas_profile(before, axis, 1 + axis), mass_flux, is_closed, guards, rate(axis));
     var carried = array<Vec3, TRACERS>();
     var indicators = array(Vec3(TRACER_EPSILON), Vec3(TRACER_EPSILON));
     for (var number = 0; number < TRACERS; number++) {

@@ -5,12 +5,13 @@
 // other side, times the mass that stays over the mass that leaves (Zhang and Shu 2010).
 //
 // An Euler step overshoots a smooth peak, and the later stages take that back. So where the gas and
-// the tracer are both smooth, nothing is limited.
+// the tracers are smooth, nothing is limited. They must be so along every axis: a profile that is
+// clipped along one can dip past the bounds between the cell centres of another.
 // import vector
 
 // A profile is smooth if its residual is under this share of its steps, as in a wave of twenty
 // cells. At twice this it is rough.
-const SMOOTH_SHARE: real = 0.01;
+const SMOOTH_SHARE: real = 0.007;
 
 // A tracer that varies around a face by less than this share of its range, or by less than this
 // many roundings, has no say in the weights and the blend that all of them share.
@@ -26,6 +27,14 @@ struct Profile {
     slopes: Vec4,
 }
 
+// What a cell tells its neighbours before any flux of a tracer is found. Zeros suit a side's own state.
+struct Guard {
+    // The share of its mass that leaves in the Euler step.
+    outflow: real,
+    // Of its roughest tracer, from 0 to 1.
+    roughness: real,
+}
+
 // The gas at a face.
 struct FaceGas {
     mass_flux: real,
@@ -34,7 +43,7 @@ struct FaceGas {
     split_fluxes: array<Profile, 2>,
     // In the cell that gives: the mass that stays over the mass that leaves.
     reserve: real,
-    // The least ρ times α where the gas is smooth, and zero where it is not.
+    // The least ρ times α where the gas and the tracers are smooth, and zero where they are not.
     smooth_flux: real,
 }
 
@@ -53,9 +62,8 @@ fn smoothness(residual: real, size: real) -> real {
     return saturated(2.0 - residual / (size * SMOOTH_SHARE + TINY));
 }
 
-// `outflow` is the share of its mass that leaves the cell that gives in the Euler step, and
-// `step_rate` is that step over the cell size.
-fn face_gas(density: Profile, momentum: Profile, mass_flux: real, is_closed: bool, outflow: real, step_rate: real) -> FaceGas {
+// `guards` are those of the face's two cells, and `step_rate` is the Euler step over the cell size.
+fn face_gas(density: Profile, momentum: Profile, mass_flux: real, is_closed: bool, guards: array<Guard, 2>, step_rate: real) -> FaceGas {
     let thinnest = least(density.values);
     let alpha = largest(abs(momentum.values / density.values));
     let dissipated = abs(mass_flux - central_value(momentum.values, momentum.slopes));
@@ -72,8 +80,9 @@ fn face_gas(density: Profile, momentum: Profile, mass_flux: real, is_closed: boo
     }
     // A side's own state has no outflow but this face's.
     let own_outflow = abs(mass_flux) * step_rate / upwind(mass_flux, density);
+    let outflow = select(guards[0].outflow, guards[1].outflow, mass_flux < 0.0);
     let reserve = max(1.0 / (max(outflow, own_outflow) + TINY) - 1.0, 0.0);
-    return FaceGas(mass_flux, split_fluxes, reserve, thinnest * alpha * evenness);
+    return FaceGas(mass_flux, split_fluxes, reserve, thinnest * alpha * evenness * (1.0 - max(guards[0].roughness, guards[1].roughness)));
 }
 
 // A tracer's bounds around a face.
@@ -98,6 +107,19 @@ fn tracer_bounds(cells: Profile, range: Vec2) -> TracerBounds {
     return TracerBounds(bounds.x, bounds.y, variation, rounding, select(0.0, 1.0 / width, quiet < variation));
 }
 
+// Adds the `cells` around one more face to a tracer's `unevenness` around a cell: its largest
+// residual beyond round-off, and its largest variation. A quiet tracer adds nothing.
+fn add_unevenness(unevenness: Vec2, cells: Profile, range: Vec2) -> Vec2 {
+    let bounds = tracer_bounds(cells, range);
+    let own = Vec2(largest_residual(cells) - 4.0 * bounds.rounding, bounds.variation);
+    return select(unevenness, max(unevenness, own), bounds.scale > 0.0);
+}
+
+// From 0 to 1, given what `add_unevenness` found around all of a cell's faces.
+fn tracer_roughness(unevenness: Vec2) -> real {
+    return 1.0 - smoothness(unevenness.x, unevenness.y);
+}
+
 // The share of a tracer's `excess` over the upwind flux that keeps both cells within its bounds.
 fn safe_share(cells: Profile, range: Vec2, gas: FaceGas, excess: real) -> real {
     let bounds = tracer_bounds(cells, range);
@@ -105,8 +127,7 @@ fn safe_share(cells: Profile, range: Vec2, gas: FaceGas, excess: real) -> real {
     let below = upwind(gas.mass_flux, cells) - bounds.least;
     let rise = select(excess, -excess, gas.mass_flux < 0.0);
     let room = select(min(above, below * gas.reserve), min(below, above * gas.reserve), rise < 0.0);
-    let residual = largest_residual(cells) - 4.0 * bounds.rounding;
-    let leeway = gas.smooth_flux * bounds.variation * smoothness(residual, bounds.variation);
+    let leeway = gas.smooth_flux * bounds.variation;
     let allowed = abs(gas.mass_flux) * room + leeway;
     return select(1.0, allowed / abs(excess), bounds.scale > 0.0 && allowed < abs(excess));
 }

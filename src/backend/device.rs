@@ -61,7 +61,7 @@ pub(crate) enum Halo {
         pass: usize,
     },
     DiffusiveRates,
-    MassFluxes,
+    TracerGuards,
 }
 
 impl Halo {
@@ -70,7 +70,7 @@ impl Halo {
             Self::Cells { .. } => shape.values(),
             Self::Marks { .. } => 1,
             Self::DiffusiveRates => 8,
-            Self::MassFluxes => 2 * shape.axes,
+            Self::TracerGuards => 2,
         }
     }
 
@@ -140,7 +140,9 @@ pub(crate) trait Device: Send {
     fn repair(&mut self, stage: &Stage, pass: usize);
     /// Applies the last resort, and counts what the repair did.
     fn apply_floor(&mut self, stage: &Stage);
-    /// Takes the tracers through a stage whose mass fluxes are final, in the ghost cells too.
+    /// Finds the tracers' guards for a stage whose mass fluxes are final.
+    fn guard_tracers(&mut self, stage: &Stage);
+    /// Takes the tracers through a stage, once the ghost cells have their guards.
     fn carry_tracers(&mut self, stage: &Stage);
 
     /// Reduces this device's blocks, and the states that sides give them, to the extrema in the step

@@ -8,7 +8,7 @@
 use super::lanes::{Lanes, fma};
 use super::limiter::{LIMITER_EPSILON, blended_slope, limiter_indicators, parabolas};
 use super::reconstruct::{Cubics, cubics, face_offset, face_slope, value_indicators};
-use super::tracer_bounds::{FaceGas, face_gas, safe_share, tracer_bounds};
+use super::tracer_bounds::{FaceGas, Guard, face_gas, safe_share, tracer_bounds};
 use super::vector::each;
 use super::weights::weight_factors;
 use crate::problem::MOST_TRACERS;
@@ -26,7 +26,7 @@ pub(crate) struct Profile<L, const N: usize> {
 impl<L: Lanes> Profile<L, 5> {
     /// The cells around the lower (`side` 0) or the upper face of the middle one.
     #[inline(always)]
-    fn around_face(&self, side: usize) -> Profile<L, 4> {
+    pub fn around_face(&self, side: usize) -> Profile<L, 4> {
         Profile {
             values: each!(4, k => self.values[side + k]),
             slopes: each!(4, k => self.slopes[side + k]),
@@ -43,9 +43,9 @@ pub(crate) struct Carrier<L> {
     pub mass_fluxes: [L; 2],
     /// 1 where that face is a wall or lets nothing in, else 0.
     pub closed: [L; 2],
-    /// The share of their mass that leaves the three middle cells in the Euler step.
-    pub outflows: [L; 3],
-    /// The length of that step, over the cell size.
+    /// Of the three middle cells.
+    pub guards: [Guard<L>; 3],
+    /// The length of the Euler step, over the cell size.
     pub rate: f64,
 }
 
@@ -102,7 +102,7 @@ pub(crate) fn carry_along<L: Lanes>(
 ) {
     let (flow, zero) = (
         carrier.momentum.values[2],
-        carrier.outflows[0].constant(0.0),
+        carrier.mass_fluxes[0].constant(0.0),
     );
     let one = zero.constant(1.0);
     let (mut scales, mut excesses) = ([zero; MOST_TRACERS], [zero; MOST_TRACERS]);
@@ -114,7 +114,7 @@ pub(crate) fn carry_along<L: Lanes>(
             ],
             carrier.mass_fluxes[side],
             carrier.closed[side],
-            each!(2, k => carrier.outflows[side + k]),
+            each!(2, k => carrier.guards[side + k]),
             carrier.rate,
         );
         let mut indicators = [[zero.constant(TRACER_EPSILON); 3]; 2];

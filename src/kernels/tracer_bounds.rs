@@ -5,7 +5,8 @@
 //! other side, times the mass that stays over the mass that leaves (Zhang and Shu 2010).
 //!
 //! An Euler step overshoots a smooth peak, and the later stages take that back. So where the gas and
-//! the tracer are both smooth, nothing is limited.
+//! the tracers are smooth, nothing is limited. They must be so along every axis: a profile that is
+//! clipped along one can dip past the bounds between the cell centres of another.
 
 use super::lanes::{Lanes, Real, fma, largest, least, saturate};
 use super::linear::central_value;
@@ -14,7 +15,7 @@ use super::vector::each;
 
 /// A profile is smooth if its residual is under this share of its steps, as in a wave of twenty
 /// cells. At twice this it is rough.
-const SMOOTH_SHARE: f64 = 0.01;
+const SMOOTH_SHARE: f64 = 0.007;
 
 /// A tracer that varies around a face by less than this share of its range, or by less than this
 /// many roundings, has no say in the weights and the blend that all of them share.
@@ -24,6 +25,15 @@ const QUIET_ROUNDINGS: f64 = 32.0;
 /// Added to divisors that can vanish.
 const TINY: f64 = 1e-30;
 
+/// What a cell tells its neighbours before any flux of a tracer is found. Zeros suit a side's own state.
+#[derive(Clone, Copy)]
+pub(crate) struct Guard<L> {
+    /// The share of its mass that leaves in the Euler step.
+    pub outflow: L,
+    /// Of its roughest tracer, from 0 to 1.
+    pub roughness: L,
+}
+
 /// The gas at a face.
 pub(crate) struct FaceGas<L> {
     pub mass_flux: L,
@@ -32,7 +42,7 @@ pub(crate) struct FaceGas<L> {
     pub split_fluxes: [Profile<L, 4>; 2],
     /// In the cell that gives: the mass that stays over the mass that leaves.
     reserve: L,
-    /// The least ρ times α where the gas is smooth, and zero where it is not.
+    /// The least ρ times α where the gas and the tracers are smooth, and zero where they are not.
     smooth_flux: L,
 }
 
@@ -60,14 +70,14 @@ fn smoothness<L: Lanes>(residual: L, size: L) -> L {
     saturate(-residual / fma(size, SMOOTH_SHARE, TINY) + 2.0)
 }
 
-/// `outflows` are the shares of their mass that leave the face's two cells in the Euler step, and
-/// `rate` is that step over the cell size. `closed` is 1 on a wall or a one-way side.
+/// `guards` are those of the face's two cells, and `rate` is the Euler step over the cell size.
+/// `closed` is 1 on a wall or a one-way side.
 #[inline(always)]
 pub(crate) fn face_gas<L: Lanes>(
     [density, momentum]: [Profile<L, 4>; 2],
     mass_flux: L,
     closed: L,
-    outflows: [L; 2],
+    guards: [Guard<L>; 2],
     rate: f64,
 ) -> FaceGas<L> {
     let (zero, thinnest) = (mass_flux.constant(0.0), least(density.values));
@@ -87,13 +97,16 @@ pub(crate) fn face_gas<L: Lanes>(
     let own_outflow =
         mass_flux.abs() * rate / mass_flux.if_below(zero, density.values[2], density.values[1]);
     let outflow = mass_flux
-        .if_below(zero, outflows[1], outflows[0])
+        .if_below(zero, guards[1].outflow, guards[0].outflow)
         .larger(own_outflow);
     FaceGas {
         mass_flux,
         split_fluxes,
         reserve: ((outflow + TINY).reciprocal() + -1.0).larger(zero),
-        smooth_flux: thinnest * alpha * smooth,
+        smooth_flux: thinnest
+            * alpha
+            * smooth
+            * (-guards[0].roughness.larger(guards[1].roughness) + 1.0),
     }
 }
 
@@ -134,6 +147,28 @@ pub(crate) fn tracer_bounds<L: Lanes>(cells: &Profile<L, 4>, range: [f64; 2]) ->
     }
 }
 
+/// Adds the `cells` around one more face to a tracer's `unevenness` around a cell: its largest
+/// residual beyond round-off, and its largest variation. A quiet tracer adds nothing.
+#[inline(always)]
+pub(crate) fn add_unevenness<L: Lanes>(
+    unevenness: [L; 2],
+    cells: &Profile<L, 4>,
+    range: [f64; 2],
+) -> [L; 2] {
+    let (bounds, zero) = (tracer_bounds(cells, range), unevenness[0].constant(0.0));
+    let own = [
+        fma(bounds.rounding, -4.0, largest_residual(cells)),
+        bounds.variation,
+    ];
+    each!(2, k => unevenness[k].larger(zero.if_below(bounds.scale, own[k], zero)))
+}
+
+/// From 0 to 1, given what [`add_unevenness`] found around all of a cell's faces.
+#[inline(always)]
+pub(crate) fn tracer_roughness<L: Lanes>([residual, variation]: [L; 2]) -> L {
+    -smoothness(residual, variation) + 1.0
+}
+
 /// The share of a tracer's `excess` over the upwind flux that keeps both cells within its bounds.
 #[inline(always)]
 pub(crate) fn safe_share<L: Lanes>(
@@ -151,8 +186,7 @@ pub(crate) fn safe_share<L: Lanes>(
         below.smaller(above * gas.reserve),
         above.smaller(below * gas.reserve),
     );
-    let residual = fma(bounds.rounding, -4.0, largest_residual(cells));
-    let leeway = gas.smooth_flux * bounds.variation * smoothness(residual, bounds.variation);
+    let leeway = gas.smooth_flux * bounds.variation;
     let allowed = fma(gas.mass_flux.abs(), room, leeway);
     let share = allowed.if_below(excess.abs(), allowed / excess.abs(), one);
     zero.if_below(bounds.scale, share, one)

@@ -360,7 +360,8 @@ impl Simulation {
             self.queue_repair(stage);
         }
         if self.constants.shape.tracers > 0 {
-            self.domain.exchange(Halo::MassFluxes, |_, _| ());
+            self.domain.each(|device| device.guard_tracers(stage));
+            self.domain.exchange(Halo::TracerGuards, |_, _| ());
             self.domain.each(|device| device.carry_tracers(stage));
         }
         if scheme.dissipation == Dissipation::Global

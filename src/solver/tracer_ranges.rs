@@ -6,7 +6,7 @@ use crate::problem::{MOST_TRACERS, Primitives};
 use crate::world::World;
 
 /// The bounds are wider by this share of the range, so that a plateau's ripples are left alone.
-const SLACK: f64 = 2e-5;
+const SLACK: f64 = 1e-5;
 
 /// In the user's units. A tracer that has shown no value yet has its least above its greatest.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

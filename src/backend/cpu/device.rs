@@ -13,7 +13,7 @@ use super::lines::strip_width;
 use super::measure::{StateRows, side_extrema};
 use super::stage::{StageArrays, StageSetting};
 use super::sweep::{Scratch, Tile, sweep_tile};
-use super::tracers::carry_tile;
+use super::tracers::{carry_tile, guard_tile};
 use super::workers::{Workers, flushing_subnormals};
 use super::{peak, repair};
 use crate::backend::device::{BatchReport, Device, Halo, Peaks, Slot, Stage, Storage};
@@ -344,6 +344,13 @@ impl<L: Lanes> Device for Cpu<L> {
                 &mut self.repairs[self.control.steps as usize],
             );
         }
+    }
+
+    fn guard_tracers(&mut self, stage: &Stage) {
+        let token = self.token;
+        self.on_tiles(stage, None, |setting, scratch, tile| {
+            guard_tile::<L>(token, setting, tile, &mut scratch.spare)
+        });
     }
 
     fn carry_tracers(&mut self, stage: &Stage) {

@@ -49,7 +49,7 @@ pub(super) fn array_of<'a, R>(
         Halo::Cells { slot, .. } => (&mut block.slots[slot], 0),
         Halo::Marks { .. } => (&mut block.planes, plane(constants.planes.marks)),
         Halo::DiffusiveRates => (&mut block.planes, plane(constants.planes.diffusion)),
-        Halo::MassFluxes => (&mut block.planes, plane(constants.planes.mass_fluxes)),
+        Halo::TracerGuards => (&mut block.planes, plane(constants.planes.tracer_guards)),
     }
 }
 

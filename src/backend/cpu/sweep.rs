@@ -72,7 +72,7 @@ impl<'a, R: Real> Tile<'a, R> {
     ) -> Strip<'a, L> {
         assert!(self.region.range(1).contains(&j) && self.region.range(2).contains(&k));
         // SAFETY: tiles share no row. The only work planes that are read beyond a strip are the
-        // diffusive rates and the mass fluxes, and those are written in earlier passes.
+        // diffusive rates and the tracers' guards, and those are written in earlier passes.
         unsafe {
             Strip::new(
                 token,

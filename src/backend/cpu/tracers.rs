@@ -1,19 +1,36 @@
-//! The pass that takes the tracers through a stage, once its mass fluxes are final.
+//! The two passes that take the tracers through a stage, once its mass fluxes are final.
 
 use super::block::load;
 use super::finish::sum_line;
+use super::lines::pitch;
 use super::stage::{StageSetting, Strip, StripTargets};
 use super::sweep::Tile;
 use super::walls::faces_where;
 use crate::kernels::lanes::{Lanes, fma};
 use crate::kernels::mhd::{primitives, velocity_change};
 use crate::kernels::tracer::{Carried, Carrier, Profile, carry_along, slope_step};
+use crate::kernels::tracer_bounds::{Guard, add_unevenness, tracer_roughness};
 use crate::kernels::vector::{DENSITY, NORMAL_MOMENTUM, each};
 use crate::kernels::walls::FaceKind;
 use crate::problem::MOST_TRACERS;
 
 /// For each tracer: ρc and the slopes of c, or their rates.
 type TracerValues<L> = [[L; 4]; MOST_TRACERS];
+
+/// `line` is room for a line of results.
+pub(super) fn guard_tile<L: Lanes>(
+    token: L::Token,
+    setting: StageSetting,
+    tile: &Tile<L::Real>,
+    line: &mut [L::Real],
+) {
+    for column in tile.columns() {
+        for row in 0..column.row_count() {
+            let [_, j, k] = column.row_start(row);
+            guard_strip(&mut tile.strip::<L>(token, setting, column, [j, k]), line);
+        }
+    }
+}
 
 pub(super) fn carry_tile<L: Lanes>(token: L::Token, setting: StageSetting, tile: &Tile<L::Real>) {
     for row in 0..tile.region.row_count() {
@@ -29,8 +46,7 @@ struct Surroundings<'a, L: Lanes> {
     pitch: usize,
     /// Along each axis, the input from two cells before to two after.
     cells: [[&'a [L::Real]; 5]; 3],
-    /// Along each axis, from one cell before to one after.
-    mass_fluxes: [[&'a [L::Real]; 3]; 3],
+    mass_fluxes: &'a [L::Real],
     face_kinds: Option<&'a [L::Real]>,
     /// The equilibrium's rate of ρ, and its mass fluxes.
     steady: Option<[&'a [L::Real]; 2]>,
@@ -49,10 +65,7 @@ impl<'a, L: Lanes> Surroundings<'a, L> {
             cells: [0, 1, 2].map(|axis| {
                 [-2, -1, 0, 1, 2].map(|offset| strip.input(axis, offset * reach[axis]))
             }),
-            mass_fluxes: [0, 1, 2].map(|axis| {
-                [-1, 0, 1]
-                    .map(|offset| strip.planes(mass_fluxes, faces, axis, offset * reach[axis]))
-            }),
+            mass_fluxes: strip.planes(mass_fluxes, faces, 0, 0),
             face_kinds: planes.face_kinds.map(|plane| strip.planes(plane, 1, 0, 0)),
             steady: planes
                 .steady_rate
@@ -99,42 +112,72 @@ impl<'a, L: Lanes> Surroundings<'a, L> {
         growth / self.value(self.cells[0][2], DENSITY, column)
     }
 
-    /// The mass that leaves a cell in the Euler step, given its `mass_fluxes`.
+    /// Through the lower and the upper face.
     #[inline(always)]
-    fn outflow(&self, mass_fluxes: &[L::Real], column: usize) -> L {
-        let (constants, zero) = (self.setting.constants, L::splat(self.token, 0.0));
-        let mut leaving = zero;
-        for axis in 0..constants.shape.axes {
-            let [lower, upper] = each!(2, side => self.value(mass_fluxes, 2 * axis + side, column));
-            let rate = self.setting.dt() * constants.per_cell[axis];
-            leaving = leaving + (upper.larger(zero) - lower.smaller(zero)) * rate;
-        }
-        leaving
+    fn mass_fluxes(&self, axis: usize, column: usize) -> [L; 2] {
+        each!(2, side => self.value(self.mass_fluxes, 2 * axis + side, column) - self.steady_mass_flux(2 * axis + side, column))
     }
 
     #[inline(always)]
-    fn carrier(&self, axis: usize, column: usize) -> Carrier<L> {
+    fn tracer(&self, number: usize, axis: usize, column: usize) -> Profile<L, 5> {
+        let first = self.setting.constants.shape.tracer(number);
+        let [amounts, densities] = each!(2, k => self.along(axis, [first, DENSITY][k], column));
+        Profile {
+            values: each!(5, k => amounts[k] / densities[k]),
+            slopes: self.along(axis, first + 1 + axis, column),
+        }
+    }
+
+    #[inline(always)]
+    fn guard(&self, column: usize) -> Guard<L> {
+        let StageSetting {
+            constants, control, ..
+        } = self.setting;
+        let zero = L::splat(self.token, 0.0);
+        let (mut leaving, mut roughness) = (zero, zero);
+        for axis in constants.active_axes() {
+            let [lower, upper] = self.mass_fluxes(axis, column);
+            let rate = self.setting.dt() * constants.per_cell[axis];
+            leaving = leaving + (upper.larger(zero) - lower.smaller(zero)) * rate;
+        }
+        for (number, &range) in control.tracer_ranges[..constants.shape.tracers]
+            .iter()
+            .enumerate()
+        {
+            let mut unevenness = [zero; 2];
+            for axis in constants.active_axes() {
+                let tracer = self.tracer(number, axis, column);
+                each!(2, side => unevenness = add_unevenness(unevenness, &tracer.around_face(side), range));
+            }
+            roughness = roughness.larger(tracer_roughness(unevenness));
+        }
+        Guard {
+            outflow: leaving / self.value(self.cells[0][2], DENSITY, column),
+            roughness,
+        }
+    }
+
+    /// `guards` are the planes of the cells from one before to one after.
+    #[inline(always)]
+    fn carrier(&self, axis: usize, column: usize, guards: [&[L::Real]; 3]) -> Carrier<L> {
         let [density, momentum] = each!(2, k => {
             let line = [DENSITY, NORMAL_MOMENTUM + axis][k];
             Profile { values: self.along(axis, line, column), slopes: self.along(axis, 8 * (1 + axis) + line, column) }
         });
-        let (fluxes, kinds) = (
-            self.mass_fluxes[axis],
-            self.face_kinds.map(|kinds| &kinds[column..]),
-        );
+        let kinds = self.face_kinds.map(|kinds| &kinds[column..]);
         Carrier {
             density,
             momentum,
-            mass_fluxes: each!(2, side => self.value(fluxes[1], 2 * axis + side, column) - self.steady_mass_flux(2 * axis + side, column)),
+            mass_fluxes: self.mass_fluxes(axis, column),
             closed: each!(2, side => faces_where(self.token, kinds, 2 * axis + side, FaceKind::is_closed)),
-            outflows: each!(3, k => self.outflow(fluxes[k], column) / density.values[1 + k]),
+            guards: each!(3, k => Guard { outflow: self.value(guards[k], 0, column), roughness: self.value(guards[k], 1, column) }),
             rate: self.setting.dt() * self.setting.constants.per_cell[axis],
         }
     }
 
     /// The limited values of a register's tracers, and their rates.
     #[inline(always)]
-    fn carry(&self, column: usize) -> [TracerValues<L>; 2] {
+    fn carry(&self, column: usize, guards: &[[&[L::Real]; 3]; 3]) -> [TracerValues<L>; 2] {
         let StageSetting {
             constants, control, ..
         } = self.setting;
@@ -157,11 +200,12 @@ impl<'a, L: Lanes> Surroundings<'a, L> {
             slope_step: zero,
         }; MOST_TRACERS];
         for axis in constants.active_axes() {
-            let (carrier, per_cell) = (self.carrier(axis, column), constants.per_cell[axis]);
+            let (carrier, per_cell) = (
+                self.carrier(axis, column, guards[axis]),
+                constants.per_cell[axis],
+            );
             for (number, profile) in profiles[..shape.tracers].iter_mut().enumerate() {
-                let amounts = self.along(axis, shape.tracer(number), column);
-                profile.values = each!(5, k => amounts[k] / carrier.density.values[k]);
-                profile.slopes = self.along(axis, shape.tracer(number) + 1 + axis, column);
+                *profile = self.tracer(number, axis, column);
             }
             carry_along(
                 &carrier,
@@ -190,6 +234,31 @@ impl<'a, L: Lanes> Surroundings<'a, L> {
     }
 }
 
+fn guard_planes<L: Lanes>(strip: &Strip<L>) -> usize {
+    let planes = strip.setting.constants.planes;
+    planes.tracer_guards.expect("tracers have their planes")
+}
+
+#[inline(never)]
+fn guard_strip<L: Lanes>(strip: &mut Strip<L>, line: &mut [L::Real]) {
+    let (around, count) = (Surroundings::new(strip), strip.count);
+    let (outflows, roughnesses) = line.split_at_mut(pitch::<L::Real>());
+    L::specialised(
+        strip.token,
+        #[inline(always)]
+        || {
+            for column in (0..count).step_by(L::WIDTH) {
+                let guard = around.guard(column);
+                guard.outflow.store(&mut outflows[column..]);
+                guard.roughness.store(&mut roughnesses[column..]);
+            }
+        },
+    );
+    let first = guard_planes(strip);
+    strip.write_plane(first, outflows);
+    strip.write_plane(first + 1, roughnesses);
+}
+
 #[inline(never)]
 fn carry_strip<L: Lanes>(strip: &mut Strip<L>) {
     let StageSetting {
@@ -197,13 +266,19 @@ fn carry_strip<L: Lanes>(strip: &mut Strip<L>) {
     } = strip.setting;
     let (token, count, pitch, dt) = (strip.token, strip.count, strip.pitch(), strip.setting.dt());
     let (around, saved, shape) = (Surroundings::new(strip), strip.saved(), constants.shape);
+    let first = guard_planes(strip);
+    let guards = [0, 1, 2].map(|axis| {
+        [-1, 0, 1].map(|offset| {
+            strip.planes(first, 2, axis, offset * isize::from(constants.active[axis]))
+        })
+    });
     let StripTargets { output, start } = strip.targets();
     L::specialised(
         token,
         #[inline(always)]
         || {
             for column in (0..count).step_by(L::WIDTH) {
-                let [limited, rates] = around.carry(column);
+                let [limited, rates] = around.carry(column, &guards);
                 for number in 0..shape.tracers {
                     for part in 0..shape.vectors() {
                         let at = (shape.tracer(number) + part) * pitch + column;

@@ -214,6 +214,10 @@ impl<R: Real> Device for Gpu<R> {
         self.launch_on_blocks(Kernel::ApplyFloor, stage, 0, self.tiling.patch);
     }
 
+    fn guard_tracers(&mut self, stage: &Stage) {
+        self.launch_on_blocks(Kernel::GuardTracers, stage, 0, self.tiling.cell_group);
+    }
+
     fn carry_tracers(&mut self, stage: &Stage) {
         self.launch_on_blocks(Kernel::CarryTracers, stage, 0, self.tiling.cell_group);
     }

@@ -78,6 +78,7 @@ pub(super) enum Kernel {
     EndStage,
     Totals,
     Diffuse,
+    GuardTracers,
     CarryTracers,
     Drive,
 }
@@ -99,11 +100,16 @@ impl Kernel {
             (Self::ApplyFloor, planes.marks.is_some()),
             (
                 Self::ExchangePlanes,
-                planes.marks.or(planes.diffusion).is_some() || constants.shape.tracers > 0,
+                planes
+                    .marks
+                    .or(planes.diffusion)
+                    .or(planes.tracer_guards)
+                    .is_some(),
             ),
             (Self::EvaluateSide, !formulas.sides.is_empty()),
             (Self::ReduceSide, constants.has_given_sides),
             (Self::Diffuse, planes.diffusion.is_some()),
+            (Self::GuardTracers, constants.shape.tracers > 0),
             (Self::CarryTracers, constants.shape.tracers > 0),
             (Self::Drive, planes.driving.is_some()),
         ];
@@ -129,6 +135,7 @@ impl Kernel {
             Self::EndStage => ("reduce", "end_stage"),
             Self::Totals => ("totals", "totals"),
             Self::Diffuse => ("diffusion", "diffuse"),
+            Self::GuardTracers => ("tracer", "guard_tracers"),
             Self::CarryTracers => ("tracer", "carry_tracers"),
             Self::Drive => ("driving", "drive"),
         }
@@ -152,7 +159,7 @@ impl Kernel {
             Self::ReduceDevice => &[Control, Counts, PartialExtrema],
             Self::BeginStep | Self::EndStage => &[Control],
             Self::Totals => &[Input, Control, Scalars, Runs],
-            Self::Diffuse | Self::CarryTracers => &[Input, Control, Scalars],
+            Self::Diffuse | Self::GuardTracers | Self::CarryTracers => &[Input, Control, Scalars],
             Self::Drive => &[Scalars, Modes],
         }
     }

@@ -116,6 +116,7 @@ fn layout_constants(
         ("DIFFUSION", place(planes.diffusion)),
         ("DRIVING", place(planes.driving)),
         ("MASS_FLUXES", place(planes.mass_fluxes)),
+        ("TRACER_GUARDS", place(planes.tracer_guards)),
         ("STEADY_RATE", place(planes.steady_rate)),
         ("STEADY_MASS_FLUXES", place(planes.steady_mass_fluxes)),
         ("STEADY_LIMITING", place(planes.steady_limiting)),

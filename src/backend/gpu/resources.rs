@@ -357,7 +357,7 @@ impl<R: Real> Gpu<R> {
                     (plane(planes.marks), stage as u32, pass as u32)
             }
             Halo::DiffusiveRates => job.first = plane(planes.diffusion),
-            Halo::MassFluxes => job.first = plane(planes.mass_fluxes),
+            Halo::TracerGuards => job.first = plane(planes.tracer_guards),
         }
         self.launch(kernel, job, weights, &buffers, groups);
     }
