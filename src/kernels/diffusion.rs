@@ -6,7 +6,7 @@
 //! ```
 
 use super::constants::Constants;
-use super::lanes::{Lanes, fma, ratio_of_extremes, saturate};
+use super::lanes::{Lanes, fma, largest, least, ratio_of_extremes, saturate};
 use super::linear::{mix_paths, transverse_flux};
 use super::mhd::{Gas, heat_change, primitives, velocity_change};
 use super::stencil::Stencil;
@@ -152,8 +152,19 @@ fn fourth_order_flux<L: Lanes>(stencil: &impl Stencil<L>) -> Vector<L> {
     transverse_flux(each!(4, cell => stencil.part(cell, FLUX))) + damping
 }
 
-/// The slope of the diffusive rate, from the rates of the five cells around one.
+/// The slope of the diffusive rate, from the rates of the two cells on either side of one, nearest
+/// first, and the `densities` of all five.
+///
+/// It fades at a jump in the density, where a dense cell's rate would give its thin neighbour a
+/// shear that viscosity then amplifies. There the limiter alone renews the slopes.
 #[inline(always)]
-pub(crate) fn rate_slope<L: Lanes>(before: [Vector<L>; 2], after: [Vector<L>; 2]) -> Vector<L> {
-    (after[0] - before[0]).fma(8.0 / 12.0, (after[1] - before[1]) * (-1.0 / 12.0))
+pub(crate) fn rate_slope<L: Lanes>(
+    before: [Vector<L>; 2],
+    after: [Vector<L>; 2],
+    densities: [L; 5],
+) -> Vector<L> {
+    let [a, b, own, c, d] = densities;
+    let ratio = largest([a, b, c, d]).larger(own) / least([a, b, c, d]).smaller(own);
+    let slope = (after[0] - before[0]).fma(8.0 / 12.0, (after[1] - before[1]) * (-1.0 / 12.0));
+    slope * saturate(fma(ratio, -1.0 / JUMP_RATIO, 2.0))
 }
