@@ -32,11 +32,16 @@ fn closed_flux(given: Vector, cell: i32, face: i32) -> Vector {
         let induction = select(given[1].yz, Vec2(), (kind & CONDUCTS) != 0u);
         return Vector(Vec4(0.0, given[0].y, stress), Vec4(given[1].x, induction, 0.0));
     }
-    if kind == ONE_WAY_FACE && mass * real(1 - 2 * (face % 2)) > 0.0 {
-        // What the forbidden mass would have carried stays out with it.
-        let at = primitives(turned(read_input(cell, 0), face / 2));
-        let energy = at.pressure / at.density * (GAMMA / PRESSURE_PER_HEAT) + 0.5 * dot(at.velocity, at.velocity);
-        return Vector(Vec4(0.0, given[0].y, given[0].zw - at.velocity.yz * mass), Vec4(given[1].xyz, given[1].w - energy * mass));
+    let inwards = real(1 - 2 * (face % 2));
+    if kind == ONE_WAY_FACE && mass * inwards > 0.0 {
+        // What the forbidden mass would have carried stays out with it. The mass by which a
+        // contact spreads carries no heat.
+        let inner = turned(read_input(cell, 0), face / 2);
+        let at = primitives(inner);
+        let flowing = min(max(inner[0].y * inwards, 0.0), abs(mass)) * inwards;
+        let enthalpy = at.pressure / at.density * (GAMMA / PRESSURE_PER_HEAT);
+        let energy = 0.5 * dot(at.velocity, at.velocity) * mass + enthalpy * flowing;
+        return Vector(Vec4(0.0, given[0].y, given[0].zw - at.velocity.yz * mass), Vec4(given[1].xyz, given[1].w - energy));
     }
     return given;
 }

@@ -1,7 +1,7 @@
 //! What may not pass through a side. These fluxes are set, rather than left to the ghosts'
 //! symmetry: neither a no-slip mirror nor one under gravity is a symmetry of the equations.
 
-use super::lanes::{Real, Scalar};
+use super::lanes::{Lanes, Real, Scalar};
 use super::mhd::{Gas, primitives};
 use super::vector::{DENSITY, ENERGY, NORMAL_FIELD, NORMAL_MOMENTUM, Vector, dot};
 use crate::problem::Boundary;
@@ -55,7 +55,7 @@ pub(crate) fn closed_flux<R: Real>(
     inner: Vector<Scalar<R>>,
     gas: Gas,
 ) -> Vector<Scalar<R>> {
-    let (zero, mass) = (Scalar::new(0.0), flux.density());
+    let (zero, mass, inwards) = (Scalar::new(0.0), flux.density(), [1.0, -1.0][side]);
     if kind.is_wall() {
         (flux.0[DENSITY], flux.0[ENERGY]) = (zero, zero);
         for (bit, normal) in [(SLIPS, NORMAL_MOMENTUM), (CONDUCTS, NORMAL_FIELD)] {
@@ -63,13 +63,19 @@ pub(crate) fn closed_flux<R: Real>(
                 flux.0[normal + 1..normal + 3].fill(zero);
             }
         }
-    } else if kind == FaceKind::ONE_WAY && mass.get() * [1.0, -1.0][side] > 0.0 {
-        // What the forbidden mass would have carried stays out with it.
+    } else if kind == FaceKind::ONE_WAY && mass.get() * inwards > 0.0 {
+        // What the forbidden mass would have carried stays out with it. The mass by which a
+        // contact spreads carries no heat.
         let at = primitives(inner, gas);
         let ([_, vy, vz], one) = (at.velocity, Scalar::new(1.0));
+        let kinetic = dot(at.velocity, at.velocity) * 0.5;
+        let flowing = (inner.momentum()[0] * inwards)
+            .larger(zero)
+            .smaller(mass.abs())
+            * inwards;
         let enthalpy = at.pressure / at.density * (gas.gamma / gas.pressure_per_heat());
-        let energy = enthalpy + dot(at.velocity, at.velocity) * 0.5;
-        flux = flux - Vector::new(one, [zero, vy, vz], [zero; 3], energy) * mass;
+        flux = flux - Vector::new(one, [zero, vy, vz], [zero; 3], kinetic) * mass;
+        flux.0[ENERGY] = flux.energy() - enthalpy * flowing;
     }
     flux
 }
