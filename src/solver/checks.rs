@@ -84,6 +84,22 @@ fn squared(components: &[f64]) -> f64 {
     components[..3].iter().map(|part| part * part).sum()
 }
 
+/// The initial state `offset` cells along `axis` from `cell`, if the grid goes so far.
+fn cell_beside(
+    problem: &Problem,
+    mut cell: [usize; 3],
+    axis: usize,
+    offset: isize,
+) -> Result<Option<Primitives>> {
+    cell[axis] = cell[axis].wrapping_add_signed(offset);
+    if cell[axis] >= problem.grid.cells[axis] {
+        return Ok(None);
+    }
+    let mut found = [Primitives::default()];
+    problem.conditions.initial_row(cell, &mut found)?;
+    Ok(Some(found[0]))
+}
+
 impl Scan {
     pub fn new() -> Self {
         Self {
@@ -168,11 +184,11 @@ impl Scan {
                 ];
                 let (sums, mut divergence) = (&mut scan.sums, 0.0);
                 for axis in 0..problem.grid.dimensions {
-                    scan.tracer_ranges.include_between(
-                        [earlier[axis], cell],
-                        axis,
-                        problem.grid.spacing(axis),
-                    );
+                    let place = [i + column - skipped, j, k];
+                    let outer = |side: usize| cell_beside(problem, place, axis, [-2, 1][side]);
+                    let along = (axis, problem.grid.spacing(axis));
+                    scan.tracer_ranges
+                        .include_between([earlier[axis], cell], along, outer)?;
                     sums.size += value[BX + axis].abs();
                     divergence += gradient[axis][BX + axis];
                     sums.terms += gradient[axis][BX + axis].abs();

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::error::Result;
 use crate::problem::{MOST_TRACERS, Primitives};
 use crate::world::World;
 
@@ -29,32 +30,45 @@ impl TracerRanges {
     }
 
     /// Includes a peak or a trough between two `cells` that are `spacing` apart along `axis`.
-    pub(super) fn include_between(&mut self, cells: [&Primitives; 2], axis: usize, spacing: f64) {
+    /// `outer` gives the next cell beyond the first (0) or the second (1), if the grid has one.
+    pub(super) fn include_between(
+        &mut self,
+        cells: [&Primitives; 2],
+        (axis, spacing): (usize, f64),
+        outer: impl Fn(usize) -> Result<Option<Primitives>>,
+    ) -> Result<()> {
         for tracer in 0..MOST_TRACERS {
+            let slope = |cell: &Primitives| cell.tracers[tracer][1 + axis] * spacing;
             let [first, second] = cells.map(|cell| cell.tracers[tracer][0]);
-            let [rise, fall] = cells.map(|cell| cell.tracers[tracer][1 + axis] * spacing);
-            if rise.min(fall) < 0.0 && rise.max(fall) > 0.0 {
-                // A parabola from each side; the lesser peak is the one that both vouch for.
-                let place = rise / (rise - fall);
-                let peaks = [
-                    first + 0.5 * rise * place,
-                    second - 0.5 * fall * (1.0 - place),
-                ];
-                let peak = if rise > 0.0 {
-                    peaks[0].min(peaks[1])
-                } else {
-                    peaks[0].max(peaks[1])
-                };
-                self.widen(
-                    tracer,
-                    if rise > 0.0 {
-                        [first, peak]
-                    } else {
-                        [peak, first]
-                    },
-                );
+            let [rise, fall] = cells.map(slope);
+            if !(rise.min(fall) < 0.0 && rise.max(fall) > 0.0) {
+                continue;
+            }
+            // A parabola from each side; the lesser peak is the one that both vouch for.
+            let (place, sense) = (rise / (rise - fall), rise.signum());
+            let peaks = [
+                first + 0.5 * rise * place,
+                second - 0.5 * fall * (1.0 - place),
+            ];
+            let peak = sense * (sense * peaks[0]).min(sense * peaks[1]);
+            let [least, most] = self.0[tracer];
+            let mut is_vouched_for = if rise > 0.0 {
+                peak > most
+            } else {
+                peak < least
+            };
+            // A parabola would overshoot a flat top, whose curvature grows away from it.
+            for (side, own) in [rise, fall].into_iter().enumerate() {
+                is_vouched_for = is_vouched_for
+                    && outer(side)?.is_none_or(|cell| {
+                        slope(&cell).abs() <= own.abs() + 1.001 * (rise - fall).abs()
+                    });
+            }
+            if is_vouched_for {
+                self.widen(tracer, [peak; 2]);
             }
         }
+        Ok(())
     }
 
     pub(super) fn merge(&mut self, other: &Self) {
