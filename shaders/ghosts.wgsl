@@ -120,7 +120,7 @@ fn exchange_planes(@builtin(global_invocation_id) id: vec3u) {
         return;
     }
     let ghost = ghosts[number];
-    let planes = select(select(8, 2, job.first == TRACER_GUARDS), 1, job.first == MARKS);
+    let planes = select(select(8, 2 + TRACERS, job.first == TRACER_GUARDS), 1, job.first == MARKS);
     for (var k = 0; k < planes; k++) {
         let source = work_at(cell_index(ghost.source), job.first + k);
         let place = work_at(cell_index(ghost.place), job.first + k);

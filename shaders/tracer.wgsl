@@ -65,17 +65,23 @@ fn guard_tracers(@builtin(global_invocation_id) id: vec3u) {
     for (var axis = 0; axis < AXES; axis++) {
         leaving += (max(carrying_mass_flux(cell, 2 * axis + 1), 0.0) - min(carrying_mass_flux(cell, 2 * axis), 0.0)) * rate(axis);
     }
+    let outflow = leaving / read_input(cell, 0)[0].x;
     var roughness: real = 0.0;
     for (var number = 0; number < rolled(TRACERS); number++) {
         var unevenness = Vec2();
+        var receives = Vec2();
         for (var face = 0; face < 2 * AXES; face++) {
             // Along a skipped axis the cell is its own neighbour, so nothing varies.
             let cells = tracer_profile(cell + (face % 2 - 1) * cell_stride(face / 2), face / 2, number);
             unevenness = add_unevenness(unevenness, cells, control.tracer_ranges[number]);
+            let entering = max(carrying_mass_flux(cell, face) * real(1 - 2 * (face % 2)), 0.0) * along(PER_CELL, face / 2);
+            receives += Vec2(1.0, cells.values[1 + face % 2]) * entering;
         }
+        let own = scalars[scalar_at(cell, INPUT, tracer_place(number))] / read_input(cell, 0)[0].x;
+        scalars[work_at(cell, TRACER_GUARDS + 2 + number)] = passing_offset(own, receives, outflow);
         roughness = max(roughness, tracer_roughness(unevenness));
     }
-    scalars[work_at(cell, TRACER_GUARDS)] = leaving / read_input(cell, 0)[0].x;
+    scalars[work_at(cell, TRACER_GUARDS)] = outflow;
     scalars[work_at(cell, TRACER_GUARDS + 1)] = roughness;
 }
 
@@ -119,7 +125,7 @@ fn carry_through(cell: i32, axis: i32, side: i32) -> array<Vec3, TRACERS> {
         }
     }
     let factors = array(weight_factors(indicators[0], 1.0, true), weight_factors(indicators[1], 1.0, true));
-    var share: real = 1.0;
+    var share = gas.most_share;
     for (var number = 0; number < TRACERS; number++) {
         let cells = tracer_profile(before, axis, number);
         carried[number].x = excess_flux(cells, gas, factors);
@@ -128,7 +134,8 @@ fn carry_through(cell: i32, axis: i32, side: i32) -> array<Vec3, TRACERS> {
     let flows_back = read_input(cell, 0)[0][1 + axis] < 0.0;
     for (var number = 0; number < TRACERS; number++) {
         let cells = tracer_profile(before, axis, number);
-        carried[number].x = carried[number].x * share + mass_flux * upwind(mass_flux, cells);
+        let offset = scalars[work_at(select(before, before + cell_stride(axis), mass_flux < 0.0), TRACER_GUARDS + 2 + number)];
+        carried[number].x = carried[number].x * share + mass_flux * (upwind(mass_flux, cells) + offset);
         carried[number].y = face_slope(upwind_cubics(cells, i32(flows_back), 1.0), select(factors[0], factors[1], flows_back));
     }
     return carried;

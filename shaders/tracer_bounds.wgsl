@@ -4,6 +4,9 @@
 // gives is safe if what stays behind is too: so the face may differ from it by its room on the
 // other side, times the mass that stays over the mass that leaves (Zhang and Shu 2010).
 //
+// A thin cell between dense ones can pass on more mass than it holds. It then gives all its own,
+// and for the rest the mean of what it receives, which must therefore be the plain upwind flux.
+//
 // An Euler step overshoots a smooth peak, and the later stages take that back. So where the gas and
 // the tracers are smooth, nothing is limited. They must be so along every axis: a profile that is
 // clipped along one can dip past the bounds between the cell centres of another.
@@ -17,6 +20,9 @@ const SMOOTH_SHARE: real = 0.007;
 // many roundings, has no say in the weights and the blend that all of them share.
 const QUIET_SHARE: real = 1e-7;
 const QUIET_ROUNDINGS: real = 32.0;
+
+// What a cell receives turns into the upwind flux as its outflow goes from this share of its mass to all.
+const CROWDED_OUTFLOW: real = 0.9;
 
 // Added to divisors that can vanish.
 const TINY: real = 1e-30;
@@ -45,6 +51,14 @@ struct FaceGas {
     reserve: real,
     // The least ρ times α where the gas and the tracers are smooth, and zero where they are not.
     smooth_flux: real,
+    // The most of the high-order flux that the cell that receives can take.
+    most_share: real,
+}
+
+// How far the concentration that leaves a cell lies from its `own`, given the mass and the
+// tracer that it `receives` by the upwind flux.
+fn passing_offset(own: real, receives: Vec2, outflow: real) -> real {
+    return select(0.0, (receives.y / (receives.x + TINY) - own) * (1.0 - 1.0 / outflow), outflow > 1.0);
 }
 
 fn upwind(mass_flux: real, cells: Profile) -> real {
@@ -82,7 +96,9 @@ fn face_gas(density: Profile, momentum: Profile, mass_flux: real, is_closed: boo
     let own_outflow = abs(mass_flux) * step_rate / upwind(mass_flux, density);
     let outflow = select(guards[0].outflow, guards[1].outflow, mass_flux < 0.0);
     let reserve = max(1.0 / (max(outflow, own_outflow) + TINY) - 1.0, 0.0);
-    return FaceGas(mass_flux, split_fluxes, reserve, thinnest * alpha * evenness * (1.0 - max(guards[0].roughness, guards[1].roughness)));
+    let smooth_flux = thinnest * alpha * evenness * (1.0 - max(guards[0].roughness, guards[1].roughness));
+    let next_outflow = select(guards[1].outflow, guards[0].outflow, mass_flux < 0.0);
+    return FaceGas(mass_flux, split_fluxes, reserve, smooth_flux, saturated((1.0 - next_outflow) * (1.0 / (1.0 - CROWDED_OUTFLOW))));
 }
 
 // A tracer's bounds around a face.

@@ -70,7 +70,7 @@ impl Halo {
             Self::Cells { .. } => shape.values(),
             Self::Marks { .. } => 1,
             Self::DiffusiveRates => 8,
-            Self::TracerGuards => 2,
+            Self::TracerGuards => 2 + shape.tracers,
         }
     }
 

@@ -63,7 +63,7 @@ pub(crate) struct WorkPlanes {
     pub driving: Option<usize>,
     /// For the tracers and for gravity's work: through the cell's lower and upper face, along each axis.
     pub mass_fluxes: Option<usize>,
-    /// For the tracers: the cell's outflow and roughness.
+    /// For the tracers: the cell's outflow, its roughness, and each tracer's passing offset.
     pub tracer_guards: Option<usize>,
     /// The equilibrium's rate of each vector, and then of ψ.
     pub steady_rate: Option<usize>,
@@ -94,7 +94,7 @@ impl WorkPlanes {
                 shape.tracers > 0 || problem.lifting_axes().contains(&true),
                 2 * shape.axes,
             ),
-            tracer_guards: take(shape.tracers > 0, 2),
+            tracer_guards: take(shape.tracers > 0, 2 + shape.tracers),
             steady_rate: take(equilibrium, shape.first_scalar() + 1),
             steady_limiting: take(equilibrium, 8 * shape.axes),
             steady_mass_fluxes: take(equilibrium && shape.tracers > 0, 2 * shape.axes),

@@ -92,11 +92,13 @@ fn excess_flux<L: Lanes>(tracer: &Profile<L, 4>, gas: &FaceGas<L>, factors: [[L;
     )
 }
 
-/// Fills in what one axis gives each of the `tracers`, given the `ranges` that they must keep.
+/// Fills in what one axis gives each of the `tracers`, given the `ranges` that they must keep and
+/// the three middle cells' [`passing_offset`](super::tracer_bounds::passing_offset)s.
 #[inline(always)]
 pub(crate) fn carry_along<L: Lanes>(
     carrier: &Carrier<L>,
     tracers: &[Profile<L, 5>],
+    passing_offsets: &[[L; 3]; MOST_TRACERS],
     ranges: &[[f64; 2]; MOST_TRACERS],
     carried: &mut [Carried<L>],
 ) {
@@ -128,7 +130,7 @@ pub(crate) fn carry_along<L: Lanes>(
             });
         }
         let factors = each!(2, wind => weight_factors::<L, true>(indicators[wind], None));
-        let mut share = one;
+        let mut share = gas.most_share;
         for (number, tracer) in tracers.iter().enumerate() {
             let cells = tracer.around_face(side);
             excesses[number] = excess_flux(&cells, &gas, factors);
@@ -136,7 +138,12 @@ pub(crate) fn carry_along<L: Lanes>(
         }
         for (number, tracer) in tracers.iter().enumerate() {
             let (cells, own) = (tracer.around_face(side), &mut carried[number]);
-            own.fluxes[side] = fma(excesses[number], share, gas.mass_flux * gas.upwind(&cells));
+            let offsets = passing_offsets[number];
+            let upwind = gas.upwind(&cells)
+                + gas
+                    .mass_flux
+                    .if_below(zero, offsets[side + 1], offsets[side]);
+            own.fluxes[side] = fma(excesses[number], share, gas.mass_flux * upwind);
             let slopes =
                 each!(2, wind => face_slope(&upwind_cubics(&cells, wind, one), factors[wind]));
             let slope = flow.if_below(zero, slopes[1], slopes[0]);

@@ -4,6 +4,9 @@
 //! gives is safe if what stays behind is too: so the face may differ from it by its room on the
 //! other side, times the mass that stays over the mass that leaves (Zhang and Shu 2010).
 //!
+//! A thin cell between dense ones can pass on more mass than it holds. It then gives all its own,
+//! and for the rest the mean of what it receives, which must therefore be the plain upwind flux.
+//!
 //! An Euler step overshoots a smooth peak, and the later stages take that back. So where the gas and
 //! the tracers are smooth, nothing is limited. They must be so along every axis: a profile that is
 //! clipped along one can dip past the bounds between the cell centres of another.
@@ -21,6 +24,9 @@ const SMOOTH_SHARE: f64 = 0.007;
 /// many roundings, has no say in the weights and the blend that all of them share.
 const QUIET_SHARE: f64 = 1e-7;
 const QUIET_ROUNDINGS: f64 = 32.0;
+
+/// What a cell receives turns into the upwind flux as its outflow goes from this share of its mass to all.
+const CROWDED_OUTFLOW: f64 = 0.9;
 
 /// Added to divisors that can vanish.
 const TINY: f64 = 1e-30;
@@ -44,6 +50,17 @@ pub(crate) struct FaceGas<L> {
     reserve: L,
     /// The least ρ times α where the gas and the tracers are smooth, and zero where they are not.
     smooth_flux: L,
+    /// The most of the high-order flux that the cell that receives can take.
+    pub most_share: L,
+}
+
+/// How far the concentration that leaves a cell lies from its `own`, given the mass and the
+/// tracer that it `receives` by the upwind flux.
+#[inline(always)]
+pub(crate) fn passing_offset<L: Lanes>(own: L, receives: [L; 2], outflow: L) -> L {
+    let (zero, one) = (own.constant(0.0), own.constant(1.0));
+    let offset = (receives[1] / (receives[0] + TINY) - own) * (one - outflow.reciprocal());
+    one.if_below(outflow, offset, zero)
 }
 
 impl<L: Lanes> FaceGas<L> {
@@ -99,8 +116,10 @@ pub(crate) fn face_gas<L: Lanes>(
     let outflow = mass_flux
         .if_below(zero, guards[1].outflow, guards[0].outflow)
         .larger(own_outflow);
+    let next_outflow = mass_flux.if_below(zero, guards[0].outflow, guards[1].outflow);
     FaceGas {
         mass_flux,
+        most_share: saturate((-next_outflow + 1.0) * (1.0 / (1.0 - CROWDED_OUTFLOW))),
         split_fluxes,
         reserve: ((outflow + TINY).reciprocal() + -1.0).larger(zero),
         smooth_flux: thinnest

@@ -9,7 +9,7 @@ use super::walls::faces_where;
 use crate::kernels::lanes::{Lanes, fma};
 use crate::kernels::mhd::{primitives, velocity_change};
 use crate::kernels::tracer::{Carried, Carrier, Profile, carry_along, slope_step};
-use crate::kernels::tracer_bounds::{Guard, add_unevenness, tracer_roughness};
+use crate::kernels::tracer_bounds::{Guard, add_unevenness, passing_offset, tracer_roughness};
 use crate::kernels::vector::{DENSITY, NORMAL_MOMENTUM, each};
 use crate::kernels::walls::FaceKind;
 use crate::problem::MOST_TRACERS;
@@ -157,6 +157,29 @@ impl<'a, L: Lanes> Surroundings<'a, L> {
         }
     }
 
+    #[inline(always)]
+    fn passing_offset(&self, number: usize, column: usize, outflow: L) -> L {
+        let (constants, zero) = (self.setting.constants, outflow.constant(0.0));
+        let (mut own, mut receives) = (zero, [zero; 2]);
+        if outflow.if_below(zero + 1.0, zero, outflow).is_zero() {
+            return zero;
+        }
+        for axis in constants.active_axes() {
+            let ([lower, upper], values) = (
+                self.mass_fluxes(axis, column),
+                self.tracer(number, axis, column).values,
+            );
+            let [lower, upper] =
+                each!(2, side => [lower, -upper][side].larger(zero) * constants.per_cell[axis]);
+            receives = [
+                receives[0] + (lower + upper),
+                receives[1] + (lower * values[1] + upper * values[3]),
+            ];
+            own = values[2];
+        }
+        passing_offset(own, receives, outflow)
+    }
+
     /// `guards` are the planes of the cells from one before to one after.
     #[inline(always)]
     fn carrier(&self, axis: usize, column: usize, guards: [&[L::Real]; 3]) -> Carrier<L> {
@@ -190,6 +213,7 @@ impl<'a, L: Lanes> Surroundings<'a, L> {
             limited[number][0] = self.value(input, shape.tracer(number), 0);
             rates[number][0] = limited[number][0] * growth;
         }
+        let mut offsets = [[zero; 3]; MOST_TRACERS];
         let mut profiles = [Profile {
             values: [zero; 5],
             slopes: [zero; 5],
@@ -206,10 +230,12 @@ impl<'a, L: Lanes> Surroundings<'a, L> {
             );
             for (number, profile) in profiles[..shape.tracers].iter_mut().enumerate() {
                 *profile = self.tracer(number, axis, column);
+                offsets[number] = each!(3, k => self.value(guards[axis][k], 2 + number, column));
             }
             carry_along(
                 &carrier,
                 &profiles[..shape.tracers],
+                &offsets,
                 &control.tracer_ranges,
                 &mut carried,
             );
@@ -242,21 +268,26 @@ fn guard_planes<L: Lanes>(strip: &Strip<L>) -> usize {
 #[inline(never)]
 fn guard_strip<L: Lanes>(strip: &mut Strip<L>, line: &mut [L::Real]) {
     let (around, count) = (Surroundings::new(strip), strip.count);
-    let (outflows, roughnesses) = line.split_at_mut(pitch::<L::Real>());
+    let (pitch, tracers) = (pitch::<L::Real>(), strip.setting.constants.shape.tracers);
     L::specialised(
         strip.token,
         #[inline(always)]
         || {
             for column in (0..count).step_by(L::WIDTH) {
                 let guard = around.guard(column);
-                guard.outflow.store(&mut outflows[column..]);
-                guard.roughness.store(&mut roughnesses[column..]);
+                guard.outflow.store(&mut line[column..]);
+                guard.roughness.store(&mut line[pitch + column..]);
+                for number in 0..tracers {
+                    let offset = around.passing_offset(number, column, guard.outflow);
+                    offset.store(&mut line[(2 + number) * pitch + column..]);
+                }
             }
         },
     );
     let first = guard_planes(strip);
-    strip.write_plane(first, outflows);
-    strip.write_plane(first + 1, roughnesses);
+    for plane in 0..2 + tracers {
+        strip.write_plane(first + plane, &line[plane * pitch..]);
+    }
 }
 
 #[inline(never)]
@@ -269,7 +300,12 @@ fn carry_strip<L: Lanes>(strip: &mut Strip<L>) {
     let first = guard_planes(strip);
     let guards = [0, 1, 2].map(|axis| {
         [-1, 0, 1].map(|offset| {
-            strip.planes(first, 2, axis, offset * isize::from(constants.active[axis]))
+            strip.planes(
+                first,
+                2 + shape.tracers,
+                axis,
+                offset * isize::from(constants.active[axis]),
+            )
         })
     });
     let StripTargets { output, start } = strip.targets();
