@@ -5,7 +5,8 @@
 // holds its velocity term and then its field term instead.
 alias Waves = array<real, 8>;
 
-// The index of the normal field's wave.
+// The indices of the last two waves.
+const ENTROPY_WAVE = 6;
 const NORMAL_WAVE = 7;
 
 // The projections are singular as p → 0, so they see at least this share of |B|²/2.
@@ -189,7 +190,7 @@ fn unproject(system: Eigensystem, waves: Waves) -> Vector {
     let back = Vec2(system.direction.x, -system.direction.y);
     let push = Vec3(push_normal, rotate(back, Vec2(push_along, across.x)));
     let db = Vec3(waves[NORMAL_WAVE], rotate(back, Vec2(field_along, across.y)));
-    let d_density = waves[6] + system.density_per_heat * heat;
+    let d_density = waves[ENTROPY_WAVE] + system.density_per_heat * heat;
     let energy = heat + system.kinetic * d_density + dot(system.velocity, push) + dot(system.field, db);
     return Vector(Vec4(d_density, push + system.velocity * d_density), Vec4(db, energy));
 }

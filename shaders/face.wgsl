@@ -120,7 +120,12 @@ fn upwind(stencil: Stencil, splitting: Splitting, side: i32, sum: ptr<function, 
     let near = split_slope(stencil, splitting, sense, cells.y);
     let beyond = split_slope(stencil, splitting, sense, cells.z);
     for (var wave = 0; wave < 8; wave++) {
-        let epsilon = flux_epsilon(splitting.alpha, splitting.system.squared_sizes[wave]);
+        // Each side finds these anew, as the sweep has no register to hold them in.
+        let speed = splitting.alpha * sense;
+        var epsilon = flux_epsilon(speed, splitting.system.squared_sizes[wave]);
+        if wave == ENTROPY_WAVE {
+            epsilon = flux_epsilon(speed * splitting.system.density, 1.0);
+        }
         let steps = Vec2(behind[wave], ahead[wave]);
         var at_face = reconstruct(steps, Vec3(far[wave], near[wave], beyond[wave]), epsilon);
         if Z_WEIGHTS {
@@ -171,7 +176,6 @@ fn face_fluxes(stencil: Stencil) -> FaceFluxes {
     if share < 1.0 {
         add_linear_fluxes(stencil, face_speed(stencil), 1.0 - share, &fluxes);
     }
-    let wind = wind_speed(stencil);
-    let alpha = face_speed(stencil);
-    return FaceFluxes(damp_wind(stencil, wind, alpha, fluxes.value), damp_wind(stencil, wind, alpha, fluxes.slope));
+    let gains = wind_gains(stencil, face_speed(stencil));
+    return FaceFluxes(damp_wind(fluxes.value, gains), damp_wind(fluxes.slope, gains));
 }

@@ -61,7 +61,8 @@ fn reconstruct(steps: Vec2, slopes: Vec3, epsilon: real) -> Vec2 {
 // cell's lies between zero and the minmod of the `steps`.
 fn bounded_offset(offset: real, steps: Vec2, share: real) -> real {
     let from_upwind = offset + 0.5 * steps.y;
-    let least = min(max(steps.x, steps.y), 0.0);
-    let most = max(min(steps.x, steps.y), 0.0);
-    return offset + (min(max(from_upwind, least), most) - from_upwind) * share;
+    let least = min(min(steps.x, steps.y), from_upwind);
+    let most = max(max(steps.x, steps.y), from_upwind);
+    let minmod = max(min(most, 0.0), least);
+    return offset + (minmod - from_upwind) * share;
 }

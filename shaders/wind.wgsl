@@ -21,10 +21,15 @@ fn wind_speed(stencil: Stencil) -> real {
     return max(across.x, across.y) / sums.x;
 }
 
-// Raises the normal field's α from `alpha` to `wind`, in a flux of U or of its slope. The flux of
-// Bx is all dissipation, so it only grows in proportion. That of E follows, to leave p alone.
-fn damp_wind(stencil: Stencil, wind: real, alpha: real, given: Vector) -> Vector {
-    let extra = given[1].x * max(wind / alpha - 1.0, 0.0);
+// What the fluxes of Bx and of E gain for each unit of the flux of Bx, as its α rises from `alpha`
+// to the wind's. That flux is all dissipation, so it grows in proportion. E follows, to leave p alone.
+fn wind_gains(stencil: Stencil, alpha: real) -> Vec2 {
     let field = 0.5 * (stencil_state(stencil, 1, VALUE)[1].x + stencil_state(stencil, 2, VALUE)[1].x);
-    return Vector(given[0], Vec4(given[1].x + extra, given[1].yz, given[1].w + field * extra));
+    return Vec2(1.0, field) * max(wind_speed(stencil) / alpha - 1.0, 0.0);
+}
+
+// A flux of U or of its slope, with those `gains`.
+fn damp_wind(given: Vector, gains: Vec2) -> Vector {
+    let extra = gains * given[1].x;
+    return Vector(given[0], Vec4(given[1].x + extra.x, given[1].yz, given[1].w + extra.y));
 }

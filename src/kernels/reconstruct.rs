@@ -92,11 +92,8 @@ pub(crate) fn reconstruct<L: Lanes, const Z: bool>(
 #[inline(always)]
 pub(crate) fn bounded_offset<L: Lanes>(offset: L, steps: [L; 2], share: L) -> L {
     let (zero, from_upwind) = (offset.constant(0.0), fma(steps[1], 0.5, offset));
-    let least = steps[0].larger(steps[1]).smaller(zero);
-    let most = steps[0].smaller(steps[1]).larger(zero);
-    fma(
-        from_upwind.larger(least).smaller(most) - from_upwind,
-        share,
-        offset,
-    )
+    let least = steps[0].smaller(steps[1]).smaller(from_upwind);
+    let most = steps[0].larger(steps[1]).larger(from_upwind);
+    let minmod = most.smaller(zero).larger(least);
+    fma(minmod - from_upwind, share, offset)
 }

@@ -142,7 +142,7 @@ fn assert_layouts<R: Real>() {
     assert_eq!(
         shader_layout(&sweep, "StepControl"),
         narrowed(
-            host_layout!(StepControl: extrema, status, stops_for_repair, dt, elapsed, limit, step_share, steps, stage, cleaning_speed, epoch, since_epoch, least_entropy, log)
+            host_layout!(StepControl: extrema, status, stops_for_repair, dt, elapsed, limit, step_share, steps, stage, cleaning_speed, epoch, since_epoch, least_entropy, speed_limit, first_source_rate, spare, tracer_ranges, log)
         )
     );
     assert_eq!(
