@@ -2,11 +2,14 @@
 //
 //     momentum: −ρν (∇v + ∇vᵀ − ⅔ ∇·v I)      B: −η (∇B − ∇Bᵀ)
 //     energy:   v·(momentum flux) + B·(B flux) − κρ ∇(p/ρ)
-// import block, forcing, mhd, functions, walls
+// import block, mhd, functions, walls
 
-// The fourth-order flux gives way at a JUMP_RATIO, and also where the third differences of v and B
-// hold this many times the pressure as energy, since its error in their heating could then be more
-// than the gas has.
+// The fourth-order flux is not monotone. It gives way to the two-point one where ρ or p/ρ varies
+// over the four cells by this factor, and wholly at twice it.
+const JUMP_RATIO: real = 3.0;
+
+// So it does where the third differences of v and B hold this many times the pressure as energy,
+// since its error in their heating could then be more than the gas has.
 const JUMP_ENERGY: real = 2.0;
 
 // Of a cell as seen along an axis. The quantities q are (ρ, v, B, p/ρ), of which all but ρ diffuse.
@@ -18,13 +21,37 @@ struct DiffusiveParts {
     conductances: Vector,
 }
 
-// The slope along the axis that turns into `direction` as seen along `axis`.
+// The axis that turns into `direction` as seen along `axis`.
+fn turned_axis(direction: i32, axis: i32) -> i32 {
+    return select(select(direction, 0, direction == axis), axis, direction == 0);
+}
+
 fn turned_slope(cell: i32, direction: i32, axis: i32) -> Vector {
-    let own = select(select(direction, 0, direction == axis), axis, direction == 0);
+    let own = turned_axis(direction, axis);
     if own >= AXES {
         return Vector();
     }
     return turned(read_input(cell, 1 + own), axis);
+}
+
+fn velocity_of(cell: i32) -> Vec3 {
+    let gas = read_input(cell, 0)[0];
+    return gas.yzw * (1.0 / gas.x);
+}
+
+// The slope of the velocity along `direction` as seen along `axis`, from the four cells around `cell`.
+//
+// The carried slopes would not do across an axis. They are those of the momentum, so a thin cell's
+// would hold its dense neighbour's motion many times over, and viscosity would amplify that.
+fn velocity_slope(cell: i32, direction: i32, axis: i32) -> Vec3 {
+    let own = turned_axis(direction, axis);
+    if !IS_VISCOUS || !is_active(own) {
+        return Vec3();
+    }
+    let stride = cell_stride(own);
+    let near = velocity_of(cell + stride) - velocity_of(cell - stride);
+    let far = velocity_of(cell + 2 * stride) - velocity_of(cell - 2 * stride);
+    return turned_components(near * real(8.0 / 12.0) - far * real(1.0 / 12.0), axis);
 }
 
 fn diffusive_parts(place: vec3i, axis: i32) -> DiffusiveParts {
@@ -36,8 +63,8 @@ fn diffusive_parts(place: vec3i, axis: i32) -> DiffusiveParts {
     let along_y = turned_slope(cell, 1, axis);
     let along_z = turned_slope(cell, 2, axis);
     let dv = velocity_change(at, along_x);
-    let dv_y = velocity_change(at, along_y) * per_cell.y;
-    let dv_z = velocity_change(at, along_z) * per_cell.z;
+    let dv_y = velocity_slope(cell, 1, axis) * per_cell.y;
+    let dv_z = velocity_slope(cell, 2, axis) * per_cell.z;
     let volume = 1.0 / at.density;
     let temperature = at.pressure * volume;
     let dp = heat_change(at.velocity, at.field, 0.5 * dot(at.velocity, at.velocity), along_x) * PRESSURE_PER_HEAT;

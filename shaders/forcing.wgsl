@@ -30,14 +30,7 @@ fn source_rate(cell: i32, part: i32, formulas: SourceRates) -> Vector {
     return sum;
 }
 
-// The fourth-order diffusion is not monotone. It gives way to the two-point flux where ρ or p/ρ
-// varies over the four cells by this factor, and wholly at twice it.
-const JUMP_RATIO: real = 3.0;
-
 // A slope's rate is the fourth-order difference of the rates of U.
-//
-// It fades at a jump in the density, where a dense cell's rate would give its thin neighbour a
-// shear that viscosity then amplifies. There the limiter alone renews the slopes.
 fn diffusive_rate(cell: i32, part: i32) -> Vector {
     if part == 0 {
         return read_work_vector(cell, DIFFUSION);
@@ -45,13 +38,7 @@ fn diffusive_rate(cell: i32, part: i32) -> Vector {
     let stride = cell_stride(part - 1);
     let near = read_work_vector(cell + stride, DIFFUSION) - read_work_vector(cell - stride, DIFFUSION);
     let far = read_work_vector(cell + 2 * stride, DIFFUSION) - read_work_vector(cell - 2 * stride, DIFFUSION);
-    var densities = Vec4();
-    for (var k = 0; k < 4; k++) {
-        densities[k] = read_input(cell + vec4(-2, -1, 1, 2)[k] * stride, 0)[0].x;
-    }
-    let own = read_input(cell, 0)[0].x;
-    let share = saturated(2.0 - max(largest(densities), own) / (min(least(densities), own) * JUMP_RATIO));
-    return near * (share * (8.0 / 12.0)) - far * (share * (1.0 / 12.0));
+    return near * real(8.0 / 12.0) - far * real(1.0 / 12.0);
 }
 
 const HAS_SOURCES = ACCELERATES || HAS_SOURCE_FORMULAS || STEADY_RATE >= 0;

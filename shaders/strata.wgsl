@@ -21,7 +21,8 @@ fn stratify(place: vec3i, mirrored: u32, flattened: u32) {
     let depth = depths.x + depths.y + depths.z;
     let is_wall = ((mirrored >> u32(axis)) & 1u) == 1u;
     let is_held = ((flattened >> u32(axis)) & 1u) == 1u && STEADY_RATE >= 0;
-    if depth == 0 || !(is_wall || is_held) {
+    // Beyond an edge of the grid, only the velocity is ever read.
+    if dot(vec3i(depths != vec3i()), vec3i(1)) != 1 || !(is_wall || is_held) {
         return;
     }
     let distance = real(select(depth, 2 * depth - sign(depth), is_wall));

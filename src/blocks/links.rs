@@ -50,7 +50,7 @@ pub(crate) fn links(
     let mut links = BTreeMap::new();
     for target in 0..layout.block_count() {
         let region = layout.region(target);
-        for place in ghost_places(region.size, active) {
+        for place in ghost_places(region.size, active, problem.physics.is_viscous()) {
             let ghost = [0, 1, 2].map(|axis| region.start[axis] as isize + place[axis]);
             let (cell, fixed, rule) = follow(problem, ghost)?;
             let origin = match fixed {
@@ -98,16 +98,22 @@ fn fixed_origin(problem: &Problem, side: Side, ghost: [isize; 3]) -> Origin {
         .map_or(Origin::Fixed, Origin::Moving)
 }
 
-/// A block's ghost cells, which leave out the edges and corners, in the order of memory.
-fn ghost_places(size: [usize; 3], active: [bool; 3]) -> impl Iterator<Item = [isize; 3]> {
+/// A block's ghost cells, in the order of memory. They leave out those beyond all three axes, and
+/// unless they are wanted `with_edges`, those beyond two.
+fn ghost_places(
+    size: [usize; 3],
+    active: [bool; 3],
+    with_edges: bool,
+) -> impl Iterator<Item = [isize; 3]> {
     let [nx, ny, nz] = size.map(|size| size as isize);
     let [x, y, z] = ghost_depths(active).map(|depth| depth as isize);
     let rows = (-z..nz + z).flat_map(move |k| (-y..ny + y).map(move |j| (j, k)));
     rows.flat_map(move |(j, k)| {
-        let columns = match ((0..ny).contains(&j), (0..nz).contains(&k)) {
-            (true, true) => [-x..0, nx..nx + x],
-            (false, false) => [0..0, 0..0],
-            _ => [0..nx, 0..0],
+        let columns = match ((0..ny).contains(&j), (0..nz).contains(&k), with_edges) {
+            (true, true, _) => [-x..0, nx..nx + x],
+            (false, false, false) => [0..0, 0..0],
+            (false, false, true) | (_, _, false) => [0..nx, 0..0],
+            (_, _, true) => [-x..nx + x, 0..0],
         };
         columns.into_iter().flatten().map(move |i| [i, j, k])
     })

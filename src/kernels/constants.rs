@@ -24,6 +24,7 @@ pub(crate) struct Constants {
     pub acts_with_time: bool,
     /// Whether that can switch on and off again within a step, so that each stage is judged.
     pub watches_stages: bool,
+    pub is_viscous: bool,
     /// Whether any part of a side holds a state of its own.
     pub has_given_sides: bool,
     /// The part of gravity that is the same everywhere and always.

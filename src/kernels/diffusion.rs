@@ -6,8 +6,8 @@
 //! ```
 
 use super::constants::Constants;
-use super::lanes::{Lanes, fma, largest, least, ratio_of_extremes, saturate};
-use super::linear::{mix_paths, transverse_flux};
+use super::lanes::{Lanes, fma, ratio_of_extremes, saturate};
+use super::linear::{mix_paths, transverse_flux, transverse_inflow};
 use super::mhd::{Gas, heat_change, primitives, velocity_change};
 use super::stencil::Stencil;
 use super::vector::{ENERGY, Vector, dot, each};
@@ -29,12 +29,23 @@ const SLOPES: usize = 2;
 const CONDUCTANCES: usize = 3;
 pub(crate) const DIFFUSIVE_PARTS: usize = 4;
 
-/// A cell's parts along x. `slopes` are along x, y and z, `per_cell` the inverse sizes of the cell
-/// along them, and `diffusivities` are ν, η and κ.
+/// The slope of the velocity in the middle of five cells, from the `states` of the four others.
+///
+/// The carried slopes would not do across an axis. They are those of the momentum, so a thin cell's
+/// would hold its dense neighbour's motion many times over, and viscosity would amplify that.
+#[inline(always)]
+pub(crate) fn velocity_slope<L: Lanes>(states: [Vector<L>; 4]) -> [L; 3] {
+    let volumes = each!(4, cell => states[cell].density().reciprocal());
+    each!(3, k => transverse_inflow(each!(4, cell => states[cell].momentum()[k] * volumes[cell])) * (-1.0 / 12.0))
+}
+
+/// A cell's parts along x. `slopes` are along x, y and z, `shears` are the [`velocity_slope`]s along
+/// y and z, `per_cell` the inverse sizes of the cell along the axes, and `diffusivities` are ν, η and κ.
 #[inline(always)]
 pub(crate) fn diffusive_parts<L: Lanes>(
     state: Vector<L>,
     slopes: [Vector<L>; 3],
+    shears: [[L; 3]; 2],
     per_cell: [f64; 3],
     diffusivities: [L; 3],
     constants: &Constants,
@@ -42,7 +53,7 @@ pub(crate) fn diffusive_parts<L: Lanes>(
     let (gas, [viscosity, resistivity, conduction]) = (constants.gas, diffusivities);
     let at = primitives(state, gas);
     let (zero, volume) = (at.density.constant(0.0), at.density.reciprocal());
-    let dv = each!(3, axis => velocity_change(&at, slopes[axis]));
+    let dv = [velocity_change(&at, slopes[0]), shears[0], shears[1]];
     let temperature = at.pressure * volume;
     let kinetic = dot(at.velocity, at.velocity) * 0.5;
     let dp = heat_change(at.velocity, at.field, kinetic, slopes[0], gas) * gas.pressure_per_heat();
@@ -152,19 +163,8 @@ fn fourth_order_flux<L: Lanes>(stencil: &impl Stencil<L>) -> Vector<L> {
     transverse_flux(each!(4, cell => stencil.part(cell, FLUX))) + damping
 }
 
-/// The slope of the diffusive rate, from the rates of the two cells on either side of one, nearest
-/// first, and the `densities` of all five.
-///
-/// It fades at a jump in the density, where a dense cell's rate would give its thin neighbour a
-/// shear that viscosity then amplifies. There the limiter alone renews the slopes.
+/// The slope of the diffusive rate, from the rates of the five cells around one.
 #[inline(always)]
-pub(crate) fn rate_slope<L: Lanes>(
-    before: [Vector<L>; 2],
-    after: [Vector<L>; 2],
-    densities: [L; 5],
-) -> Vector<L> {
-    let [a, b, own, c, d] = densities;
-    let ratio = largest([a, b, c, d]).larger(own) / least([a, b, c, d]).smaller(own);
-    let slope = (after[0] - before[0]).fma(8.0 / 12.0, (after[1] - before[1]) * (-1.0 / 12.0));
-    slope * saturate(fma(ratio, -1.0 / JUMP_RATIO, 2.0))
+pub(crate) fn rate_slope<L: Lanes>(before: [Vector<L>; 2], after: [Vector<L>; 2]) -> Vector<L> {
+    (after[0] - before[0]).fma(8.0 / 12.0, (after[1] - before[1]) * (-1.0 / 12.0))
 }

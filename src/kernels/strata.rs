@@ -25,7 +25,9 @@ impl Beyond {
     /// Of the ghost at `cell` of the grid, if its gas is to be carried on.
     pub fn new(cell: [isize; 3], rule: GhostRule, constants: &Constants) -> Option<Self> {
         let last = constants.cells.map(|count| count as isize - 1);
-        let axis = (0..3).find(|&axis| !(0..=last[axis]).contains(&cell[axis]))?;
+        let mut outside = (0..3).filter(|&axis| !(0..=last[axis]).contains(&cell[axis]));
+        // Beyond an edge of the grid, only the velocity is ever read.
+        let axis = outside.next().filter(|_| outside.next().is_none())?;
         let nearest = cell[axis].clamp(0, last[axis]);
         let (depth, mut doubled_face) = (cell[axis] - nearest, cell.map(|index| 2 * index));
         doubled_face[axis] = 2 * nearest + depth.signum();

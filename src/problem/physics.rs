@@ -90,6 +90,10 @@ impl Physics {
             || self.driving.is_some()
     }
 
+    pub fn is_viscous(&self) -> bool {
+        self.diffusivities[0].is_some()
+    }
+
     pub fn has_diffusion(&self) -> bool {
         self.diffusivities.iter().any(Option::is_some)
     }

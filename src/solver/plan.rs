@@ -316,6 +316,7 @@ impl Plan {
             acts_with_time: problem.physics.acts_with_time(),
             watches_stages: problem.physics.acts_with_time()
                 || problem.physics.jumps_with_the_gas(),
+            is_viscous: problem.physics.is_viscous(),
             has_given_sides: problem.has_fixed_sides(),
             gravity: [0.0; 3],
             lifts: problem.lifting_axes(),

@@ -1,11 +1,11 @@
 //! The pass that finds each cell's diffusive rate, before the sweep adds it.
 
-use super::block::{load, load_along, store, store_along};
+use super::block::{load, load_along, shifted, store, store_along};
 use super::lines::{Windows, pitch, window_mut};
 use super::stage::{StageSetting, Strip};
 use super::sweep::{Scratch, Tile};
 use super::walls::close_faces;
-use crate::kernels::diffusion::{diffusive_flux, diffusive_parts};
+use crate::kernels::diffusion::{diffusive_flux, diffusive_parts, velocity_slope};
 use crate::kernels::lanes::Lanes;
 use crate::kernels::mhd::Gas;
 use crate::kernels::vector::{TURNED_AXES, Vector, each};
@@ -121,6 +121,12 @@ fn cell_line<L: Lanes>(
     let (token, cells, cell_pitch) = (strip.token, strip.input(axis, offset), strip.pitch());
     let axes = TURNED_AXES[axis];
     let per_cell = axes.map(|axis| constants.per_cell[axis]);
+    let beside = [axes[1], axes[2]].map(|across| {
+        let first = shifted(strip.place, axis, offset);
+        let is_sheared = constants.is_viscous && constants.active[across];
+        is_sheared
+            .then(|| [-2, -1, 1, 2].map(|offset| strip.input_at(shifted(first, across, offset))))
+    });
     let upcoming = strip.upcoming_input(axis.max(1), offset.max(0) + 1);
     L::specialised(
         token,
@@ -134,10 +140,15 @@ fn cell_line<L: Lanes>(
                 } else {
                     Vector::splat(L::splat(token, 0.0))
                 });
+                let shears = each!(2, k => match beside[k] {
+                    Some(lines) => velocity_slope(each!(4, cell => load_along(token, &lines[cell][column..], cell_pitch, 0, axis))),
+                    None => [L::splat(token, 0.0); 3],
+                });
                 let diffusivities = each!(3, k => L::load(token, &diffusivities[k * pitch::<L::Real>() + column..]));
                 let parts = diffusive_parts(
                     load_along(token, cells, cell_pitch, 0, axis),
                     slopes,
+                    shears,
                     per_cell,
                     diffusivities,
                     constants,

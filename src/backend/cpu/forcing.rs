@@ -41,8 +41,8 @@ pub(super) struct Forcing<'a, L: Lanes> {
     steady: Option<&'a [L::Real]>,
     /// Along each axis, the rates from two cells before to two after.
     diffusion: Option<[[&'a [L::Real]; 5]; 3]>,
-    /// Along each axis, the input from two cells before to two after.
-    cells: [[&'a [L::Real]; 5]; 3],
+    /// Along each axis on which gravity lifts the gas, the input from one cell before to one after.
+    columns: [Option<[&'a [L::Real]; 3]>; 3],
     mass_fluxes: &'a [L::Real],
     face_kinds: Option<&'a [L::Real]>,
 }
@@ -84,9 +84,8 @@ impl<'a, L: Lanes> Forcing<'a, L> {
             diffusion: planes
                 .diffusion
                 .map(|first| [0, 1, 2].map(|axis| around(first, axis))),
-            cells: [0, 1, 2].map(|axis| {
-                [-2, -1, 0, 1, 2]
-                    .map(|offset| strip.input(axis, offset * isize::from(constants.active[axis])))
+            columns: [0, 1, 2].map(|axis| {
+                constants.lifts[axis].then(|| [-1, 0, 1].map(|offset| strip.input(axis, offset)))
             }),
             mass_fluxes: planes
                 .mass_fluxes
@@ -99,10 +98,7 @@ impl<'a, L: Lanes> Forcing<'a, L> {
     #[inline(always)]
     pub fn lifting(&self, column: usize, axis: usize) -> Option<Lifting<L>> {
         let (token, pitch, constants) = (self.token, self.pitch, self.setting.constants);
-        if !constants.lifts[axis] {
-            return None;
-        }
-        let cells = &self.cells[axis][1..4];
+        let cells = self.columns[axis]?;
         let mut gravity = L::splat(token, constants.gravity[axis]);
         if let Some(sources) = self.sources {
             let line = 4 * constants.shape.vectors() + axis;
@@ -176,8 +172,7 @@ impl<'a, L: Lanes> Forcing<'a, L> {
             load(self.token, &diffusion[0][2][column..], self.pitch, 0)
         } else {
             let around = each!(4, k => load::<L>(self.token, &diffusion[part - 1][[1, 0, 3, 4][k]][column..], self.pitch, 0));
-            let densities = each!(5, k => L::load(self.token, &self.cells[part - 1][k][DENSITY * self.pitch + column..]));
-            rate_slope([around[0], around[1]], [around[2], around[3]], densities)
+            rate_slope([around[0], around[1]], [around[2], around[3]])
         };
         (rate + diffusive, rate.energy())
     }

@@ -106,13 +106,14 @@ impl<'a, L: Lanes> Strip<'a, L> {
 
     /// The stage's input, `offset` cells along `axis`, with room for a stencil along x.
     pub fn input(&self, axis: usize, offset: isize) -> &'a [L::Real] {
+        self.input_at(shifted(self.place, axis, offset))
+    }
+
+    /// The same from any `place` of the block on.
+    pub fn input_at(&self, place: Place) -> &'a [L::Real] {
         let columns = (self.count + 4).next_multiple_of(L::WIDTH);
         // SAFETY: a stage never writes to its input.
-        unsafe {
-            self.arrays
-                .input
-                .lines(shifted(self.place, axis, offset), 0, self.values(), columns)
-        }
+        unsafe { self.arrays.input.lines(place, 0, self.values(), columns) }
     }
 
     pub fn saved(&self) -> &'a [L::Real] {

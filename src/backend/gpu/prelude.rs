@@ -68,6 +68,7 @@ fn physics_constants(
         ("STEP_COST", reals(&constants.step_cost.unwrap_or([1.0; 3]))),
         ("ACTS_WITH_TIME", constants.acts_with_time.to_string()),
         ("WATCHES_STAGES", constants.watches_stages.to_string()),
+        ("IS_VISCOUS", constants.is_viscous.to_string()),
         ("MAX_STEP", reals(&[constants.max_step])),
         ("Z_WEIGHTS", (scheme.weights == Weights::Z).to_string()),
         (
