@@ -60,7 +60,7 @@ impl TracerRanges {
             // A parabola would overshoot a flat top, whose curvature grows away from it.
             for (side, own) in [rise, fall].into_iter().enumerate() {
                 is_vouched_for = is_vouched_for
-                    && outer(side)?.is_none_or(|cell| {
+                    && outer(side)?.is_some_and(|cell| {
                         slope(&cell).abs() <= own.abs() + 1.001 * (rise - fall).abs()
                     });
             }
