@@ -105,7 +105,9 @@ impl CellSources<'_> {
             let acceleration = graph.binary(Binary::Divide, force, self.density);
             let size = graph.unary(Unary::Abs, acceleration);
             let root = graph.unary(Unary::Sqrt, size);
-            rates.push(graph.times(root, FALLING_RATE * per_cell[axis].sqrt().max(1e-6)));
+            // Along a skipped axis it counts just enough to show where the force is undefined.
+            let per_cell = per_cell[axis].max(1e-12 * finest);
+            rates.push(graph.times(root, FALLING_RATE * per_cell.sqrt()));
         }
         rates.push(graph.constant(steady));
         graph.sum(rates)
