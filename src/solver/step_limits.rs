@@ -113,7 +113,6 @@ impl CellSources<'_> {
         graph.sum(rates)
     }
 
-    /// Without the positivity limiter, no floor turns the passing loss of heat into a gain.
     fn chilling_rate(&self, graph: &mut Graph) -> Node {
         let acceleration = [0, 1, 2].map(|axis| {
             let uniform = graph.constant(self.uniform_gravity[axis]);
@@ -128,8 +127,7 @@ impl CellSources<'_> {
             graph.constant((DRIVING_PEAK * self.driving_acceleration).powi(2)),
         ];
         let squared = graph.sum(parts);
-        let has_floor = self.constants.scheme.positivity && self.constants.gas.isothermal.is_none();
-        if !has_floor || graph.value(squared) == Some(0.0) {
+        if self.constants.gas.isothermal.is_some() || graph.value(squared) == Some(0.0) {
             return graph.constant(0.0);
         }
         let energy = graph.variable(FIRST_VALUE + ENERGY);
