@@ -171,7 +171,7 @@ fn diffusive_inflow(place: vec3i, axis: i32) -> Vector {
         // One loop, so that both cells of a face find its flux by the same instructions.
         for (var side = 0; side < rolled(2); side++) {
             let through = diffusive_flux(place + (side - 1) * unit(axis), axis);
-            inflow += closed_flux(through, cell_index(place), 2 * axis + side) * real(1 - 2 * side);
+            inflow += closed_flux(through, cell_index(place), 2 * axis + side, 0.0) * real(1 - 2 * side);
         }
     }
     return turned(inflow, axis) * along(PER_CELL, axis);

@@ -72,9 +72,9 @@ fn repair_cell(place: vec3i) {
             continue;
         }
         let stencil = Stencil(cell + (face % 2 - 2) * cell_stride(axis), 0, axis);
-        let high = closed_flux(high_order_flux(stencil), cell, face);
+        let high = closed_flux(high_order_flux(stencil), cell, face, steady_mass_flux(cell, face));
         let again = afresh(stencil, job.repair_pass);
-        let first_order = closed_flux(low_order_flux(stencil_state(again, 1, VALUE), stencil_state(again, 2, VALUE)), cell, face);
+        let first_order = closed_flux(low_order_flux(stencil_state(again, 1, VALUE), stencil_state(again, 2, VALUE)), cell, face, steady_mass_flux(cell, face));
         let theta = min(theta_of(own_mark, job.repair_pass), theta_of(mark_of(neighbour(cell, face)), job.repair_pass));
         let through = turned(first_order + (high - first_order) * theta, axis);
         let inwards = real(1 - 2 * (face % 2)) * rate(axis);

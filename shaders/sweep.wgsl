@@ -155,8 +155,8 @@ fn add_inflow(around: Stencil, within: vec3i) {
     let lower = flattened(within, TILE + unit(axis));
     let upper = lower + flattened(unit(axis), TILE + unit(axis));
     add_to_output(cell, 1 + axis, (read_shared(lower, SLOPE) - read_shared(upper, SLOPE)) * rate(axis) + limited, axis);
-    let entering = closed_flux(read_shared(lower, VALUE), cell, 2 * axis);
-    let leaving = closed_flux(read_shared(upper, VALUE), cell, 2 * axis + 1);
+    let entering = closed_flux(read_shared(lower, VALUE), cell, 2 * axis, steady_mass_flux(cell, 2 * axis));
+    let leaving = closed_flux(read_shared(upper, VALUE), cell, 2 * axis + 1, steady_mass_flux(cell, 2 * axis + 1));
     add_to_output(cell, 0, (entering - leaving) * rate(axis), axis);
     if PSI >= 0 {
         let at = scalar_at(cell, OUTPUT, PSI);

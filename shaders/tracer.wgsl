@@ -38,14 +38,6 @@ fn tracer_profile(before: i32, axis: i32, number: i32) -> Profile {
     return cells;
 }
 
-// The part of a face's mass flux that only stands for the scheme's error on a held equilibrium.
-fn steady_mass_flux(cell: i32, face: i32) -> real {
-    if STEADY_MASS_FLUXES < 0 {
-        return 0.0;
-    }
-    return scalars[work_at(cell, STEADY_MASS_FLUXES + face)];
-}
-
 fn carrying_mass_flux(cell: i32, face: i32) -> real {
     return scalars[work_at(cell, MASS_FLUXES + face)] - steady_mass_flux(cell, face);
 }

@@ -23,10 +23,20 @@ fn is_wall(kind: u32) -> bool {
     return (kind & WALL) != 0u;
 }
 
+// The part of a face's mass flux that only stands for the scheme's error on a held equilibrium.
+fn steady_mass_flux(cell: i32, face: i32) -> real {
+    if STEADY_MASS_FLUXES < 0 {
+        return 0.0;
+    }
+    return scalars[work_at(cell, STEADY_MASS_FLUXES + face)];
+}
+
 // What is left of a flux of U, as seen along its axis, through a `face` of `cell`.
-fn closed_flux(given: Vector, cell: i32, face: i32) -> Vector {
+//
+// A one-way side counts the mass flux from `held`, which holding an equilibrium will take off it.
+fn closed_flux(given: Vector, cell: i32, face: i32, held: real) -> Vector {
     let kind = face_kind(cell, face);
-    let mass = given[0].x;
+    let mass = given[0].x - held;
     if is_wall(kind) {
         let stress = select(given[0].zw, Vec2(), (kind & SLIPS) != 0u);
         let induction = select(given[1].yz, Vec2(), (kind & CONDUCTS) != 0u);
@@ -41,7 +51,7 @@ fn closed_flux(given: Vector, cell: i32, face: i32) -> Vector {
         let flowing = min(max(inner[0].y * inwards, 0.0), abs(mass)) * inwards;
         let enthalpy = at.pressure / at.density * (GAMMA / PRESSURE_PER_HEAT);
         let energy = 0.5 * dot(at.velocity, at.velocity) * mass + enthalpy * flowing;
-        return Vector(Vec4(0.0, given[0].y, given[0].zw - at.velocity.yz * mass), Vec4(given[1].xyz, given[1].w - energy));
+        return Vector(Vec4(held, given[0].y, given[0].zw - at.velocity.yz * mass), Vec4(given[1].xyz, given[1].w - energy));
     }
     return given;
 }

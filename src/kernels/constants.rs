@@ -70,7 +70,7 @@ pub(crate) struct WorkPlanes {
     pub steady_rate: Option<usize>,
     /// The limiter's change to each of the equilibrium's slopes.
     pub steady_limiting: Option<usize>,
-    /// For the tracers: the equilibrium's mass fluxes, along the axes on which it is still.
+    /// For tracers and one-way sides: the equilibrium's mass fluxes, along the axes on which it is still.
     pub steady_mass_fluxes: Option<usize>,
     pub count: usize,
 }
@@ -79,6 +79,7 @@ impl WorkPlanes {
     pub fn new(problem: &Problem) -> Self {
         let (shape, physics) = (problem.shape(), &problem.physics);
         let equilibrium = problem.conditions.has_equilibrium();
+        let holds_mass_fluxes = equilibrium && (shape.tracers > 0 || problem.has_one_way_sides());
         let mut count = 0;
         let mut take = |needed: bool, planes: usize| {
             needed.then(|| {
@@ -92,13 +93,13 @@ impl WorkPlanes {
             diffusion: take(physics.has_diffusion(), 8),
             driving: take(physics.driving.is_some(), 3 * shape.vectors()),
             mass_fluxes: take(
-                shape.tracers > 0 || problem.lifting_axes().contains(&true),
+                shape.tracers > 0 || holds_mass_fluxes || problem.lifting_axes().contains(&true),
                 2 * shape.axes,
             ),
             tracer_guards: take(shape.tracers > 0, 2 + shape.tracers),
             steady_rate: take(equilibrium, shape.first_scalar() + 1),
             steady_limiting: take(equilibrium, 8 * shape.axes),
-            steady_mass_fluxes: take(equilibrium && shape.tracers > 0, 2 * shape.axes),
+            steady_mass_fluxes: take(holds_mass_fluxes, 2 * shape.axes),
             count,
         }
     }

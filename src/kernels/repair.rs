@@ -38,6 +38,7 @@ pub(crate) struct Neighbourhood<R> {
     pub lines: [Option<CellLine<R>>; 3],
     pub marks: Marks,
     pub face_kinds: [FaceKind; 6],
+    pub steady_mass_fluxes: [Scalar<R>; 6],
     pub old: Vector<Scalar<R>>,
     /// The rate of U from all but the ideal fluxes and the lifting.
     pub forcing: Vector<Scalar<R>>,
@@ -119,7 +120,16 @@ pub(crate) fn repair_cell<R: Real>(
                 low_order_flux(cells[side + 1][STATE], cells[side + 2][STATE], gas),
                 high_order_flux(&&cells[side..], axis, control, constants),
             ]
-            .map(|flux| closed_flux(flux, around.face_kinds[face], side, cells[2][STATE], gas));
+            .map(|flux| {
+                closed_flux(
+                    flux,
+                    around.face_kinds[face],
+                    side,
+                    cells[2][STATE],
+                    around.steady_mass_fluxes[face],
+                    gas,
+                )
+            });
             let excess = high_order - first_order;
             let theta = theta_of(marks[0], pass).min(theta_of(marks[1 + face], pass));
             let flux = excess.fma(theta, first_order);

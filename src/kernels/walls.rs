@@ -48,14 +48,17 @@ impl FaceKind {
 }
 
 /// What is left of a `flux` of U through the lower (`side` 0) or upper face of the cell `inner`.
+///
+/// A one-way side counts the mass flux from `held`, which holding an equilibrium will take off it.
 pub(crate) fn closed_flux<R: Real>(
     mut flux: Vector<Scalar<R>>,
     kind: FaceKind,
     side: usize,
     inner: Vector<Scalar<R>>,
+    held: Scalar<R>,
     gas: Gas,
 ) -> Vector<Scalar<R>> {
-    let (zero, mass, inwards) = (Scalar::new(0.0), flux.density(), [1.0, -1.0][side]);
+    let (zero, mass, inwards) = (Scalar::new(0.0), flux.density() - held, [1.0, -1.0][side]);
     if kind.is_wall() {
         (flux.0[DENSITY], flux.0[ENERGY]) = (zero, zero);
         for (bit, normal) in [(SLIPS, NORMAL_MOMENTUM), (CONDUCTS, NORMAL_FIELD)] {

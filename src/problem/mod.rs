@@ -74,6 +74,10 @@ impl Problem {
         self.has_side_where(|rule| !matches!(rule, Boundary::Outflow | Boundary::Fixed))
     }
 
+    pub fn has_one_way_sides(&self) -> bool {
+        self.has_side_where(|rule| rule == Boundary::OneWayOutflow)
+    }
+
     pub fn has_fixed_sides(&self) -> bool {
         self.has_side_where(|rule| rule == Boundary::Fixed)
     }

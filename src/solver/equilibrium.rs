@@ -69,7 +69,7 @@ impl Simulation {
     }
 
     /// Along an axis on which the equilibrium is still, its mass fluxes are all error, which must
-    /// not move the tracers.
+    /// neither move the tracers nor come in through a one-way side.
     fn keep_steady_mass_fluxes(&mut self, block: usize, extrema: &Extrema) {
         let (planes, region) = (self.constants.planes, self.domain.layout.region(block));
         let Some((found, kept)) = planes.mass_fluxes.zip(planes.steady_mass_fluxes) else {

@@ -48,7 +48,7 @@ pub(super) fn diffuse_tile<L: Lanes>(
                 setting.constants.gas,
                 &mut scratch.x_faces,
             );
-            each!(2, side => close_faces(&strip, 0, side, &mut scratch.x_faces[side..]));
+            each!(2, side => close_faces(&strip, 0, side, None, &mut scratch.x_faces[side..]));
             add_inflow(
                 &mut strip,
                 0,
@@ -85,7 +85,7 @@ fn march<L: Lanes>(
             );
         }
     }
-    each!(2, side => close_faces(strip, axis, side, &mut scratch.row_faces[side]));
+    each!(2, side => close_faces(strip, axis, side, None, &mut scratch.row_faces[side]));
     add_inflow(
         strip,
         axis,

@@ -84,6 +84,13 @@ fn neighbourhood<R: Real>(
         }),
         marks,
         face_kinds: std::array::from_fn(|face| FaceKind::unpacked(kinds, face)),
+        steady_mass_fluxes: std::array::from_fn(|face| {
+            let planes = constants
+                .planes
+                .steady_mass_fluxes
+                .filter(|_| constants.active[face / 2]);
+            Scalar(planes.map_or(R::zeroed(), |first| strip.planes(first + face, 1, 0, 0)[0]))
+        }),
         old: load((), strip.input(0, 0), pitch, 0),
         forcing: forcing.map_or(Vector::splat(Scalar(R::zeroed())), |forcing| {
             forcing.rate(0, 0).0

@@ -167,7 +167,7 @@ fn march<L: Lanes>(
             );
         }
     }
-    each!(2, side => close_faces(strip, axis, side, &mut scratch.row_faces[side]));
+    each!(2, side => close_faces(strip, axis, side, constants.planes.steady_mass_fluxes, &mut scratch.row_faces[side]));
     let upcoming = strip.upcoming_output();
     limit_line(
         strip,
@@ -212,7 +212,7 @@ fn sweep_along_x<L: Lanes>(strip: &mut Strip<L>, scratch: &mut Scratch<L::Real>)
         &mut scratch.x_faces,
         strip.upcoming_input(1, 3),
     );
-    each!(2, side => close_faces(strip, 0, side, &mut scratch.x_faces[side..]));
+    each!(2, side => close_faces(strip, 0, side, constants.planes.steady_mass_fluxes, &mut scratch.x_faces[side..]));
     limit_line(
         strip,
         each!(3, k => cells[k + 1]),

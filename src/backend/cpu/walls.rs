@@ -22,10 +22,12 @@ fn columns_on_side<L: Lanes>(strip: &Strip<L>, axis: usize, side: usize) -> Rang
 }
 
 /// `faces` is a line of the fluxes of U through the strip's lower (`side` 0) or upper faces.
+/// `steady` is the first plane of the equilibrium's mass fluxes, if they will be taken off these.
 pub(super) fn close_faces<L: Lanes>(
     strip: &Strip<L>,
     axis: usize,
     side: usize,
+    steady: Option<usize>,
     faces: &mut [L::Real],
 ) {
     let constants = strip.setting.constants;
@@ -33,12 +35,14 @@ pub(super) fn close_faces<L: Lanes>(
         return;
     };
     let (kinds, cells) = (strip.planes(plane, 1, 0, 0), strip.input(0, 0));
+    let held = steady.map(|first| strip.planes(first + 2 * axis + side, 1, 0, 0));
     for column in columns_on_side(strip, axis, side) {
         let flux = closed_flux(
             load::<Scalar<L::Real>>((), &faces[column..], pitch::<L::Real>(), 0),
             FaceKind::unpacked(kinds[column].into(), 2 * axis + side),
             side,
             load_along((), &cells[column..], strip.pitch(), 0, axis),
+            held.map_or(Scalar::new(0.0), |held| Scalar(held[column])),
             constants.gas,
         );
         store(flux, &mut faces[column..], pitch::<L::Real>(), 0);
