@@ -16,8 +16,14 @@ mod tests;
 const ROUNDINGS_IN_MEASURING: f64 = 64.0;
 
 /// A cell that the positivity limiter repairs finds its fluxes anew, and they need not round as its
-/// neighbours' did. Jumps of 1e6 : 1 have cost up to 7000.
-const ROUNDINGS_IN_LIMITING: f64 = 1e4;
+/// neighbours' did. That costs more the less of the energy is heat, which only f64 can take far:
+/// a jump of 1e6 : 1 at Mach 1e4 has cost 1.5e5 roundings there.
+fn roundings_in_limiting(precision: Precision) -> f64 {
+    match precision {
+        Precision::F32 => 1e4,
+        Precision::F64 => 1e7,
+    }
+}
 
 /// With sources, the energy has another account: a run that loses them on resuming loses their sum.
 const ENERGY_LESS_SOURCES: &str = "energy less source_energy";
@@ -47,10 +53,7 @@ pub(crate) struct Account {
 impl Account {
     /// A warning, if the budget has drifted further than this many `roundings` of every cell explain.
     fn judge(&self, now: &Budget, roundings: f64) -> Option<String> {
-        let rounding = match self.precision {
-            Precision::F32 => 0.5 * f64::from(f32::EPSILON),
-            Precision::F64 => 0.5 * f64::EPSILON,
-        };
+        let rounding = 0.5 * self.precision.round_off();
         let allowance = roundings * rounding * self.peak_size.max(now.size);
         let drift = now.total - self.opening.total;
         if drift.is_finite() && drift.abs() <= allowance {
@@ -142,7 +145,7 @@ impl Simulation {
         let judge = |account: &Account| {
             let name = &account.opening.name;
             let now = budgets.iter().find(|budget| budget.name == *name)?;
-            account.judge(now, self.roundings_since(account.step))
+            account.judge(now, self.roundings_since(account))
         };
         Ok(self.progress.accounts.iter().filter_map(judge).collect())
     }
@@ -150,12 +153,12 @@ impl Simulation {
     /// A stage rounds each cell once, and the errors need not cancel: uniform gas rounds alike
     /// everywhere, and a change under a cell's last bit is always lost. So this grows with the
     /// stages, not with their root.
-    fn roundings_since(&self, step: u64) -> f64 {
-        let steps = self.steps().saturating_sub(step) as f64;
+    fn roundings_since(&self, account: &Account) -> f64 {
+        let steps = self.steps().saturating_sub(account.step) as f64;
         let stages = steps * self.problem.scheme.integrator.stage_count() as f64;
         let limiting = match self.progress.limited_cells {
             0 => 0.0,
-            _ => ROUNDINGS_IN_LIMITING,
+            _ => roundings_in_limiting(account.precision),
         };
         stages + limiting + ROUNDINGS_IN_MEASURING
     }
