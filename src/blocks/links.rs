@@ -119,6 +119,26 @@ fn ghost_places(
     })
 }
 
+/// The sides that `cell` lies beyond, with their rules `beside` a cell of the grid. The one to
+/// follow first comes last: any that is periodic, and a fixed one only if no other is left.
+fn sides_crossed(problem: &Problem, cell: [isize; 3], beside: [usize; 3]) -> Vec<(Side, Boundary)> {
+    let is_crossed = |axis: &usize| !(0..problem.grid.cells[*axis] as isize).contains(&cell[*axis]);
+    let with_rule = |axis: usize| {
+        let side = Side {
+            axis,
+            upper: cell[axis] >= 0,
+        };
+        (side, problem.conditions.boundary(side, beside))
+    };
+    let mut crossed = Vec::from_iter((0..3).rev().filter(is_crossed).map(with_rule));
+    crossed.sort_by_key(|(_, boundary)| match boundary {
+        Boundary::Fixed => 0,
+        Boundary::Periodic { .. } => 2,
+        _ => 1,
+    });
+    crossed
+}
+
 /// The cell that `cell` copies, the side that fixes it if one does, and how the copy differs.
 fn follow(
     problem: &Problem,
@@ -126,21 +146,33 @@ fn follow(
 ) -> Result<([isize; 3], Option<Side>, GhostRule)> {
     let cells = problem.grid.cells.map(|count| count as isize);
     let mut rule = GhostRule::default();
+    // Beyond an edge, both sides' rules are those of one cell, so that their order does not matter.
+    let mut beside = problem.grid.nearest(cell);
     // A shift or a mirror can lead over another side, but rarely more than once.
     for _ in 0..64 {
-        let Some(axis) = (0..3).find(|&axis| !(0..cells[axis]).contains(&cell[axis])) else {
+        let mut crossed = sides_crossed(problem, cell, beside);
+        let Some((side, boundary)) = crossed.pop() else {
             return Ok((cell, None, rule));
         };
-        let (count, upper) = (cells[axis], cell[axis] >= 0);
-        let side = Side { axis, upper };
-        match problem
-            .conditions
-            .boundary(side, problem.grid.nearest(cell))
-        {
-            Boundary::Fixed => return Ok((cell, Some(side), rule)),
+        let (Side { axis, upper }, count) = (side, cells[side.axis]);
+        match boundary {
+            Boundary::Fixed if beside != problem.grid.nearest(cell) => {
+                beside = problem.grid.nearest(cell)
+            }
+            Boundary::Fixed => {
+                let state = |side| problem.conditions.fixed_state(side, cell);
+                match crossed.pop() {
+                    // Two states that disagree give their edge no value, so the grid's own serves.
+                    Some((other, _)) if state(other)?.value != state(side)?.value => {
+                        cell = beside.map(|index| index as isize)
+                    }
+                    _ => return Ok((cell, Some(side), rule)),
+                }
+            }
             Boundary::Periodic { shift } => {
                 cell[side.tangents()[0]] += cell[axis].div_euclid(count) * shift;
                 cell[axis] = cell[axis].rem_euclid(count);
+                beside = problem.grid.nearest(cell);
             }
             kind @ (Boundary::Outflow | Boundary::OneWayOutflow) => {
                 cell[axis] = cell[axis].clamp(0, count - 1);
