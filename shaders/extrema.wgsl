@@ -1,5 +1,5 @@
 // The wave speeds and the health of a state, in a form that merges by taking maxima.
-// import vector, mhd
+// import vector, mhd, wind
 
 // A source that is this many times faster than the limit on waves has collapsed the step.
 const SOURCE_COLLAPSE: real = 1e4;
@@ -39,7 +39,8 @@ fn cell_extrema(state: Vector, limits: Vec3) -> Extrema {
     var fastest = Vec3();
     for (var axis = 0; axis < AXES; axis++) {
         let velocity = turned_components(at.velocity, axis);
-        fastest[axis] = fastest_speed(PrimitiveState(at.density, velocity, turned_components(at.field, axis), at.pressure));
+        let wave = fastest_speed(PrimitiveState(at.density, velocity, turned_components(at.field, axis), at.pressure));
+        fastest[axis] = max(wave, wind_excess(at, axis));
     }
     // Diffusion counts as a speed of 2D/Δ.
     let rate = cell_rate((fastest + 2.0 * limits.x * PER_CELL) * PER_CELL);

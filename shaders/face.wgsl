@@ -148,7 +148,7 @@ fn nonlinear_fluxes(stencil: Stencil, weight: real) -> FaceFluxes {
     if GLOBAL_DISSIPATION {
         let least = max(global_speeds(stencil.axis).y, LEAST_NORMAL_SHARE * alpha);
         // Past α, `damp_wind` takes over.
-        splitting.speeds[NORMAL_WAVE] = max(min(wind_speed(stencil), alpha), least);
+        splitting.speeds[NORMAL_WAVE] = max(min(wind_speed(inner_sum(stencil)), alpha), least);
     } else if WAVE_DISSIPATION {
         splitting.speeds = wave_speeds(stencil, system, alpha);
     }
@@ -176,6 +176,7 @@ fn face_fluxes(stencil: Stencil) -> FaceFluxes {
     if share < 1.0 {
         add_linear_fluxes(stencil, face_speed(stencil), 1.0 - share, &fluxes);
     }
-    let gains = wind_gains(stencil, face_speed(stencil));
-    return FaceFluxes(damp_wind(fluxes.value, gains), damp_wind(fluxes.slope, gains));
+    let sum = inner_sum(stencil);
+    let alpha = face_speed(stencil);
+    return FaceFluxes(damp_wind(sum, alpha, fluxes.value), damp_wind(sum, alpha, fluxes.slope));
 }

@@ -23,6 +23,11 @@ fn stencil_state(stencil: Stencil, cell: i32, order: i32) -> Vector {
     return turned(read_input(stencil_cell(stencil, cell), order * (1 + stencil.axis)), stencil.axis);
 }
 
+// Of the U of the face's two cells.
+fn inner_sum(stencil: Stencil) -> Vector {
+    return stencil_state(stencil, 1, VALUE) + stencil_state(stencil, 2, VALUE);
+}
+
 fn stencil_primitives(stencil: Stencil, cell: i32) -> PrimitiveState {
     return primitives(stencil_state(stencil, cell, VALUE));
 }
@@ -47,7 +52,7 @@ fn mean_primitives(left: PrimitiveState, right: PrimitiveState) -> PrimitiveStat
 fn contact_mean(stencil: Stencil) -> PrimitiveState {
     let left = stencil_primitives(stencil, 1);
     let right = stencil_primitives(stencil, 2);
-    let sum = stencil_state(stencil, 1, VALUE)[0] + stencil_state(stencil, 2, VALUE)[0];
+    let sum = inner_sum(stencil)[0];
     let per_mass = 1.0 / sum.x;
     let mean = mean_primitives(left, right);
     return PrimitiveState(left.density * right.density * per_mass * 2.0, sum.yzw * per_mass, mean.field, mean.pressure);

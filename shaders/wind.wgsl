@@ -2,34 +2,29 @@
 //
 // A divergence that is odd-even along an axis is driven at the wind's speed, but the fluxes damp
 // it only at that axis's own α. So the normal field's α has a floor.
-// import stencil
+// import mhd
 
-// The floor, as a share of the velocity's largest component.
-const WIND_SHARE: real = 0.5;
+// The floor, as a share of the velocity's largest component. Along a single axis, the normal field
+// never changes.
+const WIND_SHARE = select(real(0.0), real(0.5), GHOSTS.x + GHOSTS.y + GHOSTS.z > 2);
 
-// What each component of the velocity, as seen along `axis`, counts for in the floor. One along
-// longer cells counts for less, or the floor would outrun the time step.
-fn wind_weights(axis: i32) -> Vec3 {
-    let per_cell = turned_components(PER_CELL, axis);
-    return min(per_cell / per_cell.x, Vec3(1.0)) * WIND_SHARE;
+// The least α of the normal field, at the mass-weighted velocity of the two cells whose U add up to `sum`.
+fn wind_speed(sum: Vector) -> real {
+    return max(abs(sum[0].z), abs(sum[0].w)) * WIND_SHARE / sum[0].x;
 }
 
-// The least α of the normal field, at the two cells' mass-weighted velocity.
-fn wind_speed(stencil: Stencil) -> real {
-    let sums = stencil_state(stencil, 1, VALUE)[0] + stencil_state(stencil, 2, VALUE)[0];
-    let across = abs(sums.zw) * wind_weights(stencil.axis).yz;
-    return max(across.x, across.y) / sums.x;
+// The speed along `axis` that the time step must allow for that α. The wind's own rate covers it,
+// unless its cells are longer than those along `axis`, or its own axis is skipped.
+fn wind_excess(at: PrimitiveState, axis: i32) -> real {
+    let own = along(PER_CELL, axis);
+    let uncovered = select(Vec3(), 1.0 - PER_CELL / own, PER_CELL < Vec3(own));
+    let speeds = abs(at.velocity) * (uncovered * WIND_SHARE);
+    return select(0.0, largest(speeds.xyzz), dot(at.field, at.field) > 0.0);
 }
 
-// What the fluxes of Bx and of E gain for each unit of the flux of Bx, as its α rises from `alpha`
-// to the wind's. That flux is all dissipation, so it grows in proportion. E follows, to leave p alone.
-fn wind_gains(stencil: Stencil, alpha: real) -> Vec2 {
-    let field = 0.5 * (stencil_state(stencil, 1, VALUE)[1].x + stencil_state(stencil, 2, VALUE)[1].x);
-    return Vec2(1.0, field) * max(wind_speed(stencil) / alpha - 1.0, 0.0);
-}
-
-// A flux of U or of its slope, with those `gains`.
-fn damp_wind(given: Vector, gains: Vec2) -> Vector {
-    let extra = gains * given[1].x;
-    return Vector(given[0], Vec4(given[1].x + extra.x, given[1].yz, given[1].w + extra.y));
+// Raises the normal field's α from `alpha` to the wind's, in a flux of U or of its slope. The flux
+// of Bx is all dissipation, so it only grows in proportion. That of E follows, to leave p alone.
+fn damp_wind(sum: Vector, alpha: real, given: Vector) -> Vector {
+    let extra = given[1].x * max(wind_speed(sum) / alpha - 1.0, 0.0);
+    return Vector(given[0], Vec4(given[1].x + extra, given[1].yz, given[1].w + 0.5 * sum[1].x * extra));
 }

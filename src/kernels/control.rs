@@ -4,7 +4,6 @@ use super::constants::Constants;
 use super::extrema::{Extrema, RATE_WEIGHTS};
 use super::face::AxisSpeeds;
 use super::lanes::Real;
-use super::wind::wind_weights;
 use crate::problem::MOST_TRACERS;
 
 /// The most steps in a batch.
@@ -127,11 +126,10 @@ impl StepControl {
         self.epoch + (self.since_epoch + share * self.dt)
     }
 
-    pub fn axis_speeds(&self, axis: usize, constants: &Constants) -> AxisSpeeds {
+    pub fn axis_speeds(&self, axis: usize) -> AxisSpeeds {
         AxisSpeeds {
             fastest: self.extrema.fast[axis],
             flow: self.extrema.flow[axis],
-            wind_weights: wind_weights(axis, constants),
         }
     }
 

@@ -103,7 +103,6 @@ pub(crate) fn flops_per_stage(
         let speeds = AxisSpeeds {
             fastest: 1.0,
             flow: 1.0,
-            wind_weights: [1.0; 3],
         };
         nonlinear_fluxes::<_, Z>(&Counter, speeds, constants);
         limited_slope::<_, Z>(&Counter, constants);

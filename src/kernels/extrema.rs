@@ -4,6 +4,7 @@ use super::constants::Constants;
 use super::lanes::{Lanes, fma};
 use super::mhd::{fastest_speed, primitives};
 use super::vector::{Vector, each};
+use super::wind::wind_excess;
 
 pub(crate) const EXTREMA: usize = 12;
 
@@ -116,7 +117,7 @@ pub(crate) fn cell_extrema<L: Lanes>(
         let mut turned = at;
         turned.velocity.swap(0, axis);
         turned.field.swap(0, axis);
-        fastest_speed(&turned, constants.gas)
+        wind_excess(&at, axis, constants).larger(fastest_speed(&turned, constants.gas))
     } else {
         zero
     });

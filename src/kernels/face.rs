@@ -39,7 +39,6 @@ pub(crate) struct AxisSpeeds {
     pub fastest: f64,
     /// The grid's largest |vx|.
     pub flow: f64,
-    pub wind_weights: [f64; 3],
 }
 
 /// The fastest wave's α.
@@ -164,9 +163,7 @@ pub(crate) fn nonlinear_fluxes<L: Lanes, const Z: bool>(
         Dissipation::Global => {
             let least = alpha * (global.flow / global.fastest).max(LEAST_NORMAL_SHARE);
             // Past α, `damp_wind` takes over.
-            speeds[NORMAL_WAVE] = wind_speed(stencil, global.wind_weights)
-                .smaller(alpha)
-                .larger(least);
+            speeds[NORMAL_WAVE] = wind_speed(stencil, constants).smaller(alpha).larger(least);
         }
         Dissipation::Local => {}
         Dissipation::Wave => {

@@ -69,7 +69,7 @@ fn high_order_flux<R: Real>(
     control: &StepControl,
     constants: &Constants,
 ) -> Vector<Scalar<R>> {
-    let global = control.axis_speeds(axis, constants);
+    let global = control.axis_speeds(axis);
     let alpha = face_speed(stencil, global, constants);
     let [mut flux, _] = match constants.scheme.weights {
         Weights::Classic => nonlinear_fluxes::<_, false>(stencil, global, constants),
@@ -79,12 +79,7 @@ fn high_order_flux<R: Real>(
         let linear = Vector(each!(8, k => linear_fluxes(stencil, k, alpha)[0]));
         flux = mix_paths(linear, flux, face_roughness(stencil));
     }
-    damp_wind(
-        stencil,
-        wind_speed(stencil, global.wind_weights),
-        alpha,
-        &mut flux,
-    );
+    damp_wind(stencil, wind_speed(stencil, constants), alpha, &mut flux);
     if constants.shape.cleaning {
         clean_face(stencil, control.cleaning_speed, &mut flux);
     }

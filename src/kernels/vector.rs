@@ -24,9 +24,6 @@ pub(crate) const TURN: [[usize; 8]; 3] = [
     [0, 3, 2, 1, 6, 5, 4, 7],
 ];
 
-/// The axes that turn into x, y and z as seen along each axis.
-pub(crate) const TURNED_AXES: [[usize; 3]; 3] = [[0, 1, 2], [1, 0, 2], [2, 1, 0]];
-
 pub(crate) const DENSITY: usize = 0;
 /// The index of ρvx.
 pub(crate) const NORMAL_MOMENTUM: usize = 1;

@@ -5,24 +5,42 @@
 
 use super::constants::Constants;
 use super::lanes::{Lanes, fma};
+use super::mhd::PrimitiveState;
 use super::stencil::{STATE, Stencil};
-use super::vector::{ENERGY, NORMAL_FIELD, TURNED_AXES, Vector, each};
+use super::vector::{ENERGY, NORMAL_FIELD, Vector, dot, each};
 
 /// The floor, as a share of the velocity's largest component.
 const WIND_SHARE: f64 = 0.5;
 
-/// What each component of the velocity, as seen along `axis`, counts for in the floor. One along
-/// longer cells counts for less, or the floor would outrun the time step.
-pub(crate) fn wind_weights(axis: usize, constants: &Constants) -> [f64; 3] {
-    let per_cell = TURNED_AXES[axis].map(|axis| constants.per_cell[axis]);
-    per_cell.map(|own| WIND_SHARE * (own / per_cell[0]).min(1.0))
+/// Along a single axis, the normal field never changes.
+#[inline(always)]
+fn wind_share(constants: &Constants) -> f64 {
+    let [x, y, z] = constants.active.map(u8::from);
+    if x + y + z > 1 { WIND_SHARE } else { 0.0 }
 }
 
 /// The least α of the normal field, at the two cells' mass-weighted velocity.
 #[inline(always)]
-pub(crate) fn wind_speed<L: Lanes>(stencil: &impl Stencil<L>, weights: [f64; 3]) -> L {
+pub(crate) fn wind_speed<L: Lanes>(stencil: &impl Stencil<L>, constants: &Constants) -> L {
     let sums = each!(4, k => stencil.entry(1, STATE, k) + stencil.entry(2, STATE, k));
-    (sums[2].abs() * weights[1]).larger(sums[3].abs() * weights[2]) / sums[0]
+    sums[2].abs().larger(sums[3].abs()) * wind_share(constants) / sums[0]
+}
+
+/// The speed along `axis` that the time step must allow for that α. The wind's own rate covers it,
+/// unless its cells are longer than those along `axis`, or its own axis is skipped.
+#[inline(always)]
+pub(crate) fn wind_excess<L: Lanes>(
+    at: &PrimitiveState<L>,
+    axis: usize,
+    constants: &Constants,
+) -> L {
+    let per_cell = constants.per_cell;
+    let [x, y, z] = each!(3, k => {
+        let uncovered = if per_cell[k] < per_cell[axis] { 1.0 - per_cell[k] / per_cell[axis] } else { 0.0 };
+        at.velocity[k].abs() * (uncovered * wind_share(constants))
+    });
+    let zero = x.constant(0.0);
+    zero.if_below(dot(at.field, at.field), x.larger(y).larger(z), zero)
 }
 
 /// Raises the normal field's α from `alpha` to `wind`, in a `flux` of U or of its slope. The flux of

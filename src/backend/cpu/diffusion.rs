@@ -8,7 +8,10 @@ use super::walls::close_faces;
 use crate::kernels::diffusion::{diffusive_flux, diffusive_parts, velocity_slope};
 use crate::kernels::lanes::Lanes;
 use crate::kernels::mhd::Gas;
-use crate::kernels::vector::{TURNED_AXES, Vector, each};
+use crate::kernels::vector::{Vector, each};
+
+/// The axes that turn into x, y and z as seen along each axis.
+const TURNED_AXES: [[usize; 3]; 3] = [[0, 1, 2], [1, 0, 2], [2, 1, 0]];
 
 pub(super) fn diffuse_tile<L: Lanes>(
     token: L::Token,

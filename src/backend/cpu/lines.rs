@@ -262,10 +262,7 @@ pub(super) fn linear_line<L: Lanes>(
     faces: &mut [L::Real],
     upcoming: Upcoming<L::Real>,
 ) {
-    let (constants, global) = (
-        line.constants,
-        line.control.axis_speeds(line.axis, line.constants),
-    );
+    let (constants, global) = (line.constants, line.control.axis_speeds(line.axis));
     L::specialised(
         token,
         #[inline(always)]
@@ -304,10 +301,7 @@ pub(super) fn nonlinear_line<L: Lanes, const Z: bool>(
     faces: &mut [L::Real],
     upcoming: Upcoming<L::Real>,
 ) {
-    let (constants, global) = (
-        line.constants,
-        line.control.axis_speeds(line.axis, line.constants),
-    );
+    let (constants, global) = (line.constants, line.control.axis_speeds(line.axis));
     L::specialised(
         token,
         #[inline(always)]
@@ -335,7 +329,7 @@ pub(super) fn nonlinear_line<L: Lanes, const Z: bool>(
             }
             for column in columns::<L>(line.count) {
                 let stencil = Windows::<L, 4>::at(token, cells, column);
-                let wind = wind_speed(&stencil, global.wind_weights);
+                let wind = wind_speed(&stencil, constants);
                 let alpha = face_speed(&stencil, global, constants);
                 if wind.if_below(alpha, wind.constant(0.0), wind).is_zero() {
                     continue;
