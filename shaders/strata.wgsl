@@ -2,23 +2,17 @@
 // and p, and a plain copy leaves the last cell without support.
 // import block, mhd, functions
 
-// The most by which ln p may change over a cell. Colder gas has no atmosphere that the grid can hold.
+// The most by which ln ρ may change over a cell. Colder gas has no atmosphere that the grid can hold.
 const STEEPEST_STRATA: real = 0.5;
 
-// ρ may be up to this many times as steep as p. Any more is a contact, and no atmosphere.
-const STEEPEST_DENSITY: real = 2.0;
-
-// The gas's own part of U (`part` 0) or of a slope, with its mass and motion times `factors.x`, and
-// its heat times `factors.y`.
-fn scaled_gas(vector: Vector, part: i32, at: PrimitiveState, factors: Vec2) -> Vector {
-    let kinetic = 0.5 * dot(at.velocity, at.velocity);
-    let motion = dot(at.velocity, vector[0].yzw) - kinetic * vector[0].x;
-    let heat = select(heat_change(at.velocity, at.field, kinetic, vector), at.pressure * (1.0 / PRESSURE_PER_HEAT), part == 0);
-    return Vector(vector[0] * factors.x, Vec4(Vec3(), select(dot(Vec2(motion, heat), factors), 0.0, ISOTHERMAL)));
+// The part of U (`part` 0) or of a slope that is the gas's own: all but the field and its energy.
+fn gas_part(vector: Vector, part: i32, field: Vec3) -> Vector {
+    let magnetic = dot(field, vector[1].xyz) * select(real(1.0), real(0.5), part == 0);
+    return Vector(vector[0], Vec4(Vec3(), select(vector[1].w - magnetic, 0.0, ISOTHERMAL)));
 }
 
-// Carries on the gas of the ghost at `place` of the output so that dp = ρg, if it lies beyond a
-// wall, or beyond an open side of a held equilibrium. The masks have a bit for each axis.
+// Multiplies the gas of the ghost at `place` of the output by exp(g·distance·ρ/p), if it lies
+// beyond a wall, or beyond an open side of a held equilibrium. The masks have a bit for each axis.
 fn stratify(place: vec3i, mirrored: u32, flattened: u32) {
     let in_grid = job.corner + place;
     let nearest = clamp(in_grid, vec3i(), GRID_CELLS - 1);
@@ -32,6 +26,7 @@ fn stratify(place: vec3i, mirrored: u32, flattened: u32) {
         return;
     }
     let distance = real(select(depth, 2 * depth - sign(depth), is_wall));
+    let stride = select(real(1.0), real(2.0), is_wall);
 
     let formula = side_gravity_formulas(2 * nearest + sign(depths) - job.corner);
     let gravity = along(GRAVITY + Vec3(formula[0], formula[1], formula[2]), axis);
@@ -42,27 +37,17 @@ fn stratify(place: vec3i, mirrored: u32, flattened: u32) {
     if !(at.pressure > 0.0 && is_finite(unbounded)) {
         return;
     }
-    // Of ln ρ and of ln p, over a cell. Beyond a wall, ρ keeps the temperature's own gradient.
-    var steepness = Vec2(min(max(unbounded, -STEEPEST_STRATA), STEEPEST_STRATA));
-    if is_wall && !ISOTHERMAL {
-        let own = -read_output(cell, 1 + axis)[0].x / at.density;
-        let most = STEEPEST_DENSITY * steepness.y;
-        steepness.x = min(max(own, min(most, 0.0)), max(most, 0.0));
-    }
-    // Both go as 1/T, which has changed by this factor halfway there.
-    let chill = formula_exp(0.5 * distance * (steepness.x - steepness.y));
-    let exponents = steepness * (chill * distance);
-    let factors = Vec2(formula_exp(exponents.x), formula_exp(exponents.y));
-    let slopes = factors * steepness * (chill * chill + select(real(0.0), real(1.0), is_wall));
+    let steepness = min(max(unbounded, -STEEPEST_STRATA), STEEPEST_STRATA);
+    let factor = formula_exp(steepness * distance);
     for (var part = 0; part <= AXES; part++) {
         var vector = read_output(cell, part);
-        vector += scaled_gas(vector, part, at, factors - 1.0);
+        vector += gas_part(vector, part, at.field) * (factor - 1.0);
         if part == 1 + axis {
-            vector += scaled_gas(state, 0, at, slopes);
+            vector += gas_part(state, 0, at.field) * (factor * steepness * stride);
         }
         write_output(cell, part, vector);
     }
     for (var first = FIRST_TRACER; first < VALUES; first += 1 + AXES) {
-        scalars[scalar_at(cell, OUTPUT, first)] *= factors.x;
+        scalars[scalar_at(cell, OUTPUT, first)] *= factor;
     }
 }
