@@ -42,14 +42,10 @@ struct Eigensystem {
     slow: Coupling,
     // 1/2ρ and sign(Bx)/2√ρ.
     alfven: Vec2,
-    // The same pair's inverse: ρ and sign(Bx)·√ρ.
-    alfven_inverse: Vec2,
     // The Alfvén and the slow speed, over the fast one.
     speed_ratios: Vec2,
     // (γ−1)/a².
     density_per_heat: real,
-    // 2ρa².
-    stiffness: real,
     // 1 where the Alfvén and the slow pair are waves, and 0 where each is a velocity and a field
     // apart. Unequal weights on waves that travel together would turn the flow's errors into field.
     coupled: real,
@@ -109,12 +105,10 @@ fn eigensystem(at: PrimitiveState) -> Eigensystem {
     let alfven_ratio = abs(b.x) * per_fast;
     let slow_normal = slow_share * field * root_volume * alfven_ratio;
     var alfven = 0.5 * Vec2(volume, root_volume * sense);
-    var alfven_inverse = Vec2(density, 2.0 * alfven.y * density);
     // In 3D the Alfvén amplitudes are measured in the sound speed. Where the tangential field
     // vanishes they are then on a par with the others, and its stand-in direction does not matter.
     if AXES == 3 {
         alfven *= 2.0 * field * root_volume * density;
-        alfven_inverse *= root_sound * root_volume;
     }
     return Eigensystem(
         density,
@@ -125,10 +119,8 @@ fn eigensystem(at: PrimitiveState) -> Eigensystem {
         Coupling(fast_share * heat, slow_share * field, fast_normal, -slow_normal * sense),
         Coupling(slow_share * heat, -fast_share * field, slow_normal, fast_normal * sense),
         alfven,
-        alfven_inverse,
         alfven_ratio * Vec2(1.0, root_sound * per_fast),
         2.0 * heat * density,
-        2.0 * sound,
         coupled,
         squared_sizes,
     );
@@ -179,13 +171,15 @@ fn unproject(system: Eigensystem, waves: Waves) -> Vector {
     let slow_pair = sum_and_difference(waves[5], waves[4], system.coupled);
     let sums = Vec2(waves[1] + waves[0], slow_pair.x);
     let differences = Vec2(waves[1] - waves[0], slow_pair.y);
-    let heat_scale = system.stiffness * system.stiffness * (0.5 / (PRESSURE_PER_HEAT * PRESSURE_PER_HEAT));
+    // 2ρa². Finding it again, like the Alfvén pair's inverse, spares the sweep a register.
+    let stiffness = 2.0 * PRESSURE_PER_HEAT * system.density / system.density_per_heat;
+    let heat_scale = stiffness * stiffness * (0.5 / (PRESSURE_PER_HEAT * PRESSURE_PER_HEAT));
     let heat = dot(Vec2(fast.heat, slow.heat), sums) * heat_scale;
-    let inertia = system.stiffness * system.density;
+    let inertia = stiffness * system.density;
     let push_normal = dot(Vec2(fast.normal, slow.normal), differences) * inertia;
     let push_along = dot(Vec2(fast.tangent, slow.tangent), differences) * inertia;
-    let field_along = dot(Vec2(fast.field, slow.field), sums) * system.stiffness;
-    let across = sum_and_difference(waves[2], waves[3], system.coupled) * system.alfven_inverse;
+    let field_along = dot(Vec2(fast.field, slow.field), sums) * stiffness;
+    let across = sum_and_difference(waves[2], waves[3], system.coupled) * (0.5 / system.alfven);
 
     let back = Vec2(system.direction.x, -system.direction.y);
     let push = Vec3(push_normal, rotate(back, Vec2(push_along, across.x)));
