@@ -19,7 +19,7 @@ const GRIDS: [(&[usize], f64); 2] = [(&[2048, 2048], 320.0), (&[256, 256, 256], 
 const LEAST_WAVES: u64 = 8;
 
 /// In a plane, for a cell's stage of `tuned`: on smooth flow, and where every face is rough.
-const MOST_INSTRUCTIONS: [f64; 2] = [2200.0, 7500.0];
+const MOST_INSTRUCTIONS: [f64; 2] = [2200.0, 8100.0];
 
 /// The share of Orszag-Tang's subgroups of 64 faces that hold a rough one, on 1024² cells at t = 2.
 /// It was counted from a snapshot, in tiles of 16 × 15; 3.9 % of the faces were rough. 3D borrows it.
