@@ -1,8 +1,10 @@
 //! Whole simulations on small grids, with nx ≠ ny, Δx ≠ Δy and sizes that nothing divides.
 
+mod contrasts;
 mod diffusion;
 mod failures;
 mod layouts;
+mod lines;
 mod physics;
 mod positivity;
 mod random;
