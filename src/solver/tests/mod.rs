@@ -10,6 +10,7 @@ mod positivity;
 mod random;
 mod shipped;
 mod shocks;
+mod sides;
 mod sources;
 mod stability;
 mod three_dimensions;
