@@ -2,6 +2,7 @@
 
 mod contrasts;
 mod diffusion;
+mod diffusive_jumps;
 mod failures;
 mod layouts;
 mod lines;
