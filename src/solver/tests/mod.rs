@@ -14,6 +14,7 @@ mod shocks;
 mod sides;
 mod sources;
 mod stability;
+mod switches;
 mod three_dimensions;
 mod turbulence;
 mod twins;
