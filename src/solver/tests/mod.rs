@@ -16,6 +16,7 @@ mod sources;
 mod stability;
 mod switches;
 mod three_dimensions;
+mod tracers;
 mod turbulence;
 mod twins;
 
