@@ -2,14 +2,6 @@
 
 use super::*;
 
-const FORMAT_1_OPTIONS: [(&str, &str); 5] = [
-    ("scheme.dissipation", "local"),
-    ("scheme.linear_path", "false"),
-    ("scheme.limiter", "standard"),
-    ("scheme.divergence_cleaning", "false"),
-    ("scheme.floor", "pressure"),
-];
-
 /// ρ, vx and p on either side of x = ½.
 fn tube(cells: usize, end: f64, left: [f64; 3], right: [f64; 3]) -> Case {
     let [rho, vx, p] = [0, 1, 2].map(|k| format!("'if(x < 0.5, {}, {})'", left[k], right[k]));
@@ -45,18 +37,16 @@ fn sods_tube_barely_oscillates() {
 }
 
 #[test]
-fn the_pressure_ahead_of_a_shock_dips_no_deeper_than_with_format_1s_tuned() {
-    // Round-off alone moves a single dip by a fifth, so take every whole Mach number.
-    let [tuned, standard] = [&[][..], &FORMAT_1_OPTIONS].map(|options| {
-        Vec::from_iter((5..=50).map(f64::from).map(|mach| {
-            let case = tube(200, 0.4 / mach, shocked(mach), [1.4, 0.0, 1.0]);
-            pressure_dip(&with(&case, options))
-        }))
-    });
-    // These bounds are what the release of format 1 gives, at a stable step.
-    assert_at_most(largest(tuned.clone()), 0.382, "the deepest dip");
-    assert_at_most(mean(tuned.clone()), 0.260, "the mean dip");
-    assert_at_most(mean(tuned), mean(standard), "the same, beside its options");
+fn the_pressure_ahead_of_a_shock_barely_dips_from_mach_5_to_50() {
+    let case = |mach: f64| tube(200, 0.4 / mach, shocked(mach), [1.4, 0.0, 1.0]);
+    let dips = (5..=50).map(|mach| pressure_dip(&case(f64::from(mach))));
+    assert_at_most(largest(dips), 0.01, "the deepest dip");
+    let on_the_gpu = solved_on(&case(20.0), Backend::Gpu, Precision::F32);
+    assert_at_most(
+        1.0 - on_the_gpu.progress().min_pressure,
+        0.01,
+        "the dip on the GPU",
+    );
 }
 
 #[test]
