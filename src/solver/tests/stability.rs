@@ -7,16 +7,27 @@ use super::*;
 
 const NOISE: f64 = 1e-9;
 
-/// A uniform state with ρ = a = 1, from numbers in [0, 1), with noise in all but the field.
-fn noisy_state(preset: &str, cells: [usize; 3], random: [f64; 8]) -> Case {
-    let direction = |polar: f64, azimuth: f64| {
+/// A uniform state with ρ = a = 1, from numbers in [0, 1), with noise in all but the field. The
+/// flow and the field lie exactly along their `axes`, if they have any.
+fn noisy_state(
+    preset: &str,
+    cells: [usize; 3],
+    axes: [Option<usize>; 2],
+    random: [f64; 8],
+) -> Case {
+    let direction = |axis: Option<usize>, polar: f64, azimuth: f64| {
+        if let Some(axis) = axis {
+            return [0, 1, 2].map(|own| f64::from(own == axis).copysign(polar - 0.5));
+        }
         let (along, angle) = (2.0 * polar - 1.0, std::f64::consts::TAU * azimuth);
         let across = (1.0 - along * along).sqrt();
         [across * angle.cos(), across * angle.sin(), along]
     };
-    let [vx, vy, vz] = direction(random[0], random[1]).map(|part| part * 30.0 * random[2].powi(3));
+    let [vx, vy, vz] =
+        direction(axes[0], random[0], random[1]).map(|part| part * 30.0 * random[2].powi(3));
     let beta = 1e3_f64.powf(2.0 * random[3] - 1.0);
-    let [bx, by, bz] = direction(random[4], random[5]).map(|part| part * (1.2 / beta).sqrt());
+    let [bx, by, bz] =
+        direction(axes[1], random[4], random[5]).map(|part| part * (1.2 / beta).sqrt());
     let [nx, ny, nz] = cells;
     let height = ny as f64 * 16_f64.powf(2.0 * random[6] - 1.0);
     let depth = nz as f64 * 4_f64.powf(2.0 * random[7] - 1.0);
@@ -46,21 +57,57 @@ fn noise(simulation: &mut Simulation) -> f64 {
     fields(simulation).map(variance).iter().sum::<f64>().sqrt()
 }
 
+fn growth_of_noise(case: &Case, backend: Backend, steps: u64) -> f64 {
+    let options = on(backend, Precision::F64);
+    noise(&mut run(case, &options, steps)) / noise(&mut start(case, &options))
+}
+
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 60, rng_seed: RngSeed::Fixed(10), max_shrink_iters: 0, failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig { cases: 150, rng_seed: RngSeed::Fixed(10), max_shrink_iters: 0, failure_persistence: None, ..ProptestConfig::default() })]
 
     #[test]
     fn noise_on_a_random_uniform_state_does_not_grow(
         cells in prop::sample::select(vec![[23, 1, 1], [1, 17, 1], [14, 11, 1], [14, 11, 1], [8, 6, 5]]),
+        axes in prop::array::uniform2(prop::option::weighted(0.6, 0..3_usize)),
         random in prop::array::uniform8(0.0..1.0),
     ) {
         for preset in PRESETS {
-            let mut simulation = start(&noisy_state(preset, cells, random), &on(Backend::Cpu, Precision::F64));
-            let before = noise(&mut simulation);
-            (0..300).for_each(|_| simulation.step().unwrap());
-            let after = noise(&mut simulation);
-            prop_assert!(after <= before, "{preset}: {before:e} became {after:e}");
+            let growth = growth_of_noise(&noisy_state(preset, cells, axes, random), Backend::Cpu, 300);
+            prop_assert!(growth <= 1.0, "{preset}: the noise grew by {growth:e}");
         }
+    }
+}
+
+#[test]
+fn a_fast_wind_across_a_strong_field_is_stable() {
+    // At β = 0.02, the wind is eight times the fast speed.
+    let wind = |preset, cells, flow, field, shape: f64| {
+        let case = noisy_state(
+            preset,
+            cells,
+            [Some(flow), Some(field)],
+            [0.9, 0.0, 1.28, 0.217, 0.9, 0.0, shape, 0.5],
+        );
+        (
+            case,
+            format!("{preset}, {cells:?}, flow along {flow}, field along {field}, shape {shape}"),
+        )
+    };
+    for preset in PRESETS {
+        for (flow, field) in [(0, 1), (1, 0), (2, 0), (0, 2), (1, 2)] {
+            // Square cells, then flat ones either way.
+            for (cells, shape) in [
+                ([16, 8, 1], 0.5),
+                ([16, 8, 1], 0.2),
+                ([16, 8, 1], 0.8),
+                ([8, 6, 4], 0.5),
+            ] {
+                let (case, what) = wind(preset, cells, flow, field, shape);
+                assert_at_most(growth_of_noise(&case, Backend::Cpu, 800), 1.0, &what);
+            }
+        }
+        let (case, what) = wind(preset, [16, 8, 1], 0, 1, 0.5);
+        assert_at_most(growth_of_noise(&case, Backend::Gpu, 500), 1.0, &what);
     }
 }
 
