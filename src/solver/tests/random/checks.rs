@@ -74,8 +74,16 @@ impl Evidence<'_> {
     fn within_round_off(&self, figure: f64) -> Measure {
         // A repaired cell finds its fluxes anew, and they need not round as its neighbours' did.
         let has_limited = self.trial.progress.limited_cells > 0;
-        let bound = self.round_off() * if has_limited { 30.0 } else { 1.0 };
-        Measure { figure, bound }
+        let factor = match (has_limited, self.sketch.precision) {
+            (false, _) => 1.0,
+            (true, Precision::F32) => 30.0,
+            // There the heat can be a far smaller share of the energy.
+            (true, Precision::F64) => 2500.0,
+        };
+        Measure {
+            figure,
+            bound: self.round_off() * factor,
+        }
     }
 
     /// For a cell's own errors, which do not average out, and which a limiter may amplify.
@@ -134,10 +142,19 @@ fn energy_plus_potential(run: &Evidence) -> Option<Measure> {
     let (sketch, gravity) = (run.sketch, run.sketch.uniform_gravity?);
     let has_potential = (0..3).all(|axis| gravity[axis] == 0.0 || !sketch.is_periodic(axis));
     let other_sources = ["physics.force", "physics.heating", "driving", "equilibrium"];
+    // Past a ρgΔ/p of 4, the gas has too little heat to lift what the dissipation moves.
+    let fall = largest(
+        (0..3).map(|axis| gravity[axis] * sketch.lengths[axis] / sketch.cells[axis] as f64),
+    );
+    let coldness = |now: &Moment| {
+        fall * largest(now.density.iter().copied())
+            * largest(now.pressure.iter().map(|p| p.recip()))
+    };
     let applies = run.is_closed()
         && has_potential
         && !other_sources.iter().any(|key| sketch.has(key))
         && !sketch.is_isothermal
+        && run.worst(coldness) <= 4.0
         && sketch.precision == Precision::F64;
     let total = |now: &Moment| now.totals.energy + run.trial.total(now, "potential").unwrap();
     applies.then(|| Measure {

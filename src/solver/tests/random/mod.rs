@@ -99,7 +99,9 @@ fn compare_views(subject: &Subject, trial: &Trial, report: &mut Report) {
     let (seed, sketch, view) = (subject.seed, &subject.sketch, &subject.view);
     let mut others = vec![("other units", draw::in_other_units(seed, sketch, *view))];
     // Other axes round differently, which f32 cannot tell from a fault, and draw other driving.
-    if sketch.precision == Precision::F64 && !sketch.has("driving") {
+    // `paper` turns round-off into a faint field, which then chooses the directions of its waves.
+    let has_false_dynamo = !sketch.is_tuned && 0.0 < sketch.field && sketch.field < 1e-6;
+    if sketch.precision == Precision::F64 && !sketch.has("driving") && !has_false_dynamo {
         others.push(("other axes", draw::with_other_axes(seed, sketch, *view)));
     }
     for (name, other) in others {
