@@ -157,13 +157,18 @@ fn a_box_is_run_resumed_and_drawn_in_every_way() {
 }
 
 #[test]
-fn a_folder_of_format_2_resumes_to_what_a_new_run_gives() {
+fn a_folder_of_format_2_resumes_from_its_own_cells_to_near_what_a_new_run_gives() {
     let desk = Desk::new();
     desk.copy_fixture("format-2", "old");
-    desk.call("resume old").exits(0);
-    desk.call("run old/case.toml --backend cpu --precision f64 --out new")
+    desk.copy_fixture("format-2", "released");
+    // Barely past its checkpoint, the fields are still those of its last snapshot.
+    desk.call("resume old --end-time 0.66545440925173").exits(0);
+    desk.call("compare old released --tolerance 1e-12").exits(0);
+    desk.call("resume old --end-time 1").exits(0);
+    desk.call("run released/case.toml --backend cpu --precision f64 --out new")
         .exits(0);
-    desk.call("compare old new --tolerance 1e-9").exits(0);
+    // Its first step was the released scheme's. On these 60 cells, a finer grid differs by 0.3.
+    desk.call("compare old new --tolerance 0.03").exits(0);
 }
 
 #[test]
