@@ -14,6 +14,10 @@ const LEAST_WAVE_SHARE: real = 0.2;
 // twice them. A lower one on the density would blur ordinary contacts.
 const STRONG_RATIOS = Vec2(3.0, 10.0);
 
+// The pressure's third difference, or the ram pressure of the closing flow, must also be this share
+// of its largest value, and twice it for a whole jump. A smooth minimum near zero has any ratio.
+const ABRUPT_SHARE: real = 0.15;
+
 // The ε of the classic weights, and that of the Z weights over (α · the amplitude's size)².
 const CLASSIC_EPSILON: real = 1e-6;
 const Z_EPSILON: real = 1e-12;
@@ -45,7 +49,11 @@ fn jump_strength(stencil: Stencil) -> real {
         densities[cell] = at.density;
     }
     let strength = Vec2(ratio_of_extremes(pressures), ratio_of_extremes(densities)) * (1.0 / STRONG_RATIOS);
-    return saturated(max(strength.x, strength.y) - 1.0);
+    let third = (pressures.w - pressures.x) - 3.0 * (pressures.z - pressures.y);
+    let closing = max(stencil_primitives(stencil, 0).velocity.x - stencil_primitives(stencil, 3).velocity.x, 0.0);
+    let ram = largest(densities) * closing * closing;
+    let abruptness = max(abs(third), ram) / (largest(pressures) * ABRUPT_SHARE);
+    return saturated(max(min(strength.x, abruptness), strength.y) - 1.0);
 }
 
 // Each wave's larger |λ| in the face's two cells, but at least α·max(0.2, |ΔP|/ΣP), and with Z

@@ -6,7 +6,7 @@ use super::eigen::{
     ALFVEN_WAVES, ENTROPY_WAVE, Eigensystem, FAST_WAVES, LEAST_SQUARE, NORMAL_WAVE, SLOW_WAVES,
     Waves, eigensystem, present, project, unproject,
 };
-use super::lanes::{Lanes, fma, ratio_of_extremes, saturate};
+use super::lanes::{Lanes, fma, largest, ratio_of_extremes, saturate};
 use super::mhd::{Gas, PrimitiveState, total_pressure};
 use super::reconstruct::{bounded_offset, reconstruct};
 use super::stencil::{
@@ -27,6 +27,10 @@ const LEAST_WAVE_SHARE: f64 = 0.2;
 /// A jump is strong from these ratios of the total pressure and of the density on, and wholly so at
 /// twice them. A lower one on the density would blur ordinary contacts.
 const STRONG_RATIOS: [f64; 2] = [3.0, 10.0];
+
+/// The pressure's third difference, or the ram pressure of the closing flow, must also be this share
+/// of its largest value, and twice it for a whole jump. A smooth minimum near zero has any ratio.
+const ABRUPT_SHARE: f64 = 0.15;
 
 /// The ε of the classic weights, and that of the Z weights over (α · the amplitude's size)².
 const CLASSIC_EPSILON: f64 = 1e-6;
@@ -59,11 +63,15 @@ pub(crate) fn face_speed<L: Lanes>(
 #[inline(always)]
 fn jump_strength<L: Lanes>(stencil: &impl Stencil<L>) -> L {
     let cells = each!(4, k => stencil.primitives(k));
-    let pressures = ratio_of_extremes(each!(4, k => total_pressure(&cells[k]).abs()));
-    let densities = ratio_of_extremes(each!(4, k => cells[k].density));
-    let strength =
-        (pressures * (1.0 / STRONG_RATIOS[0])).larger(densities * (1.0 / STRONG_RATIOS[1]));
-    saturate(strength + -1.0)
+    let pressures = each!(4, k => total_pressure(&cells[k]).abs());
+    let third = (pressures[3] - pressures[0]) - (pressures[2] - pressures[1]) * 3.0;
+    let densities = each!(4, k => cells[k].density);
+    let closing = (cells[0].velocity[0] - cells[3].velocity[0]).larger(third.constant(0.0));
+    let ram = largest(densities) * closing * closing;
+    let abruptness = third.abs().larger(ram) / (largest(pressures) * ABRUPT_SHARE);
+    let of_pressure = ratio_of_extremes(pressures) * (1.0 / STRONG_RATIOS[0]);
+    let of_density = ratio_of_extremes(densities) * (1.0 / STRONG_RATIOS[1]);
+    saturate(of_pressure.smaller(abruptness).larger(of_density) + -1.0)
 }
 
 /// Each wave's larger |λ| in the two `cells`, but at least α·max(0.2, |ΔP|/ΣP), and with Z weights

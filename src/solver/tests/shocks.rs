@@ -138,3 +138,14 @@ fn decaying_mach_10_turbulence_at_low_beta_survives() {
         );
     }
 }
+
+#[test]
+fn a_smooth_minimum_of_the_pressure_near_zero_is_no_shock() {
+    let vortex = shipped("near-vacuum-vortex", "160", &[]);
+    // Bounded as a jump, it has 7e-6.
+    assert_at_most(
+        mean_errors(&vortex, &mut solved(&vortex))[crate::problem::BX],
+        2.76e-8,
+        "the error in Bx",
+    );
+}
