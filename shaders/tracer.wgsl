@@ -11,6 +11,8 @@ const TRACER_EPSILON: real = 1e-12;
 
 // For each tracer: ρc and the slopes of c, or their rates.
 alias TracerValues = array<Vec4, TRACERS>;
+// From the left, then from the right.
+alias BothWinds = array<Vec3, 2>;
 
 // The place of a tracer's ρc among a cell's values.
 fn tracer_place(number: i32) -> i32 {
@@ -85,7 +87,7 @@ fn upwind_cubics(cells: Profile, wind: i32, scale: real) -> Cubics {
 }
 
 // The high-order flux of ρc, less the upwind one.
-fn excess_flux(tracer: Profile, gas: FaceGas, factors: array<Vec3, 2>) -> real {
+fn excess_flux(tracer: Profile, gas: FaceGas, factors: BothWinds) -> real {
     let mean = 0.5 * (tracer.values.y + tracer.values.z);
     let excess = tracer.values - mean;
     var sum: real = 0.0;
@@ -108,7 +110,7 @@ fn carry_through(cell: i32, axis: i32, side: i32) -> array<Vec3, TRACERS> {
     let is_closed = face_kind(cell, face) != OPEN_FACE;
     let gas = face_gas(gas_profile(before, axis, 0), gas_profile(before, axis, 1 + axis), mass_flux, is_closed, guards, rate(axis));
     var carried = array<Vec3, TRACERS>();
-    var indicators = array(Vec3(TRACER_EPSILON), Vec3(TRACER_EPSILON));
+    var indicators = BothWinds(Vec3(TRACER_EPSILON), Vec3(TRACER_EPSILON));
     for (var number = 0; number < TRACERS; number++) {
         let cells = tracer_profile(before, axis, number);
         carried[number].z = tracer_bounds(cells, control.tracer_ranges[number]).scale;
@@ -116,7 +118,7 @@ fn carry_through(cell: i32, axis: i32, side: i32) -> array<Vec3, TRACERS> {
             indicators[wind] += value_indicators(upwind_cubics(cells, wind, carried[number].z), 0.0, 1.0);
         }
     }
-    let factors = array(weight_factors(indicators[0], 1.0, true), weight_factors(indicators[1], 1.0, true));
+    let factors = BothWinds(weight_factors(indicators[0], 1.0, true), weight_factors(indicators[1], 1.0, true));
     var share = gas.most_share;
     for (var number = 0; number < TRACERS; number++) {
         let cells = tracer_profile(before, axis, number);
@@ -138,10 +140,11 @@ fn own_parabolas(cells: Profile, scale: real) -> Parabolas {
     return parabolas((cells.values.yz - cells.values.xy) * scale, cells.slopes.xz * scale);
 }
 
-fn limit_slopes(cell: i32, axis: i32, scales: array<real, TRACERS>, limited: ptr<function, TracerValues>) {
+// The third of each tracer's `steps` is the scale of its indicators.
+fn limit_slopes(cell: i32, axis: i32, steps: array<Vec3, TRACERS>, limited: ptr<function, TracerValues>) {
     var indicators = Vec3(LIMITER_EPSILON);
     for (var number = 0; number < TRACERS; number++) {
-        indicators += limiter_indicators(own_parabolas(tracer_profile(cell, axis, number), scales[number]), 0.0, 1.0);
+        indicators += limiter_indicators(own_parabolas(tracer_profile(cell, axis, number), steps[number].z), 0.0, 1.0);
     }
     let factors = weight_factors(indicators, 1.0, true);
     for (var number = 0; number < TRACERS; number++) {
@@ -161,18 +164,16 @@ fn carry_along(cell: i32, axis: i32, limited: ptr<function, TracerValues>, rates
     if !is_active(axis) {
         return;
     }
-    // Of ρc and of the normal slope: the upper face's less the lower one's.
-    var steps = array<Vec2, TRACERS>();
-    var scales = array<real, TRACERS>();
+    // Of ρc and of the normal slope: the upper face's less the lower one's. Then the larger scale.
+    var steps = array<Vec3, TRACERS>();
     // One loop, so that both cells of a face find its flux by the same instructions.
     for (var side = 0; side < rolled(2); side++) {
         let carried = carry_through(cell, axis, side);
         for (var number = 0; number < TRACERS; number++) {
-            steps[number] = carried[number].xy - steps[number];
-            scales[number] = max(scales[number], carried[number].z);
+            steps[number] = Vec3(carried[number].xy - steps[number].xy, max(steps[number].z, carried[number].z));
         }
     }
-    limit_slopes(cell, axis, scales, limited);
+    limit_slopes(cell, axis, steps, limited);
     let at = primitives(read_input(cell, 0));
     let per_cell = along(PER_CELL, axis);
     for (var number = 0; number < TRACERS; number++) {

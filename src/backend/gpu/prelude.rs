@@ -1,5 +1,6 @@
 //! What a run puts before its shaders: the precision, the constants, and the case's formulas.
 
+use std::collections::HashMap;
 use std::fmt::Write;
 
 use super::tile::Tiling;
@@ -189,8 +190,13 @@ fn functions<R: Real>(constants: &Constants, formulas: &CellFormulas) -> String 
         ),
     ];
     let mut text = String::from("alias CellValues = array<real, VALUES>;\n");
+    // naga's HLSL defines a constructor twice if two aliases each spell out the same array.
+    let mut spelt = HashMap::from([(constants.shape.values(), "CellValues")]);
     for (kind, length, name, program) in kinds {
-        text += &format!("alias {kind} = array<real, {length}>;\n");
+        text += &match *spelt.entry(length).or_insert(kind) {
+            first if first == kind => format!("alias {kind} = array<real, {length}>;\n"),
+            first => format!("alias {kind} = {first};\n"),
+        };
         text += &function::<R>(name, kind, program.as_ref());
     }
     let mut choice = String::new();
