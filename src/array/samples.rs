@@ -178,6 +178,16 @@ impl Samples {
         Ok((first[0]..).take(count).map(along_x).collect())
     }
 
+    /// The sample that is nearest to each of `count` cells from `first` on along x.
+    pub fn nearest_row(&self, first: [isize; 3], count: usize) -> Result<Vec<f64>> {
+        let [width, height, _] = self.counts;
+        let [j, k] = [1, 2].map(|axis| self.locate(axis, first[axis]).nearest);
+        let (first_row, band) = self.band(k * height + j)?;
+        let row = &band[(k * height + j - first_row) * width..];
+        let nearest = |i: isize| row[self.locate(0, i).nearest];
+        Ok((first[0]..).take(count).map(nearest).collect())
+    }
+
     /// Integers keep a zero offset exact.
     fn locate(&self, axis: usize, index: isize) -> Location {
         let cells = self.grid.cells[axis] as u64;

@@ -1,5 +1,7 @@
 //! States as functions of position, ready to be evaluated.
 
+use std::sync::OnceLock;
+
 use super::arrays::{ArrayField, ArrayFile};
 use super::recipe::{Given, Recipe, SLOTS, Term};
 use super::schema::{KeyPath, POTENTIALS};
@@ -8,7 +10,8 @@ use super::source::{CaseText, Part};
 use crate::error::{Error, Result};
 use crate::formula::{Binary, Node, Program};
 use crate::problem::{
-    BX, FIELD_NAMES, Grid, PRESSURE, Primitives, RHO, Side, SideFormulas, variables,
+    BX, FIELD_NAMES, FractionSearch, Fractions, Grid, MOST_TRACERS, PRESSURE, Primitives, RHO,
+    Side, SideFormulas, variables,
 };
 
 /// What all of a case's states share.
@@ -41,6 +44,8 @@ pub(super) struct State {
     /// Those that are added to a field, and those that formulas use by name.
     added: Vec<ArrayUse>,
     named: Vec<ArrayUse>,
+    /// Among the tracers that are arrays.
+    fractions: OnceLock<Result<Fractions>>,
     known: KnownValues,
     setting: StateSetting,
 }
@@ -140,6 +145,7 @@ impl State {
             recipe,
             added,
             named,
+            fractions: OnceLock::new(),
             known: scope.known.clone(),
             setting,
         }
@@ -205,6 +211,63 @@ impl State {
             .samples()
             .and_then(|samples| samples.row(first, count, self.setting.wraps, positive));
         row.map_err(|error| source.error(&array.path, Part::Value, &error.to_string()))
+    }
+
+    fn tracer_arrays(&self) -> impl Iterator<Item = &ArrayUse> {
+        self.added.iter().filter(|array| array.target >= 8)
+    }
+
+    /// Each tracer's sample that is nearest to each of `count` cells; zero where it is no array.
+    fn nearest_tracers(
+        &self,
+        source: &CaseText,
+        first: [isize; 3],
+        count: usize,
+    ) -> Result<Vec<[f64; MOST_TRACERS]>> {
+        let mut cells = vec![[0.0; MOST_TRACERS]; count];
+        for array in self.tracer_arrays() {
+            let row = (array.array.samples())
+                .and_then(|samples| samples.nearest_row(first, count))
+                .map_err(|error| source.error(&array.path, Part::Value, &error.to_string()))?;
+            for (cell, value) in cells.iter_mut().zip(row) {
+                cell[array.target - 8] = value;
+            }
+        }
+        Ok(cells)
+    }
+
+    fn find_fractions(&self, source: &CaseText) -> Result<Fractions> {
+        if self.tracer_arrays().count() < 2 {
+            return Ok(Fractions::default());
+        }
+        let (grid, mut search) = (
+            &self.setting.grid,
+            FractionSearch::new(self.names.len() - 8),
+        );
+        for row in 0..grid.row_count() {
+            let first = grid.cell_in_row(0, row).map(|index| index as isize);
+            for cell in self.nearest_tracers(source, first, grid.cells[0])? {
+                search.include(&cell);
+            }
+        }
+        Ok(search.finish())
+    }
+
+    fn balance_fractions(
+        &self,
+        source: &CaseText,
+        first: [isize; 3],
+        cells: &mut [Primitives],
+    ) -> Result<()> {
+        let fractions = self.fractions.get_or_init(|| self.find_fractions(source));
+        let fractions = fractions.as_ref().map_err(Error::clone)?;
+        if !fractions.is_empty() {
+            let nearest = self.nearest_tracers(source, first, cells.len())?;
+            for (cell, nearest) in cells.iter_mut().zip(&nearest) {
+                fractions.balance(cell, nearest);
+            }
+        }
+        Ok(())
     }
 
     /// The values of the program's variables in `count` cells.
@@ -291,6 +354,7 @@ impl State {
                 });
             }
         }
+        self.balance_fractions(source, first, out)?;
         let potentials = (BX..)
             .zip(&self.recipe.potentials)
             .flat_map(|(field, givens)| givens.iter().map(move |given| (field, given)));

@@ -2,6 +2,7 @@
 //! initial state. Nothing here knows of case files or of output.
 
 mod conditions;
+mod fractions;
 mod grid;
 mod physics;
 mod scheme;
@@ -11,6 +12,7 @@ mod state;
 use std::sync::Arc;
 
 pub(crate) use conditions::Conditions;
+pub(crate) use fractions::{FractionSearch, Fractions};
 pub(crate) use grid::{AXIS_NAMES, Boundary, Grid, SIDE_NAMES, Side};
 pub(crate) use physics::{Driving, Physics, SideFormulas, variables};
 pub(crate) use scheme::{Dissipation, Floor, Integrator, Limiter, Scheme, Weights};

@@ -8,7 +8,7 @@ use super::simulation::Simulation;
 use crate::array::{Array, Samples};
 use crate::error::{Error, Result};
 use crate::formula::did_you_mean;
-use crate::problem::{PRESSURE, Primitives, RHO};
+use crate::problem::{FractionSearch, Fractions, PRESSURE, Primitives, RHO};
 use crate::quantity::{Evaluator, Quantity, QuantityRows, Registry};
 
 /// The rows of some bands, as a source of quantities.
@@ -101,6 +101,10 @@ impl Simulation {
         {
             ranges.replace(tracer, &values);
         }
+        let fractions = match quantity {
+            Quantity::Tracer(tracer) => self.fractions_with(tracer, &values)?,
+            _ => Fractions::default(),
+        };
         let samples = Samples::new(
             Array::in_memory(name, &grid.array_shape(), values.into())?,
             grid,
@@ -120,7 +124,10 @@ impl Simulation {
             for row in rows.clone() {
                 let first = grid.cell_in_row(0, row).map(|index| index as isize);
                 let changed = |(i, sample): (usize, [f64; 4])| {
-                    with_sample(band.primitives(i, row), quantity, sample)
+                    let mut cell = with_sample(band.primitives(i, row), quantity, sample);
+                    let concentrations = cell.tracers.map(|[value, ..]| value);
+                    fractions.balance(&mut cell, &concentrations);
+                    cell
                 };
                 let cells: Vec<_> = samples
                     .row(first, grid.cells[0], wraps, false)?
@@ -153,6 +160,25 @@ impl Simulation {
         self.reopen_accounts()?;
         self.check_first_state()
             .inspect_err(|failure| self.failure = Some(Error::breakdown(failure.to_string())))
+    }
+
+    /// On the root: the tracers that will have a uniform sum once `tracer` has these `values`.
+    fn fractions_with(&mut self, tracer: usize, values: &[f64]) -> Result<Fractions> {
+        let mut search = FractionSearch::new(self.constants.shape.tracers);
+        for rows in self.bands() {
+            let Some(band) = self.read(rows.clone())? else {
+                continue;
+            };
+            for row in rows {
+                for i in 0..band.width() {
+                    let mut concentrations =
+                        band.primitives(i, row).tracers.map(|[value, ..]| value);
+                    concentrations[tracer] = values[row * band.width() + i];
+                    search.include(&concentrations);
+                }
+            }
+        }
+        Ok(search.finish())
     }
 
     fn check_new_values(&self, name: &str, quantity: Quantity, values: &[f64]) -> Result<()> {

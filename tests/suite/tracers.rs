@@ -203,3 +203,32 @@ fn tracers_carry_onto_a_grid_with_the_snapshots_shape_reversed() {
     let ink: Vec<f64> = desk.array("next/0000/ink.npy");
     assert!(ink.chunks(24).all(|row| (row[15] - 1.0).abs() <= 0.01));
 }
+
+#[test]
+fn carried_fractions_keep_their_sum_on_any_grid_and_a_faint_tracer_is_left_alone() {
+    let desk = Desk::new();
+    let species = "a = 'x < 1.8'\nb = '1.8 <= x < 2.1'\nc = 'x >= 2.1'\nfaint = '1e-9*sin(pi*x)'\n";
+    let case = CASE.replace("[tracers]\n", &format!("[tracers]\n{species}"));
+    fs::write(desk.path("small.toml"), case).unwrap();
+    desk.run("first", "--precision f64");
+    for cells in [27, 40, 131] {
+        desk.run("next", &format!("{FROM_FIRST} --cells {cells} --force"));
+        for snapshot in ["0000", "0001"] {
+            let [a, b, c] = ["a", "b", "c"]
+                .map(|name| -> Vec<f64> { desk.array(&format!("next/{snapshot}/{name}.npy")) });
+            for cell in 0..cells {
+                let sum = a[cell] + b[cell] + c[cell];
+                assert!((sum - 1.0).abs() <= 1e-12, "{sum} on {cells} cells");
+                assert!(a[cell].min(b[cell]).min(c[cell]) >= -1e-4);
+            }
+        }
+        let faint_at_start = || -> Vec<f64> { desk.array("next/0000/faint.npy") };
+        let beside_fractions = faint_at_start();
+        let apart = "--set tracers.a=0 --set tracers.b=0 --set tracers.c=0";
+        desk.run(
+            "next",
+            &format!("{FROM_FIRST} --cells {cells} --force {apart}"),
+        );
+        assert_eq!(beside_fractions, faint_at_start());
+    }
+}

@@ -71,6 +71,25 @@ fn stirred_fractions_stay_within_their_bounds_and_sum_to_one() {
 }
 
 #[test]
+fn fractions_that_are_set_one_by_one_keep_their_sum() {
+    let setup = ON_THE_CPU[0];
+    let text = "x = 'periodic'\n[initial]\nrho = 1\np = 1\nvx = 1\n[tracers]\na = 0\nb = 0\nc = 0";
+    let mut simulation = setup.start(&setup.line(1.0, 32, 1.0, text));
+    let a = Vec::from_iter((0..32).map(|cell| 0.1 * f64::from(cell % 5)));
+    let b = Vec::from_iter((0..32).map(|cell| 0.02 * f64::from(cell % 23)));
+    let c = Vec::from_iter(a.iter().zip(&b).map(|(a, b)| 1.0 - a - b));
+    for (name, values) in [("a", a), ("b", b), ("c", c)] {
+        simulation.set_field(name, values).unwrap();
+    }
+    for _ in 0..10 {
+        simulation.step().unwrap();
+    }
+    let [a, b, c] = ["a", "b", "c"].map(|name| simulation.field(name).unwrap());
+    let errors = (0..32).map(|cell| a[cell] + b[cell] + c[cell] - 1.0);
+    assert_at_most(largest(errors), 1e-12, "the sum's error");
+}
+
+#[test]
 fn a_dye_in_supersonic_turbulence_stays_within_its_bounds() {
     for (depth, sides, cells) in [
         ("", "", "[32, 32]"),
