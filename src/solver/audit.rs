@@ -1,7 +1,9 @@
-//! Checks that a closed box keeps its mass, its tracers, and its energy less what sources added.
+//! Checks that a closed box keeps its mass, its tracers, its energy less what sources added, and
+//! under uniform gravity its energy plus potential.
 
 use serde::{Deserialize, Serialize};
 
+use self::potential::conservative_gravity;
 use super::options::Precision;
 use super::simulation::Simulation;
 use super::totals::{Totals, further_columns};
@@ -9,6 +11,7 @@ use crate::error::Result;
 use crate::problem::{Boundary, Problem, Side};
 use crate::words;
 
+mod potential;
 #[cfg(test)]
 mod tests;
 
@@ -28,6 +31,8 @@ fn roundings_in_limiting(precision: Precision) -> f64 {
 /// With sources, the energy has another account: a run that loses them on resuming loses their sum.
 const ENERGY_LESS_SOURCES: &str = "energy less source_energy";
 
+const ENERGY_PLUS_POTENTIAL: &str = "energy plus potential";
+
 /// A total that must not change, in the user's units.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 struct Budget {
@@ -36,6 +41,9 @@ struct Budget {
     total: f64,
     /// The sum of the sizes of the total's terms, to which its round-off is proportional.
     size: f64,
+    /// That of its potential. A run that resumes under another opens a new account.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    gravity: Option<[f64; 3]>,
 }
 
 /// A budget as it stood when its audit began. It is a stored format.
@@ -59,8 +67,14 @@ impl Account {
         if drift.is_finite() && drift.abs() <= allowance {
             return None;
         }
+        let hint = match now.gravity {
+            Some(_) => {
+                "gas whose scale height p/(rho*g) is under a quarter of a cell does not conserve it, so use finer cells along gravity"
+            }
+            None => "history.csv shows when",
+        };
         Some(format!(
-            "{} has drifted by {} from its {} at t = {}, though the box is closed and round-off explains at most {}; history.csv shows when",
+            "{} has drifted by {} from its {} at t = {}, though the box is closed and round-off explains at most {}; {hint}",
             now.name,
             words::number(drift),
             words::number(self.opening.total),
@@ -102,7 +116,9 @@ impl Simulation {
             return Ok(());
         }
         for budget in self.budgets()? {
-            let kept = stored.iter().find(|old| old.opening.name == budget.name);
+            let kept = stored.iter().find(|old| {
+                old.opening.name == budget.name && old.opening.gravity == budget.gravity
+            });
             let mut account = kept.cloned().unwrap_or(Account {
                 time: self.time(),
                 step: self.steps(),
@@ -173,7 +189,12 @@ impl Simulation {
         let mut budgets = Vec::new();
         let mut add = |name: &str, total: f64, size: f64| {
             let name = name.to_owned();
-            budgets.push(Budget { name, total, size });
+            budgets.push(Budget {
+                name,
+                total,
+                size,
+                gravity: None,
+            });
         };
         add("mass", totals.mass, totals.mass);
         let physics = &self.problem.physics;
@@ -187,6 +208,15 @@ impl Simulation {
             add(ENERGY_LESS_SOURCES, total, totals.energy + added_size);
         } else if physics.sound_speed.is_none() {
             add("energy", totals.energy, totals.energy);
+        }
+        if let Some(gravity) = conservative_gravity(&self.problem) {
+            let total = totals.energy + self.potential_energy(gravity)?;
+            budgets.push(Budget {
+                name: ENERGY_PLUS_POTENTIAL.to_owned(),
+                total,
+                size: total,
+                gravity: Some(gravity),
+            });
         }
         Ok(budgets)
     }

@@ -10,14 +10,17 @@ fn case(cells_and_sides: &str, tables: &str) -> Case {
     Case::from_toml(&text).unwrap_or_else(|error| panic!("{error}"))
 }
 
-fn start(tables: &str, precision: Precision) -> Simulation {
-    let options = Options {
+fn on_one_thread(precision: Precision) -> Options {
+    Options {
         backend: Backend::Cpu,
         precision,
         threads: Some(1),
         ..Options::default()
-    };
-    Simulation::new(&case(RING, tables), &options).unwrap()
+    }
+}
+
+fn start(tables: &str, precision: Precision) -> Simulation {
+    Simulation::new(&case(RING, tables), &on_one_thread(precision)).unwrap()
 }
 
 fn take_steps(simulation: &mut Simulation, steps: u64) {
@@ -41,6 +44,7 @@ fn the_allowance_follows_the_precision_the_roundings_and_the_size() {
             name: "dye_mass".to_owned(),
             total: share * size,
             size,
+            gravity: None,
         };
         let warns = |precision, roundings, drift| {
             let account = Account {
@@ -105,6 +109,53 @@ fn each_budget_that_is_off_is_named_and_isothermal_gas_has_no_energy() {
             .filter_map(|text| text.split(" has ").next());
         assert_eq!(Vec::from_iter(subjects), names);
     }
+}
+
+fn falling_slab(density: f64, gravity: &str, precision: Precision) -> Simulation {
+    let tables = format!(
+        "[define]\ng = 1\n[physics]\ngravity = {gravity}\n[initial]\nrho = 'if(abs(x - 0.5) < 0.2, {density}, 1)'\np = 1"
+    );
+    let column = case("cells = [32, 1]\n[boundary]\nx = 'reflect'", &tables);
+    Simulation::new(&column, &on_one_thread(precision)).unwrap()
+}
+
+#[test]
+fn gas_too_cold_to_keep_its_energy_plus_potential_gets_a_warning() {
+    for precision in [Precision::F64, Precision::F32] {
+        for gravity in ["['-g', 0]", "[2, 0]"] {
+            let mut warm = falling_slab(3.0, gravity, precision);
+            take_steps(&mut warm, 300);
+            assert_eq!(
+                warm.progress.accounts[2].opening.name,
+                ENERGY_PLUS_POTENTIAL
+            );
+            assert_silent(&mut warm);
+        }
+    }
+    let mut cold = falling_slab(1e3, "['-g', 0]", Precision::F64);
+    take_steps(&mut cold, 30);
+    let warnings = cold.audit().unwrap();
+    assert!(
+        matches!(&warnings[..], [only] if only.starts_with(ENERGY_PLUS_POTENTIAL) && only.contains("finer cells")),
+        "{warnings:?}"
+    );
+}
+
+#[test]
+fn only_a_uniform_gravity_between_walls_has_a_potential() {
+    for gravity in ["['-x', 0]", "['-t', 0]", "[-1, 1]", "[-1, 0]\nheating = 1"] {
+        let simulation = falling_slab(3.0, gravity, Precision::F64);
+        assert_eq!(conservative_gravity(&simulation.problem), None, "{gravity}");
+    }
+}
+
+#[test]
+fn under_another_gravity_the_potential_gets_a_new_account() {
+    let [mut first, mut second] =
+        ["[-1, 0]", "[-2, 0]"].map(|gravity| falling_slab(3.0, gravity, Precision::F64));
+    second.progress.accounts = std::mem::take(&mut first.progress.accounts);
+    second.open_accounts().unwrap();
+    assert_silent(&mut second);
 }
 
 #[test]

@@ -38,6 +38,9 @@ pub const CHECKS: [(&str, Check); 12] = [
     ("no floor", no_floor),
 ];
 
+/// How the audit's warning on the potential begins.
+const OF_POTENTIAL: &str = "energy plus potential";
+
 fn is_sealed(kind: Boundary) -> bool {
     !matches!(
         kind,
@@ -95,6 +98,20 @@ impl Evidence<'_> {
         Measure { figure, bound }
     }
 
+    /// Past a ρgΔ/p of 4, the gas has too little heat to lift what the dissipation moves.
+    fn is_too_cold_to_lift(&self) -> bool {
+        let sketch = self.sketch;
+        let gravity = sketch.uniform_gravity.unwrap_or_default();
+        let fall = largest(
+            (0..3).map(|axis| gravity[axis] * sketch.lengths[axis] / sketch.cells[axis] as f64),
+        );
+        let coldness = |now: &Moment| {
+            fall * largest(now.density.iter().copied())
+                * largest(now.pressure.iter().map(|p| p.recip()))
+        };
+        self.worst(coldness) > 4.0
+    }
+
     /// The drift of an energy, as a share. Rough flow may need the floor, which reports a bound on
     /// what it added; `no_floor` judges the other flows.
     fn energy_drift(&self, total: impl Fn(&Moment) -> f64) -> f64 {
@@ -142,23 +159,27 @@ fn energy_plus_potential(run: &Evidence) -> Option<Measure> {
     let (sketch, gravity) = (run.sketch, run.sketch.uniform_gravity?);
     let has_potential = (0..3).all(|axis| gravity[axis] == 0.0 || !sketch.is_periodic(axis));
     let other_sources = ["physics.force", "physics.heating", "driving", "equilibrium"];
-    // Past a ρgΔ/p of 4, the gas has too little heat to lift what the dissipation moves.
-    let fall = largest(
-        (0..3).map(|axis| gravity[axis] * sketch.lengths[axis] / sketch.cells[axis] as f64),
-    );
-    let coldness = |now: &Moment| {
-        fall * largest(now.density.iter().copied())
-            * largest(now.pressure.iter().map(|p| p.recip()))
-    };
     let applies = run.is_closed()
         && has_potential
         && !other_sources.iter().any(|key| sketch.has(key))
         && !sketch.is_isothermal
-        && run.worst(coldness) <= 4.0
         && sketch.precision == Precision::F64;
     let total = |now: &Moment| now.totals.energy + run.trial.total(now, "potential").unwrap();
-    applies.then(|| Measure {
-        figure: run.energy_drift(total),
+    if !applies {
+        return None;
+    }
+    let warnings = &run.trial.audit_warnings;
+    let figure = if !run.is_too_cold_to_lift() {
+        run.energy_drift(total)
+    } else if warnings.iter().any(|text| text.starts_with(OF_POTENTIAL)) {
+        return None;
+    } else {
+        // The audit looks at the last state alone.
+        let last = run.trial.moments.last()?;
+        (total(last) - total(run.start())).abs() / last.totals.energy
+    };
+    Some(Measure {
+        figure,
         bound: 1e-6,
     })
 }
@@ -185,7 +206,10 @@ fn momentum(run: &Evidence) -> Option<Measure> {
 
 fn silent_audit(run: &Evidence) -> Option<Measure> {
     let has_floored = run.trial.progress.floored_cells > 0;
-    let is_due = |warning: &&String| has_floored && warning.starts_with("energy");
+    let is_due = |warning: &&String| {
+        (has_floored && warning.starts_with("energy"))
+            || (warning.starts_with(OF_POTENTIAL) && run.is_too_cold_to_lift())
+    };
     let undue = run
         .trial
         .audit_warnings
