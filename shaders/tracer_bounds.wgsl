@@ -16,6 +16,10 @@
 // cells. At twice this it is rough.
 const SMOOTH_SHARE: real = 0.007;
 
+// A tracer's error grows with the share of the mass that the gas's residual moves in a stage. Past this
+// share, which a strong wave of thirty cells stays under, a smooth peak could leave its bounds by 1e-4.
+const MISPLACED_SHARE: real = 2e-5;
+
 // A tracer that varies around a face by less than this share of its range, or by less than this
 // many roundings, has no say in the weights and the blend that all of them share.
 const QUIET_SHARE: real = 1e-7;
@@ -71,9 +75,9 @@ fn largest_residual(cells: Profile) -> real {
     return largest(sizes.xyzz);
 }
 
-// 1 for a `residual` under SMOOTH_SHARE of `size`, and 0 for one over twice that.
-fn smoothness(residual: real, size: real) -> real {
-    return saturated(2.0 - residual / (size * SMOOTH_SHARE + TINY));
+// 1 for a `residual` under this `share` of `size`, and 0 for one over twice that.
+fn smoothness(residual: real, share: real, size: real) -> real {
+    return saturated(2.0 - residual / (size * share + TINY));
 }
 
 // `guards` are those of the face's two cells, and `step_rate` is the Euler step over the cell size.
@@ -82,7 +86,8 @@ fn face_gas(density: Profile, momentum: Profile, mass_flux: real, is_closed: boo
     let alpha = largest(abs(momentum.values / density.values));
     let dissipated = abs(mass_flux - central_value(momentum.values, momentum.slopes));
     let residual = max(max(largest_residual(density) * alpha, largest_residual(momentum)), dissipated);
-    let evenness = select(smoothness(residual, thinnest * alpha), 0.0, is_closed);
+    let evenness = select(smoothness(residual, SMOOTH_SHARE, thinnest * alpha), 0.0, is_closed);
+    let unlimited = evenness * smoothness(residual * step_rate, MISPLACED_SHARE, thinnest);
     var split_fluxes: array<Profile, 2>;
     for (var wind = 0; wind < 2; wind++) {
         let sense = real(1 - 2 * wind);
@@ -96,7 +101,7 @@ fn face_gas(density: Profile, momentum: Profile, mass_flux: real, is_closed: boo
     let own_outflow = abs(mass_flux) * step_rate / upwind(mass_flux, density);
     let outflow = select(guards[0].outflow, guards[1].outflow, mass_flux < 0.0);
     let reserve = max(1.0 / (max(outflow, own_outflow) + TINY) - 1.0, 0.0);
-    let smooth_flux = thinnest * alpha * evenness * (1.0 - max(guards[0].roughness, guards[1].roughness));
+    let smooth_flux = thinnest * alpha * unlimited * (1.0 - max(guards[0].roughness, guards[1].roughness));
     let next_outflow = select(guards[1].outflow, guards[0].outflow, mass_flux < 0.0);
     return FaceGas(mass_flux, split_fluxes, reserve, smooth_flux, saturated((1.0 - next_outflow) * (1.0 / (1.0 - CROWDED_OUTFLOW))));
 }
@@ -133,7 +138,7 @@ fn add_unevenness(unevenness: Vec2, cells: Profile, range: Vec2) -> Vec2 {
 
 // From 0 to 1, given what `add_unevenness` found around all of a cell's faces.
 fn tracer_roughness(unevenness: Vec2) -> real {
-    return 1.0 - smoothness(unevenness.x, unevenness.y);
+    return 1.0 - smoothness(unevenness.x, SMOOTH_SHARE, unevenness.y);
 }
 
 // The share of a tracer's `excess` over the upwind flux that keeps both cells within its bounds.

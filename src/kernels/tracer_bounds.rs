@@ -20,6 +20,10 @@ use super::vector::each;
 /// cells. At twice this it is rough.
 const SMOOTH_SHARE: f64 = 0.007;
 
+/// A tracer's error grows with the share of the mass that the gas's residual moves in a stage. Past this
+/// share, which a strong wave of thirty cells stays under, a smooth peak could leave its bounds by 1e-4.
+const MISPLACED_SHARE: f64 = 2e-5;
+
 /// A tracer that varies around a face by less than this share of its range, or by less than this
 /// many roundings, has no say in the weights and the blend that all of them share.
 const QUIET_SHARE: f64 = 1e-7;
@@ -81,10 +85,10 @@ fn largest_residual<L: Lanes>(cells: &Profile<L, 4>) -> L {
     a.larger(c).larger(b)
 }
 
-/// 1 for a `residual` under [`SMOOTH_SHARE`] of `size`, and 0 for one over twice that.
+/// 1 for a `residual` under this `share` of `size`, and 0 for one over twice that.
 #[inline(always)]
-fn smoothness<L: Lanes>(residual: L, size: L) -> L {
-    saturate(-residual / fma(size, SMOOTH_SHARE, TINY) + 2.0)
+fn smoothness<L: Lanes>(residual: L, share: f64, size: L) -> L {
+    saturate(-residual / fma(size, share, TINY) + 2.0)
 }
 
 /// `guards` are those of the face's two cells, and `rate` is the Euler step over the cell size.
@@ -100,8 +104,11 @@ pub(crate) fn face_gas<L: Lanes>(
     let (zero, thinnest) = (mass_flux.constant(0.0), least(density.values));
     let alpha = largest(each!(4, k => (momentum.values[k] / density.values[k]).abs()));
     let dissipated = (mass_flux - central_value(momentum.values, momentum.slopes)).abs();
-    let residual = (largest_residual(&density) * alpha).larger(largest_residual(&momentum));
-    let smooth = smoothness(residual.larger(dissipated), thinnest * alpha) * (-closed + 1.0);
+    let residual = (largest_residual(&density) * alpha)
+        .larger(largest_residual(&momentum))
+        .larger(dissipated);
+    let smooth = smoothness(residual, SMOOTH_SHARE, thinnest * alpha) * (-closed + 1.0);
+    let unlimited = smooth * smoothness(residual * rate, MISPLACED_SHARE, thinnest);
     let split_fluxes = each!(2, wind => {
         let (speed, size) = if wind == 0 { (alpha, mass_flux.abs()) } else { (-alpha, -mass_flux.abs()) };
         let plain = (mass_flux + size) * (-smooth + 1.0);
@@ -124,7 +131,7 @@ pub(crate) fn face_gas<L: Lanes>(
         reserve: ((outflow + TINY).reciprocal() + -1.0).larger(zero),
         smooth_flux: thinnest
             * alpha
-            * smooth
+            * unlimited
             * (-guards[0].roughness.larger(guards[1].roughness) + 1.0),
     }
 }
@@ -185,7 +192,7 @@ pub(crate) fn add_unevenness<L: Lanes>(
 /// From 0 to 1, given what [`add_unevenness`] found around all of a cell's faces.
 #[inline(always)]
 pub(crate) fn tracer_roughness<L: Lanes>([residual, variation]: [L; 2]) -> L {
-    -smoothness(residual, variation) + 1.0
+    -smoothness(residual, SMOOTH_SHARE, variation) + 1.0
 }
 
 /// The share of a tracer's `excess` over the upwind flux that keeps both cells within its bounds.

@@ -132,6 +132,31 @@ fn a_smooth_peak_between_cell_centres_keeps_fifth_order() {
 }
 
 #[test]
+fn a_smooth_peak_in_barely_resolved_gas_stays_within_its_bounds() {
+    for setup in EVERYWHERE {
+        let text = "$x = { type = 'outflow', inflow = false }\n[physics]\nsound_speed = 1\ngravity = $along(-0.15)\n[initial]\nrho = '1 + 0.2*sin(2.91 + 2*pi*$x)'\nv$x = 0.036\n[tracers]\ndye = '0.5 + 0.5*sin(2.7 + 2*pi*$x)'";
+        let case = setup.line(1.0, 27, 1.5, text);
+        let worst = worst_over_time(&case, &mut setup.start(&case), 40, |now| {
+            excess(now, &["dye"])
+        });
+        setup.assert_within(worst, [1e-4; 2], "the overshoot");
+    }
+}
+
+#[test]
+fn a_smooth_peak_in_gas_that_is_squeezed_is_not_clipped() {
+    let setup = ON_THE_CPU[0];
+    let text = "x = 'periodic'\n[initial]\nrho = 1\np = 1\nvx = '0.2*sin(2*pi*x)'\n[tracers]\ndye = 'cos(2*pi*x - 0.7)'";
+    let [coarse, fine] = [32, 96].map(|cells| {
+        let case = setup.line(1.0, cells, 0.2, text);
+        setup.solved(&case).field("dye").unwrap()
+    });
+    let at_same_places = Vec::from_iter(fine.into_iter().skip(1).step_by(3));
+    // Clipping would leave 1e-3.
+    assert_at_most(distance(&coarse, &at_same_places), 5e-5, "the error");
+}
+
+#[test]
 fn a_tracer_that_a_side_lets_in_later_stays_within_what_came_in() {
     for setup in ON_THE_CPU {
         let text = "$lower = { type = 'fixed', state = { dye = '0.2 < t < 0.5' } }\n$upper = 'outflow'\n[initial]\nrho = 1\np = 1\nv$x = 1\n[tracers]\ndye = 0";
