@@ -98,6 +98,17 @@ fn fixed_origin(problem: &Problem, side: Side, ghost: [isize; 3]) -> Origin {
         .map_or(Origin::Fixed, Origin::Moving)
 }
 
+/// Whether two fixed `sides` give the `ghost` beyond their edge one state, at all times.
+fn states_agree(problem: &Problem, sides: [Side; 2], ghost: [isize; 3]) -> Result<bool> {
+    let start = |side| problem.conditions.fixed_state(side, ghost);
+    let formulas = |side| match fixed_origin(problem, side, ghost) {
+        Origin::Moving(index) => Some(problem.physics.moving_sides[index].fields),
+        _ => None,
+    };
+    let [first, second] = sides;
+    Ok(start(first)?.value == start(second)?.value && formulas(first) == formulas(second))
+}
+
 /// A block's ghost cells, in the order of memory. They leave out those beyond all three axes, and
 /// unless they are wanted `with_edges`, those beyond two.
 fn ghost_places(
@@ -159,16 +170,13 @@ fn follow(
             Boundary::Fixed if beside != problem.grid.nearest(cell) => {
                 beside = problem.grid.nearest(cell)
             }
-            Boundary::Fixed => {
-                let state = |side| problem.conditions.fixed_state(side, cell);
-                match crossed.pop() {
-                    // Two states that disagree give their edge no value, so the grid's own serves.
-                    Some((other, _)) if state(other)?.value != state(side)?.value => {
-                        cell = beside.map(|index| index as isize)
-                    }
-                    _ => return Ok((cell, Some(side), rule)),
+            Boundary::Fixed => match crossed.pop() {
+                // Two states that disagree give their edge no value, so the grid's own serves.
+                Some((other, _)) if !states_agree(problem, [side, other], cell)? => {
+                    cell = beside.map(|index| index as isize)
                 }
-            }
+                _ => return Ok((cell, Some(side), rule)),
+            },
             Boundary::Periodic { shift } => {
                 cell[side.tangents()[0]] += cell[axis].div_euclid(count) * shift;
                 cell[axis] = cell[axis].rem_euclid(count);

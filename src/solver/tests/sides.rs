@@ -159,3 +159,21 @@ fn blocks_change_no_bit_at_walls_under_gravity() {
     };
     assert_same(&case, &options, &[cut]);
 }
+
+#[test]
+fn a_lid_that_starts_from_rest_beside_fixed_sides_drags_alike_along_either_axis() {
+    const CELLS: usize = 10;
+    let dragged = |along: &str, across: &str| {
+        let case = read(&format!(
+            "gamma = 2\ntime.end = 0.1\nphysics.viscosity = 0.2\ninitial = {{ rho = 1, p = 1 }}\n\
+             grid = {{ x = [0, 1], y = [0, 1], cells = [{CELLS}, {CELLS}] }}\n[boundary]\n\
+             {along} = 'fixed'\n{across} = {{ type = 'fixed', state = {{ v{along} = 't' }} }}"
+        ));
+        solved(&case).field(&format!("v{along}")).unwrap()
+    };
+    let (along_x, along_y) = (dragged("x", "y"), dragged("y", "x"));
+    let transposed =
+        Vec::from_iter((0..CELLS * CELLS).map(|k| along_y[k % CELLS * CELLS + k / CELLS]));
+    assert_at_least(largest(along_x.clone()), 0.01, "dragged");
+    assert_at_most(distance(&along_x, &transposed), 1e-14, "between the axes");
+}
