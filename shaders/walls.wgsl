@@ -38,7 +38,10 @@ fn closed_flux(given: Vector, cell: i32, face: i32, held: real) -> Vector {
     let kind = face_kind(cell, face);
     let mass = given[0].x - held;
     if is_wall(kind) {
-        let stress = select(given[0].zw, Vec2(), (kind & SLIPS) != 0u);
+        // Under gravity the face's gas slides, and the forbidden mass would bring that motion in.
+        let outer = cell + (2 * (face % 2) - 1) * cell_stride(face / 2);
+        let both = turned(read_input(cell, 0) + read_input(outer, 0), face / 2)[0];
+        let stress = select(given[0].zw - both.zw / both.x * given[0].x, Vec2(), (kind & SLIPS) != 0u);
         let induction = select(given[1].yz, Vec2(), (kind & CONDUCTS) != 0u);
         return Vector(Vec4(0.0, given[0].y, stress), Vec4(given[1].x, induction, 0.0));
     }

@@ -120,7 +120,7 @@ pub(crate) fn repair_cell<R: Real>(
                     flux,
                     around.face_kinds[face],
                     side,
-                    cells[2][STATE],
+                    [cells[2][STATE], cells[1 + 2 * side][STATE]],
                     around.steady_mass_fluxes[face],
                     gas,
                 )

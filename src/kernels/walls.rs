@@ -47,19 +47,25 @@ impl FaceKind {
     }
 }
 
-/// What is left of a `flux` of U through the lower (`side` 0) or upper face of the cell `inner`.
+/// What is left of a `flux` of U through the lower (`side` 0) or upper face of a cell, given the states
+/// `inner` to that face and `outer` to it.
 ///
 /// A one-way side counts the mass flux from `held`, which holding an equilibrium will take off it.
 pub(crate) fn closed_flux<R: Real>(
     mut flux: Vector<Scalar<R>>,
     kind: FaceKind,
     side: usize,
-    inner: Vector<Scalar<R>>,
+    [inner, outer]: [Vector<Scalar<R>>; 2],
     held: Scalar<R>,
     gas: Gas,
 ) -> Vector<Scalar<R>> {
     let (zero, mass, inwards) = (Scalar::new(0.0), flux.density() - held, [1.0, -1.0][side]);
     if kind.is_wall() {
+        // Under gravity the face's gas slides, and the forbidden mass would bring that motion in.
+        let both = inner + outer;
+        for along in NORMAL_MOMENTUM + 1..NORMAL_MOMENTUM + 3 {
+            flux.0[along] = flux.0[along] - both.0[along] / both.density() * flux.density();
+        }
         (flux.0[DENSITY], flux.0[ENERGY]) = (zero, zero);
         for (bit, normal) in [(SLIPS, NORMAL_MOMENTUM), (CONDUCTS, NORMAL_FIELD)] {
             if kind.0 & bit != 0 {

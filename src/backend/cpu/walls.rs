@@ -34,14 +34,15 @@ pub(super) fn close_faces<L: Lanes>(
     let Some(plane) = constants.planes.face_kinds else {
         return;
     };
-    let (kinds, cells) = (strip.planes(plane, 1, 0, 0), strip.input(0, 0));
+    let kinds = strip.planes(plane, 1, 0, 0);
+    let cells = [0, 2 * side as isize - 1].map(|offset| strip.input(axis, offset));
     let held = steady.map(|first| strip.planes(first + 2 * axis + side, 1, 0, 0));
     for column in columns_on_side(strip, axis, side) {
         let flux = closed_flux(
             load::<Scalar<L::Real>>((), &faces[column..], pitch::<L::Real>(), 0),
             FaceKind::unpacked(kinds[column].into(), 2 * axis + side),
             side,
-            load_along((), &cells[column..], strip.pitch(), 0, axis),
+            cells.map(|cells| load_along((), &cells[column..], strip.pitch(), 0, axis)),
             held.map_or(Scalar::new(0.0), |held| Scalar(held[column])),
             constants.gas,
         );

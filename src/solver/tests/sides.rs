@@ -177,3 +177,21 @@ fn a_lid_that_starts_from_rest_beside_fixed_sides_drags_alike_along_either_axis(
     assert_at_least(largest(along_x.clone()), 0.01, "dragged");
     assert_at_most(distance(&along_x, &transposed), 1e-14, "between the axes");
 }
+
+#[test]
+fn a_no_slip_wall_drags_a_fast_wind_as_much_under_gravity_as_without() {
+    for setup in EVERYWHERE {
+        let drag = |gravity: f64| {
+            let text = format!(
+                "$x = {{ type = 'reflect', slip = false }}\n[physics]\nviscosity = 1e-3\n\
+                 gravity = $along({gravity})\n[initial]\nrho = 1\np = 1\nv$y = 30"
+            );
+            let mut simulation = setup.solved(&setup.line(1.0, 32, 1e-3, &text));
+            let heat = temperatures(&mut simulation);
+            [heat[0] - 1.0, heat[heat.len() - 1] - 1.0]
+        };
+        for (with, without) in drag(3.2).into_iter().zip(drag(0.0)) {
+            setup.assert_within(with / without - 1.0, [0.05; 2], "heat of friction");
+        }
+    }
+}
