@@ -69,10 +69,9 @@ fn guard_tracers(@builtin(global_invocation_id) id: vec3u) {
             let cells = tracer_profile(cell + (face % 2 - 1) * cell_stride(face / 2), face / 2, number);
             unevenness = add_unevenness(unevenness, cells, control.tracer_ranges[number]);
             let entering = max(carrying_mass_flux(cell, face) * real(1 - 2 * (face % 2)), 0.0) * along(PER_CELL, face / 2);
-            receives += Vec2(1.0, cells.values[1 + face % 2]) * entering;
+            receives += Vec2(1.0, cells.values[1 + face % 2] - cells.values[2 - face % 2]) * entering;
         }
-        let own = scalars[scalar_at(cell, INPUT, tracer_place(number))] / read_input(cell, 0)[0].x;
-        scalars[work_at(cell, TRACER_GUARDS + 2 + number)] = passing_offset(own, receives, outflow);
+        scalars[work_at(cell, TRACER_GUARDS + 2 + number)] = passing_offset(receives, outflow);
         roughness = max(roughness, tracer_roughness(unevenness));
     }
     scalars[work_at(cell, TRACER_GUARDS)] = outflow;

@@ -59,10 +59,10 @@ struct FaceGas {
     most_share: real,
 }
 
-// How far the concentration that leaves a cell lies from its `own`, given the mass and the
-// tracer that it `receives` by the upwind flux.
-fn passing_offset(own: real, receives: Vec2, outflow: real) -> real {
-    return select(0.0, (receives.y / (receives.x + TINY) - own) * (1.0 - 1.0 / outflow), outflow > 1.0);
+// How far the concentration that leaves a cell lies from its own, given the mass that it `receives`
+// by the upwind flux, and the tracer in that mass beyond the cell's own concentration.
+fn passing_offset(receives: Vec2, outflow: real) -> real {
+    return select(0.0, receives.y / (receives.x + TINY) * (1.0 - 1.0 / outflow), outflow > 1.0);
 }
 
 fn upwind(mass_flux: real, cells: Profile) -> real {

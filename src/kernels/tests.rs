@@ -275,3 +275,11 @@ fn floor_energies_of_any_size_add_up() {
         (4, 1027.75 + 2f64.powi(-20))
     );
 }
+
+#[test]
+fn a_drained_cell_that_receives_nothing_gives_its_own_concentration() {
+    let offset = |receives: [f64; 2]| {
+        super::tracer_bounds::passing_offset(receives.map(Scalar), Scalar(2.0)).get()
+    };
+    assert_eq!([offset([0.0, 0.0]), offset([4.0, 1.0])], [0.0, 0.125]);
+}

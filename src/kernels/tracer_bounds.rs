@@ -58,12 +58,12 @@ pub(crate) struct FaceGas<L> {
     pub most_share: L,
 }
 
-/// How far the concentration that leaves a cell lies from its `own`, given the mass and the
-/// tracer that it `receives` by the upwind flux.
+/// How far the concentration that leaves a cell lies from its own, given the mass that it `receives`
+/// by the upwind flux, and the tracer in that mass beyond the cell's own concentration.
 #[inline(always)]
-pub(crate) fn passing_offset<L: Lanes>(own: L, receives: [L; 2], outflow: L) -> L {
-    let (zero, one) = (own.constant(0.0), own.constant(1.0));
-    let offset = (receives[1] / (receives[0] + TINY) - own) * (one - outflow.reciprocal());
+pub(crate) fn passing_offset<L: Lanes>(receives: [L; 2], outflow: L) -> L {
+    let (zero, one) = (outflow.constant(0.0), outflow.constant(1.0));
+    let offset = receives[1] / (receives[0] + TINY) * (one - outflow.reciprocal());
     one.if_below(outflow, offset, zero)
 }
 

@@ -160,7 +160,7 @@ impl<'a, L: Lanes> Surroundings<'a, L> {
     #[inline(always)]
     fn passing_offset(&self, number: usize, column: usize, outflow: L) -> L {
         let (constants, zero) = (self.setting.constants, outflow.constant(0.0));
-        let (mut own, mut receives) = (zero, [zero; 2]);
+        let mut receives = [zero; 2];
         if outflow.if_below(zero + 1.0, zero, outflow).is_zero() {
             return zero;
         }
@@ -173,11 +173,10 @@ impl<'a, L: Lanes> Surroundings<'a, L> {
                 each!(2, side => [lower, -upper][side].larger(zero) * constants.per_cell[axis]);
             receives = [
                 receives[0] + (lower + upper),
-                receives[1] + (lower * values[1] + upper * values[3]),
+                receives[1] + (lower * (values[1] - values[2]) + upper * (values[3] - values[2])),
             ];
-            own = values[2];
         }
-        passing_offset(own, receives, outflow)
+        passing_offset(receives, outflow)
     }
 
     /// `guards` are the planes of the cells from one before to one after.
