@@ -23,6 +23,10 @@ const SOURCE_CHANGE: real = 0.025;
 // diffusivity switches on.
 const MOST_SPEED_UP: real = 1.5;
 
+// Other gas survives such a step, as at any shock's first. But past this, the limiter would only keep
+// an unstable step positive.
+const MOST_LIMITED_SPEED_UP: real = 3.0;
+
 // A step is too long if the sources' rate times Δt grows to twice what it was, and by this more.
 // Gas at a cut-off switches its sources in most steps, so a switch in time is followed more closely.
 const SWITCH_WITH_THE_GAS: real = 0.25;

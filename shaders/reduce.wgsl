@@ -100,10 +100,12 @@ fn end_stage() {
     }
     control.stage = real(job.stage);
     let is_guarded = ISOTHERMAL && MARKS >= 0;
-    let outran = control.dt > MOST_SPEED_UP * wave_step(control.extrema);
+    let allowed = wave_step(control.extrema);
+    let outran = control.dt > MOST_SPEED_UP * allowed;
+    let surged = MARKS >= 0 && control.dt > MOST_LIMITED_SPEED_UP * allowed;
     if is_broken(control.extrema, control.speed_limit) || (outran && is_guarded && !WATCHES_STAGES) {
         control.status = BROKEN;
-    } else if (outran && WATCHES_STAGES) || sources_switched() {
+    } else if surged || (outran && WATCHES_STAGES) || sources_switched() {
         control.status = TOO_LONG;
     } else if job.stage + 1 == STAGES {
         control.log[i32(control.steps)] = Vec4(control.dt, -control.extrema.health.xy, 0.0);

@@ -30,6 +30,10 @@ const STEP_MARGIN: f64 = 0.95;
 /// diffusivity switches on.
 const MOST_SPEED_UP: f64 = 1.5;
 
+/// Other gas survives such a step, as at any shock's first. But past this, the limiter would only keep
+/// an unstable step positive.
+const MOST_LIMITED_SPEED_UP: f64 = 3.0;
+
 /// The share by which sources may change a cell in a step, for each of the integrator's stages.
 const SOURCE_CHANGE: f64 = 0.025;
 
@@ -167,12 +171,15 @@ impl StepControl {
         self.stage = stage as f64;
         let extrema = self.extrema;
         let is_guarded = constants.gas.isothermal.is_some() && constants.scheme.positivity;
-        let outran = self.dt > MOST_SPEED_UP * wave_step(&extrema, constants);
+        let allowed = wave_step(&extrema, constants);
+        let outran = self.dt > MOST_SPEED_UP * allowed;
+        let surged = constants.scheme.positivity && self.dt > MOST_LIMITED_SPEED_UP * allowed;
         if extrema.is_broken(self.speed_limit)
             || (outran && is_guarded && !constants.watches_stages)
         {
             self.status = BROKEN;
-        } else if (outran && constants.watches_stages) || self.sources_switched(constants) {
+        } else if surged || (outran && constants.watches_stages) || self.sources_switched(constants)
+        {
             self.status = TOO_LONG;
         } else if stage + 1 == constants.scheme.integrator.stage_count() {
             self.log[self.steps as usize] = [

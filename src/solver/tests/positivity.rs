@@ -3,6 +3,7 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
+use super::lines::EVERYWHERE;
 use super::*;
 
 #[test]
@@ -109,5 +110,17 @@ proptest! {
             prop_assert!(reached.is_ok(), "{reached:?} in {precision} from\n{initial}");
             prop_assert!(progress.min_density > 0.0 && progress.min_pressure > 0.0, "{progress:?} in {precision} from\n{initial}");
         }
+    }
+}
+
+#[test]
+fn a_step_in_which_cold_gas_flares_up_is_taken_again() {
+    for setup in EVERYWHERE {
+        let text = "$x = { type = 'reflect', slip = false }\n[physics]\nviscosity = 3e-4\n\
+                    [initial]\nrho = 1\np = 1e-3\nv$y = 20";
+        let mut simulation = setup.start(&setup.line(1.0, 32, 1.0, text));
+        simulation.step().unwrap();
+        assert!(simulation.progress().retried_steps > 0, "{setup:?}");
+        assert_at_most(simulation.time() / simulation.next_dt(), 3.0, "its excess");
     }
 }
