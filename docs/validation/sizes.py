@@ -23,7 +23,7 @@ CASES = {
     "field-loop":          Sizes(200,   100,     0,     16),
     "orszag-tang":         Sizes(200,     0,     0,     32),
     "orszag-tang-3d":      Sizes(  0,     0,    64,     12),
-    "reconnection":        Sizes(  0,     0,   128,     32),
+    "reconnection":        Sizes(  0,     0,   256,     32),
     "dyed-shear-layer":    Sizes(  0,     0,    96,     16),
     "rayleigh-taylor":     Sizes(  0,     0,    64,     12),
     "jet":                 Sizes(  0,    70,     0,     10),
