@@ -102,7 +102,9 @@ impl Simulation {
             ranges.replace(tracer, &values);
         }
         let fractions = match quantity {
-            Quantity::Tracer(tracer) => self.fractions_with(tracer, &values)?,
+            Quantity::Tracer(tracer) if self.constants.shape.tracers > 1 => {
+                self.fractions_with(tracer, &values)?
+            }
             _ => Fractions::default(),
         };
         let samples = Samples::new(
