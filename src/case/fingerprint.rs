@@ -40,6 +40,12 @@ impl Fingerprint {
             .map(|(name, _)| name.split(':').next().unwrap_or(name).to_owned())
             .collect()
     }
+
+    /// The arrays that the case reads, by their paths from the run's folder.
+    pub fn arrays(&self) -> impl Iterator<Item = &str> {
+        let paths = self.0.keys().filter_map(|name| name.split_once(':'));
+        paths.map(|(_, path)| path)
+    }
 }
 
 /// Appends `key = value` for each value under `path`, and notes the names that they use.

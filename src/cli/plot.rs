@@ -128,7 +128,9 @@ struct Page {
 }
 
 pub(super) fn execute(args: &Args) -> Result<()> {
-    console::result(plot::plot(&args.request()?)?.display())
+    let plotted = plot::plot(&args.request()?)?;
+    plotted.warnings.iter().for_each(console::warn);
+    console::result(plotted.path.display())
 }
 
 impl Args {

@@ -12,12 +12,13 @@ pub(super) const CENTRES: [&str; 3] = ["x.npy", "y.npy", "z.npy"];
 pub(super) const VTK_INDEX: &str = "snapshots.pvd";
 pub(crate) const PICTURE: &str = "final.png";
 pub(super) const LOCK: &str = ".dfhweno.lock";
+pub(super) const RECEIPTS: &str = ".receipts";
 pub(super) const CHECKPOINTS: &str = "checkpoints";
 pub(super) const SUPERSEDED: &str = "superseded";
 
-/// The plain files of a run, in the order of removal: the record goes last, as it marks the run.
-pub(super) const FILES: [&str; 8] = [
-    PICTURE, VTK_INDEX, HISTORY, CENTRES[0], CENTRES[1], CENTRES[2], CASE, RECORD,
+/// The files that need no receipt, in the order of removal: the record goes last, as it marks the run.
+pub(super) const FILES: [&str; 7] = [
+    VTK_INDEX, HISTORY, CENTRES[0], CENTRES[1], CENTRES[2], CASE, RECORD,
 ];
 
 pub(super) const META: &str = "meta.json";

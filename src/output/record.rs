@@ -93,6 +93,9 @@ pub(crate) struct RunRecord {
     pub(super) revision_changes: Vec<RevisionChange>,
     #[serde(default)]
     pub(super) fingerprint: Fingerprint,
+    /// False in a folder from before its pictures and its arrays had them.
+    #[serde(default)]
+    pub(super) has_receipts: bool,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -153,6 +156,7 @@ impl RunRecord {
             changes: Vec::new(),
             revision_changes: Vec::new(),
             fingerprint: case.fingerprint(),
+            has_receipts: true,
         }
     }
 

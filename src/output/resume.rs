@@ -2,17 +2,16 @@
 //! joining two simulations unsaid.
 
 use std::collections::BTreeSet;
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::changes::RevisionChange;
 use super::checkpoint::{Checkpoint, Header};
-use super::files::{self, Context};
 use super::history::{self, History};
 use super::record::{Change, RunRecord};
 use super::recorder::{Position, Recorder};
+use super::shelf::Shelf;
 use super::store::Store;
-use super::{changes, layout, meta, removal, stored_case};
+use super::{changes, files, layout, meta, receipts, stored_case};
 use crate::case::{Case, Overrides};
 use crate::error::{Error, Result};
 use crate::solver::{Backend, Options, Simulation};
@@ -186,6 +185,7 @@ impl Resumption {
 
     fn prepare(&self, root: &Root, record: &RunRecord) -> Result<(Position, Vec<String>)> {
         let (dir, now) = (root.store.dir(), record.time);
+        stored_case::check_room_for_inputs(&self.case.stored(), dir)?;
         let mut warnings = root.warnings.clone();
         let unsaid = self
             .revision_change(record)
@@ -216,10 +216,10 @@ impl Resumption {
             && saves_the_same(&self.old_case, &self.case, &position, now, reached);
         let supersede = reached > kept_until && !retraces;
         if supersede || case_changed || root.passed_over.is_some() {
-            let shelf = new_shelf(dir)?;
+            let shelf = Shelf::new(dir)?;
             let mut moved = Vec::from_iter(root.passed_over.clone());
             if supersede || history.has_other_columns(&columns) {
-                history.copy_to(&shelf)?;
+                history.copy_to(&shelf.path)?;
             }
             if supersede {
                 rows.truncate(rows.partition_point(|row| row.1 <= kept_until));
@@ -230,7 +230,7 @@ impl Resumption {
                         .rev()
                         .map(|each| dir.join(layout::snapshot(each.index))),
                 );
-                removal::remove_pictures(dir)?;
+                receipts::shelve_pictures(dir, &shelf)?;
             }
             if kept_until < 0.0 {
                 moved.extend(
@@ -241,14 +241,14 @@ impl Resumption {
                 );
             }
             if case_changed {
-                write_case(&self.old_case, &shelf)?;
+                write_case(&self.old_case, &shelf.path)?;
             }
-            shelve(&moved, dir, &shelf)?;
+            moved.iter().try_for_each(|path| shelf.take(path))?;
             let changed = match Vec::from_iter(changes).join(", ") {
                 keys if keys.is_empty() => keys,
                 keys => format!(" with a change of {keys}"),
             };
-            warnings.push(format!("the run goes on from t = {now}{changed}; what it wrote and cannot use is now in {}", shelf.display()));
+            warnings.push(format!("the run goes on from t = {now}{changed}; what it wrote and cannot use is now in {}", shelf.path.display()));
         }
         history.rewrite(rows.len(), &columns)?;
         position.last_row = rows.last().copied();
@@ -309,27 +309,6 @@ fn saves_the_same(old: &Case, new: &Case, position: &Position, now: f64, reached
     });
     let written: Vec<_> = position.ahead.iter().map(|each| each.time).collect();
     old_times == new_times && new_times.starts_with(&written)
-}
-
-/// A new folder under `superseded`.
-fn new_shelf(dir: &Path) -> Result<PathBuf> {
-    let shelves = dir.join(layout::SUPERSEDED);
-    let used = layout::numbered(&shelves, |name| name.parse::<u32>().ok())?;
-    let number = used.last().map_or(1, |last| u64::from(last.0) + 1);
-    let shelf = shelves.join(number.to_string());
-    fs::create_dir_all(&shelf).doing("create", &shelf)?;
-    Ok(shelf)
-}
-
-/// Moves `paths` from under `dir` to the same places under `shelf`.
-fn shelve(paths: &[PathBuf], dir: &Path, shelf: &Path) -> Result<()> {
-    for path in paths {
-        let target = shelf.join(path.strip_prefix(dir).unwrap_or(path));
-        let parent = target.parent().unwrap_or(shelf);
-        fs::create_dir_all(parent).doing("create", parent)?;
-        files::rename(path, &target)?;
-    }
-    Ok(())
 }
 
 impl Root {

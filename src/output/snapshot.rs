@@ -9,7 +9,7 @@ use npyz::{AutoSerialize, NpyWriter, WriteOptions, WriterBuilder};
 use super::files::{self, Context};
 use super::layout;
 use super::meta::{Meta, SnapshotInfo};
-
+use super::shelf::Shelf;
 use super::vtk::ImageWriter;
 use crate::case::Case;
 use crate::error::Result;
@@ -118,6 +118,7 @@ impl Drop for PartialDir {
 }
 
 pub(super) struct SnapshotWriter<'a> {
+    dir: &'a Path,
     case: &'a Case,
     info: SnapshotInfo,
     quantities: Vec<Quantity>,
@@ -131,7 +132,7 @@ pub(super) struct SnapshotWriter<'a> {
 
 impl<'a> SnapshotWriter<'a> {
     pub fn create(
-        dir: &Path,
+        dir: &'a Path,
         case: &'a Case,
         info: SnapshotInfo,
         precision: Precision,
@@ -149,6 +150,7 @@ impl<'a> SnapshotWriter<'a> {
         let arrays: io::Result<_> = npy_fields.map(array).collect();
         let image = case.output.vti.then(image).transpose();
         Ok(Self {
+            dir,
             case,
             info,
             quantities: Registry::new(&case.problem).all_named(&case.output.fields),
@@ -195,6 +197,15 @@ impl<'a> SnapshotWriter<'a> {
         // The folder holds files of the user's. Ours join them, and the one that marks it last.
         let mut names = files::names_in(partial)?;
         names.sort_by_key(|name| name == layout::META);
+        let mut in_the_way = names
+            .iter()
+            .map(|name| target.join(name))
+            .filter(|path| path.exists())
+            .peekable();
+        if in_the_way.peek().is_some() {
+            let shelf = Shelf::new(self.dir)?;
+            in_the_way.try_for_each(|path| shelf.take(&path))?;
+        }
         let join = |name: &String| files::rename(&partial.join(name), &target.join(name));
         names.iter().try_for_each(join)
     }

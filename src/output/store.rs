@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 
 use super::files::{self, Context, PartialFile};
 use super::layout;
+use super::receipts::Receipts;
 use super::record::RunRecord;
-use super::removal::{is_snapshot_file, remove_inputs, remove_partials, remove_run};
+use super::removal::{is_snapshot_file, remove_partials, remove_run};
 use super::stored_case;
 use crate::case::{Case, INPUTS_FOLDER};
 use crate::error::{Error, Result};
@@ -72,7 +73,10 @@ impl Store {
         store.holds_old_run = holds_run(dir);
         if store.holds_old_run {
             check_inputs_survive(case, dir)?;
-        } else {
+            adopt_released_files(dir)?;
+        }
+        stored_case::check_room_for_inputs(&case.stored(), dir).inspect_err(|_| store.abandon())?;
+        if !store.holds_old_run {
             store.begin(case, record)?;
         }
         Ok(store)
@@ -91,7 +95,7 @@ impl Store {
     pub fn abandon(&self) {
         if !self.holds_old_run {
             // The error that ended the run matters more than one in tidying up.
-            let _ = remove_inputs(&self.dir);
+            let _ = Receipts(&self.dir).remove_files();
             for name in [layout::CASE, layout::RECORD, layout::LOCK] {
                 let _ = fs::remove_file(self.dir.join(name));
             }
@@ -112,6 +116,7 @@ impl Store {
             files::rename(&files::partial_path(&case), &case)?;
         }
         remove_partials(dir)?;
+        adopt_released_files(dir)?;
         Ok(store)
     }
 
@@ -160,6 +165,23 @@ impl Store {
     }
 }
 
+/// A folder from before there were receipts has only its record to tell which files are ours.
+fn adopt_released_files(dir: &Path) -> Result<()> {
+    let Some(record) = RunRecord::read(dir)
+        .ok()
+        .filter(|record| !record.has_receipts)
+    else {
+        return Ok(());
+    };
+    let receipts = Receipts(dir);
+    let known = receipts.names()?;
+    let mut names = record.fingerprint.arrays().chain([layout::PICTURE]);
+    names.try_for_each(|name| match known.iter().any(|each| each == name) {
+        true => Ok(()),
+        false => receipts.adopt(name),
+    })
+}
+
 /// Refuses to replace a run whose own files the new one starts from.
 fn check_inputs_survive(case: &Case, dir: &Path) -> Result<()> {
     let is_written_by_a_run = |path: &PathBuf| {
@@ -193,6 +215,7 @@ fn holds_run(dir: &Path) -> bool {
 /// Something in `dir` that has a name which a run uses.
 fn name_in_the_way(dir: &Path) -> Result<Option<PathBuf>> {
     let mut taken = layout::FILES.map(|name| dir.join(name)).to_vec();
+    taken.push(dir.join(layout::PICTURE));
     taken.extend(layout::checkpoints_in(dir)?.into_iter().map(|each| each.1));
     for (_, snapshot) in layout::snapshots_in(dir)? {
         let names = files::names_in(&snapshot)?;

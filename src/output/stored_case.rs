@@ -7,9 +7,10 @@ use npyz::{WriteOptions, WriterBuilder};
 
 use super::files::{self, Context};
 use super::layout;
+use super::receipts::Receipts;
 use super::record::RunRecord;
 use crate::case::{Case, InputData, Overrides, StoredCase};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::problem::Scheme;
 
 /// The case of the run in `dir`, with the meaning that it had when the run began.
@@ -52,6 +53,24 @@ pub(super) fn inputs_within(stored: &StoredCase, dir: &Path) -> Vec<std::path::P
         .collect()
 }
 
+fn is_at(data: &InputData, target: &Path) -> bool {
+    matches!(data, InputData::File(path) if path.canonicalize().ok() == target.canonicalize().ok())
+}
+
+/// Refuses to copy an array over a file of the user's.
+pub(super) fn check_room_for_inputs(stored: &StoredCase, dir: &Path) -> Result<()> {
+    for (name, data) in &stored.inputs {
+        let target = dir.join(name);
+        if target.exists() && !is_at(data, &target) && !Receipts(dir).vouch_for(name) {
+            return Err(Error::input(format!(
+                "{} is in the way of the run's copy of an array, and is not recorded as one that dfhweno wrote: move it",
+                target.display()
+            )));
+        }
+    }
+    Ok(())
+}
+
 /// Copies the arrays into the folder `dir`, unless they are its own already.
 pub(super) fn write_inputs(stored: &StoredCase, dir: &Path) -> Result<()> {
     for (name, data) in &stored.inputs {
@@ -59,9 +78,7 @@ pub(super) fn write_inputs(stored: &StoredCase, dir: &Path) -> Result<()> {
         let (folder, partial) = (target.parent().unwrap_or(dir), files::partial_path(&target));
         fs::create_dir_all(folder).doing("create", folder)?;
         match data {
-            InputData::File(path) if path.canonicalize().ok() == target.canonicalize().ok() => {
-                continue;
-            }
+            _ if is_at(data, &target) => continue,
             // Not `fs::copy`, which would bring along a read-only mode.
             InputData::File(path) => fs::File::open(path)
                 .and_then(|mut from| std::io::copy(&mut from, &mut fs::File::create(&partial)?))
@@ -69,7 +86,7 @@ pub(super) fn write_inputs(stored: &StoredCase, dir: &Path) -> Result<()> {
             InputData::Memory { shape, values } => write_array(&partial, shape, values),
         }
         .doing("write", &target)?;
-        files::rename(&partial, &target)?;
+        Receipts(dir).move_in(&partial, name)?;
     }
     Ok(())
 }

@@ -1,11 +1,9 @@
 //! Curves of a run's totals against time.
 
-use std::path::PathBuf;
-
 use super::draw::{Body, Curve, Graph, Heading, Panel, Pen, Scale, png, short_number};
 use super::panels::{curve_scale, unshown};
 use super::plane::parse_formula;
-use super::request::{LabelledRun, Request, save};
+use super::request::{Drawing, LabelledRun, Request};
 use crate::case::Picture;
 use crate::{Error, Result};
 
@@ -27,8 +25,8 @@ const USUAL: [(&str, &str); 9] = [
 
 type Columns = Vec<(String, Vec<f64>)>;
 
-pub(super) fn draw(request: &Request, runs: &[LabelledRun]) -> Result<PathBuf> {
-    let path = request.destination("history", "png")?;
+pub(super) fn draw(request: &Request, runs: &[LabelledRun]) -> Result<Drawing> {
+    let name = request.file_name("history");
     let histories: Vec<Columns> = runs.iter().map(columns).collect::<Result<_>>()?;
     let usual = USUAL.map(|(field, name)| Picture {
         field: field.to_owned(),
@@ -40,7 +38,8 @@ pub(super) fn draw(request: &Request, runs: &[LabelledRun]) -> Result<PathBuf> {
         .iter()
         .map(|picture| panel(picture, runs, &histories));
     let figure = request.figure(runs, panels.collect::<Result<_>>()?);
-    save(path, &png(&figure, request.size)?)
+    let bytes = png(&figure, request.size)?;
+    Ok(Drawing { name, bytes })
 }
 
 /// The file's columns, `t` for `time`, and each column's first value as `initial_NAME`.

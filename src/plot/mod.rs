@@ -17,27 +17,50 @@ mod streamlines;
 
 use std::path::{Path, PathBuf};
 
-use crate::Result;
+use crate::{Result, output};
 pub(crate) use convergence::convergence_plot;
 pub(crate) use draw::Size;
 pub(crate) use request::{Request, Subject, When, checked_extension};
 
-/// Draws what `request` asks for, and returns the file written.
-pub(crate) fn plot(request: &Request) -> Result<PathBuf> {
+/// A file that was drawn.
+pub(crate) struct Plotted {
+    pub path: PathBuf,
+    pub warnings: Vec<String>,
+}
+
+/// Draws what `request` asks for, as its `out` or else into the first run's folder.
+pub(crate) fn plot(request: &Request) -> Result<Plotted> {
+    plot_as(request, None)
+}
+
+/// Draws the case's own pictures of a run's last snapshot, as `final.png` in its folder.
+pub(crate) fn final_picture(dir: &Path) -> Result<Plotted> {
+    let request = Request {
+        dirs: vec![dir.to_owned()],
+        ..Request::default()
+    };
+    plot_as(&request, Some(output::PICTURE))
+}
+
+fn plot_as(request: &Request, name: Option<&str>) -> Result<Plotted> {
     let runs = request.open_runs()?;
-    match request.subject {
+    if let Some(out) = &request.out {
+        checked_extension(out, request.subject.extension())?;
+    }
+    let drawing = match request.subject {
         Subject::Snapshots => snapshots::still(request, &runs),
         Subject::Movie { frames_per_second } => snapshots::movie(request, &runs, frames_per_second),
         Subject::Spectrum => snapshots::spectra(request, &runs),
         Subject::History => history::draw(request, &runs),
-    }
-}
-
-/// Draws the case's own pictures of a run's last snapshot, as `final.png` in its folder.
-pub(crate) fn final_picture(dir: &Path) -> Result<PathBuf> {
-    plot(&Request {
-        dirs: vec![dir.to_owned()],
-        out: Some(dir.join(crate::output::PICTURE)),
-        ..Request::default()
-    })
+    }?;
+    let mut warnings = Vec::new();
+    let path = match &request.out {
+        Some(out) => request::save(out.clone(), &drawing.bytes)?,
+        None => {
+            let (dir, name) = (&request.dirs[0], name.unwrap_or(&drawing.name));
+            warnings.extend(output::write_picture(dir, name, &drawing.bytes)?);
+            dir.join(name)
+        }
+    };
+    Ok(Plotted { path, warnings })
 }

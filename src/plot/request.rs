@@ -18,6 +18,21 @@ pub(crate) enum Subject {
     Spectrum,
 }
 
+impl Subject {
+    pub(super) fn extension(self) -> &'static str {
+        match self {
+            Self::Movie { .. } => "gif",
+            _ => "png",
+        }
+    }
+}
+
+/// An encoded picture, and the name that it gets if it is given none.
+pub(super) struct Drawing {
+    pub name: String,
+    pub bytes: Vec<u8>,
+}
+
 /// A choice of snapshot.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum When {
@@ -149,11 +164,8 @@ impl Request {
             && (&self.title, self.columns, self.size) == (&None, None, None)
     }
 
-    /// The file asked for, or else one in the first run's folder, named for what it shows.
-    pub(super) fn destination(&self, subject: &str, extension: &str) -> Result<PathBuf> {
-        if let Some(out) = &self.out {
-            return checked_extension(out, extension);
-        }
+    /// A name for what the file shows.
+    pub(super) fn file_name(&self, subject: &str) -> String {
         let fields = self.fields.iter().map(|(field, _)| field.clone());
         let others = self.dirs[1..]
             .iter()
@@ -169,7 +181,7 @@ impl Request {
         if !self.is_plain() {
             stem += &format!("_{:08x}", crc32fast::hash(format!("{self:?}").as_bytes()));
         }
-        Ok(self.dirs[0].join(format!("{stem}.{extension}")))
+        format!("{stem}.{}", self.subject.extension())
     }
 }
 

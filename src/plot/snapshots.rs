@@ -1,12 +1,10 @@
 //! Figures and movies of snapshots: which ones to show, and which pictures of them.
 
-use std::path::PathBuf;
-
 use super::draw::{Extremes, Figure, gif, png, short_number};
 use super::field_lines::field_in_plane;
 use super::panels::{THIN, View, panels, style};
 use super::plane::Snapshot;
-use super::request::{LabelledRun, Request, When, save};
+use super::request::{Drawing, LabelledRun, Request, When};
 use super::spectrum;
 use crate::case::{Picture, Section, Style};
 use crate::output::{RunFolder, SnapshotInfo};
@@ -16,29 +14,26 @@ use crate::{Error, Result};
 /// What is drawn of a case that has no `[[plot]]` table.
 const USUAL_FIELDS: [&str; 4] = ["rho", "p", "speed", "magnetic_pressure"];
 
-pub(super) fn still(request: &Request, runs: &[LabelledRun]) -> Result<PathBuf> {
+pub(super) fn still(request: &Request, runs: &[LabelledRun]) -> Result<Drawing> {
     let all = &longest(runs)?.snapshots;
     let chosen = chosen(request, runs, &all[all.len() - 1..])?;
-    let path = request.destination(&numbered("plot", &chosen), "png")?;
+    let name = request.file_name(&numbered("plot", &chosen));
     let moments: Vec<_> = chosen.iter().map(|info| views(runs, info)).collect();
     let scene = Scene::new(request, runs, &moments[0][0].snapshot)?;
-    save(path, &png(&scene.figure(&moments, None)?.0, request.size)?)
+    let bytes = png(&scene.figure(&moments, None)?.0, request.size)?;
+    Ok(Drawing { name, bytes })
 }
 
-pub(super) fn spectra(request: &Request, runs: &[LabelledRun]) -> Result<PathBuf> {
+pub(super) fn spectra(request: &Request, runs: &[LabelledRun]) -> Result<Drawing> {
     let all = &longest(runs)?.snapshots;
     let chosen = chosen(request, runs, &all[all.len() - 1..])?;
-    let path = request.destination(&numbered("spectrum", &chosen), "png")?;
+    let name = request.file_name(&numbered("spectrum", &chosen));
     let panels = chosen
         .iter()
         .map(|info| spectrum::panel(&views(runs, info), &request.look));
-    save(
-        path,
-        &png(
-            &request.figure(runs, panels.collect::<Result<_>>()?),
-            request.size,
-        )?,
-    )
+    let figure = request.figure(runs, panels.collect::<Result<_>>()?);
+    let bytes = png(&figure, request.size)?;
+    Ok(Drawing { name, bytes })
 }
 
 fn numbered(subject: &str, snapshots: &[&SnapshotInfo]) -> String {
@@ -77,8 +72,8 @@ pub(super) fn movie(
     request: &Request,
     runs: &[LabelledRun],
     frames_per_second: f64,
-) -> Result<PathBuf> {
-    let path = request.destination("movie", "gif")?;
+) -> Result<Drawing> {
+    let name = request.file_name("movie");
     let chosen = chosen(request, runs, &longest(runs)?.snapshots)?;
     let moments: Vec<_> = chosen.iter().map(|info| views(runs, info)).collect();
     let scene = Scene::new(request, runs, &moments[0][0].snapshot)?;
@@ -100,14 +95,9 @@ pub(super) fn movie(
             ..scene.figure(moment, Some(&ranges))?.0
         })
     };
-    save(
-        path,
-        &gif(
-            moments.chunks(1).map(frame),
-            request.size,
-            frames_per_second,
-        )?,
-    )
+    let frames = moments.chunks(1).map(frame);
+    let bytes = gif(frames, request.size, frames_per_second)?;
+    Ok(Drawing { name, bytes })
 }
 
 /// The run that got furthest, whose snapshots set the times.

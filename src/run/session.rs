@@ -92,21 +92,28 @@ impl Run {
             self.record.error = Some(error.to_string());
             outcome = Err(error);
         }
-        let picture =
-            (ends_in_snapshot && self.world.is_root()).then(|| plot::final_picture(&self.dir));
-        // The results are safe by now, so a picture that fails does not fail the run.
-        if let Some(Err(error)) = &picture {
-            self.warn(observer, vec![format!("no picture was drawn: {error}")]);
-            // A full disk may refuse this too, and the record that it keeps lacks only this warning.
-            self.recorder.amend(&self.record).ok();
-        }
+        let picture = (ends_in_snapshot && self.world.is_root()).then(|| self.draw(observer));
         Summary {
-            picture: picture.and_then(Result::ok),
+            picture: picture.flatten(),
             snapshots: self.recorder.snapshot_count(),
             record: self.record,
             dir: self.dir,
             outcome,
         }
+    }
+
+    /// The results are safe by now, so a picture that fails does not fail the run.
+    fn draw(&mut self, observer: &mut dyn Observer) -> Option<PathBuf> {
+        let (path, warnings) = match plot::final_picture(&self.dir) {
+            Ok(plotted) => (Some(plotted.path), plotted.warnings),
+            Err(error) => (None, vec![format!("no picture was drawn: {error}")]),
+        };
+        if !warnings.is_empty() {
+            self.warn(observer, warnings);
+            // A full disk may refuse this too, and the record that it keeps lacks only these.
+            self.recorder.amend(&self.record).ok();
+        }
+        path
     }
 
     /// Tells the observer those that are new, and records them.

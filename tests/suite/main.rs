@@ -10,6 +10,7 @@ mod folder;
 mod interruptions;
 #[cfg(feature = "mpi")]
 mod mpi;
+mod ownership;
 mod plots;
 mod resume;
 mod run;
