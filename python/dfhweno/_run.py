@@ -70,6 +70,7 @@ class Run(Gridded):
         self._folder = _core.Folder(self.path)
         self._snapshots = self._folder.snapshots()
         super().__init__(self._folder.case())
+        warn(self._folder.warnings())
 
     def __repr__(self) -> str:
         return f"<Run {str(self.path)!r}, {self.status}, with {len(self)} snapshots>"

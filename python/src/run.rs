@@ -106,6 +106,10 @@ impl PyFolder {
         PyCase(self.0.case().clone())
     }
 
+    fn warnings(&self) -> Vec<String> {
+        self.0.warnings().to_vec()
+    }
+
     fn status(&self) -> String {
         format!("{:?}", self.0.status()).to_lowercase()
     }

@@ -100,7 +100,7 @@ pub fn compare(first: &RunFolder, second: &RunFolder) -> Result<Comparison> {
             "{both} have no snapshot of the same time after the start: run them to one `end_time`"
         ))
     })?;
-    let mut warnings = Vec::new();
+    let mut warnings = [first.warnings(), second.warnings()].concat();
     if (0..2).any(|side| runs[side].snapshots.last() != Some(&moments[side])) {
         warnings.push(format!(
             "the runs end at different times, so this compares t = {}, the last that both saved",

@@ -46,6 +46,11 @@ impl Case {
         Self::read_with(CaseText::from_text(text)?, overrides)
     }
 
+    /// Reads `text` as if it were that of the file at `path`.
+    pub(crate) fn as_if_at(text: &str, path: &Path) -> Result<Self> {
+        reading::read(CaseText::as_if_at(text, path)?)
+    }
+
     pub(crate) fn with(&self, overrides: &Overrides) -> Result<Self> {
         Self::read_with(CaseText::clone(&self.source), overrides)
     }

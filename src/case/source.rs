@@ -67,8 +67,7 @@ impl CaseText {
         }
         let text = read_text(path)
             .map_err(|cause| Error::input(format!("cannot read the case `{label}`: {cause}")))?;
-        let name = path.file_stem().unwrap_or_default().to_string_lossy();
-        Self::parse(&name, &label, &text, path.parent().unwrap_or(path))
+        Self::as_if_at(&text, path)
     }
 
     pub fn from_text(text: &str) -> Result<Self> {
@@ -79,6 +78,13 @@ impl CaseText {
             )));
         }
         Self::parse("case", "case", text, Path::new(""))
+    }
+
+    /// Takes `text` for that of the file at `path`.
+    pub fn as_if_at(text: &str, path: &Path) -> Result<Self> {
+        let name = path.file_stem().unwrap_or_default().to_string_lossy();
+        let label = path.display().to_string();
+        Self::parse(&name, &label, text, path.parent().unwrap_or(path))
     }
 
     fn parse(name: &str, label: &str, text: &str, folder: &Path) -> Result<Self> {

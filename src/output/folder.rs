@@ -18,6 +18,7 @@ pub struct RunFolder {
     pub(crate) case: Case,
     pub(crate) record: RunRecord,
     pub(crate) snapshots: Vec<SnapshotInfo>,
+    warnings: Vec<String>,
 }
 
 impl RunFolder {
@@ -25,15 +26,22 @@ impl RunFolder {
     pub fn open(dir: impl AsRef<Path>) -> Result<Self> {
         let dir = dir.as_ref();
         let record = RunRecord::read(dir)?;
+        let (case, warning) = stored_case::for_reading(dir, &record)?;
         Ok(Self {
-            case: stored_case::read(dir, &record)?,
+            case,
+            warnings: Vec::from_iter(warning),
             record,
             snapshots: meta::list(dir)?,
             dir: dir.to_owned(),
         })
     }
 
-    /// The case that the run solves.
+    /// What in the folder is not as the run left it.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// The case that the run solves, whatever has since been done to its `case.toml`.
     pub fn case(&self) -> &Case {
         &self.case
     }

@@ -96,6 +96,9 @@ pub(crate) struct RunRecord {
     /// False in a folder from before its pictures and its arrays had them.
     #[serde(default)]
     pub(super) has_receipts: bool,
+    /// The text of the latest sitting's case, as the user may since have edited `case.toml`.
+    #[serde(default)]
+    pub(super) case: Option<String>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -157,11 +160,19 @@ impl RunRecord {
             revision_changes: Vec::new(),
             fingerprint: case.fingerprint(),
             has_receipts: true,
+            case: Some(case.stored().text),
         }
     }
 
     pub(super) fn is_format_1(&self) -> bool {
         self.format == 1
+    }
+
+    /// What a summary shows: all but the case's text.
+    pub fn shown(&self) -> serde_json::Value {
+        let mut object = serde_json::json!(self);
+        object.as_object_mut().map(|keys| keys.shift_remove("case"));
+        object
     }
 
     /// What can be said of a run whose own record is lost.
@@ -179,6 +190,7 @@ impl RunRecord {
             format: if is_format_1 { 1 } else { FORMAT },
             scheme_revision: header.scheme_revision,
             fingerprint: Fingerprint::default(),
+            case: None,
             ..record
         }
     }

@@ -26,7 +26,7 @@ pub(crate) struct Resumption {
     pub case: Case,
     /// The record as the run left it.
     pub record: RunRecord,
-    /// As the folder has it.
+    /// As it was run.
     old_case: Case,
     /// None for a run that goes back to its initial state.
     header: Option<Header>,
@@ -54,16 +54,18 @@ impl Resumption {
         let header = |root: &Root| root.checkpoint.as_ref().map(|each| each.header.clone());
         let header: Option<Header> = world.broadcast(root.as_ref().map(header));
         let record = world.broadcast(record);
-        let old_case = world.agree(stored_case::read(dir, &record))?;
+        let old_case = world.agree(stored_case::as_run(dir, &record))?;
         // A preset that is asked for anew is today's.
         let names_preset = overrides
             .set
             .iter()
             .any(|change| change.to_lowercase().starts_with("scheme.preset"));
-        let base = if names_preset {
+        let base = if !dir.join(layout::CASE).exists() {
+            Ok(old_case.clone())
+        } else if names_preset {
             Case::load(dir.join(layout::CASE))
         } else {
-            Ok(old_case.clone())
+            stored_case::on_file(dir, &record)
         };
         let mut case = world.agree(base.and_then(|base| base.with(overrides)))?;
         let boundary_changed = old_case
@@ -241,7 +243,7 @@ impl Resumption {
                 );
             }
             if case_changed {
-                write_case(&self.old_case, &shelf.path)?;
+                warnings.extend(self.keep_old_case(&shelf)?);
             }
             moved.iter().try_for_each(|path| shelf.take(path))?;
             let changed = match Vec::from_iter(changes).join(", ") {
@@ -255,6 +257,25 @@ impl Resumption {
         write_case(&self.case, dir)?;
         record.write(dir)?;
         Ok((position, warnings))
+    }
+
+    /// Gives a warning if the user has overwritten the only copy of a part of it.
+    fn keep_old_case(&self, shelf: &Shelf) -> Result<Option<String>> {
+        let lost = Vec::from_iter(
+            self.record
+                .fingerprint
+                .changes(&self.old_case.fingerprint()),
+        );
+        if lost.is_empty() {
+            return write_case(&self.old_case, &shelf.path).map(|()| None);
+        }
+        if let Some(text) = &self.record.case {
+            files::write_whole(&shelf.path.join(layout::CASE), text.as_bytes())?;
+        }
+        Ok(Some(format!(
+            "the folder held no second copy of what was edited by hand ({}), so its old form cannot be kept",
+            lost.join(", ")
+        )))
     }
 
     fn missing_rows_warning(&self, rows: &[(u64, f64)], step: u64) -> Option<String> {

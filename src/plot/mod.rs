@@ -53,7 +53,7 @@ fn plot_as(request: &Request, name: Option<&str>) -> Result<Plotted> {
         Subject::Spectrum => snapshots::spectra(request, &runs),
         Subject::History => history::draw(request, &runs),
     }?;
-    let mut warnings = Vec::new();
+    let mut warnings = Vec::from_iter(runs.iter().flat_map(|run| run.folder.warnings().to_vec()));
     let path = match &request.out {
         Some(out) => request::save(out.clone(), &drawing.bytes)?,
         None => {

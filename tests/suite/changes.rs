@@ -222,3 +222,65 @@ fn released_output_that_todays_scheme_would_not_repeat_is_set_aside() {
         serde_json::json!([])
     );
 }
+
+fn edit_case(desk: &Desk, dir: &str, old: &str, new: &str) {
+    let path = desk.path(dir).join("case.toml");
+    let text = fs::read_to_string(&path).unwrap();
+    assert!(text.contains(old), "{text}");
+    fs::write(path, text.replace(old, new)).unwrap();
+}
+
+#[test]
+fn resuming_a_case_that_was_edited_by_hand_keeps_the_one_that_was_run() {
+    let desk = Desk::new();
+    desk.run("out", "--steps 2 --set physics.heating=1");
+    let as_run = fs::read(desk.path("out/case.toml")).unwrap();
+    edit_case(&desk, "out", "heating = 1", "heating = 2");
+    let edited = fs::read(desk.path("out/case.toml")).unwrap();
+    desk.call("resume out --steps 1")
+        .exits(0)
+        .says("change of physics");
+    assert!(fs::read(desk.path("out/superseded/1/case.toml")).unwrap() == as_run);
+    assert!(fs::read(desk.path("out/case.toml")).unwrap() == edited);
+
+    fs::remove_file(desk.path("out/case.toml")).unwrap();
+    desk.call("plot out").exits(0).says("as it was run");
+    desk.call("resume out").exits(0);
+    assert!(fs::read(desk.path("out/case.toml")).unwrap() == edited);
+}
+
+#[test]
+fn a_released_case_that_was_edited_by_hand_is_not_kept_as_the_old_one() {
+    let desk = Desk::new();
+    desk.copy_fixture("format-2", "old");
+    edit_case(&desk, "old", "[time]", "[time]\ncfl = 0.5");
+    desk.call("resume old --end-time 1")
+        .exits(0)
+        .says("cannot be kept");
+    assert!(!desk.path("old/superseded/1/case.toml").exists());
+}
+
+#[test]
+fn readers_use_the_case_that_was_run_with_the_title_of_an_edited_one() {
+    let desk = Desk::new();
+    desk.run("new", "--steps 1");
+    desk.copy_fixture("format-2", "released");
+    for dir in ["new", "released"] {
+        let open = || dfhweno::RunFolder::open(desk.path(dir)).unwrap();
+        let draw = || {
+            let reply = desk.call(&format!(
+                "plot {dir} --field gamma*rho --title T --out a.png"
+            ));
+            (reply.exits(0), fs::read(desk.path("a.png")).unwrap())
+        };
+        let title = open().case().title().to_owned();
+        edit_case(&desk, dir, "title = \"", "title = \"My ");
+        let (reply, picture) = draw();
+        assert_eq!(reply.stderr, "");
+        edit_case(&desk, dir, "\"5/3\"", "1.1");
+        let (reply, later_picture) = draw();
+        reply.says("edited after the run");
+        assert!(later_picture == picture);
+        assert_eq!(open().case().title(), format!("My {title}"));
+    }
+}

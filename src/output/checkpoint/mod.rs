@@ -11,7 +11,7 @@ mod write;
 use serde::{Deserialize, Serialize};
 
 use super::changes::first_revision;
-use crate::case::{Case, Fingerprint};
+use crate::case::{Case, Fingerprint, Overrides};
 use crate::error::{Error, Result};
 use crate::problem::{AXIS_NAMES, StateShape};
 use crate::solver::{Precision, Progress};
@@ -52,6 +52,17 @@ fn format_1_shape() -> StateShape {
 }
 
 impl Header {
+    /// What gives any case this γ and this grid.
+    pub fn gas_and_grid(&self) -> Overrides {
+        let mut changes = Overrides::default()
+            .set("gamma", &format!("{:?}", self.gamma))
+            .set("grid.cells", &format!("{:?}", self.cells));
+        for (axis, (lower, upper)) in AXIS_NAMES.iter().zip(self.lower.iter().zip(&self.upper)) {
+            changes = changes.set(&format!("grid.{axis}"), &format!("{:?}", [lower, upper]));
+        }
+        changes
+    }
+
     /// Refuses a case in which the saved cells would mean something else.
     pub fn check_fits(&self, case: &Case) -> Result<()> {
         let (grid, shape) = (&case.problem.grid, case.problem.shape());
