@@ -57,6 +57,14 @@ impl Error {
         }
     }
 
+    /// The same error, with a line for each thing that may explain it.
+    pub(crate) fn with_notes(mut self, notes: &[String]) -> Self {
+        for note in notes {
+            self.message += &format!("\nnote: {note}");
+        }
+        self
+    }
+
     pub(crate) fn blames_adapter(&self) -> bool {
         self.blames_adapter
     }

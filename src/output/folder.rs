@@ -27,11 +27,13 @@ impl RunFolder {
         let dir = dir.as_ref();
         let record = RunRecord::read(dir)?;
         let (case, warning) = stored_case::for_reading(dir, &record)?;
+        let listing = meta::list(dir)?;
+        let damage = listing.damaged.into_iter().map(|(_, warning)| warning);
         Ok(Self {
             case,
-            warnings: Vec::from_iter(warning),
+            warnings: warning.into_iter().chain(damage).collect(),
             record,
-            snapshots: meta::list(dir)?,
+            snapshots: listing.sound,
             dir: dir.to_owned(),
         })
     }

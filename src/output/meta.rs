@@ -49,14 +49,29 @@ impl Meta {
     }
 }
 
-/// The snapshots of the run in `dir`, in order.
-pub(super) fn list(dir: &Path) -> Result<Vec<SnapshotInfo>> {
-    layout::snapshots_in(dir)?
-        .into_iter()
-        .filter(|(_, path)| path.join(layout::META).is_file())
-        .map(|(index, path)| {
-            let Meta { time, step, .. } = Meta::read(&path)?;
-            Ok(SnapshotInfo { index, time, step })
-        })
-        .collect()
+/// The snapshots of a run, in order.
+#[derive(Default)]
+pub(super) struct Listing {
+    pub sound: Vec<SnapshotInfo>,
+    /// The index of each whose `meta.json` cannot be read, and a warning about it.
+    pub damaged: Vec<(usize, String)>,
+}
+
+pub(super) fn list(dir: &Path) -> Result<Listing> {
+    let mut listing = Listing::default();
+    for (index, path) in layout::snapshots_in(dir)? {
+        if !path.join(layout::META).is_file() {
+            continue;
+        }
+        match Meta::read(&path) {
+            Ok(Meta { time, step, .. }) => listing.sound.push(SnapshotInfo { index, time, step }),
+            Err(error) => {
+                files::refuse_newer(&path.join(layout::META), FORMAT)?;
+                listing
+                    .damaged
+                    .push((index, format!("{error}; that snapshot is left out")));
+            }
+        }
+    }
+    Ok(listing)
 }

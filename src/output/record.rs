@@ -234,7 +234,7 @@ impl RunRecord {
 
     pub(super) fn with_snapshots_of(&self, dir: &Path) -> Self {
         // A damaged snapshot is reported by whatever reads it.
-        let snapshots = meta::list(dir).unwrap_or_default();
+        let snapshots = meta::list(dir).unwrap_or_default().sound;
         Self {
             snapshot_times: snapshots.iter().map(|info| info.time).collect(),
             ..self.clone()

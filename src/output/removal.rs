@@ -4,9 +4,10 @@ use std::fs;
 use std::path::Path;
 
 use super::files::{self, Context};
-use super::layout;
 use super::meta::Meta;
 use super::receipts::Receipts;
+use super::record::RunRecord;
+use super::{layout, stored_case};
 use crate::error::Result;
 use crate::quantity::Registry;
 
@@ -17,17 +18,23 @@ pub(super) fn is_snapshot_file(name: &str) -> bool {
 
 /// Removes each file that a run wrote, and then the folders that this empties.
 pub(super) fn remove_run(dir: &Path) -> Result<()> {
+    let case = RunRecord::read(dir).and_then(|record| stored_case::as_run(dir, &record));
+    remove_part(dir, &case.map_or(Vec::new(), |case| case.output.fields))
+}
+
+/// The run's own folder, or one of its shelves.
+fn remove_part(dir: &Path, usual_fields: &[String]) -> Result<()> {
     remove_partials(dir)?;
     for (_, checkpoint) in layout::checkpoints_in(dir)? {
         files::remove_if_present(&checkpoint)?;
     }
     files::remove_if_empty(&dir.join(layout::CHECKPOINTS));
     for (_, snapshot) in layout::snapshots_in(dir)?.iter().rev() {
-        remove_snapshot(snapshot)?;
+        remove_snapshot(snapshot, usual_fields)?;
     }
     let superseded = dir.join(layout::SUPERSEDED);
     for (_, part) in layout::numbered(&superseded, |name| name.parse::<usize>().ok())? {
-        remove_run(&part)?;
+        remove_part(&part, usual_fields)?;
         files::remove_if_empty(&part);
     }
     files::remove_if_empty(&superseded);
@@ -36,26 +43,21 @@ pub(super) fn remove_run(dir: &Path) -> Result<()> {
     layout::FILES.iter().try_for_each(remove)
 }
 
-fn remove_snapshot(dir: &Path) -> Result<()> {
-    if let Ok(meta) = Meta::read(dir) {
-        let arrays = meta.fields.iter().map(|name| layout::array(name));
-        let others = [layout::VTK_IMAGE, layout::META].map(str::to_owned);
-        for name in arrays
-            .chain(others)
-            .filter(|name| !name.contains(['/', '\\']))
-        {
-            files::remove_if_present(&dir.join(name))?;
-        }
-        files::remove_if_empty(dir);
-    } else if dir.join(layout::META).is_file() {
-        // With its list of fields unreadable, the names are all there is to go by.
-        for name in files::names_in(dir)? {
-            if is_snapshot_file(&name) {
-                files::remove_if_present(&dir.join(name))?;
-            }
-        }
-        files::remove_if_empty(dir);
+/// With a damaged `meta.json`, the `usual_fields` are all there is to go by.
+fn remove_snapshot(dir: &Path, usual_fields: &[String]) -> Result<()> {
+    if !dir.join(layout::META).is_file() {
+        return Ok(());
     }
+    let fields = Meta::read(dir).map_or(usual_fields.to_vec(), |meta| meta.fields);
+    let arrays = fields.iter().map(|name| layout::array(name));
+    let others = [layout::VTK_IMAGE, layout::META].map(str::to_owned);
+    for name in arrays
+        .chain(others)
+        .filter(|name| !name.contains(['/', '\\']))
+    {
+        files::remove_if_present(&dir.join(name))?;
+    }
+    files::remove_if_empty(dir);
     Ok(())
 }
 

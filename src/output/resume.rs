@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use super::changes::RevisionChange;
 use super::checkpoint::{Checkpoint, Header};
 use super::history::{self, History};
+use super::meta::SnapshotInfo;
 use super::record::{Change, RunRecord};
 use super::recorder::{Position, Recorder};
 use super::shelf::Shelf;
@@ -210,16 +211,26 @@ impl Resumption {
         } else {
             now
         };
-        let mut position = self.position(dir, kept_until)?;
+        let listing = meta::list(dir)?;
+        let mut position = self.position(&listing.sound, kept_until);
+        // Past the checkpoint, a snapshot whose time is lost can only be made again.
+        let mut spoilt = Vec::new();
+        for (index, warning) in listing.damaged {
+            warnings.push(warning);
+            if index >= position.next_snapshot {
+                spoilt.push(dir.join(layout::snapshot(index)));
+            }
+        }
         let last_row = rows.last().map_or(kept_until, |row| row.1);
         let reached = position.ahead.iter().fold(last_row, |t, s| t.max(s.time));
         let retraces = changes.is_empty()
             && record.step_limit == self.record.step_limit
             && saves_the_same(&self.old_case, &self.case, &position, now, reached);
-        let supersede = reached > kept_until && !retraces;
+        let supersede = (reached > kept_until && !retraces) || !spoilt.is_empty();
         if supersede || case_changed || root.passed_over.is_some() {
             let shelf = Shelf::new(dir)?;
             let mut moved = Vec::from_iter(root.passed_over.clone());
+            moved.extend(spoilt);
             if supersede || history.has_other_columns(&columns) {
                 history.copy_to(&shelf.path)?;
             }
@@ -296,14 +307,14 @@ impl Resumption {
         ))
     }
 
-    fn position(&self, dir: &Path, now: f64) -> Result<Position> {
+    fn position(&self, snapshots: &[SnapshotInfo], now: f64) -> Position {
         let mut position = Position::default();
         if let Some(header) = &self.header {
             position.next_snapshot = header.next_snapshot;
             position.last_snapshot_time = header.last_snapshot_time;
             position.last_checkpoint = Some(header.progress.step);
         }
-        for snapshot in meta::list(dir)? {
+        for &snapshot in snapshots {
             if snapshot.time > now {
                 position.ahead.push(snapshot);
             } else if snapshot.index >= position.next_snapshot {
@@ -311,7 +322,7 @@ impl Resumption {
                 position.last_snapshot_time = Some(snapshot.time);
             }
         }
-        Ok(position)
+        position
     }
 }
 

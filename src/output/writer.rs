@@ -84,7 +84,7 @@ impl Writer {
 fn work(dir: &Path, case: &Case, jobs: &Queue<Job>) -> Result<()> {
     snapshot::write_centres(dir, &case.problem.grid)?;
     let mut history = HistoryWriter::open(dir, &case.problem)?;
-    let mut index = vtk::Index::open(dir, &meta::list(dir)?)?;
+    let mut index = vtk::Index::open(dir, &meta::list(dir)?.sound)?;
     let row_count = case.problem.grid.row_count();
     while let Some(job) = jobs.pop() {
         match job {

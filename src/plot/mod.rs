@@ -47,13 +47,14 @@ fn plot_as(request: &Request, name: Option<&str>) -> Result<Plotted> {
     if let Some(out) = &request.out {
         checked_extension(out, request.subject.extension())?;
     }
+    let mut warnings = Vec::from_iter(runs.iter().flat_map(|run| run.folder.warnings().to_vec()));
     let drawing = match request.subject {
         Subject::Snapshots => snapshots::still(request, &runs),
         Subject::Movie { frames_per_second } => snapshots::movie(request, &runs, frames_per_second),
         Subject::Spectrum => snapshots::spectra(request, &runs),
         Subject::History => history::draw(request, &runs),
-    }?;
-    let mut warnings = Vec::from_iter(runs.iter().flat_map(|run| run.folder.warnings().to_vec()));
+    };
+    let drawing = drawing.map_err(|error| error.with_notes(&warnings))?;
     let path = match &request.out {
         Some(out) => request::save(out.clone(), &drawing.bytes)?,
         None => {

@@ -246,3 +246,40 @@ fn a_change_of_precision_sources_or_sides_on_resuming_is_no_drift() {
         assert!(!reply.stderr.contains("drifted"), "{}", reply.stderr);
     }
 }
+
+#[test]
+fn a_damaged_meta_json_costs_only_its_own_snapshot() {
+    let desk = Desk::new();
+    desk.run("whole", "");
+    desk.run("out", "--end-time 0.5");
+    fs::write(desk.path("out/0001/meta.json"), "{ \"ti").unwrap();
+    let complaint = "meta.json is damaged";
+    desk.call("resume out --end-time 1")
+        .exits(0)
+        .says(complaint);
+    desk.call("plot out --movie").exits(0).says(complaint);
+    desk.call("plot out --snapshot 1").exits(2).says(complaint);
+    desk.call("compare whole out --tolerance 0").exits(0);
+    assert_eq!(
+        desk.json("out/run.json")["snapshot_times"],
+        serde_json::json!([0.0, 0.5, 0.75, 1.0])
+    );
+
+    fs::write(desk.path("out/0001/mach.npy"), "mine").unwrap();
+    desk.run("out", "--force --steps 0");
+    assert_eq!(files_under(&desk.path("out/0001")).len(), 1);
+}
+
+#[test]
+fn a_damaged_snapshot_past_the_checkpoint_is_made_again() {
+    for damaged in ["0000", "0002", "0004"] {
+        let desk = Desk::new();
+        desk.run("whole", "");
+        desk.run("out", "");
+        fs::remove_dir_all(desk.path("out/checkpoints")).unwrap();
+        fs::write(desk.path("out").join(damaged).join("meta.json"), "").unwrap();
+        desk.call("resume out").exits(0).says("superseded");
+        assert_eq!(desk.snapshot_times("out"), desk.snapshot_times("whole"));
+        desk.call("compare whole out --tolerance 0").exits(0);
+    }
+}
