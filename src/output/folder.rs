@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::history::History;
-use super::meta::{self, SnapshotInfo};
+use super::meta::{self, Meta, SnapshotInfo};
 use super::record::{RunRecord, Status};
 use super::saved::SavedSnapshot;
 use super::{layout, stored_case};
@@ -12,12 +12,15 @@ use crate::error::{Error, Result};
 
 /// A run's folder, as it was when opened. Fields are read only when they are asked for.
 ///
-/// [`Run`](crate::Run) has an example.
+/// A snapshot that has since been replaced or superseded gives an error. [`Run`](crate::Run) has an
+/// example.
 pub struct RunFolder {
     pub(crate) dir: PathBuf,
     pub(crate) case: Case,
     pub(crate) record: RunRecord,
     pub(crate) snapshots: Vec<SnapshotInfo>,
+    /// What is wrong with it is told only to those who ask for it.
+    history: Result<History>,
     warnings: Vec<String>,
 }
 
@@ -33,6 +36,7 @@ impl RunFolder {
             case,
             warnings: warning.into_iter().chain(damage).collect(),
             record,
+            history: History::read(dir),
             snapshots: listing.sound,
             dir: dir.to_owned(),
         })
@@ -71,18 +75,24 @@ impl RunFolder {
     /// A quantity of the snapshot with this [`SnapshotInfo::index`], in the order of
     /// [`Simulation::field`](crate::Simulation::field).
     pub fn field(&self, snapshot: usize, name: &str) -> Result<Vec<f64>> {
-        let mut snapshot = self.snapshot(snapshot)?;
+        let mut saved = self.snapshot(snapshot)?;
         let grid = &self.case.problem.grid;
         let mut values = Vec::with_capacity(grid.cell_count());
         for row in 0..grid.row_count() {
-            values.extend(snapshot.row(name, row)?);
+            values.extend(saved.row(name, row)?);
         }
-        Ok(values)
+        // Another run may have taken the folder meanwhile.
+        self.snapshot(snapshot).map(|_| values)
     }
 
-    /// The columns of `history.csv`, with their names.
+    /// The columns of `history.csv`, with their names. It has the rows that the run has added since
+    /// the folder was opened, but none of another run's.
     pub fn history(&self) -> Result<Vec<(String, Vec<f64>)>> {
-        History::read(&self.dir)?.columns()
+        let opened = self.history.as_ref().map_err(Error::clone)?;
+        match History::read(&self.dir) {
+            Ok(now) if now.continues(opened) => now.columns(),
+            _ => opened.columns(),
+        }
     }
 
     /// Whether the last snapshot is the last good state before a breakdown.
@@ -91,12 +101,24 @@ impl RunFolder {
     }
 
     pub(crate) fn snapshot(&self, index: usize) -> Result<SavedSnapshot> {
-        if self.snapshots.iter().all(|info| info.index != index) {
+        let Some(info) = self.snapshots.iter().find(|info| info.index == index) else {
             return Err(Error::input(format!(
                 "{} has no snapshot {index}",
                 self.dir.display()
             )));
-        }
-        SavedSnapshot::open(self.dir.join(layout::snapshot(index)), &self.case.problem)
+        };
+        let dir = self.dir.join(layout::snapshot(index));
+        let meta = Meta::read(&dir).ok();
+        let meta = meta
+            .filter(|meta| meta.info(index) == *info)
+            .ok_or_else(|| outdated(&dir))?;
+        Ok(SavedSnapshot::new(dir, meta, &self.case.problem))
     }
+}
+
+fn outdated(path: &Path) -> Error {
+    Error::input(format!(
+        "{} has been replaced or removed since its run was opened; open the run again",
+        path.display()
+    ))
 }

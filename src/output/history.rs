@@ -78,6 +78,11 @@ impl History {
         }
     }
 
+    /// Whether it is `earlier`, with or without more rows.
+    pub fn continues(&self, earlier: &Self) -> bool {
+        self.text.starts_with(&earlier.text)
+    }
+
     fn names(&self) -> Vec<&str> {
         self.text
             .lines()

@@ -19,6 +19,9 @@ pub struct SnapshotInfo {
     pub time: f64,
     /// The steps that led to it.
     pub step: u64,
+    /// Of its values, which tells it from a snapshot that takes its place. Old folders have none.
+    #[serde(default)]
+    pub checksum: Option<u32>,
 }
 
 /// The contents of `meta.json`.
@@ -28,6 +31,8 @@ pub(super) struct Meta {
     time: f64,
     step: u64,
     pub fields: Vec<String>,
+    #[serde(default)]
+    checksum: Option<u32>,
 }
 
 impl Meta {
@@ -37,6 +42,16 @@ impl Meta {
             time: snapshot.time,
             step: snapshot.step,
             fields: fields.to_vec(),
+            checksum: snapshot.checksum,
+        }
+    }
+
+    pub fn info(&self, index: usize) -> SnapshotInfo {
+        SnapshotInfo {
+            index,
+            time: self.time,
+            step: self.step,
+            checksum: self.checksum,
         }
     }
 
@@ -64,7 +79,7 @@ pub(super) fn list(dir: &Path) -> Result<Listing> {
             continue;
         }
         match Meta::read(&path) {
-            Ok(Meta { time, step, .. }) => listing.sound.push(SnapshotInfo { index, time, step }),
+            Ok(meta) => listing.sound.push(meta.info(index)),
             Err(error) => {
                 files::refuse_newer(&path.join(layout::META), FORMAT)?;
                 listing

@@ -123,7 +123,13 @@ impl Recorder {
 
         let (totals, precision) = (simulation.totals()?, simulation.device().precision);
         let precision = file_precision(&self.case, precision, &totals);
-        self.submit(Job::Snapshot(SnapshotInfo { index, time, step }, precision));
+        let info = SnapshotInfo {
+            index,
+            time,
+            step,
+            checksum: None,
+        };
+        self.submit(Job::Snapshot(info, precision));
         self.send_rows(
             simulation,
             &Registry::new(&self.case.problem).all_named(&self.case.output.fields),

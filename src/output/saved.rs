@@ -26,18 +26,18 @@ struct SavedFiles {
 }
 
 impl SavedSnapshot {
-    pub(super) fn open(dir: PathBuf, problem: &Problem) -> Result<Self> {
+    pub(super) fn new(dir: PathBuf, meta: Meta, problem: &Problem) -> Self {
         let files = SavedFiles {
-            names: Meta::read(&dir)?.fields,
+            names: meta.fields,
             dir,
             grid: problem.grid,
             registry: Registry::new(problem),
             open: HashMap::new(),
         };
-        Ok(Self {
+        Self {
             files,
             evaluator: Evaluator::new(problem),
-        })
+        }
     }
 
     pub fn saved_names(&self) -> &[String] {

@@ -123,6 +123,7 @@ pub(super) struct SnapshotWriter<'a> {
     info: SnapshotInfo,
     quantities: Vec<Quantity>,
     evaluator: Evaluator,
+    checksum: crc32fast::Hasher,
     arrays: Vec<ArrayWriter>,
     image: Option<ImageWriter>,
     // After the files, which Windows must close before their folder can go.
@@ -155,6 +156,7 @@ impl<'a> SnapshotWriter<'a> {
             info,
             quantities: Registry::new(&case.problem).all_named(&case.output.fields),
             evaluator: Evaluator::new(&case.problem),
+            checksum: crc32fast::Hasher::new(),
             arrays: arrays.doing("write", &target)?,
             image: image.doing("write", &target)?,
             partial,
@@ -170,6 +172,9 @@ impl<'a> SnapshotWriter<'a> {
             for row in bands[0].rows() {
                 column.extend(self.evaluator.row(&mut source, quantity, row)?);
             }
+        }
+        for column in &columns {
+            self.checksum.update(bytemuck::cast_slice(column));
         }
         for (array, column) in self.arrays.iter_mut().zip(&columns) {
             array.extend(column).doing("write", &self.target)?;
@@ -190,7 +195,11 @@ impl<'a> SnapshotWriter<'a> {
         if let Some(image) = self.image {
             image.finish().doing("write", target)?;
         }
-        Meta::new(self.info, &self.case.output.fields).write(partial)?;
+        let info = SnapshotInfo {
+            checksum: Some(self.checksum.finalize()),
+            ..self.info
+        };
+        Meta::new(info, &self.case.output.fields).write(partial)?;
         if !target.exists() {
             return files::rename(partial, target);
         }
