@@ -101,7 +101,7 @@ pub fn compare(first: &RunFolder, second: &RunFolder) -> Result<Comparison> {
         ))
     })?;
     let mut warnings = [first.warnings(), second.warnings()].concat();
-    if (0..2).any(|side| runs[side].snapshots.last() != Some(&moments[side])) {
+    if (0..2).any(|side| runs[side].states.last() != Some(&moments[side])) {
         warnings.push(format!(
             "the runs end at different times, so this compares t = {}, the last that both saved",
             moments[0].time
@@ -179,12 +179,12 @@ fn common_grid(runs: [&RunFolder; 2], both: &str) -> Result<Grid> {
 /// The start counts only if neither run has more: agreeing there says nothing of the solver.
 fn last_common_moment([first, second]: [&RunFolder; 2]) -> Option<[SnapshotInfo; 2]> {
     let stepped = first
-        .snapshots
+        .states
         .iter()
-        .chain(&second.snapshots)
+        .chain(&second.states)
         .any(|info| info.step > 0);
     let mut candidates = first
-        .snapshots
+        .states
         .iter()
         .rev()
         .filter(|info| info.step > 0 || !stepped);
@@ -197,6 +197,6 @@ fn last_common_moment([first, second]: [&RunFolder; 2]) -> Option<[SnapshotInfo;
             };
             (a.time - b.time).abs() <= gap * a.time
         };
-        second.snapshots.iter().rfind(same).map(|&b| [a, b])
+        second.states.iter().rfind(same).map(|&b| [a, b])
     })
 }

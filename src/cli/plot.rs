@@ -39,7 +39,7 @@ pub(super) struct Args {
     /// own pictures
     #[arg(long, value_name = "FORMULA", allow_hyphen_values = true)]
     field: Vec<String>,
-    /// The snapshots to draw, by number; the default is the last
+    /// The snapshots to draw, by number; the default is the run's latest state
     #[arg(
         long,
         value_name = "N,...",

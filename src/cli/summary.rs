@@ -69,7 +69,11 @@ impl Summary {
         match record.status {
             Status::Finished => {}
             Status::Breakdown => add("saved", "the last good state, as the last snapshot".into()),
-            _ => add("to go on", format!("dfhweno resume {dir}")),
+            Status::Failed => add("to go on", format!("dfhweno resume {dir}")),
+            _ => {
+                add("to see it", format!("dfhweno plot {dir}"));
+                add("to go on", format!("dfhweno resume {dir}"));
+            }
         }
         lines.join("\n")
     }

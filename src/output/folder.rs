@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::checkpoint::CheckedFile;
 use super::history::History;
 use super::meta::{self, Meta, SnapshotInfo};
 use super::record::{RunRecord, Status};
@@ -18,7 +19,10 @@ pub struct RunFolder {
     pub(crate) dir: PathBuf,
     pub(crate) case: Case,
     pub(crate) record: RunRecord,
-    pub(crate) snapshots: Vec<SnapshotInfo>,
+    /// The snapshots, and then the checkpoint if there is one.
+    pub(crate) states: Vec<SnapshotInfo>,
+    /// The last, if it is later than any snapshot.
+    checkpoint: Option<CheckedFile>,
     /// What is wrong with it is told only to those who ask for it.
     history: Result<History>,
     warnings: Vec<String>,
@@ -32,12 +36,22 @@ impl RunFolder {
         let (case, warning) = stored_case::for_reading(dir, &record)?;
         let listing = meta::list(dir)?;
         let damage = listing.damaged.into_iter().map(|(_, warning)| warning);
+        let mut warnings = Vec::from_iter(warning.into_iter().chain(damage));
+        let mut states = listing.sound;
+        let checkpoint = later_checkpoint(dir, &case, states.last(), &mut warnings)?;
+        states.extend(checkpoint.as_ref().map(|checkpoint| SnapshotInfo {
+            index: SnapshotInfo::CHECKPOINT,
+            time: checkpoint.header.progress.time,
+            step: checkpoint.header.progress.step,
+            checksum: Some(checkpoint.checksum),
+        }));
         Ok(Self {
             case,
-            warnings: warning.into_iter().chain(damage).collect(),
+            warnings,
             record,
             history: History::read(dir),
-            snapshots: listing.sound,
+            states,
+            checkpoint,
             dir: dir.to_owned(),
         })
     }
@@ -59,7 +73,13 @@ impl RunFolder {
 
     /// The snapshots, in order.
     pub fn snapshots(&self) -> &[SnapshotInfo] {
-        &self.snapshots
+        &self.states[..self.states.len() - usize::from(self.checkpoint.is_some())]
+    }
+
+    /// The last state on disk. A run that was stopped between two snapshots has it in a checkpoint,
+    /// whose index serves wherever a snapshot's does.
+    pub fn latest(&self) -> Option<SnapshotInfo> {
+        self.states.last().copied()
     }
 
     /// The names of the quantities that a snapshot holds.
@@ -101,19 +121,46 @@ impl RunFolder {
     }
 
     pub(crate) fn snapshot(&self, index: usize) -> Result<SavedSnapshot> {
-        let Some(info) = self.snapshots.iter().find(|info| info.index == index) else {
+        let Some(info) = self.states.iter().find(|info| info.index == index) else {
             return Err(Error::input(format!(
                 "{} has no snapshot {index}",
                 self.dir.display()
             )));
         };
+        if let (SnapshotInfo::CHECKPOINT, Some(checkpoint)) = (index, &self.checkpoint) {
+            let rows = checkpoint.rows(&self.case.problem);
+            let rows = rows.ok_or_else(|| outdated(&checkpoint.path))?;
+            return Ok(SavedSnapshot::in_checkpoint(rows, &self.case));
+        }
         let dir = self.dir.join(layout::snapshot(index));
         let meta = Meta::read(&dir).ok();
         let meta = meta
             .filter(|meta| meta.info(index) == *info)
             .ok_or_else(|| outdated(&dir))?;
-        Ok(SavedSnapshot::new(dir, meta, &self.case.problem))
+        Ok(SavedSnapshot::in_folder(dir, meta, &self.case.problem))
     }
+}
+
+/// The last sound checkpoint, if it is later than the `last` snapshot.
+fn later_checkpoint(
+    dir: &Path,
+    case: &Case,
+    last: Option<&SnapshotInfo>,
+    warnings: &mut Vec<String>,
+) -> Result<Option<CheckedFile>> {
+    let is_later = |(step, _): &(u64, PathBuf)| last.is_none_or(|last| *step > last.step);
+    for (_, path) in layout::checkpoints_in(dir)?
+        .into_iter()
+        .rev()
+        .take_while(is_later)
+    {
+        let checked = CheckedFile::check(&path);
+        match checked.and_then(|file| file.header.check_fits(case).map(|()| file)) {
+            Ok(file) => return Ok(Some(file)),
+            Err(error) => warnings.push(format!("the run's latest state cannot be shown: {error}")),
+        }
+    }
+    Ok(None)
 }
 
 fn outdated(path: &Path) -> Error {

@@ -13,7 +13,7 @@ const FORMAT: u32 = 1;
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct SnapshotInfo {
-    /// The number in the folder's name.
+    /// The number in the folder's name, or [`Self::CHECKPOINT`].
     pub index: usize,
     /// The simulation's time.
     pub time: f64,
@@ -22,6 +22,11 @@ pub struct SnapshotInfo {
     /// Of its values, which tells it from a snapshot that takes its place. Old folders have none.
     #[serde(default)]
     pub checksum: Option<u32>,
+}
+
+impl SnapshotInfo {
+    /// The index of a [latest state](crate::RunFolder::latest) that only a checkpoint holds.
+    pub const CHECKPOINT: usize = usize::MAX;
 }
 
 /// The contents of `meta.json`.

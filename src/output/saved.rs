@@ -3,17 +3,23 @@
 use std::collections::HashMap;
 use std::path::PathBuf;
 
+use super::checkpoint::CheckpointRows;
 use super::meta::Meta;
 use super::{layout, vtk};
 use crate::array::npy::NpyFile;
 use crate::array::shape_text;
+use crate::case::Case;
 use crate::error::{Error, Result};
 use crate::formula::did_you_mean;
 use crate::problem::{Grid, Problem};
 use crate::quantity::{Evaluator, Quantity, QuantityRows, Registry};
 
 pub(crate) struct SavedSnapshot {
-    files: SavedFiles,
+    rows: Box<dyn QuantityRows>,
+    /// Those that the run saves.
+    names: Vec<String>,
+    registry: Registry,
+    dimensions: usize,
     evaluator: Evaluator,
 }
 
@@ -26,46 +32,55 @@ struct SavedFiles {
 }
 
 impl SavedSnapshot {
-    pub(super) fn new(dir: PathBuf, meta: Meta, problem: &Problem) -> Self {
+    pub(super) fn in_folder(dir: PathBuf, meta: Meta, problem: &Problem) -> Self {
         let files = SavedFiles {
-            names: meta.fields,
+            names: meta.fields.clone(),
             dir,
             grid: problem.grid,
             registry: Registry::new(problem),
             open: HashMap::new(),
         };
+        Self::new(Box::new(files), meta.fields, problem)
+    }
+
+    pub(super) fn in_checkpoint(rows: CheckpointRows, case: &Case) -> Self {
+        Self::new(Box::new(rows), case.output.fields.clone(), &case.problem)
+    }
+
+    fn new(rows: Box<dyn QuantityRows>, names: Vec<String>, problem: &Problem) -> Self {
         Self {
-            files,
+            rows,
+            names,
+            registry: Registry::new(problem),
+            dimensions: problem.grid.dimensions,
             evaluator: Evaluator::new(problem),
         }
     }
 
     pub fn saved_names(&self) -> &[String] {
-        &self.files.names
+        &self.names
     }
 
     /// The quantities that were saved, or that follow from those.
     pub fn available_names(&self) -> Vec<String> {
-        let files = &self.files;
         let follows = |quantity: Quantity| {
-            let inputs = quantity.inputs(files.grid.dimensions);
+            let inputs = quantity.inputs(self.dimensions);
             !inputs.is_empty()
                 && inputs
                     .into_iter()
-                    .all(|field| files.holds(Quantity::Field(field)))
+                    .all(|field| self.rows.holds(Quantity::Field(field)))
         };
-        let mut names = files.registry.names();
+        let mut names = self.registry.names();
         names.retain(|name| {
-            files
-                .registry
+            self.registry
                 .named(name)
-                .is_some_and(|each| files.holds(each) || follows(each))
+                .is_some_and(|each| self.rows.holds(each) || follows(each))
         });
         names
     }
 
     pub fn row(&mut self, name: &str, row: usize) -> Result<Vec<f64>> {
-        let quantity = self.files.registry.named(name).ok_or_else(|| {
+        let quantity = self.registry.named(name).ok_or_else(|| {
             let names = self.available_names();
             Error::input(format!(
                 "there is no field `{name}` among {}{}",
@@ -73,7 +88,7 @@ impl SavedSnapshot {
                 did_you_mean(name, &names)
             ))
         })?;
-        self.evaluator.row(&mut self.files, quantity, row)
+        self.evaluator.row(self.rows.as_mut(), quantity, row)
     }
 }
 

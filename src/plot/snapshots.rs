@@ -15,7 +15,7 @@ use crate::{Error, Result};
 const USUAL_FIELDS: [&str; 4] = ["rho", "p", "speed", "magnetic_pressure"];
 
 pub(super) fn still(request: &Request, runs: &[LabelledRun]) -> Result<Drawing> {
-    let all = &longest(runs)?.snapshots;
+    let all = &longest(runs)?.states;
     let chosen = chosen(request, runs, &all[all.len() - 1..])?;
     let name = request.file_name(&numbered("plot", &chosen));
     let moments: Vec<_> = chosen.iter().map(|info| views(runs, info)).collect();
@@ -25,7 +25,7 @@ pub(super) fn still(request: &Request, runs: &[LabelledRun]) -> Result<Drawing> 
 }
 
 pub(super) fn spectra(request: &Request, runs: &[LabelledRun]) -> Result<Drawing> {
-    let all = &longest(runs)?.snapshots;
+    let all = &longest(runs)?.states;
     let chosen = chosen(request, runs, &all[all.len() - 1..])?;
     let name = request.file_name(&numbered("spectrum", &chosen));
     let panels = chosen
@@ -37,9 +37,12 @@ pub(super) fn spectra(request: &Request, runs: &[LabelledRun]) -> Result<Drawing
 }
 
 fn numbered(subject: &str, snapshots: &[&SnapshotInfo]) -> String {
-    snapshots.iter().fold(subject.to_owned(), |name, info| {
-        format!("{name}_{:04}", info.index)
-    })
+    snapshots
+        .iter()
+        .fold(subject.to_owned(), |name, info| match info.index {
+            SnapshotInfo::CHECKPOINT => format!("{name}_latest"),
+            index => format!("{name}_{index:04}"),
+        })
 }
 
 /// A picture of a box that names no plane becomes slices through its middle: one for a cut or a
@@ -74,7 +77,7 @@ pub(super) fn movie(
     frames_per_second: f64,
 ) -> Result<Drawing> {
     let name = request.file_name("movie");
-    let chosen = chosen(request, runs, &longest(runs)?.snapshots)?;
+    let chosen = chosen(request, runs, &longest(runs)?.states)?;
     let moments: Vec<_> = chosen.iter().map(|info| views(runs, info)).collect();
     let scene = Scene::new(request, runs, &moments[0][0].snapshot)?;
 
@@ -104,7 +107,7 @@ pub(super) fn movie(
 fn longest(runs: &[LabelledRun]) -> Result<&RunFolder> {
     let mut longest = (f64::NEG_INFINITY, &runs[0].folder);
     for LabelledRun { folder, .. } in runs {
-        let last = folder.snapshots.last().ok_or_else(|| {
+        let last = folder.states.last().ok_or_else(|| {
             Error::input(format!("{} holds no snapshot yet", folder.dir.display()))
         })?;
         if last.time > longest.0 {
@@ -118,7 +121,7 @@ fn nearest(folder: &RunFolder, time: f64) -> &SnapshotInfo {
     let gap = |info: &SnapshotInfo| (info.time - time).abs();
     // Backwards, so that the later of two snapshots at one time wins.
     let nearest = folder
-        .snapshots
+        .states
         .iter()
         .rev()
         .min_by(|a, b| gap(a).total_cmp(&gap(b)));
@@ -134,15 +137,12 @@ fn chosen<'a>(
         return Ok(unasked.iter().collect());
     }
     let folder = longest(runs)?;
-    let (first, last) = (
-        &folder.snapshots[0],
-        &folder.snapshots[folder.snapshots.len() - 1],
-    );
+    let (first, last) = (&folder.states[0], &folder.states[folder.states.len() - 1]);
     let slack = 0.01 * (last.time - first.time);
     let find = |&when: &When| {
         let (found, wanted) = match when {
             When::Index(index) => (
-                folder.snapshots.iter().find(|info| info.index == index),
+                folder.states.iter().find(|info| info.index == index),
                 index.to_string(),
             ),
             When::NearestTo(time) => {
@@ -156,28 +156,34 @@ fn chosen<'a>(
         };
         found.ok_or_else(|| {
             Error::input(format!(
-                "{} has no snapshot {wanted}; they run from {} (t = {}) to {} (t = {})",
+                "{} has no snapshot {wanted}; they run from {} to {}",
                 folder.dir.display(),
-                first.index,
-                short_number(first.time, 5),
-                last.index,
-                short_number(last.time, 5),
+                described(first),
+                described(last),
             ))
         })
     };
     request.when.iter().map(find).collect()
 }
 
+fn described(info: &SnapshotInfo) -> String {
+    let time = short_number(info.time, 5);
+    match info.index {
+        SnapshotInfo::CHECKPOINT => format!("the checkpoint (t = {time})"),
+        index => format!("{index} (t = {time})"),
+    }
+}
+
 /// Each run's snapshot nearest in time to `moment`.
 fn views<'a>(runs: &'a [LabelledRun], moment: &SnapshotInfo) -> Vec<View<'a>> {
     let view = |LabelledRun { folder, label }: &'a LabelledRun| {
         let same = folder
-            .snapshots
+            .states
             .iter()
             .find(|info| (info.index, info.time) == (moment.index, moment.time));
         let info = same.unwrap_or_else(|| nearest(folder, moment.time));
         let is_last = folder
-            .snapshots
+            .states
             .last()
             .is_some_and(|last| last.index == info.index);
         let snapshot = Snapshot {

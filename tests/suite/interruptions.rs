@@ -3,6 +3,7 @@
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
+use dfhweno::RunFolder;
 use proptest::prelude::Rng;
 use proptest::test_runner::{RngAlgorithm, TestRng};
 
@@ -145,4 +146,39 @@ fn a_failed_write_is_reported_and_leaves_the_last_checkpoint_good() {
     }
     desk.call("resume out").exits(0);
     desk.assert_same_runs("whole", "out");
+}
+
+#[test]
+fn a_run_that_was_stopped_between_snapshots_shows_its_latest_state() {
+    let desk = Desk::new();
+    let flags = "--precision f64 --set output.fields=[rho,p,current]";
+    let summary = desk
+        .run("out", &format!("{flags} --wall-time 0 --json"))
+        .json();
+    desk.run("saved", &format!("{flags} --steps {}", summary["steps"]));
+    let [stopped, saved] = ["out", "saved"].map(|dir| RunFolder::open(desk.path(dir)).unwrap());
+    let latest = stopped.latest().unwrap();
+    assert!(stopped.snapshots().len() == 1 && latest.time == summary["time"] && latest.time > 0.0);
+    for name in ["rho", "current"] {
+        assert_eq!(
+            stopped.field(latest.index, name).unwrap(),
+            saved.field(1, name).unwrap()
+        );
+    }
+    let [drawn, expected] = ["out", "saved"].map(|dir| {
+        let reply = desk.call(&format!("plot {dir} --field p")).exits(0);
+        std::fs::read(desk.path(reply.stdout.trim())).unwrap()
+    });
+    assert!(drawn == expected && desk.path("out/plot_latest_p.png").exists());
+    let comparison = desk
+        .call("compare out saved --json --tolerance 0")
+        .exits(0)
+        .json();
+    assert_eq!(comparison["time"], summary["time"]);
+
+    std::fs::write(&desk.checkpoints("out")[0], "torn").unwrap();
+    assert!(stopped.field(latest.index, "rho").is_err());
+    desk.call("plot out")
+        .exits(0)
+        .says("latest state cannot be shown");
 }

@@ -3,6 +3,7 @@
 //! A file holds [`MAGIC`], the format and the header's length (each a `u32`), the header as JSON,
 //! the cells as the solver's bands hold them, and the CRC-32 of all that. Numbers are little-endian.
 
+mod fields;
 mod read;
 #[cfg(test)]
 mod tests;
@@ -13,9 +14,10 @@ use serde::{Deserialize, Serialize};
 use super::changes::first_revision;
 use crate::case::{Case, Fingerprint, Overrides};
 use crate::error::{Error, Result};
-use crate::problem::{AXIS_NAMES, StateShape};
-use crate::solver::{Precision, Progress};
+use crate::problem::{AXIS_NAMES, Problem, StateShape};
+use crate::solver::{BandFormat, Precision, Progress};
 
+pub(super) use fields::{CheckedFile, CheckpointRows};
 pub(super) use read::Checkpoint;
 pub(super) use write::CheckpointWriter;
 
@@ -52,6 +54,11 @@ fn format_1_shape() -> StateShape {
 }
 
 impl Header {
+    /// For a problem that it fits.
+    fn band_format(&self, problem: &Problem) -> BandFormat {
+        BandFormat::new(problem, &self.progress.units, self.precision, self.shape)
+    }
+
     /// What gives any case this γ and this grid.
     pub fn gas_and_grid(&self) -> Overrides {
         let mut changes = Overrides::default()

@@ -10,7 +10,7 @@ use crate::case::Case;
 use crate::error::{Error, Result};
 use crate::output::files::Context;
 use crate::problem::MOST_TRACERS;
-use crate::solver::{Band, BandFormat};
+use crate::solver::Band;
 
 const PREAMBLE_BYTES: u64 = 16;
 const CHECKSUM_BYTES: u64 = 4;
@@ -19,8 +19,8 @@ const MAX_HEADER_BYTES: u32 = 1 << 20;
 
 /// A checkpoint that has passed every check, open at its first row.
 pub(in crate::output) struct Checkpoint {
-    path: PathBuf,
-    file: File,
+    pub(super) path: PathBuf,
+    pub(super) file: File,
     pub header: Header,
 }
 
@@ -43,13 +43,7 @@ impl Checkpoint {
 
     /// The next `rows` of the grid, for a case that the header fits.
     pub fn read(&mut self, case: &Case, rows: Range<usize>) -> Result<Band> {
-        let Header {
-            precision,
-            shape,
-            progress,
-            ..
-        } = &self.header;
-        let format = BandFormat::new(&case.problem, &progress.units, *precision, *shape);
+        let format = self.header.band_format(&case.problem);
         let mut bytes = vec![0; rows.len() * format.row_bytes()];
         self.file.read_exact(&mut bytes).doing("read", &self.path)?;
         Ok(Band::new(format, rows, bytes))
