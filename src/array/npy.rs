@@ -153,12 +153,7 @@ impl NpyFile {
             return Err(io::Error::other("the array is empty"));
         }
         let (decode, element_bytes, big_endian) =
-            element_type(&header.dtype()).ok_or_else(|| {
-                io::Error::other(format!(
-                    "its elements are of type {}; save real numbers, as with array.astype(float)",
-                    header.dtype().descr()
-                ))
-            })?;
+            element_type(&header.dtype()).ok_or_else(|| unsupported(&header.dtype()))?;
         let data_start = file.stream_position()?;
         let present = file.metadata()?.len().saturating_sub(data_start);
         let needed = header.len().saturating_mul(element_bytes as u64);
@@ -219,6 +214,7 @@ fn element_type(dtype: &DType) -> Option<(Decoder, usize, bool)> {
     let decode: Decoder = match (plain.type_char(), size) {
         (TypeChar::Float, 8) => f64::from_le_bytes,
         (TypeChar::Float, 4) => decode_f32,
+        (TypeChar::Float, 2) => |bytes| half::f16::from_le_bytes([bytes[0], bytes[1]]).into(),
         (TypeChar::Int, 8) => |bytes| i64::from_le_bytes(bytes) as f64,
         (TypeChar::Int, 4) => |bytes| (i64::from_le_bytes(bytes) as i32).into(),
         (TypeChar::Int, 2) => |bytes| (i64::from_le_bytes(bytes) as i16).into(),
@@ -227,6 +223,16 @@ fn element_type(dtype: &DType) -> Option<(Decoder, usize, bool)> {
         _ => return None,
     };
     Some((decode, size, plain.endianness() == Endianness::Big))
+}
+
+fn unsupported(dtype: &DType) -> io::Error {
+    let is_real = matches!(dtype, DType::Plain(plain) if plain.type_char() == TypeChar::Float);
+    let fix = if is_real {
+        "that is a long double, whose bits differ between machines, so save array.astype(float)"
+    } else {
+        "save real numbers, as with array.astype(float)"
+    };
+    io::Error::other(format!("its elements are of type {}; {fix}", dtype.descr()))
 }
 
 fn decode_f32(bytes: [u8; 8]) -> f64 {

@@ -27,7 +27,9 @@ pub(crate) fn save(path: &Path, [nx, ny]: [usize; 2], value: impl Fn(usize, usiz
 fn every_real_type_reads_alike_in_either_order_and_endianness() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("a.npy");
-    for kind in ["f4", "f8", "i1", "i2", "i4", "i8", "u1", "u2", "u4", "u8"] {
+    for kind in [
+        "f2", "f4", "f8", "i1", "i2", "i4", "i8", "u1", "u2", "u4", "u8",
+    ] {
         let size: usize = kind[1..].parse().unwrap();
         let value = |i: i32, j: i32| 10 * j + i + if kind.starts_with('u') { 200 } else { -15 };
         for (endian, fortran) in [('<', false), ('<', true), ('>', false), ('>', true)] {
@@ -39,6 +41,7 @@ fn every_real_type_reads_alike_in_either_order_and_endianness() {
                         value(k % 3, k / 3)
                     };
                     let mut bytes = match kind {
+                        "f2" => half::f16::from_f64(value.into()).to_le_bytes().to_vec(),
                         "f4" => (value as f32).to_le_bytes().to_vec(),
                         "f8" => f64::from(value).to_le_bytes().to_vec(),
                         _ => i64::from(value).to_le_bytes()[..size].to_vec(),
@@ -89,6 +92,7 @@ fn unusable_files_are_refused_by_name_and_cause() {
         (array("'<f8'", "(1, 1, 2, 2)"), "4 dimensions"),
         (array("'<f8'", "(0, 2)"), "empty"),
         (array("'<c16'", "(2,)"), "'<c16'; save real numbers"),
+        (array("'<f16'", "(2,)"), "long double"),
         (array("'|O'", "(2,)"), "save real numbers"),
         (array("[('a', '<f8')]", "(2,)"), "plain array"),
         (array("'<f8'", "(-2, 2)"), "damaged"),
