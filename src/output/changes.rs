@@ -35,12 +35,7 @@ impl RevisionChange {
 }
 
 /// The cells of a checkpoint would ignore a change of these, or mean something else after it.
-const FIXED_BY_A_CHECKPOINT: [&str; 4] = [
-    "initial",
-    "tracers",
-    "scheme.rescale",
-    "physics.sound_speed",
-];
+const FIXED_BY_A_CHECKPOINT: [&str; 3] = ["initial", "tracers", "physics.sound_speed"];
 
 /// Refuses the changes that could not take effect from a checkpoint.
 pub(super) fn check_possible(changes: &BTreeSet<String>) -> Result<()> {

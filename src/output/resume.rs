@@ -150,12 +150,16 @@ impl Resumption {
         let Some(header) = &self.header else {
             return Simulation::start(&case.problem, options, world);
         };
+        let mut progress = header.progress.clone();
+        if self.changes_since_checkpoint().contains("scheme.rescale") {
+            progress.choose_units_anew(&case.problem, options, world)?;
+        }
         let mut checkpoint = self.root.as_mut().and_then(|root| root.checkpoint.take());
         let mut read = |rows| match &mut checkpoint {
             Some(checkpoint) => checkpoint.read(case, rows),
             None => Err(Error::other("only the root rank can read the checkpoint")),
         };
-        Simulation::restore(&case.problem, options, world, &header.progress, &mut read)
+        Simulation::restore(&case.problem, options, world, &progress, &mut read)
     }
 
     /// Makes the folder ready for the run that `record` describes. The root also gets warnings.

@@ -15,6 +15,7 @@ const _: () = assert!(cfg!(target_endian = "little"));
 #[derive(Clone, Copy)]
 pub(crate) struct BandFormat {
     pub(super) converter: Converter,
+    units: Units,
     precision: Precision,
     width: usize,
 }
@@ -23,6 +24,7 @@ impl BandFormat {
     pub fn new(problem: &Problem, units: &Units, precision: Precision, shape: StateShape) -> Self {
         Self {
             converter: Converter::new(problem, units, shape),
+            units: *units,
             precision,
             width: problem.grid.cells[0],
         }
@@ -101,26 +103,36 @@ impl Band {
         &self.bytes
     }
 
-    /// In another precision and shape. A value that this band lacks is zero.
-    pub(super) fn into_bytes(self, precision: Precision, shape: StateShape) -> Vec<u8> {
-        let own_shape = self.format.converter.shape;
-        if (precision, shape) == (self.format.precision, own_shape) {
+    /// In another precision, shape and units. A value that this band lacks is zero.
+    pub(super) fn into_bytes(self, format: &BandFormat) -> Vec<u8> {
+        let (own, shape) = (self.format, format.converter.shape);
+        let own_shape = own.converter.shape;
+        if (format.precision, shape, format.units) == (own.precision, own_shape, own.units) {
             return self.bytes;
         }
-        let own_names = own_shape.names();
-        let sources: Vec<_> = shape
-            .names()
-            .iter()
-            .map(|name| own_names.iter().position(|own| own == name))
-            .collect();
+        let (own_names, own_units) = (own_shape.names(), own.units.of_values(own_shape));
+        // Where each value is in this band, and what to multiply it by.
+        let source_of = |(name, unit): (&String, f64)| {
+            let value = own_names.iter().position(|own| own == name)?;
+            Some((value, own_units[value] / unit))
+        };
+        let names = shape.names();
+        let sources = Vec::from_iter(
+            names
+                .iter()
+                .zip(format.units.of_values(shape))
+                .map(source_of),
+        );
         let lines = self
             .rows()
             .flat_map(|row| sources.iter().map(move |source| (row, *source)));
         let band = &self;
         let numbers = lines.flat_map(|(row, source)| {
-            (0..band.width()).map(move |i| source.map_or(0.0, |value| band.number(i, row, value)))
+            (0..band.width()).map(move |i| {
+                source.map_or(0.0, |(value, factor)| band.number(i, row, value) * factor)
+            })
         });
-        encode(precision, numbers)
+        encode(format.precision, numbers)
     }
 
     /// One of the solver's own values in cell `i` of the grid's `row`.

@@ -248,7 +248,7 @@ impl Scan {
                 None,
             ));
         }
-        let fix = "choose units near 1, or set `scheme.rescale = true`";
+        let fix = "choose units near 1, or use `set scheme.rescale=true`";
         // The eigensystem squares pressures, and the smoothness indicators square fluxes.
         let most = if precision == Precision::F32 {
             1e14

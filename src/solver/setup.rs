@@ -19,6 +19,23 @@ use crate::kernels::extrema::Extrema;
 use crate::problem::Problem;
 use crate::world::World;
 
+impl Progress {
+    /// Takes the units that a new run of `problem` would. Restoring converts the cells to them.
+    pub(crate) fn choose_units_anew(
+        &mut self,
+        problem: &Problem,
+        options: &Options,
+        world: &World,
+    ) -> Result<()> {
+        let plan = trying_each_adapter(options, |options| Plan::new(problem, options, world))?;
+        let findings = plan.examine(problem, world)?;
+        self.units = findings.units;
+        self.least_entropy = findings.least_entropy;
+        self.epoch = None;
+        Ok(())
+    }
+}
+
 impl Simulation {
     pub(crate) fn start(problem: &Problem, options: &Options, world: &World) -> Result<Self> {
         let mut simulation = trying_each_adapter(options, |options| {
@@ -75,8 +92,7 @@ impl Simulation {
                     (0..band.width()).for_each(|i| ranges.include(&band.primitives(i, row)));
                 }
             }
-            let bytes =
-                band.map(|band| band.into_bytes(options.precision, simulation.constants.shape));
+            let bytes = band.map(|band| band.into_bytes(&simulation.band_format()));
             simulation
                 .domain
                 .scatter(simulation.slots[CURRENT], &rows, &bytes.unwrap_or_default());

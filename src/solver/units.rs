@@ -45,6 +45,19 @@ impl Units {
         let (v, b) = (self.velocity, self.field());
         [self.density, v, v, v, b, b, b, self.pressure()]
     }
+
+    /// The unit of each value that a cell of this `shape` holds.
+    pub(super) fn of_values(&self, shape: StateShape) -> Vec<f64> {
+        let (m, b) = (self.density * self.velocity, self.field());
+        let mut units = [self.density, m, m, m, b, b, b, self.pressure()].repeat(shape.vectors());
+        units.extend(shape.psi().map(|_| b * self.velocity));
+        units.extend(shape.added_energy().map(|_| self.pressure()));
+        for &tracer in &self.tracers[..shape.tracers] {
+            units.push(self.density * tracer);
+            units.extend([tracer].repeat(shape.axes));
+        }
+        units
+    }
 }
 
 /// Converts the cells of one grid.

@@ -41,9 +41,9 @@ fn a_change_that_a_checkpoint_would_ignore_is_refused_and_a_harmless_one_is_not(
     desk.call("resume out --set initial.p=3")
         .exits(2)
         .says("[initial]");
-    desk.call("resume out --set scheme.rescale=true")
+    desk.call("resume out --set tracers.dye=x")
         .exits(2)
-        .says("scheme.rescale");
+        .says("cannot change");
     desk.call("resume out --set title=Other --end-time 0.9")
         .exits(0);
     assert!(!desk.path("out/superseded").exists());
@@ -282,5 +282,28 @@ fn readers_use_the_case_that_was_run_with_the_title_of_an_edited_one() {
         reply.says("edited after the run");
         assert!(later_picture == picture);
         assert_eq!(open().case().title(), format!("My {title}"));
+    }
+}
+
+#[test]
+fn a_change_of_the_solvers_units_changes_no_field_and_no_budget() {
+    let desk = Desk::new();
+    let physics = "--set scheme.preset=tuned --set tracers.dye=7*sin(x) --set physics.heating=t";
+    let flags = format!("{physics} --set scheme.linear_path=false --precision f64 --end-time 0.25");
+    for (dir, before, after) in [("up", false, true), ("down", true, false)] {
+        let flags = format!("{flags} --set scheme.rescale={before}");
+        desk.run(dir, &flags);
+        desk.run("same", &format!("{flags} --force"));
+        let reply = desk.call(&format!(
+            "resume {dir} --end-time 0.251 --set scheme.rescale={after}"
+        ));
+        assert!(!reply.exits(0).stderr.contains("drifted"));
+        desk.call("resume same --end-time 0.251").exits(0);
+        // Only the weights' ε means something else.
+        desk.call(&format!("compare same {dir} --tolerance 1e-6"))
+            .exits(0);
+        let [expected, found] =
+            ["same", dir].map(|dir| desk.history(dir, "source_energy").pop().unwrap());
+        assert!((found / expected - 1.0).abs() <= 1e-12);
     }
 }
