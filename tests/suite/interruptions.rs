@@ -1,5 +1,6 @@
 //! Runs that are stopped from outside: by signals, by a rival process, and by a full disk.
 
+use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
@@ -10,7 +11,19 @@ use proptest::test_runner::{RngAlgorithm, TestRng};
 use crate::folder::{Desk, Reply, files_under, run_line};
 
 fn spawn(desk: &Desk, line: &str) -> Child {
+    spawn_with_hangups(desk, line, libc::SIG_DFL)
+}
+
+/// Whatever the tests themselves inherited.
+fn spawn_with_hangups(desk: &Desk, line: &str, action: libc::sighandler_t) -> Child {
     let mut command = desk.command(line);
+    // SAFETY: `signal` may be called between a fork and an exec.
+    unsafe {
+        command.pre_exec(move || {
+            libc::signal(libc::SIGHUP, action);
+            Ok(())
+        });
+    }
     command
         .stdout(Stdio::piped())
         .stderr(Stdio::piped())
@@ -20,8 +33,12 @@ fn spawn(desk: &Desk, line: &str) -> Child {
 
 /// A run that never ends by itself, once it has saved its first snapshot.
 fn endless_run(desk: &Desk, dir: &str) -> Child {
+    endless_run_with_hangups(desk, dir, libc::SIG_DFL)
+}
+
+fn endless_run_with_hangups(desk: &Desk, dir: &str, action: libc::sighandler_t) -> Child {
     let flags = "--end-time 1e9 --set output.every=1e9 --set output.history_every=1 --json";
-    let mut child = spawn(desk, &run_line(dir, flags));
+    let mut child = spawn_with_hangups(desk, &run_line(dir, flags), action);
     while !desk.path(dir).join("0000").exists() {
         assert!(child.try_wait().unwrap().is_none(), "the run ended early");
         std::thread::sleep(Duration::from_millis(2));
@@ -30,6 +47,11 @@ fn endless_run(desk: &Desk, dir: &str) -> Child {
 }
 
 fn signal(child: Child, name: &str) -> Reply {
+    send(&child, name);
+    child.wait_with_output().unwrap().into()
+}
+
+fn send(child: &Child, name: &str) {
     let kill = format!("kill -s {name} {}", child.id());
     assert!(
         Command::new("sh")
@@ -38,12 +60,17 @@ fn signal(child: Child, name: &str) -> Reply {
             .unwrap()
             .success()
     );
-    child.wait_with_output().unwrap().into()
 }
 
 #[test]
 fn a_signal_checkpoints_and_exits_with_128_plus_its_number() {
-    for (name, code) in [("INT", 130), ("TERM", 143)] {
+    for (name, code) in [
+        ("INT", 130),
+        ("TERM", 143),
+        ("HUP", 129),
+        ("USR1", 128 + libc::SIGUSR1),
+        ("XCPU", 128 + libc::SIGXCPU),
+    ] {
         let desk = Desk::new();
         let summary = signal(endless_run(&desk, "out"), name).exits(code).json();
         assert_eq!(summary["status"], "interrupted");
@@ -57,6 +84,24 @@ fn a_signal_checkpoints_and_exits_with_128_plus_its_number() {
         .exits(0);
         desk.assert_same_runs("whole", "out");
     }
+}
+
+#[test]
+fn a_run_under_nohup_outlives_its_terminal() {
+    let desk = Desk::new();
+    let mut child = endless_run_with_hangups(&desk, "out", libc::SIG_IGN);
+    send(&child, "HUP");
+    let rows = || {
+        std::fs::read_to_string(desk.path("out/history.csv"))
+            .unwrap()
+            .lines()
+            .count()
+    };
+    let rows_then = rows();
+    while rows() < rows_then + 500 {
+        assert!(child.try_wait().unwrap().is_none(), "the run stopped");
+    }
+    signal(child, "TERM").exits(143);
 }
 
 #[test]
