@@ -22,7 +22,7 @@ impl Summary {
     }
 
     fn json(&self) -> serde_json::Value {
-        let mut object = self.record.shown();
+        let mut object = json!(self.record);
         object["dir"] = json!(self.dir.to_string_lossy());
         object["snapshots"] = json!(self.snapshots);
         object["picture"] = json!(self.picture.as_deref().map(Path::to_string_lossy));

@@ -168,13 +168,6 @@ impl RunRecord {
         self.format == 1
     }
 
-    /// What a summary shows: all but the case's text.
-    pub fn shown(&self) -> serde_json::Value {
-        let mut object = serde_json::json!(self);
-        object.as_object_mut().map(|keys| keys.shift_remove("case"));
-        object
-    }
-
     /// What can be said of a run whose own record is lost.
     pub(super) fn rebuilt(case: &Case, header: &Header) -> Self {
         let is_format_1 = header.fingerprint == Fingerprint::default();
