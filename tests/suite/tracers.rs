@@ -148,7 +148,9 @@ fn a_run_with_carried_tracers_outlives_the_snapshot_with_or_without_a_checkpoint
         .exits(2)
         .says("has changed");
     desk.run("whole", "--force");
-    assert!(!desk.path("whole/inputs").exists());
+    // The one that was overwritten is the user's now.
+    assert!(copy_of("ink").exists());
+    assert_eq!(fs::read_dir(desk.path("whole/inputs")).unwrap().count(), 1);
 }
 
 #[test]
