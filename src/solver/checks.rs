@@ -249,43 +249,63 @@ impl Scan {
             ));
         }
         let fix = "choose units near 1, or use `set scheme.rescale=true`";
+        let units = Units {
+            density: 1.0,
+            velocity: 1.0,
+            initial_speed: speed,
+            tracers: self.tracer_ranges.units(),
+        };
+        if !self.fits(&units, precision) {
+            return Err(Error::input(format!(
+                "{scales}, too far from 1 to use as typed in {precision}; {fix}"
+            )));
+        }
+        let warning = (!self.is_ordinary_in(&units)).then(|| {
+            format!("{scales}: far from 1, and this scheme's ε assumes numbers near 1; {fix}")
+        });
+        Ok((units, warning))
+    }
+
+    pub fn fastest_wave(&self) -> f64 {
+        self.maxima.speed
+    }
+
+    /// The largest density and the fastest wave, in `units`.
+    fn scales_in(&self, units: &Units) -> [f64; 2] {
+        [
+            self.maxima.greatest[RHO] / units.density,
+            self.maxima.speed / units.velocity,
+        ]
+    }
+
+    /// Whether the arithmetic stays within the range of the precision.
+    pub fn fits(&self, units: &Units, precision: Precision) -> bool {
         // The eigensystem squares pressures, and the smoothness indicators square fluxes.
         let most = if precision == Precision::F32 {
             1e14
         } else {
             1e36
         };
-        let extremes = [
+        let [density, speed] = self.scales_in(units);
+        [
             density,
             density * speed * speed,
             density * speed,
             speed * speed,
-        ];
-        if extremes
-            .iter()
-            .any(|value| !(1.0 / most..most).contains(value))
-        {
-            return Err(Error::input(format!(
-                "{scales}, too far from 1 to use as typed in {precision}; {fix}"
-            )));
-        }
-        let ordinary = ORDINARY.contains(&density) && ORDINARY.contains(&speed);
-        let warning = (!ordinary).then(|| {
-            format!("{scales}: far from 1, and this scheme's ε assumes numbers near 1; {fix}")
-        });
-        Ok((
-            Units {
-                density: 1.0,
-                velocity: 1.0,
-                initial_speed: speed,
-                tracers: self.tracer_ranges.units(),
-            },
-            warning,
-        ))
+        ]
+        .iter()
+        .all(|value| (1.0 / most..most).contains(value))
     }
 
-    /// Whether all that happens in the case would be lost in the rounding of f32.
-    pub fn single_precision_warning(&self, problem: &Problem) -> Option<String> {
+    pub fn is_ordinary_in(&self, units: &Units) -> bool {
+        self.scales_in(units)
+            .iter()
+            .all(|scale| ORDINARY.contains(scale))
+    }
+
+    /// Whether all that happens in the case would be lost in the rounding of f32. The warning says
+    /// `which` state it means.
+    pub fn single_precision_warning(&self, problem: &Problem, which: &str) -> Option<String> {
         let Maxima {
             greatest,
             negated_least,
@@ -310,12 +330,12 @@ impl Scan {
             .map(|k| (greatest[k] + negated_least[k]) / background[k])
             .fold(0.0, f64::max);
         let cause = if (1e-14..FAINT_IN_F32).contains(&variation) {
-            format!("the initial state varies by only {variation:.0e} of its size")
+            format!("the {which} state varies by only {variation:.0e} of its size")
         } else if problem.physics.sound_speed.is_none()
             && energy_ratio * f64::from(f32::EPSILON) > 0.1
         {
             format!(
-                "the initial pressure is as little as {:.0e} of the energy",
+                "the {which} pressure is as little as {:.0e} of the energy",
                 energy_ratio.recip()
             )
         } else {
@@ -328,7 +348,7 @@ impl Scan {
 
     /// The exact derivatives show a smooth divergence. They miss a jump in the normal field, but
     /// that makes one component vary along its axis by more than the others can make up for.
-    pub fn divergence_warning(&self, problem: &Problem, active: [bool; 3]) -> Option<String> {
+    pub fn has_divergence(&self, problem: &Problem, active: [bool; 3]) -> bool {
         let (grid, sums) = (problem.grid, self.sums);
         let negligible = 1e-6 * sums.size
             / (0..grid.dimensions)
@@ -342,8 +362,12 @@ impl Scan {
         let largest = steps.into_iter().fold(0.0, f64::max);
         let comparable = (0..3).all(|axis| grid.cells[axis] > 1 || !active[axis]);
         let jump = comparable && 1.5 * largest - steps.iter().sum::<f64>() > negligible;
-        ((smooth || jump) && !problem.conditions.field_is_a_snapshot()).then(|| {
-            let potential = if grid.dimensions == 3 { "Ax, Ay and Az" } else { "Az" };
+        smooth || jump
+    }
+
+    pub fn divergence_warning(&self, problem: &Problem, active: [bool; 3]) -> Option<String> {
+        (self.has_divergence(problem, active) && !problem.conditions.field_is_a_snapshot()).then(|| {
+            let potential = if problem.grid.dimensions == 3 { "Ax, Ay and Az" } else { "Az" };
             format!("the initial magnetic field has a non-zero divergence; check its components, or give the field as {potential}")
         })
     }

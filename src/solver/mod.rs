@@ -1,5 +1,7 @@
 //! A problem in motion: sets up the devices, steps them, and reads them.
 
+mod assigned;
+mod assignment;
 mod audit;
 mod band;
 mod benchmark;

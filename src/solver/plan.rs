@@ -229,7 +229,7 @@ impl Plan {
         warnings.extend(scale_warning);
         warnings.extend(scan.divergence_warning(problem, self.active));
         warnings.extend(
-            scan.single_precision_warning(problem)
+            scan.single_precision_warning(problem, "initial")
                 .filter(|_| precision == Precision::F32),
         );
         Ok(Findings {

@@ -81,12 +81,18 @@ impl TracerRanges {
         self.0 = maxima.map(|[negated, most]| [-negated, most]);
     }
 
-    /// For a tracer that is given new `values` everywhere.
-    pub(super) fn replace(&mut self, tracer: usize, values: &[f64]) {
-        self.0[tracer] = NO_RANGE;
-        values
-            .iter()
-            .for_each(|&value| self.widen(tracer, [value; 2]));
+    /// Takes the range in `other` of each tracer that `is_new` everywhere.
+    pub(super) fn replace(&mut self, other: &Self, is_new: impl Fn(usize) -> bool) {
+        for tracer in (0..MOST_TRACERS).filter(|&tracer| is_new(tracer)) {
+            self.0[tracer] = other.0[tracer];
+        }
+    }
+
+    /// Whether the tracer is zero, or near enough to 1 in this `unit` for the weights' ε.
+    pub(super) fn suits(&self, tracer: usize, unit: f64) -> bool {
+        let [least, most] = self.0[tracer];
+        let size = most.max(-least) / unit;
+        size == 0.0 || (1e-3..=1e4).contains(&size)
     }
 
     /// Powers of two in which the tracers are of order 1.

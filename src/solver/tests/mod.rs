@@ -1,5 +1,6 @@
 //! Whole simulations on small grids, with nx ≠ ny, Δx ≠ Δy and sizes that nothing divides.
 
+mod assignment;
 mod contrasts;
 mod diffusion;
 mod diffusive_jumps;
