@@ -8,11 +8,10 @@ from pathlib import Path
 from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from . import _core
+from ._arrays import Array, real_array
 
-Array: TypeAlias = NDArray[np.float64]
 PathLike: TypeAlias = str | os.PathLike[str]
 Table: TypeAlias = Mapping[str, object]
 Cells: TypeAlias = int | str | Sequence[int]
@@ -20,13 +19,6 @@ Adapters: TypeAlias = int | str | Sequence[int | str]
 
 # Elsewhere an array is a list, as for grid.cells.
 TABLES_OF_FIELDS = ("initial", "equilibrium", "tracers", "define")
-
-
-def real_array(name: str, values: object) -> Array:
-    array = np.asarray(values)
-    if array.dtype.kind not in "biuf":
-        raise ValueError(f"{name} must hold real numbers, not {array.dtype}")
-    return array.astype(np.float64, copy=False)
 
 
 def _without_arrays(key: str, value: object, arrays: dict[str, Array]) -> object:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from . import _core
-from ._arguments import Array
+from ._arrays import Array
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

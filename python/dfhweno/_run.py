@@ -12,7 +12,6 @@ import numpy as np
 from . import _core
 from ._arguments import (
     Adapters,
-    Array,
     Cells,
     PathLike,
     Table,
@@ -21,6 +20,7 @@ from ._arguments import (
     load_case,
     overrides,
 )
+from ._arrays import Array
 from ._feedback import progress_bar, warn
 from ._fields import Fields, Gridded, Spectrum
 

@@ -1,19 +1,14 @@
 """A case stepped in memory."""
 
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arguments import (
-    Adapters,
-    Array,
-    Cells,
-    PathLike,
-    Table,
-    device,
-    load_case,
-    real_array,
-)
+from ._arguments import Adapters, Cells, PathLike, Table, device, load_case
+from ._arrays import Array, misplaced_axes, real_array
 from ._feedback import progress_bar, warn
 from ._fields import Fields, Spectrum
 
@@ -87,20 +82,55 @@ class Simulation(Fields):
         return self._solver.field_names()
 
     def __getitem__(self, name: str) -> Array:
-        """Give a new array of one quantity."""
+        """Give a new array of one quantity. To change a part of a field, use `edit`."""
         return self._solver.field(name).reshape(self.shape)
 
     def __setitem__(self, name: str, values: ArrayLike) -> None:
         """Replace one of the eight fields, or a tracer. The others keep their values."""
-        array = real_array(name, values)
-        try:
-            array = np.broadcast_to(array, self.shape)
-        except ValueError:
+        warn(self._assign({name: values}))
+
+    def update(self, fields: Mapping[str, ArrayLike]) -> None:
+        """Replace several fields at once, such as the components of B.
+
+        The new state is checked as an initial one is. If it is refused, nothing changes.
+        """
+        warn(self._assign(fields))
+
+    @contextmanager
+    def edit(self, name: str) -> Iterator[Array]:
+        """Give a field to change in place. It goes back in at the end of the block.
+
+        with sim.edit("rho") as rho:
+            rho[2:4] = 5
+        """
+        values, steps = self[name], self.steps
+        yield values
+        if self.steps != steps:
             raise ValueError(
-                f"{name} has shape {array.shape}, and the grid's is {self.shape}"
-            ) from None
-        self._solver.set_field(name, array.ravel())
-        warn(self._new_warnings())
+                f"the simulation stepped while {name} was being edited; end the block first"
+            )
+        warn(self._assign({name: values}))
+
+    def _assign(self, fields: Mapping[str, ArrayLike]) -> list[str]:
+        """Give the warnings."""
+        arrays, warnings = [], []
+        for name, values in fields.items():
+            array = real_array(name, values)
+            if array.ndim > len(self.shape) and len(array) == 1:
+                array = array[0]
+            try:
+                arrays.append((name, np.broadcast_to(array, self.shape).ravel()))
+            except ValueError:
+                raise ValueError(
+                    f"{name} has shape {array.shape}, and the grid's is {self.shape}"
+                ) from None
+            warnings += [
+                f"the {axis} coordinates of {name} are not the centres of the cells, and "
+                f"only their order is used; to interpolate, use array.interp({axis}=sim.{axis})"
+                for axis in misplaced_axes(values, self._centres)
+            ]
+        self._solver.set_fields(arrays)
+        return warnings + self._new_warnings()
 
     def spectrum(self) -> Spectrum:
         """Give the kinetic and magnetic spectra of a periodic box."""

@@ -76,14 +76,16 @@ impl PySimulation {
             .into_pyarray(py))
     }
 
-    fn set_field(
+    fn set_fields(
         &self,
         py: Python<'_>,
-        name: &str,
-        values: PyReadonlyArray1<'_, f64>,
+        fields: Vec<(String, PyReadonlyArray1<'_, f64>)>,
     ) -> PyResult<()> {
-        let values = values.as_array().to_vec();
-        self.with(py, |simulation| simulation.set_field(name, values))
+        let fields = fields
+            .iter()
+            .map(|(name, values)| (name.as_str(), values.as_array().to_vec()));
+        let fields = fields.collect();
+        self.with(py, |simulation| simulation.set_fields(fields))
     }
 
     fn spectrum(&self, py: Python<'_>) -> PyResult<[Vec<f64>; 3]> {
