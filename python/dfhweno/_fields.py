@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -25,14 +26,18 @@ class Spectrum(NamedTuple):
     magnetic: Array
 
 
-class Gridded:
+class Gridded(ABC):
     """Something that lives on a case's grid."""
 
-    def __init__(self, case: _core.Case) -> None:
-        self._case = case
-        self._centres = {
+    @property
+    @abstractmethod
+    def _case(self) -> _core.Case: ...
+
+    @cached_property
+    def _centres(self) -> dict[str, Array]:
+        return {
             axis: np.array(centres)
-            for axis, centres in zip(AXES, case.centres(), strict=False)
+            for axis, centres in zip(AXES, self._case.centres(), strict=False)
         }
 
     @property
@@ -56,7 +61,7 @@ class Gridded:
         return self._centres.get("z", np.zeros(1)).copy()
 
 
-class Fields(Gridded, ABC):
+class Fields(Gridded):
     """A state at one time. `state[name]` is a field, a tracer or a derived quantity."""
 
     @property

@@ -23,6 +23,7 @@ from ._arguments import (
 from ._arrays import Array
 from ._feedback import progress_bar, warn
 from ._fields import Fields, Gridded, Spectrum
+from ._folder import Folder, State
 
 if TYPE_CHECKING:
     import xarray
@@ -30,36 +31,42 @@ if TYPE_CHECKING:
 
 
 class Snapshot(Fields):
-    """One saved state. A field is read from disk each time that it is asked for."""
+    """One saved state. A field is read from disk each time that it is asked for.
 
-    def __init__(
-        self, folder: _core.Folder, index: int, time: float, step: int
-    ) -> None:
-        super().__init__(folder.case())
-        self._folder = folder
-        self._time = time
-        self.index = index
-        self.step = step
+    `index` is the number of its folder, or None if only a checkpoint holds it.
+    """
+
+    def __init__(self, folder: Folder, state: State) -> None:
+        self._folder = folder.only(state)
+        self._state = state
+        self.index = None if state.number == _core.CHECKPOINT else state.number
+        self.step = state.step
+
+    @property
+    def _case(self) -> _core.Case:
+        return self._folder.opened.case()
 
     def __repr__(self) -> str:
-        return f"<Snapshot {self.index} at t = {self.time:g}>"
+        name = "from the checkpoint" if self.index is None else self.index
+        return f"<Snapshot {name} at t = {self.time:g}>"
 
     @property
     def time(self) -> float:
         """The time at which it was saved."""
-        return self._time
+        return self._state.time
 
     def keys(self) -> list[str]:
         """Give the names of what was saved, and of what follows from that."""
-        return self._folder.field_names(self.index)
+        return self._folder.opened.field_names(self._state.number)
 
     def __getitem__(self, name: str) -> Array:
         """Read or compute one quantity."""
-        return self._folder.field(self.index, name).reshape(self.shape)
+        return self._folder.opened.field(self._state.number, name).reshape(self.shape)
 
     def spectrum(self) -> Spectrum:
         """Give the kinetic and magnetic spectra of a periodic box."""
-        return Spectrum(*map(np.array, self._folder.spectrum(self.index)))
+        spectra = self._folder.opened.spectrum(self._state.number)
+        return Spectrum(*map(np.array, spectra))
 
 
 class Run(Gridded):
@@ -67,63 +74,102 @@ class Run(Gridded):
 
     def __init__(self, path: PathLike) -> None:
         self.path = Path(path).absolute()
-        self._folder = _core.Folder(self.path)
-        self._snapshots = self._folder.snapshots()
-        super().__init__(self._folder.case())
-        warn(self._folder.warnings())
+        opened = _core.Folder(self.path)
+        self._snapshots = [State(*each) for each in opened.snapshots()]
+        latest = opened.latest()
+        self._latest = None if latest is None else State(*latest)
+        self._status = opened.status()
+        self._folder = Folder(self.path, self._snapshots, opened)
+        self._is_latest_known = latest is None or self._latest in self._snapshots[-1:]
+        warn(opened.warnings())
+
+    @property
+    def _case(self) -> _core.Case:
+        return self._folder.opened.case()
 
     def __repr__(self) -> str:
-        return f"<Run {str(self.path)!r}, {self.status}, with {len(self)} snapshots>"
+        reached = "" if self._latest is None else f" at t = {self._latest.time:g}"
+        return f"<Run {str(self.path)!r}, {self.status}{reached}, with {len(self)} snapshots>"
 
     def __len__(self) -> int:
         return len(self._snapshots)
 
     def __iter__(self) -> Iterator[Snapshot]:
-        return (Snapshot(self._folder, *each) for each in self._snapshots)
+        warn(self._tell_of_latest())
+        return (Snapshot(self._folder, each) for each in self._snapshots)
 
     @overload
     def __getitem__(self, index: int) -> Snapshot: ...
     @overload
     def __getitem__(self, index: slice) -> list[Snapshot]: ...
     def __getitem__(self, index: int | slice) -> Snapshot | list[Snapshot]:
+        if isinstance(index, slice) or index < 0:
+            warn(self._tell_of_latest())
         if isinstance(index, slice):
-            return list(self)[index]
-        return Snapshot(self._folder, *self._snapshots[index])
+            return [Snapshot(self._folder, each) for each in self._snapshots[index]]
+        return Snapshot(self._folder, self._snapshots[index])
+
+    def _tell_of_latest(self) -> list[str]:
+        """Give a warning, once, to one who may take the last snapshot for the latest state."""
+        if self._is_latest_known or self._latest is None:
+            return []
+        self._is_latest_known = True
+        return [
+            f"the run got to t = {self._latest.time:g}, past its last snapshot; "
+            "`run.latest` has that state"
+        ]
+
+    @property
+    def latest(self) -> Snapshot:
+        """The last snapshot or, if the run was stopped after that, its checkpoint."""
+        if self._latest is None:
+            raise IndexError(f"{self.path} holds no snapshot yet")
+        self._is_latest_known = True
+        return Snapshot(self._folder, self._latest)
 
     @property
     def status(self) -> str:
         """One of finished, stopped, interrupted, breakdown, failed and running."""
-        return self._folder.status()
+        return self._status
 
     @property
     def times(self) -> Array:
         """The time of each snapshot."""
-        return np.array([time for _, time, _ in self._snapshots])
+        warn(self._tell_of_latest())
+        return np.array([each.time for each in self._snapshots])
 
     @cached_property
     def history(self) -> dict[str, Array]:
         """The columns of `history.csv`."""
-        return {name: np.array(values) for name, values in self._folder.history()}
+        columns = self._folder.opened.history()
+        return {name: np.array(values) for name, values in columns}
 
     def plot(self, name: str = "rho", **options: Any) -> Axes:
-        """Draw the last snapshot, as `Snapshot.plot` does."""
-        return self[-1].plot(name, **options)
+        """Draw the latest state, as `Snapshot.plot` does."""
+        return self.latest.plot(name, **options)
 
     def spectrum(self) -> Spectrum:
-        """Give the spectra of the last snapshot."""
-        return self[-1].spectrum()
+        """Give the spectra of the latest state."""
+        return self.latest.spectrum()
 
     def to_xarray(self, names: Sequence[str] | None = None) -> xarray.Dataset:
-        """Load these quantities, or all that were saved, with named axes and time."""
+        """Load these quantities, or all that were saved, with named axes and time.
+
+        A tracer that is named `time` becomes `time_tracer`.
+        """
         import xarray
 
+        warn(self._tell_of_latest())
         if isinstance(names, str):
             names = [names]
+        names = names or self._folder.opened.saved_names(self._snapshots[-1].number)
         axes = ("time", *reversed(self._centres))
-        fields = {
-            name: (axes, np.stack([snapshot[name] for snapshot in self]))
-            for name in names or self._folder.saved_names(self[-1].index)
-        }
+        fields = {}
+        for name in names:
+            label = name
+            while label in axes or (label != name and label in names):
+                label += "_tracer"
+            fields[label] = (axes, np.stack([snapshot[name] for snapshot in self]))
         return xarray.Dataset(
             fields, {"time": self.times, **self._centres}, {"title": self._case.title()}
         )
@@ -210,6 +256,6 @@ def compare(first: PathLike | Run, second: PathLike | Run) -> dict[str, Differen
     one, other = (
         each if isinstance(each, Run) else Run(each) for each in (first, second)
     )
-    fields, warnings = _core.compare(one._folder, other._folder)
+    fields, warnings = _core.compare(one._folder.opened, other._folder.opened)
     warn(warnings)
     return {name: Difference(*sizes) for name, sizes in fields}

@@ -37,12 +37,16 @@ class Simulation(Fields):
         adapter: Adapters | None = None,
         threads: int | None = None,
     ) -> None:
-        super().__init__(load_case(case, cells, None, initial, set))
         self._solver = _core.Simulation(
-            self._case, device(backend, precision, adapter, threads)
+            load_case(case, cells, None, initial, set),
+            device(backend, precision, adapter, threads),
         )
         self._warnings_given = 0
         warn(self._case.warnings() + self._new_warnings())
+
+    @property
+    def _case(self) -> _core.Case:
+        return self._solver.case()
 
     def __repr__(self) -> str:
         return f"<Simulation {self._case.title()!r} of shape {self.shape} at t = {self.time:g}>"

@@ -18,6 +18,9 @@ fn command(py: Python<'_>, words: Vec<OsString>) -> u8 {
 #[pymodule]
 mod _core {
     #[pymodule_export]
+    const CHECKPOINT: usize = dfhweno::SnapshotInfo::CHECKPOINT;
+
+    #[pymodule_export]
     use super::{
         case::{PyCase, PyOverrides},
         command,

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use dfhweno::{Options, Run, RunFolder, RunSettings};
+use dfhweno::{Options, Run, RunFolder, RunSettings, SnapshotInfo};
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -92,6 +92,13 @@ pub fn compare(
     Ok((fields.collect(), comparison.warnings))
 }
 
+/// The index, the time, the step and the checksum.
+type State = (usize, f64, u64, Option<u32>);
+
+fn state(info: SnapshotInfo) -> State {
+    (info.index, info.time, info.step, info.checksum)
+}
+
 #[pyclass(frozen, name = "Folder")]
 pub struct PyFolder(RunFolder);
 
@@ -114,13 +121,12 @@ impl PyFolder {
         format!("{:?}", self.0.status()).to_lowercase()
     }
 
-    /// Each one's index, time and step.
-    fn snapshots(&self) -> Vec<(usize, f64, u64)> {
-        self.0
-            .snapshots()
-            .iter()
-            .map(|info| (info.index, info.time, info.step))
-            .collect()
+    fn snapshots(&self) -> Vec<State> {
+        self.0.snapshots().iter().copied().map(state).collect()
+    }
+
+    fn latest(&self) -> Option<State> {
+        self.0.latest().map(state)
     }
 
     fn field_names(&self, py: Python<'_>, snapshot: usize) -> PyResult<Vec<String>> {

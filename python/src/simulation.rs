@@ -2,7 +2,7 @@
 
 use std::sync::Mutex;
 
-use dfhweno::{Observer, Options, Simulation, Spectrum};
+use dfhweno::{Case, Observer, Options, Simulation, Spectrum};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
@@ -12,7 +12,10 @@ use crate::errors::released;
 use crate::observer::PythonObserver;
 
 #[pyclass(frozen, name = "Simulation")]
-pub struct PySimulation(Mutex<Simulation>);
+pub struct PySimulation {
+    simulation: Mutex<Simulation>,
+    case: Case,
+}
 
 pub fn spectrum_lists(spectrum: Spectrum) -> [Vec<f64>; 3] {
     [spectrum.wavenumbers, spectrum.kinetic, spectrum.magnetic]
@@ -24,7 +27,7 @@ impl PySimulation {
         py: Python<'_>,
         work: impl FnOnce(&mut Simulation) -> dfhweno::Result<T> + Send,
     ) -> PyResult<T> {
-        let mut guard = self.0.try_lock().map_err(|_| {
+        let mut guard = self.simulation.try_lock().map_err(|_| {
             PyRuntimeError::new_err(
                 "this simulation is busy in another call; wait for that to return",
             )
@@ -39,8 +42,14 @@ impl PySimulation {
     #[new]
     fn new(py: Python<'_>, case: &PyCase, device: DeviceWords) -> PyResult<Self> {
         let options = DeviceChoice::new(device)?.over(Options::default());
-        released(py, || Simulation::new(&case.0, &options))
-            .map(|simulation| Self(simulation.into()))
+        released(py, || Simulation::new(&case.0, &options)).map(|simulation| Self {
+            simulation: simulation.into(),
+            case: case.0.clone(),
+        })
+    }
+
+    fn case(&self) -> PyCase {
+        PyCase(self.case.clone())
     }
 
     /// The time, the steps and the warnings.

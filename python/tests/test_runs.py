@@ -1,3 +1,4 @@
+import pickle
 import re
 import subprocess
 import sys
@@ -69,3 +70,42 @@ def test_the_examples_in_the_docs_run(page):
         [sys.executable, "-W", "error::UserWarning", "-c", "\n".join(examples)],
         check=True,
     )
+
+
+def test_a_stopped_run_shows_its_latest_state_and_warns_of_an_older_one():
+    options = {"cells": 12, "backend": "cpu", "precision": "f64"}
+    run = dfhweno.run("orszag-tang", "out", wall_time=0, **options)
+    with pytest.warns(dfhweno.SolverWarning, match="run.latest"):
+        assert run[-1].time == 0
+    saved = dfhweno.run("orszag-tang", "saved", steps=run.latest.step, **options)
+    assert run.latest.time == saved.latest.time == saved[-1].time > 0
+    assert np.array_equal(run.plot().images[0].get_array(), saved[-1]["rho"])
+
+
+def test_a_run_and_its_copies_never_read_the_run_that_replaced_it():
+    old = dfhweno.run("rotor", "out", cells=8, end_time=0.01)
+    copies = pickle.dumps([old, old[-1]])
+    dfhweno.run("rotor", "out", cells=8, end_time=0.02, force=True)
+    run, snapshot = pickle.loads(copies)
+    for read in lambda: old[-1]["p"], lambda: run.history, lambda: snapshot["p"]:
+        with pytest.raises(ValueError, match="open the run again"):
+            read()
+    assert old.history["time"][-1] == 0.01
+
+
+def test_an_edit_of_the_case_file_changes_no_mach_number():
+    mach = dfhweno.run("orszag-tang", "out", cells=8, steps=1)[-1]["mach"]
+    case = Path("out/case.toml")
+    case.write_text(case.read_text().replace('"5/3"', "1.1"))
+    with pytest.warns(dfhweno.SolverWarning, match="gamma"):
+        assert np.array_equal(dfhweno.open_run("out")[-1]["mach"], mach)
+
+
+def test_a_tracer_named_time_has_another_name_beside_the_time_axis():
+    tracers = {"tracers.time": "x", "tracers.time_tracer": "y"}
+    run = dfhweno.run("rotor", cells=8, steps=1, set=tracers)
+    assert np.array_equal(run.to_xarray("time")["time_tracer"][-1], run[-1]["time"])
+    data = run.to_xarray()
+    assert np.array_equal(data["time"], run.times)
+    assert np.array_equal(data["time_tracer"][-1], run[-1]["time_tracer"])
+    assert np.array_equal(data["time_tracer_tracer"][-1], run[-1]["time"])
