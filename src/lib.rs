@@ -48,3 +48,7 @@ pub use error::{Error, ErrorKind, Result};
 pub use output::{RunFolder, SnapshotInfo, Status};
 pub use run::{Observer, Run, RunSettings, Summary};
 pub use solver::{Backend, Options, Precision, Simulation};
+
+/// For the Python package alone, as [`cli`] is.
+#[doc(hidden)]
+pub use output::{freeze, thaw};

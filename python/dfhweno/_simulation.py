@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -37,12 +38,28 @@ class Simulation(Fields):
         adapter: Adapters | None = None,
         threads: int | None = None,
     ) -> None:
-        self._solver = _core.Simulation(
-            load_case(case, cells, None, initial, set),
-            device(backend, precision, adapter, threads),
-        )
+        loaded = load_case(case, cells, None, initial, set)
+        self._device = device(backend, precision, adapter, threads)
+        self._solver = _core.Simulation(loaded, self._device)
         self._warnings_given = 0
         warn(self._case.warnings() + self._new_warnings())
+
+    def __getstate__(self) -> dict[str, object]:
+        state = dict(vars(self))
+        if "_solver" in state:
+            state["_frozen"] = state.pop("_solver").freeze()
+        return state
+
+    @cached_property
+    def _solver(self) -> _core.Simulation:
+        """Put a copy on its device, when it is first used.
+
+        That is no sooner, because an error in unpickling a result would hang a process pool.
+        """
+        solver = _core.Simulation.thaw(vars(self)["_frozen"], self._device)
+        del vars(self)["_frozen"]
+        self._warnings_given = 0
+        return solver
 
     @property
     def _case(self) -> _core.Case:
@@ -141,6 +158,7 @@ class Simulation(Fields):
         return Spectrum(*map(np.array, self._solver.spectrum()))
 
     def _new_warnings(self) -> list[str]:
-        new = self._solver.state()[2][self._warnings_given :]
+        known = self._solver.state()[2]
+        new = known[self._warnings_given :]
         self._warnings_given += len(new)
         return new

@@ -48,6 +48,20 @@ impl PySimulation {
         })
     }
 
+    #[staticmethod]
+    fn thaw(py: Python<'_>, bytes: &[u8], device: DeviceWords) -> PyResult<Self> {
+        let options = DeviceChoice::new(device)?.over(Options::default());
+        let (case, simulation) = released(py, || dfhweno::thaw(bytes, &options))?;
+        Ok(Self {
+            simulation: simulation.into(),
+            case,
+        })
+    }
+
+    fn freeze(&self, py: Python<'_>) -> PyResult<Vec<u8>> {
+        self.with(py, |simulation| dfhweno::freeze(&self.case, simulation))
+    }
+
     fn case(&self) -> PyCase {
         PyCase(self.case.clone())
     }

@@ -66,9 +66,13 @@ impl ArrayFile {
     pub fn in_snapshot(entry: &Entry, field: &str) -> Result<Self> {
         let path = Path::new(entry.text()?).join(format!("{field}.npy"));
         Ok(Self {
+            memory: entry
+                .source
+                .memory
+                .get(&path.display().to_string())
+                .cloned(),
             path,
             fit: Fit::Snapshot,
-            memory: None,
             is_bounded: false,
             may_be_saved: true,
         })
@@ -122,7 +126,7 @@ impl ArrayField {
     }
 
     fn open_checked(&self) -> Result<Array> {
-        if self.file.fit == Fit::Snapshot {
+        if self.file.fit == Fit::Snapshot && self.file.memory.is_none() {
             self.check_snapshot()?;
         }
         let array = match &self.file.memory {

@@ -47,33 +47,33 @@ pub(super) fn stored_path(key: &PathKey) -> String {
     )
 }
 
+/// Where the folder keeps each array that `key` may name at `path`, and where it is now.
+pub(super) fn places(key: &PathKey, path: &str) -> Vec<(String, String)> {
+    if !key.is_snapshot {
+        return vec![(stored_path(key), path.to_owned())];
+    }
+    let of_field = |field: &str| {
+        let file = format!("{field}.npy");
+        let own = Path::new(path).join(&file).display().to_string();
+        (format!("{}/{file}", stored_path(key)), own)
+    };
+    FIELD_NAMES.map(of_field).to_vec()
+}
+
 /// The arrays that exist among those that `key` names at `path`.
 pub(super) fn arrays_at(source: &CaseText, key: &PathKey, path: &str) -> Vec<(String, InputData)> {
-    let stored = stored_path(key);
-    if let Some(memory) = source.memory.get(path) {
-        return vec![(
-            stored,
-            InputData::Memory {
-                shape: memory.shape.clone(),
-                values: memory.values.clone(),
-            },
-        )];
-    }
-    let files = match key.is_snapshot {
-        true => FIELD_NAMES
-            .map(|name| {
-                (
-                    format!("{stored}/{name}.npy"),
-                    Path::new(path).join(format!("{name}.npy")),
-                )
-            })
-            .to_vec(),
-        false => vec![(stored, path.into())],
+    let data_at = |path: &str| match source.memory.get(path) {
+        Some(memory) => Some(InputData::Memory {
+            shape: memory.shape.clone(),
+            values: memory.values.clone(),
+        }),
+        None => Path::new(path)
+            .is_file()
+            .then(|| InputData::File(path.into())),
     };
-    files
+    places(key, path)
         .into_iter()
-        .filter(|(_, file)| file.is_file())
-        .map(|(stored, file)| (stored, InputData::File(file)))
+        .filter_map(|(stored, path)| Some((stored, data_at(&path)?)))
         .collect()
 }
 

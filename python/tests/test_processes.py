@@ -1,0 +1,72 @@
+import copy
+import multiprocessing
+import pickle
+import shutil
+from concurrent.futures import ProcessPoolExecutor
+
+import dfhweno
+import numpy as np
+import pytest
+
+
+def same_fields(one, other):
+    return all(np.array_equal(one[name], other[name]) for name in ["rho", "Bx", "p"])
+
+
+@pytest.mark.parametrize(
+    "duplicate", [copy.copy, copy.deepcopy, lambda sim: pickle.loads(pickle.dumps(sim))]
+)
+def test_a_copy_of_a_simulation_goes_its_own_way_to_the_same_bits(duplicate):
+    changes = {"physics.heating": "0.1*t", "tracers.dye": np.tri(12)}
+    sim = dfhweno.Simulation(
+        "turbulence", cells=(12, 12, 1), set=changes, backend="cpu"
+    )
+    sim.advance_to(0.05)
+    sim["vz"] = 0.1
+    sim.note = "kept"
+    twin = duplicate(sim)
+    sim.advance_to(0.1)
+    assert (twin.time, twin.note) == (0.05, "kept")
+    twin = duplicate(twin)
+    twin.advance_to(0.1)
+    assert same_fields(sim, twin) and np.array_equal(sim["dye"], twin["dye"])
+
+
+def test_a_pickled_simulation_outlives_the_files_of_its_case_and_detects_damage():
+    dfhweno.run("orszag-tang", "source", cells=12, steps=1)
+    case = {
+        "grid": {"x": [0, "2*pi"], "y": [0, "2*pi"], "cells": [10, 8]},
+        "boundary": {"x": "fixed", "y": "periodic"},
+        "time": {"end": 1},
+        "initial": {"snapshot": "source/0001"},
+        "tracers": {"dye": {"file": "source/0000/vx.npy", "resample": True}},
+    }
+    sim = dfhweno.Simulation(case, backend="cpu")
+    stored = bytearray(pickle.dumps(sim))
+    shutil.rmtree("source")
+    twin = pickle.loads(stored)
+    for each in sim, twin:
+        each.step()
+    assert same_fields(sim, copy.copy(twin))
+
+    stored[len(stored) // 2] ^= 1
+    damaged = pickle.loads(stored)
+    with pytest.raises(ValueError, match="damaged"):
+        damaged.step()
+
+
+def solve(name):
+    run = dfhweno.run("rotor", name, cells=12, end_time=0.01, backend="cpu")
+    sim = dfhweno.Simulation("rotor", cells=12, backend="cpu")
+    sim.advance_to(0.01)
+    return run, run[-1], sim
+
+
+def test_a_process_pool_gives_back_runs_snapshots_and_simulations():
+    context = multiprocessing.get_context("spawn")
+    with ProcessPoolExecutor(2, mp_context=context) as pool:
+        results = list(pool.map(solve, ["a", "b"]))
+    for run, snapshot, sim in results:
+        assert run.status == "finished" and run.shape == (12, 12)
+        assert same_fields(run[-1], snapshot)
+        assert np.allclose(sim["rho"], snapshot["rho"], rtol=1e-6)
