@@ -4,6 +4,8 @@ mod case;
 mod errors;
 mod observer;
 mod run;
+#[cfg(unix)]
+mod signals;
 mod simulation;
 
 use std::ffi::OsString;

@@ -6,6 +6,9 @@ use std::time::{Duration, Instant};
 use dfhweno::{Observer, Simulation};
 use pyo3::prelude::*;
 
+#[cfg(unix)]
+use crate::signals::HeldSignals;
+
 /// Taking the interpreter after every batch would make the solver wait for other threads.
 const INTERVAL: Duration = Duration::from_millis(100);
 
@@ -17,6 +20,9 @@ pub struct PythonObserver {
     /// What a signal's handler or `progress` raised.
     raised: Option<PyErr>,
     warnings: Vec<String>,
+    /// Windows ends a process without telling it.
+    #[cfg(unix)]
+    signals: Option<HeldSignals>,
 }
 
 impl PythonObserver {
@@ -27,6 +33,17 @@ impl PythonObserver {
             last_call: Instant::now(),
             raised: None,
             warnings: Vec::new(),
+            #[cfg(unix)]
+            signals: None,
+        }
+    }
+
+    /// For work that saves itself when it stops: a fatal signal waits until this is dropped.
+    pub fn for_a_run(progress: Py<PyAny>) -> Self {
+        Self {
+            #[cfg(unix)]
+            signals: Some(HeldSignals::hold()),
+            ..Self::new(progress, 0.0)
         }
     }
 
@@ -42,6 +59,10 @@ impl Observer for PythonObserver {
     }
 
     fn stepped(&mut self, simulation: &Simulation) -> ControlFlow<()> {
+        #[cfg(unix)]
+        if self.signals.as_ref().is_some_and(HeldSignals::ask_to_stop) {
+            return ControlFlow::Break(());
+        }
         if self.last_call.elapsed() >= INTERVAL {
             let report = |py: Python<'_>| {
                 py.check_signals()

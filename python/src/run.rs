@@ -32,7 +32,7 @@ fn drive(
     progress: Py<PyAny>,
     begin: impl FnOnce() -> dfhweno::Result<Run> + Send,
 ) -> PyResult<Vec<String>> {
-    let mut observer = PythonObserver::new(progress, 0.0);
+    let mut observer = PythonObserver::for_a_run(progress);
     released(py, || begin()?.drive(&mut observer).into_result())?;
     observer.finish()
 }

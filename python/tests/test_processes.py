@@ -2,7 +2,12 @@ import copy
 import multiprocessing
 import pickle
 import shutil
+import signal
+import subprocess
+import sys
+import time
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 
 import dfhweno
 import numpy as np
@@ -70,3 +75,33 @@ def test_a_process_pool_gives_back_runs_snapshots_and_simulations():
         assert run.status == "finished" and run.shape == (12, 12)
         assert same_fields(run[-1], snapshot)
         assert np.allclose(sim["rho"], snapshot["rho"], rtol=1e-6)
+
+
+ENDLESS = """
+import signal, sys, threading, dfhweno
+signal.signal(signal.SIGHUP, signal.SIG_DFL)
+def run(out):
+    dfhweno.run("alfven-wave", out, cells=8, end_time=1e6, backend="cpu", threads=1)
+"""
+
+
+@pytest.mark.parametrize(
+    ("name", "program", "code"),
+    [
+        ("SIGTERM", "run('a')", -15),
+        ("SIGHUP", "threading.Thread(target=run, args='b').start(); run('a')", -1),
+        ("SIGTERM", "signal.signal(15, lambda *_: sys.exit(7)); run('a')", 7),
+    ],
+)
+def test_a_fatal_signal_takes_effect_once_every_run_has_a_checkpoint(
+    name, program, code
+):
+    folders = ["a", "b"] if "'b'" in program else ["a"]
+    with subprocess.Popen([sys.executable, "-c", ENDLESS + program]) as child:
+        while not all(Path(folder, "0000").exists() for folder in folders):
+            assert child.poll() is None
+            time.sleep(0.01)
+        child.send_signal(getattr(signal, name))
+        assert child.wait(timeout=60) == code
+    for run in map(dfhweno.open_run, folders):
+        assert run.status == "interrupted" and run.latest.time > 0
