@@ -115,8 +115,10 @@ class Run(Gridded):
             return []
         self._is_latest_known = True
         return [
-            f"the run got to t = {self._latest.time:g}, past its last snapshot; "
-            "`run.latest` has that state"
+            (
+                f"the run got to t = {self._latest.time:g}, past its last snapshot; "
+                "`run.latest` has that state"
+            )
         ]
 
     @property
