@@ -1,17 +1,14 @@
 //! All the devices of all the ranks, as one: exchanges halos and extrema between them.
 
-use std::sync::Arc;
-
 use super::band::encode;
+use super::engine::{Engine, Recipe};
 use super::integrator::slot_count;
-use super::options::{Backend, Precision};
-use super::plan::Plan;
+use super::options::Precision;
 use super::routing::{End, Route, Routing};
-use super::units::{Converter, Units};
-use crate::backend::{BatchReport, CellFormulas, Device, Halo, Slot, Subdomain};
-use crate::blocks::{Layout, Zone};
+use super::units::Converter;
+use crate::backend::{BatchReport, Device, Halo, Slot, Subdomain};
+use crate::blocks::{Layout, Link, Zone};
 use crate::error::Result;
-use crate::kernels::constants::Constants;
 use crate::kernels::extrema::Extrema;
 use crate::problem::{Grid, Problem, StateShape};
 use crate::world::{Message, World};
@@ -31,20 +28,25 @@ pub(super) struct Domain {
 }
 
 impl Domain {
+    /// `links` are those with an end at one of the `engines`, which are this process's.
     pub fn open(
         problem: &Problem,
-        plan: Plan,
-        constants: Constants,
-        formulas: CellFormulas,
-        units: &Units,
+        recipe: &Recipe,
+        engines: &[Engine],
+        (layout, links): (Layout, Vec<Link>),
+        threads: usize,
         world: &World,
     ) -> Result<Self> {
-        let (precision, formulas) = (plan.hardware.report.precision, Arc::new(formulas));
-        let routing = Routing::new(&plan.layout, plan.own_owners(world), plan.links);
-        let open = |(device, (blocks, links))| {
+        let Recipe {
+            constants,
+            precision,
+            ..
+        } = *recipe;
+        let routing = Routing::new(&layout, world.rank()..world.rank() + engines.len(), links);
+        let open = |(engine, (blocks, links)): (&Engine, _)| {
             let subdomain = Subdomain {
                 constants,
-                formulas: formulas.clone(),
+                formulas: recipe.formulas.clone(),
                 grid_cells: problem.grid.cells,
                 slots: slot_count(constants.scheme.integrator),
                 blocks,
@@ -54,14 +56,11 @@ impl Domain {
                     .driving
                     .map_or(Vec::new(), |driving| driving.modes(problem.grid.cells)),
             };
-            match precision {
-                Precision::F32 => plan.hardware.open::<f32>(device, subdomain, &plan.tilings),
-                Precision::F64 => plan.hardware.open::<f64>(device, subdomain, &plan.tilings),
-            }
+            engine.open(subdomain, precision)
         };
         let mut devices: Vec<_> =
-            world.agree(routing.parts.into_iter().enumerate().map(open).collect())?;
-        let converter = Converter::new(problem, units, constants.shape);
+            world.agree(engines.iter().zip(routing.parts).map(open).collect())?;
+        let converter = Converter::new(problem, &recipe.units, constants.shape);
         for (end, states) in routing.fixed {
             if let End::Here { device, link } = end {
                 let values = states.iter().flat_map(|state| {
@@ -77,11 +76,11 @@ impl Domain {
             world: world.clone(),
             devices,
             grid: problem.grid,
-            layout: plan.layout,
+            layout,
             precision,
             shape: constants.shape,
-            threads: plan.hardware.threads,
-            on_gpus: plan.hardware.report.backend == Backend::Gpu,
+            threads,
+            on_gpus: matches!(engines[0], Engine::Gpu(_)),
             routes: routing.routes,
         })
     }

@@ -4,14 +4,16 @@ use std::fmt;
 
 use fearless_simd::Level;
 
+use super::engine::{Engine, Recipe};
+use super::integrator::slot_count;
 use super::options::{Backend, Options, Precision};
-use crate::backend::cpu::{self, Workers};
-use crate::backend::gpu::{self, Adapter, AdapterReport, GpuSettings, INSTALL_HINT, Tiling};
-use crate::backend::{Device, Subdomain};
+use crate::backend::cpu;
+use crate::backend::gpu::{
+    self, Adapter, AdapterReport, GpuSettings, INSTALL_HINT, Pipelines, Tiling,
+};
 use crate::blocks::BlockLimits;
 use crate::error::{Error, Result};
 use crate::kernels::constants::WorkPlanes;
-use crate::kernels::lanes::Real;
 use crate::problem::{Grid, StateShape};
 use crate::world::World;
 
@@ -204,28 +206,35 @@ impl Hardware {
             .collect()
     }
 
-    pub fn open<R: Real>(
-        &self,
-        device: usize,
-        subdomain: Subdomain,
-        tilings: &[Tiling],
-    ) -> Result<Box<dyn Device>> {
+    /// One for each device. For a GPU, this compiles the shaders.
+    pub fn engines(&self, recipe: &Recipe, tilings: &[Tiling]) -> Result<Vec<Engine>> {
+        let compile = match recipe.precision {
+            Precision::F32 => Pipelines::compile::<f32>,
+            Precision::F64 => Pipelines::compile::<f64>,
+        };
+        let on_gpu = |(adapter, &tiling): (&&Adapter, &Tiling)| {
+            let settings = GpuSettings {
+                tiling,
+                checked: self.options.checked_shaders,
+                on_slow_compile: self.options.on_slow_compile,
+            };
+            let slots = slot_count(recipe.constants.scheme.integrator);
+            let pipelines = compile(
+                adapter,
+                &recipe.constants,
+                &recipe.formulas,
+                slots,
+                settings,
+            )?;
+            Ok(Engine::Gpu(pipelines.into()))
+        };
         match self.report.backend {
-            Backend::Gpu => gpu::open::<R>(
-                self.adapters[device],
-                subdomain,
-                GpuSettings {
-                    tiling: tilings[device],
-                    checked: self.options.checked_shaders,
-                    on_slow_compile: self.options.on_slow_compile,
-                },
-            ),
-            Backend::Reference => cpu::open_scalar::<R>(subdomain, Workers::new(1)?),
-            _ => cpu::open_simd::<R>(
-                self.options.simd.unwrap_or_else(Level::new),
-                subdomain,
-                Workers::new(self.threads)?,
-            ),
+            Backend::Gpu => self.adapters.iter().zip(tilings).map(on_gpu).collect(),
+            Backend::Reference => Ok(vec![Engine::Reference]),
+            _ => Ok(vec![Engine::Cpu {
+                threads: self.threads,
+                simd: self.options.simd.unwrap_or_else(Level::new),
+            }]),
         }
     }
 }

@@ -10,6 +10,7 @@ mod bulk_flow;
 mod checks;
 mod domain;
 mod driving;
+mod engine;
 mod equilibrium;
 mod fields;
 mod flicker;

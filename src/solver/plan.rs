@@ -196,7 +196,7 @@ impl Plan {
     }
 
     /// The owners in this process: its devices, or its rank.
-    pub fn own_owners(&self, world: &World) -> Range<usize> {
+    fn own_owners(&self, world: &World) -> Range<usize> {
         world.rank()..world.rank() + self.hardware.device_count()
     }
 

@@ -5,8 +5,9 @@ use std::ops::Range;
 use super::band::{Band, bands};
 use super::domain::Domain;
 use super::driving::Driver;
+use super::engine::Recipe;
 use super::flicker::TimedFormulas;
-use super::hardware::trying_each_adapter;
+use super::hardware::{DeviceReport, trying_each_adapter};
 use super::initial::{StateRow, write_state};
 use super::integrator::CURRENT;
 use super::options::{Backend, Options, Precision};
@@ -107,6 +108,13 @@ impl Simulation {
 
     fn open(problem: &Problem, plan: Plan, progress: Progress, world: &World) -> Result<Self> {
         let (constants, compiled) = plan.constants(problem, &progress.units);
+        let recipe = Recipe {
+            constants,
+            formulas: compiled.formulas.into(),
+            integrand_units: compiled.integrand_units,
+            units: progress.units,
+            precision: plan.hardware.report.precision,
+        };
         let device = plan.hardware.report.clone();
         let cell_stages_per_batch = match (plan.hardware.is_hardware_gpu(), device.backend) {
             (true, _) => 1 << 28,
@@ -116,38 +124,55 @@ impl Simulation {
         let cell_stages = problem.grid.cell_count().div_ceil(world.size())
             * problem.scheme.integrator.stage_count();
         let batch_steps = world.max((cell_stages_per_batch / cell_stages) as u64) as usize;
+        let engines = world.agree(plan.hardware.engines(&recipe, &plan.tilings))?;
+        let blocks = (plan.layout, plan.links);
+        let domain = Domain::open(
+            problem,
+            &recipe,
+            &engines,
+            blocks,
+            plan.hardware.threads,
+            world,
+        )?;
         let mut simulation = Self {
-            domain: Domain::open(
-                problem,
-                plan,
-                constants,
-                compiled.formulas,
-                &progress.units,
-                world,
-            )?,
-            problem: problem.clone(),
-            constants,
-            device,
-            slots: [0, 1, 2, 3],
-            extrema: Extrema::EMPTY,
-            timed_formulas: TimedFormulas::new(problem, &progress.units),
-            progress,
-            integrand_units: compiled.integrand_units,
-            driver: problem
-                .physics
-                .driving
-                .map(|driving| Driver::new(driving, &problem.grid)),
             batch_steps,
-            expects_repairs: false,
-            run_totals: None,
-            warnings: Vec::new(),
-            failure: None,
+            ..Self::assemble(problem, &recipe, domain, device, progress)
         };
         simulation.write_face_kinds();
         if problem.conditions.has_equilibrium() {
             simulation.balance_equilibrium()?;
         }
         Ok(simulation)
+    }
+
+    /// With nothing in its cells yet, and batches of one step.
+    pub(super) fn assemble(
+        problem: &Problem,
+        recipe: &Recipe,
+        domain: Domain,
+        device: DeviceReport,
+        progress: Progress,
+    ) -> Self {
+        Self {
+            domain,
+            problem: problem.clone(),
+            constants: recipe.constants,
+            device,
+            slots: [0, 1, 2, 3],
+            extrema: Extrema::EMPTY,
+            timed_formulas: TimedFormulas::new(problem, &progress.units),
+            progress,
+            integrand_units: recipe.integrand_units.clone(),
+            driver: problem
+                .physics
+                .driving
+                .map(|driving| Driver::new(driving, &problem.grid)),
+            batch_steps: 1,
+            expects_repairs: false,
+            run_totals: None,
+            warnings: Vec::new(),
+            failure: None,
+        }
     }
 
     /// What the kernels were built from.

@@ -122,6 +122,15 @@ pub(crate) fn find_adapter(name_or_index: &str) -> Result<&'static Adapter> {
 }
 
 impl Adapter {
+    /// The threads that can compile for it at once. OpenGL has one context, and wgpu takes a long
+    /// wait for it to be a deadlock.
+    pub(super) fn compiler_threads(&self) -> usize {
+        match self.handle.get_info().backend {
+            wgpu::Backend::Gl => 1,
+            _ => std::thread::available_parallelism().map_or(1, usize::from),
+        }
+    }
+
     /// Whether its buffers come out of the host's memory, or out of a budget that it does not
     /// enforce. Allocating there succeeds long after the system has begun to page.
     pub fn shares_host_memory(&self) -> bool {

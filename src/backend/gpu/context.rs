@@ -1,13 +1,12 @@
-//! An open wgpu device: its buffers, its queue of dispatches, and the first error that it met.
+//! A set of buffers on an open device, and the queue of dispatches on them.
 
 use std::ops::Range;
-use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
-use super::adapter::Adapter;
+use super::connection::Connection;
 use super::panics::caught;
 use super::timer::{TIMED_PASSES, Timer};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, Result};
 
 /// A buffer of a [`Context`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -23,68 +22,38 @@ pub(super) struct Dispatch {
 }
 
 pub(super) struct Context {
-    pub device: wgpu::Device,
+    pub connection: Connection,
     /// The time spent submitting and waiting.
     pub waited: Duration,
     /// The dispatches submitted, and the waits.
     pub traffic: [u64; 2],
-    queue: wgpu::Queue,
     /// The dispatch that ends every submission, and the buffer in which it counts them.
     heartbeat: Option<(Dispatch, BufferId)>,
     submissions: u32,
     buffers: Vec<wgpu::Buffer>,
     queued: Vec<Dispatch>,
     readback: Option<wgpu::Buffer>,
-    failure: Arc<OnceLock<Error>>,
     timer: Option<Timer>,
 }
 
 impl Context {
-    pub fn open(adapter: &Adapter) -> Result<Self> {
-        let wanted = wgpu::Features::SHADER_F64 | wgpu::Features::TIMESTAMP_QUERY;
-        let descriptor = wgpu::DeviceDescriptor {
-            required_features: adapter.handle.features() & wanted,
-            required_limits: adapter.limits.clone(),
-            memory_hints: wgpu::MemoryHints::MemoryUsage,
-            ..Default::default()
-        };
-        let name = adapter.report.name.clone();
-        let (device, queue) = pollster::block_on(adapter.handle.request_device(&descriptor))
-            .map_err(|error| {
-                Error::other(format!(
-                    "cannot open {name}: {error}; try another `adapter`, or `backend = cpu`"
-                ))
-                .of_adapter()
-            })?;
-        let failure = Arc::new(OnceLock::new());
-        let (on_error, on_loss, lost) = (failure.clone(), failure.clone(), name.clone());
-        device.on_uncaptured_error(Arc::new(move |error| {
-            on_error.get_or_init(|| match error {
-                wgpu::Error::OutOfMemory { .. } => Error::input(format!(
-                    "the grid does not fit in the memory of {name}; use fewer `cells`, f32, more devices (`adapter = A,B`) or `backend = cpu`"
-                )),
-                error => Error::other(format!("{name} reported an error; try another `adapter`, or `backend = cpu`\n{error}")),
-            });
-        }));
-        device.set_device_lost_callback(move |_, message| {
-            on_loss.get_or_init(|| Error::other(format!("the device {lost} was lost ({message}); resume the run to continue from the last checkpoint")));
-        });
+    pub fn new(connection: Connection) -> Result<Self> {
         let mut context = Self {
-            device,
+            connection,
             waited: Duration::ZERO,
             traffic: [0; 2],
-            queue,
             heartbeat: None,
             submissions: 0,
             buffers: Vec::new(),
             queued: Vec::new(),
             readback: None,
-            failure,
             timer: None,
         };
         let source = include_str!("../../../shaders/heartbeat.wgsl");
         let (pipeline, counter) = (
-            context.compile(source.into(), "heartbeat", None, true),
+            context
+                .connection
+                .compile(source.into(), "heartbeat", None, true),
             context.buffer(4),
         );
         let bindings = context.bind(&pipeline, [(0, counter)]);
@@ -102,11 +71,11 @@ impl Context {
     }
 
     pub fn check(&self) -> Result<()> {
-        self.failure.get().cloned().map_or(Ok(()), Err)
+        self.connection.check()
     }
 
     fn failed(&self) -> bool {
-        self.failure.get().is_some()
+        self.connection.has_failed()
     }
 
     /// A zeroed buffer.
@@ -120,90 +89,26 @@ impl Context {
     pub fn buffer_with(&mut self, contents: &[u8]) -> BufferId {
         let buffer = self.buffer(contents.len());
         // Nothing queued can use a new buffer, so there is no need to flush first.
-        self.queue
+        self.connection
+            .queue
             .write_buffer(&self.buffers[buffer.0], 0, contents);
         buffer
     }
 
     fn allocate(&self, bytes: usize, usage: wgpu::BufferUsages) -> wgpu::Buffer {
         let size = bytes.max(128).next_multiple_of(32) as u64;
-        self.device.create_buffer(&wgpu::BufferDescriptor {
-            label: None,
-            size,
-            usage,
-            mapped_at_creation: false,
-        })
+        self.connection
+            .device
+            .create_buffer(&wgpu::BufferDescriptor {
+                label: None,
+                size,
+                usage,
+                mapped_at_creation: false,
+            })
     }
 
     pub fn bytes(&self) -> u64 {
         self.buffers.iter().map(wgpu::Buffer::size).sum()
-    }
-
-    /// The uniform job at binding 0, and the `storage` buffers: their numbers, and whether they
-    /// are only read.
-    pub fn layout(&self, storage: impl Iterator<Item = (u32, bool)>) -> wgpu::PipelineLayout {
-        let storage = storage
-            .map(|(binding, read_only)| (binding, wgpu::BufferBindingType::Storage { read_only }));
-        let entry = |(binding, ty)| wgpu::BindGroupLayoutEntry {
-            binding,
-            visibility: wgpu::ShaderStages::COMPUTE,
-            ty: wgpu::BindingType::Buffer {
-                ty,
-                has_dynamic_offset: false,
-                min_binding_size: None,
-            },
-            count: None,
-        };
-        let entries: Vec<_> = storage
-            .chain([(0, wgpu::BufferBindingType::Uniform)])
-            .map(entry)
-            .collect();
-        let group = self
-            .device
-            .create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
-                label: None,
-                entries: &entries,
-            });
-        self.device
-            .create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
-                bind_group_layouts: &[Some(&group)],
-                ..Default::default()
-            })
-    }
-
-    /// Unless `checked`, the shader runs without bounds checks and loop guards, which would stop
-    /// compilers from unrolling its loops and cost it half of its speed or more.
-    pub fn compile(
-        &self,
-        source: String,
-        entry_point: &str,
-        layout: Option<&wgpu::PipelineLayout>,
-        checked: bool,
-    ) -> wgpu::ComputePipeline {
-        let descriptor = wgpu::ShaderModuleDescriptor {
-            label: Some(entry_point),
-            source: wgpu::ShaderSource::Wgsl(source.into()),
-        };
-        let checks = if checked {
-            wgpu::ShaderRuntimeChecks::checked()
-        } else {
-            wgpu::ShaderRuntimeChecks::unchecked()
-        };
-        // SAFETY: the shaders are our own, their loops end, and their indices depend on sizes that
-        // the host sets, never on the solution. A test runs them with the checks on.
-        let module = unsafe { self.device.create_shader_module_trusted(descriptor, checks) };
-        self.device
-            .create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-                label: Some(entry_point),
-                layout,
-                module: &module,
-                entry_point: Some(entry_point),
-                compilation_options: wgpu::PipelineCompilationOptions {
-                    constants: &[],
-                    zero_initialize_workgroup_memory: false,
-                },
-                cache: None,
-            })
     }
 
     pub fn bind(
@@ -217,11 +122,13 @@ impl Context {
         };
         let entries: Vec<_> = buffers.into_iter().map(entry).collect();
         let layout = pipeline.get_bind_group_layout(0);
-        self.device.create_bind_group(&wgpu::BindGroupDescriptor {
-            label: None,
-            layout: &layout,
-            entries: &entries,
-        })
+        self.connection
+            .device
+            .create_bind_group(&wgpu::BindGroupDescriptor {
+                label: None,
+                layout: &layout,
+                entries: &entries,
+            })
     }
 
     pub fn enqueue(&mut self, dispatch: Dispatch) {
@@ -268,7 +175,10 @@ impl Context {
         work: impl FnOnce(&mut wgpu::CommandEncoder),
         last: impl FnOnce(&mut wgpu::CommandEncoder),
     ) {
-        let mut encoder = self.device.create_command_encoder(&Default::default());
+        let mut encoder = self
+            .connection
+            .device
+            .create_command_encoder(&Default::default());
         work(&mut encoder);
         if let Some((heartbeat, _)) = &self.heartbeat {
             record(
@@ -282,8 +192,8 @@ impl Context {
         let commands = encoder.finish();
         // Some drivers wait here for the submission before.
         let started = Instant::now();
-        if let Err(reason) = caught(|| self.queue.submit([commands])) {
-            self.fail(reason);
+        if let Err(reason) = caught(|| self.connection.queue.submit([commands])) {
+            self.connection.fail(reason);
         }
         self.waited += started.elapsed();
     }
@@ -295,23 +205,24 @@ impl Context {
 
     fn poll(&mut self) {
         let started = Instant::now();
-        match caught(|| self.device.poll(wgpu::PollType::wait_indefinitely())) {
+        match caught(|| {
+            self.connection
+                .device
+                .poll(wgpu::PollType::wait_indefinitely())
+        }) {
             Ok(Ok(_)) => {}
-            Ok(Err(error)) => self.fail(error),
-            Err(reason) => self.fail(reason),
+            Ok(Err(error)) => self.connection.fail(error),
+            Err(reason) => self.connection.fail(reason),
         }
         self.waited += started.elapsed();
         self.traffic[1] += 1;
     }
 
-    fn fail(&self, reason: impl std::fmt::Display) {
-        self.failure.get_or_init(|| Error::other(format!("the GPU stopped answering ({reason}); resume the run to continue from the last checkpoint")));
-    }
-
     pub fn write(&mut self, buffer: BufferId, offset: usize, contents: &[u8]) {
         self.flush();
         if !self.failed() {
-            self.queue
+            self.connection
+                .queue
                 .write_buffer(&self.buffers[buffer.0], offset as u64, contents);
         }
     }
@@ -366,11 +277,11 @@ impl Context {
             .get_mapped_range(..with_count)
             .map(|view| view.to_vec())
             .unwrap_or_else(|error| {
-                self.fail(error);
+                self.connection.fail(error);
                 vec![0; with_count as usize]
             });
         if contents.split_off(bytes) != self.submissions.to_le_bytes() {
-            self.fail("its driver dropped some of the work");
+            self.connection.fail("its driver dropped some of the work");
             return vec![0; bytes];
         }
         readback.unmap();
@@ -382,29 +293,17 @@ impl Context {
     pub fn kernel_seconds(&mut self) -> Vec<(&'static str, f64)> {
         self.flush();
         if !self
+            .connection
             .device
             .features()
             .contains(wgpu::Features::TIMESTAMP_QUERY)
         {
             return Vec::new();
         }
-        let tick = f64::from(self.queue.get_timestamp_period()) * 1e-9;
+        let tick = f64::from(self.connection.queue.get_timestamp_period()) * 1e-9;
         self.timer
-            .get_or_insert_with(|| Timer::new(&self.device, tick))
+            .get_or_insert_with(|| Timer::new(&self.connection.device, tick))
             .take()
-    }
-}
-
-impl Drop for Context {
-    fn drop(&mut self) {
-        // Closing a device waits for it, which a lost one answers with a panic.
-        if self
-            .failure
-            .get()
-            .is_some_and(|failure| failure.kind() != ErrorKind::Input)
-        {
-            std::mem::forget((self.device.clone(), self.queue.clone()));
-        }
     }
 }
 
@@ -423,7 +322,8 @@ mod tests {
     use crate::backend::gpu::find_adapter;
 
     fn open() -> Context {
-        Context::open(find_adapter("0").unwrap_or_else(|error| panic!("{error}"))).unwrap()
+        let adapter = find_adapter("0").unwrap_or_else(|error| panic!("{error}"));
+        Connection::open(adapter).and_then(Context::new).unwrap()
     }
 
     #[test]
@@ -433,7 +333,7 @@ mod tests {
         let spans = [(buffer, 0..4), (buffer, 60..64)];
         assert_eq!(context.read(&spans), [7; 8]);
         context.check().unwrap();
-        context.device.destroy();
+        context.connection.device.destroy();
         context.read(&spans);
         context.write(buffer, 0, &[1; 4]);
         context.wait();
@@ -444,7 +344,9 @@ mod tests {
     #[test]
     fn a_wgpu_error_is_reported_and_not_a_panic() {
         let context = open();
-        context.compile("fn broken(".into(), "broken", None, true);
+        context
+            .connection
+            .compile("fn broken(".into(), "broken", None, true);
         assert!(
             context
                 .check()

@@ -2,9 +2,11 @@
 
 use std::collections::HashMap;
 use std::marker::PhantomData;
+use std::sync::Arc;
 
 use super::context::{BufferId, Context, Dispatch};
 use super::kernel::{Binding, Kernel};
+use super::pipelines::Pipelines;
 use crate::blocks::Region;
 use crate::kernels::lanes::Real;
 use crate::kernels::update::StageWeights;
@@ -63,9 +65,7 @@ type Key = (Kernel, Job, [u64; 4], [BufferId; 7], [usize; 3]);
 
 pub(super) struct Launcher<R> {
     pub context: Context,
-    prelude: String,
-    checked: bool,
-    pipelines: HashMap<Kernel, wgpu::ComputePipeline>,
+    pipelines: Arc<Pipelines>,
     dispatches: HashMap<Key, Dispatch>,
     precision: PhantomData<R>,
 }
@@ -88,33 +88,13 @@ pub(super) fn from_reals<R: Real>(bytes: &[u8]) -> Vec<f64> {
 }
 
 impl<R: Real> Launcher<R> {
-    pub fn new(context: Context, prelude: String, checked: bool) -> Self {
+    pub fn new(context: Context, pipelines: Arc<Pipelines>) -> Self {
         Self {
             context,
-            prelude,
-            checked,
-            pipelines: HashMap::new(),
+            pipelines,
             dispatches: HashMap::new(),
             precision: PhantomData,
         }
-    }
-
-    /// Compiles the kernel, the first time.
-    pub fn pipeline(&mut self, kernel: Kernel) -> wgpu::ComputePipeline {
-        let compile = || {
-            let storage = kernel
-                .bindings()
-                .iter()
-                .map(|&binding| (binding as u32, kernel.only_reads(binding)));
-            let layout = self.context.layout(storage);
-            self.context.compile(
-                kernel.source(&self.prelude),
-                kernel.entry_point(),
-                Some(&layout),
-                self.checked,
-            )
-        };
-        self.pipelines.entry(kernel).or_insert_with(compile).clone()
     }
 
     pub fn launch(
@@ -143,7 +123,8 @@ impl<R: Real> Launcher<R> {
                 bytemuck::bytes_of(&job),
             ]
             .concat();
-            let (uniform, pipeline) = (self.context.buffer_with(&uniform), self.pipeline(kernel));
+            let uniform = self.context.buffer_with(&uniform);
+            let pipeline = self.pipelines.get(kernel).clone();
             let storage = kernel
                 .bindings()
                 .iter()

@@ -1,6 +1,7 @@
 //! What a grid takes of an adapter's memory, and whether there is that much.
 
 use super::adapter::Adapter;
+use super::connection::Connection;
 use super::context::Context;
 use crate::blocks::{BlockLimits, padded_size};
 use crate::error::Result;
@@ -42,7 +43,7 @@ pub(crate) fn block_limits<R>(
 /// tries it, before the far longer work of setting up a grid that would not fit. The error comes
 /// with the bytes that did fit.
 pub(crate) fn try_memory(adapter: &Adapter, bytes: u64) -> Result<std::result::Result<(), u64>> {
-    let mut context = Context::open(adapter)?;
+    let mut context = Context::new(Connection::open(adapter)?)?;
     let piece = adapter.report.max_binding_bytes.min(1 << 27);
     for held in 0..bytes / piece {
         context.buffer(piece as usize);

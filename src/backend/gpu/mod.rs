@@ -2,6 +2,7 @@
 
 mod adapter;
 mod block;
+mod connection;
 mod context;
 mod device;
 mod kernel;
@@ -9,6 +10,7 @@ mod launcher;
 mod memory;
 mod panics;
 mod peak;
+mod pipelines;
 mod prelude;
 #[cfg(test)]
 mod report;
@@ -18,5 +20,6 @@ mod timer;
 
 pub(crate) use self::adapter::{Adapter, AdapterReport, INSTALL_HINT, adapters, find_adapter};
 pub(crate) use self::memory::{block_bytes, block_limits, try_memory};
-pub(crate) use self::resources::{GpuSettings, open};
+pub(crate) use self::pipelines::{GpuSettings, Pipelines};
+pub(crate) use self::resources::open;
 pub(crate) use self::tile::Tiling;

@@ -24,7 +24,9 @@ pub(super) fn peaks<R: Real>(context: &mut Context, software: bool) -> Peaks {
     // Copies go round several buffers, so that a large cache cannot hold them.
     let buffers = [(); 4].map(|()| context.buffer(bytes));
     let mut rate = |name: &'static str, groups: usize, amount: usize| {
-        let pipeline = context.compile(source.clone(), name, None, false);
+        let pipeline = context
+            .connection
+            .compile(source.clone(), name, None, false);
         let dispatches = [0, 2].map(|first| {
             let bindings = context.bind(&pipeline, [(0, buffers[first]), (1, buffers[first + 1])]);
             Dispatch {

@@ -1,19 +1,17 @@
 //! A subdomain's buffers on a GPU, and the launches of kernels on its blocks and links.
 
-use std::sync::mpsc;
-use std::time::Duration;
+use std::sync::Arc;
 
-use super::adapter::Adapter;
 use super::block::Block;
 use super::context::{BufferId, Context};
 use super::kernel::{Binding, Kernel};
 use super::launcher::{Job, Launch, Launcher};
-use super::prelude::prelude;
+use super::pipelines::Pipelines;
 use super::tile::Tiling;
 use crate::backend::device::{Device, Halo, Stage};
 use crate::backend::subdomain::{LinkSource, LocalLink, Subdomain};
 use crate::blocks::Region;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::kernels::constants::Constants;
 use crate::kernels::control::{BATCH_STEPS, StepControl};
 use crate::kernels::extrema::Extrema;
@@ -31,21 +29,12 @@ pub(super) const COUNTS_BYTES: usize = COUNTS_HEADER + BATCH_STEPS * size_of::<R
 /// one. Consumer GPUs are far slower still in f64.
 const WATCHDOG_CELLS: [usize; 2] = [1 << 21, 1 << 18];
 
-#[derive(Clone, Copy)]
-pub(crate) struct GpuSettings {
-    pub tiling: Tiling,
-    /// Runs the shaders with bounds checks.
-    pub checked: bool,
-    /// Called once compiling has taken a second.
-    pub on_slow_compile: Option<fn()>,
-}
-
+/// `pipelines` must have been compiled for the subdomain's constants and formulas.
 pub(crate) fn open<R: Real>(
-    adapter: &Adapter,
+    pipelines: Arc<Pipelines>,
     subdomain: Subdomain,
-    settings: GpuSettings,
 ) -> Result<Box<dyn Device>> {
-    Ok(Box::new(Gpu::<R>::new(adapter, subdomain, settings)?))
+    Ok(Box::new(Gpu::<R>::new(pipelines, subdomain)?))
 }
 
 pub(super) struct GpuLink {
@@ -99,22 +88,6 @@ pub(super) fn bytes_of<T, R>() -> usize {
     size_of::<T>() / size_of::<f64>() * size_of::<R>()
 }
 
-/// Does `work`, and calls `notify` meanwhile if it takes over a second.
-fn notifying_if_slow(notify: Option<fn()>, work: impl FnOnce()) {
-    let Some(notify) = notify else { return work() };
-    let (done, waiting) = mpsc::channel::<()>();
-    std::thread::scope(|scope| {
-        scope.spawn(move || {
-            if waiting.recv_timeout(Duration::from_secs(1)) == Err(mpsc::RecvTimeoutError::Timeout)
-            {
-                notify();
-            }
-        });
-        work();
-        drop(done);
-    });
-}
-
 impl GpuLink {
     fn new<R>(context: &mut Context, mut ends: LocalLink, constants: &Constants) -> Self {
         let ghosts = std::mem::take(&mut ends.ghosts);
@@ -139,7 +112,7 @@ impl GpuLink {
 }
 
 impl<R: Real> Gpu<R> {
-    fn new(adapter: &Adapter, mut subdomain: Subdomain, settings: GpuSettings) -> Result<Self> {
+    fn new(pipelines: Arc<Pipelines>, mut subdomain: Subdomain) -> Result<Self> {
         let links = std::mem::take(&mut subdomain.links);
         let Subdomain {
             constants,
@@ -148,12 +121,8 @@ impl<R: Real> Gpu<R> {
             blocks,
             ..
         } = &subdomain;
-        // Checked shaders take the hardware's form, so that tests on a software adapter run both.
-        let tiling = Tiling {
-            save_registers: adapter.report.hardware || settings.checked,
-            ..settings.tiling
-        };
-        let mut context = Context::open(adapter)?;
+        let tiling = pipelines.tiling;
+        let mut context = Context::new(pipelines.connection.clone())?;
         let sides = links.iter().filter(|link| link.given_to().is_some());
         let groups: usize = blocks
             .iter()
@@ -164,7 +133,7 @@ impl<R: Real> Gpu<R> {
         let grid_cells = subdomain.grid_cells;
         let per_cell =
             |mode: &[i32; 3]| [0, 1, 2].map(|axis| f64::from(mode[axis]) / grid_cells[axis] as f64);
-        let mut gpu = Self {
+        let gpu = Self {
             constants: *constants,
             tiling,
             blocks: blocks
@@ -183,26 +152,12 @@ impl<R: Real> Gpu<R> {
             total_count: formulas.total_count(),
             modes: context.buffer((1 + 3 * subdomain.driving_modes.len()) * 4 * size_of::<R>()),
             unused: context.buffer(0),
-            software: !adapter.report.hardware,
+            software: pipelines.software,
             steps_begun: 0,
             unsubmitted_cells: 0,
-            launcher: Launcher::new(
-                context,
-                prelude::<R>(constants, formulas, *slots, tiling),
-                settings.checked,
-            ),
+            launcher: Launcher::new(context, pipelines),
         };
         gpu.launcher.context.check()?;
-        // A GPU must prove that it can compile them all before a run relies on it. A software
-        // adapter is slow to compile, and leaves the repair until it is needed.
-        let mut kernels = Kernel::needed(constants, formulas);
-        kernels.retain(|kernel| !gpu.software || *kernel != Kernel::Repair);
-        notifying_if_slow(settings.on_slow_compile, || {
-            kernels
-                .into_iter()
-                .for_each(|kernel| drop(gpu.launcher.pipeline(kernel)))
-        });
-        gpu.launcher.context.check().map_err(Error::of_adapter)?;
         Ok(gpu)
     }
 

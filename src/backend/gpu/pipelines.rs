@@ -1,0 +1,133 @@
+//! The kernels of one problem, compiled for one adapter. Any number of subdomains can share them.
+
+use std::collections::HashMap;
+use std::sync::{Mutex, OnceLock, mpsc};
+use std::thread;
+use std::time::Duration;
+
+use super::adapter::Adapter;
+use super::connection::Connection;
+use super::kernel::Kernel;
+use super::panics::caught;
+use super::prelude::prelude;
+use super::tile::Tiling;
+use crate::backend::subdomain::CellFormulas;
+use crate::error::{Error, Result};
+use crate::kernels::constants::Constants;
+use crate::kernels::lanes::Real;
+
+/// Shader compilers recurse deeply, and expect a main thread's stack.
+const COMPILER_STACK_BYTES: usize = 16 << 20;
+
+#[derive(Clone, Copy)]
+pub(crate) struct GpuSettings {
+    pub tiling: Tiling,
+    /// Runs the shaders with bounds checks.
+    pub checked: bool,
+    /// Called once compiling has taken a second.
+    pub on_slow_compile: Option<fn()>,
+}
+
+pub(crate) struct Pipelines {
+    pub(super) connection: Connection,
+    pub(super) tiling: Tiling,
+    pub(super) software: bool,
+    prelude: String,
+    checked: bool,
+    compiled: HashMap<Kernel, OnceLock<wgpu::ComputePipeline>>,
+}
+
+impl Pipelines {
+    pub fn compile<R: Real>(
+        adapter: &Adapter,
+        constants: &Constants,
+        formulas: &CellFormulas,
+        slots: usize,
+        settings: GpuSettings,
+    ) -> Result<Self> {
+        // Checked shaders take the hardware's form, so that tests on a software adapter run both.
+        let tiling = Tiling {
+            save_registers: adapter.report.hardware || settings.checked,
+            ..settings.tiling
+        };
+        let mut kernels = Kernel::needed(constants, formulas);
+        let pipelines = Self {
+            connection: Connection::open(adapter)?,
+            tiling,
+            software: !adapter.report.hardware,
+            prelude: prelude::<R>(constants, formulas, slots, tiling),
+            checked: settings.checked,
+            compiled: kernels
+                .iter()
+                .map(|&kernel| (kernel, OnceLock::new()))
+                .collect(),
+        };
+        kernels.retain(|&kernel| kernel != Kernel::Repair || pipelines.proves_repair());
+        // The slowest go first, so that the threads end together.
+        kernels.sort_by_key(|kernel| ![Kernel::Sweep, Kernel::Repair].contains(kernel));
+        notifying_if_slow(settings.on_slow_compile, || {
+            pipelines.compile_side_by_side(kernels, adapter.compiler_threads())
+        });
+        pipelines.connection.check().map_err(Error::of_adapter)?;
+        Ok(pipelines)
+    }
+
+    /// A GPU must prove every kernel before a run relies on it. A software adapter is slow to
+    /// compile, and leaves the repair until it is needed.
+    pub fn proves_repair(&self) -> bool {
+        !self.software || self.checked
+    }
+
+    fn compile_side_by_side(&self, kernels: Vec<Kernel>, threads: usize) {
+        let helpers = threads.min(kernels.len()) - 1;
+        let waiting = Mutex::new(kernels.into_iter());
+        let next = || waiting.lock().ok()?.next();
+        let compile_all = || {
+            while let Some(kernel) = next() {
+                if let Err(reason) = caught(|| self.get(kernel)) {
+                    self.connection.fail(reason);
+                }
+            }
+        };
+        thread::scope(|scope| {
+            for _ in 0..helpers {
+                // A thread that cannot start leaves its share to the others.
+                let helper = thread::Builder::new().stack_size(COMPILER_STACK_BYTES);
+                helper.spawn_scoped(scope, compile_all).ok();
+            }
+            compile_all();
+        });
+    }
+
+    /// Compiles the kernel, the first time.
+    pub(super) fn get(&self, kernel: Kernel) -> &wgpu::ComputePipeline {
+        self.compiled[&kernel].get_or_init(|| {
+            let storage = kernel
+                .bindings()
+                .iter()
+                .map(|&binding| (binding as u32, kernel.only_reads(binding)));
+            self.connection.compile(
+                kernel.source(&self.prelude),
+                kernel.entry_point(),
+                Some(&self.connection.layout(storage)),
+                self.checked,
+            )
+        })
+    }
+}
+
+/// Does `work`, and calls `notify` meanwhile if it takes over a second.
+fn notifying_if_slow(notify: Option<fn()>, work: impl FnOnce()) {
+    let Some(notify) = notify else { return work() };
+    let (done, waiting) = mpsc::channel::<()>();
+    thread::scope(|scope| {
+        scope.spawn(move || {
+            if waiting.recv_timeout(Duration::from_secs(1)) == Err(mpsc::RecvTimeoutError::Timeout)
+            {
+                notify();
+            }
+        });
+        work();
+        drop(done);
+    });
+}
