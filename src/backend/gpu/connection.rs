@@ -10,12 +10,16 @@ use crate::error::{Error, ErrorKind, Result};
 pub(super) struct Connection {
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
+    /// What [`Self::compile`] looks in, and adds to.
+    pub cache: Option<wgpu::PipelineCache>,
     failure: Arc<OnceLock<Error>>,
 }
 
 impl Connection {
     pub fn open(adapter: &Adapter) -> Result<Self> {
-        let wanted = wgpu::Features::SHADER_F64 | wgpu::Features::TIMESTAMP_QUERY;
+        let wanted = wgpu::Features::SHADER_F64
+            | wgpu::Features::TIMESTAMP_QUERY
+            | wgpu::Features::PIPELINE_CACHE;
         let descriptor = wgpu::DeviceDescriptor {
             required_features: adapter.handle.features() & wanted,
             required_limits: adapter.limits.clone(),
@@ -46,6 +50,7 @@ impl Connection {
         Ok(Self {
             device,
             queue,
+            cache: None,
             failure,
         })
     }
@@ -125,7 +130,7 @@ impl Connection {
                     constants: &[],
                     zero_initialize_workgroup_memory: false,
                 },
-                cache: None,
+                cache: self.cache.as_ref(),
             })
     }
 }

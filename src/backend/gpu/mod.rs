@@ -2,6 +2,7 @@
 
 mod adapter;
 mod block;
+mod cache;
 mod connection;
 mod context;
 mod device;

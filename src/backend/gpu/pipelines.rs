@@ -6,6 +6,7 @@ use std::thread;
 use std::time::Duration;
 
 use super::adapter::Adapter;
+use super::cache::DiskCache;
 use super::connection::Connection;
 use super::kernel::Kernel;
 use super::panics::caught;
@@ -51,11 +52,16 @@ impl Pipelines {
             ..settings.tiling
         };
         let mut kernels = Kernel::needed(constants, formulas);
+        let prelude = prelude::<R>(constants, formulas, slots, tiling);
+        let mut connection = Connection::open(adapter)?;
+        let sources = Vec::from_iter(kernels.iter().map(|kernel| kernel.source(&prelude)));
+        let cache = DiskCache::open(adapter, &connection.device, sources);
+        connection.cache = cache.as_ref().map(|cache| cache.handle.clone());
         let pipelines = Self {
-            connection: Connection::open(adapter)?,
+            connection,
             tiling,
             software: !adapter.report.hardware,
-            prelude: prelude::<R>(constants, formulas, slots, tiling),
+            prelude,
             checked: settings.checked,
             compiled: kernels
                 .iter()
@@ -69,6 +75,9 @@ impl Pipelines {
             pipelines.compile_side_by_side(kernels, adapter.compiler_threads())
         });
         pipelines.connection.check().map_err(Error::of_adapter)?;
+        if let Some(cache) = cache {
+            cache.save().ok();
+        }
         Ok(pipelines)
     }
 
