@@ -15,11 +15,9 @@ pub(super) struct Args {
 pub(super) fn execute(args: &Args) -> Result<()> {
     let adapters = solver::adapters();
     let threads = std::thread::available_parallelism().map_or(1, usize::from);
-    if adapters.is_empty() {
-        console::note(format_args!(
-            "No graphics adapter was found. {}",
-            solver::INSTALL_HINT
-        ));
+    let has_hardware = adapters.iter().any(|adapter| adapter.hardware);
+    if !has_hardware {
+        console::note(format_args!("note: {}", solver::why_no_hardware()));
     }
     if args.json {
         return console::json(&serde_json::json!({ "adapters": adapters, "cpu_threads": threads }));
@@ -39,10 +37,13 @@ pub(super) fn execute(args: &Args) -> Result<()> {
             words::bytes(adapter.max_binding_bytes as f64),
             adapter.driver,
         ))?;
+        if adapter.card != adapter.index {
+            console::result(format_args!("     the same card as {}", adapter.card))?;
+        }
     }
     let threads = words::counted(threads as u64, "thread");
     console::result(format_args!("cpu  {threads}, f32 and f64"))?;
-    console::result(match adapters.iter().any(|adapter| adapter.hardware) {
+    console::result(match has_hardware {
         true => "--backend auto takes a hardware GPU.",
         false => "--backend auto takes the cpu backend, as there is no hardware GPU.",
     })

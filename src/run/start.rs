@@ -7,7 +7,7 @@ use super::session::Run;
 use crate::case::{Case, Overrides};
 use crate::error::{Error, Result};
 use crate::output::{Position, Recorder, Resumption, RunRecord, Store};
-use crate::solver::{Options, Simulation};
+use crate::solver::{Backend, Options, Simulation};
 use crate::words;
 use crate::world::World;
 
@@ -130,12 +130,13 @@ impl Run {
         let deadline = settings.deadline();
         let mut resumption = Resumption::open(dir, settings.earlier, changes, world)?;
         let (case, old) = (resumption.case.clone(), resumption.record.clone());
-        let options = choose(Options {
+        let mut options = choose(Options {
             backend: old.backend,
             precision: old.precision,
             adapters: old.adapters_asked,
             ..Options::default()
         });
+        options.last_adapter = old.adapter.filter(|_| options.backend == Backend::Gpu);
         let mut simulation = resumption.restore(&options)?;
         simulation.open_accounts()?;
 

@@ -1,16 +1,15 @@
-//! Chooses the devices that a run uses, and says why.
+//! The devices that a run uses, and what they can hold.
 
 use std::fmt;
 
 use fearless_simd::Level;
 
+use super::choice::Choice;
 use super::engine::{Engine, Recipe};
 use super::integrator::slot_count;
 use super::options::{Backend, Options, Precision};
 use crate::backend::cpu;
-use crate::backend::gpu::{
-    self, Adapter, AdapterReport, GpuSettings, INSTALL_HINT, Pipelines, Tiling,
-};
+use crate::backend::gpu::{self, Adapter, GpuSettings, Pipelines, Tiling};
 use crate::blocks::BlockLimits;
 use crate::error::{Error, Result};
 use crate::kernels::constants::WorkPlanes;
@@ -47,62 +46,23 @@ impl fmt::Display for DeviceReport {
     }
 }
 
-/// The adapters that the `gpu` backend can use, best first.
-pub(crate) fn adapters() -> Vec<AdapterReport> {
-    gpu::adapters()
-        .iter()
-        .map(|adapter| adapter.report.clone())
-        .collect()
-}
-
-/// The adapter that a name or an index stands for; without one, the best.
-pub(crate) fn named_adapter(name: Option<&String>) -> Option<AdapterReport> {
-    let adapter = gpu::find_adapter(name.map_or("0", String::as_str));
-    adapter.ok().map(|adapter| adapter.report.clone())
-}
-
-/// Where the choice is automatic, an adapter that `open` finds unusable gives way to the next, and
-/// the last to the CPU.
-pub(super) fn trying_each_adapter<T>(
-    options: &Options,
-    open: impl Fn(&Options) -> Result<T>,
-) -> Result<T> {
-    let mut options = options.clone();
-    loop {
-        match open(&options) {
-            Err(error)
-                if error.blames_adapter()
-                    && options.backend == Backend::Auto
-                    && options.adapters.is_empty() =>
-            {
-                let message = error.to_string();
-                options
-                    .failed_adapters
-                    .push(message.split(';').next().unwrap_or_default().to_owned());
-            }
-            outcome => return outcome,
-        }
-    }
-}
-
 /// This process's devices.
 pub(super) struct Hardware {
     pub report: DeviceReport,
     /// Empty on the CPU.
     pub adapters: Vec<&'static Adapter>,
     pub threads: usize,
+    pub warnings: Vec<String>,
     options: Options,
 }
 
 impl Hardware {
     pub fn choose(options: &Options, world: &World) -> Result<Self> {
-        let (adapters, mut reason) = choose_adapters(options, world)?;
-        if !options.failed_adapters.is_empty() {
-            reason = format!(
-                "the next choice, as {}",
-                options.failed_adapters.join(", and ")
-            );
-        }
+        let Choice {
+            adapters,
+            reason,
+            warnings,
+        } = Choice::new(options, world)?;
         let backend = match options.backend {
             Backend::Auto if adapters.is_empty() => Backend::Cpu,
             Backend::Auto => Backend::Gpu,
@@ -121,12 +81,7 @@ impl Hardware {
         let mut adapter = match backend {
             Backend::Gpu => adapters
                 .iter()
-                .map(|adapter| {
-                    format!(
-                        "{} ({}, {})",
-                        adapter.report.name, adapter.report.api, adapter.report.kind
-                    )
-                })
+                .map(|adapter| adapter.report.to_string())
                 .collect::<Vec<_>>()
                 .join(" + "),
             Backend::Reference => "1 thread (scalar)".into(),
@@ -151,6 +106,7 @@ impl Hardware {
             report,
             adapters,
             threads,
+            warnings,
             options: options.clone(),
         })
     }
@@ -207,7 +163,7 @@ impl Hardware {
     }
 
     /// One for each device. For a GPU, this compiles the shaders.
-    pub fn engines(&self, recipe: &Recipe, tilings: &[Tiling]) -> Result<Vec<Engine>> {
+    pub fn engines(&mut self, recipe: &Recipe, tilings: &[Tiling]) -> Result<Vec<Engine>> {
         let compile = match recipe.precision {
             Precision::F32 => Pipelines::compile::<f32>,
             Precision::F64 => Pipelines::compile::<f64>,
@@ -249,77 +205,4 @@ fn default_threads(world: &World) -> usize {
     let cores =
         sysinfo::System::new_with_specifics(cpus).map_or(usize::MAX, |system| system.cpus().len());
     allowed.min(cores / world.ranks_on_machine()).max(1)
-}
-
-/// This process's adapters, none for the CPU, and the reason.
-fn choose_adapters(options: &Options, world: &World) -> Result<(Vec<&'static Adapter>, String)> {
-    let precise_enough =
-        |adapter: &&Adapter| options.precision == Precision::F32 || adapter.report.f64;
-    // Each rank drives one GPU; the ranks on a machine take turns through the candidates.
-    let own = |candidates: &[&'static Adapter]| {
-        vec![candidates[world.rank_on_machine() % candidates.len()]]
-    };
-    let asked = "as asked".to_string();
-    if matches!(options.backend, Backend::Cpu | Backend::Reference) {
-        return if options.adapters.is_empty() && options.tile.is_none() {
-            Ok((Vec::new(), asked))
-        } else {
-            Err(Error::input(format!(
-                "`adapter` and `tile` are for the GPU, but the backend is {}; leave them out, or use `backend = gpu`",
-                options.backend
-            )))
-        };
-    }
-    let lacks_f64 = |adapter: &Adapter| {
-        let report = &adapter.report;
-        Error::input(format!(
-            "{} ({}) has no f64; use `precision = f32`, or `backend = cpu`",
-            report.name, report.api
-        ))
-    };
-    if !options.adapters.is_empty() {
-        let named = options
-            .adapters
-            .iter()
-            .map(|name| gpu::find_adapter(name))
-            .collect::<Result<Vec<_>>>()?;
-        return match named.iter().find(|adapter| !precise_enough(adapter)) {
-            Some(adapter) => Err(lacks_f64(adapter)),
-            None => Ok((if world.size() > 1 { own(&named) } else { named }, asked)),
-        };
-    }
-    let automatic = options.backend == Backend::Auto;
-    let all: Vec<_> = gpu::adapters()
-        .iter()
-        .filter(|adapter| adapter.report.hardware || !automatic)
-        .collect();
-    let mut best: Vec<_> = all
-        .iter()
-        .copied()
-        .filter(precise_enough)
-        .skip(options.failed_adapters.len())
-        .collect();
-    match (best.first().map(|adapter| &adapter.report), all.first()) {
-        (Some(first), _) => {
-            best.retain(|adapter| {
-                (&adapter.report.kind, &adapter.report.api) == (&first.kind, &first.api)
-            });
-            Ok((
-                own(&best),
-                if automatic {
-                    "the best hardware GPU found".into()
-                } else {
-                    asked
-                },
-            ))
-        }
-        (None, Some(adapter)) if automatic => {
-            Ok((Vec::new(), format!("{} has no f64", adapter.report.name)))
-        }
-        (None, None) if automatic => Ok((Vec::new(), "no hardware GPU was found".into())),
-        (None, Some(adapter)) => Err(lacks_f64(adapter)),
-        (None, None) => Err(Error::input(format!(
-            "no GPU adapter was found; {INSTALL_HINT}"
-        ))),
-    }
 }

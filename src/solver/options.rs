@@ -109,6 +109,8 @@ pub struct Options {
     pub blocks_along_z: Option<usize>,
     /// Called, from another thread, once compiling the shaders has taken a second.
     pub on_slow_compile: Option<fn()>,
+    /// What a resumed run last ran on, which it prefers to the best adapter.
+    pub(crate) last_adapter: Option<String>,
     /// Why each of the best adapters could not be used, when the choice is automatic.
     pub(crate) failed_adapters: Vec<String>,
     /// Runs the shaders with bounds checks.

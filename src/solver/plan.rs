@@ -3,8 +3,9 @@
 use std::ops::Range;
 
 use super::checks::{Scan, check_walls};
+use super::choice::trying_each_adapter;
 use super::formulas::{Compiled, compile};
-use super::hardware::{DeviceReport, Hardware, trying_each_adapter};
+use super::hardware::{DeviceReport, Hardware};
 use super::initial::in_batches;
 use super::integrator::slot_count;
 use super::memory::check_memory;
@@ -76,6 +77,7 @@ pub(crate) fn estimate(problem: &Problem, options: &Options, world: &World) -> R
         ));
     }
     warnings.extend(step_warnings(problem, &extrema, &constants));
+    warnings.extend(plan.hardware.warnings);
     Ok(Estimate {
         device: plan.hardware.report,
         memory_bytes: plan.memory_bytes as u64,

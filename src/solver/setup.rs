@@ -3,11 +3,12 @@
 use std::ops::Range;
 
 use super::band::{Band, bands};
+use super::choice::trying_each_adapter;
 use super::domain::Domain;
 use super::driving::Driver;
 use super::engine::Recipe;
 use super::flicker::TimedFormulas;
-use super::hardware::{DeviceReport, trying_each_adapter};
+use super::hardware::DeviceReport;
 use super::initial::{StateRow, write_state};
 use super::integrator::CURRENT;
 use super::options::{Backend, Options, Precision};
@@ -106,7 +107,7 @@ impl Simulation {
         Ok(simulation)
     }
 
-    fn open(problem: &Problem, plan: Plan, progress: Progress, world: &World) -> Result<Self> {
+    fn open(problem: &Problem, mut plan: Plan, progress: Progress, world: &World) -> Result<Self> {
         let (constants, compiled) = plan.constants(problem, &progress.units);
         let recipe = Recipe {
             constants,
@@ -136,6 +137,7 @@ impl Simulation {
         )?;
         let mut simulation = Self {
             batch_steps,
+            warnings: plan.hardware.warnings,
             ..Self::assemble(problem, &recipe, domain, device, progress)
         };
         simulation.write_face_kinds();

@@ -1,13 +1,10 @@
-//! Finds adapters, and describes what they can hold.
+//! The adapters of this machine, and what they can hold.
 
 use std::sync::OnceLock;
 
+use super::advice::what_to_install;
+use super::search;
 use crate::error::{Error, Result};
-
-pub(crate) const INSTALL_HINT: &str = "install your GPU's Vulkan driver, or a software one (on Debian or Ubuntu: apt-get install mesa-vulkan-drivers), or use `backend = cpu`";
-
-/// The storage buffers that the sweep binds.
-const STORAGE_BUFFERS: u32 = 7;
 
 /// A row of `dfhweno devices`.
 #[derive(Clone, Debug, serde::Serialize)]
@@ -20,81 +17,59 @@ pub(crate) struct AdapterReport {
     pub hardware: bool,
     pub f64: bool,
     pub max_binding_bytes: u64,
+    /// The index of the first adapter that is this same card.
+    pub card: usize,
+}
+
+impl std::fmt::Display for AdapterReport {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(formatter, "{} ({}, {})", self.name, self.api, self.kind)
+    }
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Adapter {
     pub report: AdapterReport,
     pub limits: wgpu::Limits,
+    pub(super) info: wgpu::AdapterInfo,
     pub(super) handle: wgpu::Adapter,
 }
 
-/// The adapters that can run the shaders, best first. `WGPU_BACKEND` chooses the APIs to search.
-pub(crate) fn adapters() -> &'static [Adapter] {
-    static FOUND: OnceLock<Vec<Adapter>> = OnceLock::new();
+struct Inventory {
+    adapters: Vec<Adapter>,
+    too_old: Vec<String>,
+}
+
+fn inventory() -> &'static Inventory {
+    static FOUND: OnceLock<Inventory> = OnceLock::new();
     FOUND.get_or_init(|| {
-        let mut found = search(wgpu::Backends::from_env().unwrap_or(wgpu::Backends::PRIMARY));
-        // OpenGL only repeats what the newer APIs offer, so it is the last resort.
-        if found.is_empty() && wgpu::Backends::from_env().is_none() {
-            found = search(wgpu::Backends::GL);
+        let search::Found { usable, too_old } = search::search();
+        let cards = search::cards(&Vec::from_iter(usable.iter().map(wgpu::Adapter::get_info)));
+        let describe = |(index, handle)| Adapter::new(handle, index, cards[index]);
+        Inventory {
+            adapters: usable.into_iter().enumerate().map(describe).collect(),
+            too_old,
         }
-        found.sort_by_key(|adapter| kind(adapter.get_info().device_type).0);
-        found.into_iter().enumerate().map(describe).collect()
     })
 }
 
-fn search(backends: wgpu::Backends) -> Vec<wgpu::Adapter> {
-    let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
-    descriptor.flags = wgpu::InstanceFlags::empty();
-    // Fail at once rather than let the driver page a grid that does not fit.
-    descriptor.memory_budget_thresholds.for_resource_creation = Some(99);
-    let instance = wgpu::Instance::new(wgpu::InstanceDescriptor {
-        backends,
-        ..descriptor.with_env()
-    });
-    let mut found = pollster::block_on(instance.enumerate_adapters(backends));
-    found.retain(|adapter| {
-        let computes = adapter
-            .get_downlevel_capabilities()
-            .flags
-            .contains(wgpu::DownlevelFlags::COMPUTE_SHADERS);
-        computes && adapter.limits().max_storage_buffers_per_shader_stage >= STORAGE_BUFFERS
-    });
-    found
+/// The adapters that can run the shaders, best first.
+pub(crate) fn adapters() -> &'static [Adapter] {
+    &inventory().adapters
 }
 
-/// The rank and the name of a kind of device.
-fn kind(device: wgpu::DeviceType) -> (u8, &'static str) {
-    match device {
-        wgpu::DeviceType::DiscreteGpu => (0, "discrete GPU"),
-        wgpu::DeviceType::IntegratedGpu => (1, "integrated GPU"),
-        wgpu::DeviceType::VirtualGpu => (2, "virtual GPU"),
-        wgpu::DeviceType::Other => (3, "GPU"),
-        wgpu::DeviceType::Cpu => (4, "software"),
-    }
-}
-
-fn describe((index, handle): (usize, wgpu::Adapter)) -> Adapter {
-    let (info, limits) = (handle.get_info(), handle.limits());
-    let report = AdapterReport {
-        index,
-        name: info.name,
-        api: format!("{:?}", info.backend),
-        kind: kind(info.device_type).1.into(),
-        driver: format!("{} {}", info.driver, info.driver_info)
-            .trim()
-            .into(),
-        hardware: info.device_type != wgpu::DeviceType::Cpu,
-        f64: handle.features().contains(wgpu::Features::SHADER_F64),
-        max_binding_bytes: limits
-            .max_storage_buffer_binding_size
-            .min(limits.max_buffer_size),
+/// For a machine on which no hardware GPU was found: what was, and what to install.
+pub(crate) fn why_no_hardware() -> String {
+    let Inventory { adapters, too_old } = inventory();
+    let usable = adapters.iter().map(|adapter| adapter.report.to_string());
+    let too_old = too_old
+        .iter()
+        .map(|name| format!("{name} (too old for these shaders)"));
+    let found = match Vec::from_iter(usable.chain(too_old)).join(" and ") {
+        none if none.is_empty() => "nor any graphics driver".to_owned(),
+        some => format!("only {some}"),
     };
-    Adapter {
-        report,
-        limits,
-        handle,
-    }
+    format!("no hardware GPU was found, {found}; {}", what_to_install())
 }
 
 /// The adapter with this index, or the first whose name contains this text.
@@ -113,7 +88,7 @@ pub(crate) fn find_adapter(name_or_index: &str) -> Result<&'static Adapter> {
             .map(|adapter| format!("{} ({})", adapter.report.index, adapter.report.name))
             .collect();
         let fix = if choices.is_empty() {
-            INSTALL_HINT.into()
+            format!("{}; or use `backend = cpu`", why_no_hardware())
         } else {
             format!("choose from {}", choices.join(", "))
         };
@@ -122,10 +97,35 @@ pub(crate) fn find_adapter(name_or_index: &str) -> Result<&'static Adapter> {
 }
 
 impl Adapter {
+    fn new(handle: wgpu::Adapter, index: usize, card: usize) -> Self {
+        let (info, limits) = (handle.get_info(), handle.limits());
+        let report = AdapterReport {
+            index,
+            name: info.name.clone(),
+            api: format!("{:?}", info.backend),
+            kind: search::kind(&info).1.into(),
+            driver: format!("{} {}", info.driver, info.driver_info)
+                .trim()
+                .into(),
+            hardware: search::device_type(&info) != wgpu::DeviceType::Cpu,
+            f64: handle.features().contains(wgpu::Features::SHADER_F64),
+            max_binding_bytes: limits
+                .max_storage_buffer_binding_size
+                .min(limits.max_buffer_size),
+            card,
+        };
+        Self {
+            report,
+            limits,
+            info,
+            handle,
+        }
+    }
+
     /// The threads that can compile for it at once. OpenGL has one context, and wgpu takes a long
     /// wait for it to be a deadlock.
     pub(super) fn compiler_threads(&self) -> usize {
-        match self.handle.get_info().backend {
+        match self.info.backend {
             wgpu::Backend::Gl => 1,
             _ => std::thread::available_parallelism().map_or(1, usize::from),
         }
@@ -134,7 +134,7 @@ impl Adapter {
     /// Whether its buffers come out of the host's memory, or out of a budget that it does not
     /// enforce. Allocating there succeeds long after the system has begun to page.
     pub fn shares_host_memory(&self) -> bool {
-        let info = self.handle.get_info();
-        info.device_type != wgpu::DeviceType::DiscreteGpu || info.backend == wgpu::Backend::Metal
+        self.info.device_type != wgpu::DeviceType::DiscreteGpu
+            || self.info.backend == wgpu::Backend::Metal
     }
 }

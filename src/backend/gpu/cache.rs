@@ -49,7 +49,7 @@ impl DiskCache {
         if !adapter.report.hardware || !device.features().contains(wgpu::Features::PIPELINE_CACHE) {
             return None;
         }
-        let driver = wgpu::util::pipeline_cache_key(&adapter.handle.get_info())?;
+        let driver = wgpu::util::pipeline_cache_key(&adapter.info)?;
         let mut hasher = DefaultHasher::new();
         (driver, &adapter.report.driver, shaders).hash(&mut hasher);
         let path = folder()?.join(format!("{:016x}.{EXTENSION}", hasher.finish()));

@@ -1,6 +1,7 @@
 //! The GPU device: the buffers of its blocks and links, and how the shaders in `shaders/` bind them.
 
 mod adapter;
+mod advice;
 mod block;
 mod cache;
 mod connection;
@@ -16,10 +17,11 @@ mod prelude;
 #[cfg(test)]
 mod report;
 mod resources;
+mod search;
 mod tile;
 mod timer;
 
-pub(crate) use self::adapter::{Adapter, AdapterReport, INSTALL_HINT, adapters, find_adapter};
+pub(crate) use self::adapter::{Adapter, AdapterReport, adapters, find_adapter, why_no_hardware};
 pub(crate) use self::memory::{block_bytes, block_limits, try_memory};
 pub(crate) use self::pipelines::{GpuSettings, Pipelines};
 pub(crate) use self::resources::open;
