@@ -103,6 +103,18 @@ fn chosen<T: ToString + Copy>(key: &str, word: Option<String>, all: &[T]) -> PyR
     }
 }
 
+/// Other warnings wait for the call to return, which this one says will be long.
+fn warn_at_once(warning: &str) {
+    Python::attach(|py| {
+        let warned = py
+            .import("dfhweno._feedback")
+            .and_then(|module| module.call_method1("warn", ([warning],)));
+        if let Err(error) = warned {
+            error.write_unraisable(py, None);
+        }
+    });
+}
+
 impl DeviceChoice {
     pub fn new((backend, precision, adapters, threads): DeviceWords) -> PyResult<Self> {
         Ok(Self {
@@ -133,6 +145,7 @@ impl DeviceChoice {
         }
         options.precision = self.precision.unwrap_or(options.precision);
         options.threads = self.threads;
+        options.on_slow_compiler = Some(warn_at_once);
         options
     }
 }

@@ -91,6 +91,7 @@ impl LayoutFlags {
             blocks: self.blocks.map(|[x, y, _]| [x, y]),
             blocks_along_z: self.blocks.map(|[.., z]| z),
             on_slow_compile: Some(|| console::note("compiling shaders")),
+            on_slow_compiler: Some(|warning| console::warn(warning)),
             ..Options::default()
         }
     }

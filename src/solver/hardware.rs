@@ -164,6 +164,16 @@ impl Hardware {
 
     /// One for each device. For a GPU, this compiles the shaders.
     pub fn engines(&mut self, recipe: &Recipe, tilings: &[Tiling]) -> Result<Vec<Engine>> {
+        if let Some(warning) = self
+            .adapters
+            .iter()
+            .find_map(|each| each.slow_compiler_warning())
+        {
+            match self.options.on_slow_compiler {
+                Some(tell) => tell(warning),
+                None => self.warnings.push(warning.to_owned()),
+            }
+        }
         let compile = match recipe.precision {
             Precision::F32 => Pipelines::compile::<f32>,
             Precision::F64 => Pipelines::compile::<f64>,

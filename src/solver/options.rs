@@ -109,6 +109,9 @@ pub struct Options {
     pub blocks_along_z: Option<usize>,
     /// Called, from another thread, once compiling the shaders has taken a second.
     pub on_slow_compile: Option<fn()>,
+    /// Called with a warning before a compiler is used that can take minutes. Without it, the
+    /// warning is among the simulation's.
+    pub on_slow_compiler: Option<fn(&str)>,
     /// What a resumed run last ran on, which it prefers to the best adapter.
     pub(crate) last_adapter: Option<String>,
     /// Why each of the best adapters could not be used, when the choice is automatic.

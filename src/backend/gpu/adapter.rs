@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use super::advice::what_to_install;
+use super::advice::{SLOW_COMPILER, directx_uses_fxc, what_to_install};
 use super::search;
 use crate::error::{Error, Result};
 
@@ -129,6 +129,11 @@ impl Adapter {
             wgpu::Backend::Gl => 1,
             _ => std::thread::available_parallelism().map_or(1, usize::from),
         }
+    }
+
+    /// A warning, if it will take far longer to compile than it need.
+    pub fn slow_compiler_warning(&self) -> Option<&'static str> {
+        (self.info.backend == wgpu::Backend::Dx12 && directx_uses_fxc()).then_some(SLOW_COMPILER)
     }
 
     /// Whether its buffers come out of the host's memory, or out of a budget that it does not

@@ -3,6 +3,12 @@
 use std::fs;
 use std::path::Path;
 
+use wgpu::Dx12Compiler;
+
+use super::search;
+
+pub(super) const SLOW_COMPILER: &str = "DirectX is using its old shader compiler, FXC, which can take many minutes over these shaders; for DXC, put dxcompiler.dll from https://github.com/microsoft/DirectXShaderCompiler/releases in a folder on PATH, and leave WGPU_DX12_COMPILER unset";
+
 /// By PCI vendor: the maker, and its Vulkan driver on Linux.
 const LINUX_DRIVERS: [(&str, &str, &str); 3] = [
     (
@@ -45,6 +51,20 @@ fn on_linux(root: &Path) -> String {
     match LINUX_DRIVERS.iter().find(is_present) {
         Some((_, maker, driver)) => format!("this machine has a GPU by {maker}: install {driver}"),
         None => "if this machine has a GPU, install its Vulkan driver: NVIDIA's own, or for AMD and Intel Mesa's (on Debian or Ubuntu: mesa-vulkan-drivers, which has a software one too)".to_owned(),
+    }
+}
+
+/// wgpu falls back to FXC without a word, so this asks for DXC alone, and sees whether that works.
+pub(super) fn directx_uses_fxc() -> bool {
+    let mut descriptor = search::descriptor(wgpu::Backends::DX12);
+    let compiler = &mut descriptor.backend_options.dx12.shader_compiler;
+    match compiler {
+        Dx12Compiler::Fxc => true,
+        Dx12Compiler::Auto => {
+            *compiler = Dx12Compiler::default_dynamic_dxc();
+            search::enumerate(descriptor).is_empty()
+        }
+        _ => false,
     }
 }
 
