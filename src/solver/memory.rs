@@ -5,6 +5,7 @@ use super::options::Precision;
 use crate::backend::gpu::try_memory;
 use crate::error::{Error, Result};
 use crate::problem::{Grid, Integrator, Problem};
+use crate::words;
 use crate::world::World;
 
 /// A system that will not tell gives `None`.
@@ -34,12 +35,18 @@ pub(super) fn check_memory(
     if let Some(free) = free_host_bytes().filter(|&free| shares_host && on_host > free) {
         return Err(refusal(hardware, problem, [on_host, free], "of memory"));
     }
-    let each = per_rank / hardware.device_count() as f64;
     for adapter in hardware
         .adapters
         .iter()
         .filter(|adapter| adapter.report.hardware)
     {
+        let card = adapter.report.card;
+        let uses = hardware
+            .adapters
+            .iter()
+            .filter(|other| other.report.card == card)
+            .count();
+        let each = per_rank * uses as f64 / hardware.device_count() as f64;
         if let Err(held) = try_memory(adapter, each as u64)? {
             return Err(refusal(
                 hardware,
@@ -65,20 +72,20 @@ fn refusal(hardware: &Hardware, problem: &Problem, [needed, free]: [f64; 2], pla
         }
     });
     let mut fixes = vec![format!(
-        "fewer `cells` (about {} would fit)",
+        "a smaller grid (`cells = {}` would fit)",
         Grid { cells, ..grid }.counts_text("x")
     )];
     if hardware.report.precision == Precision::F64 && needed * 0.5 <= free {
         fixes.push("`precision = f32`".to_owned());
     }
     if problem.scheme.integrator == Integrator::Rk4 && needed * 0.76 <= free {
-        fixes.push("`scheme.integrator = rk3`".to_owned());
+        fixes.push("`set scheme.integrator=rk3`".to_owned());
     }
     Error::input(format!(
-        "a grid of {} cells needs {:.1} GB {place}, but only {:.1} GB is free; use {}, or more devices or machines",
+        "a grid of {} cells needs {} {place}, but only {} is free; use {}, or more devices or machines",
         grid.counts_text("x"),
-        needed / 1e9,
-        free / 1e9,
+        words::bytes(needed),
+        words::bytes(free),
         fixes.join(", ")
     ))
 }
