@@ -1,5 +1,7 @@
 //! Refuses a grid that does not fit, and says what would.
 
+use sysinfo::{ProcessRefreshKind, ProcessesToUpdate, System};
+
 use super::hardware::Hardware;
 use super::options::Precision;
 use crate::backend::gpu::try_memory;
@@ -10,13 +12,26 @@ use crate::world::World;
 
 /// A system that will not tell gives `None`.
 fn free_host_bytes() -> Option<f64> {
-    let mut system = sysinfo::System::new().ok()?;
+    let mut system = System::new().ok()?;
     system.refresh_memory();
-    let allowed = system
-        .cgroup_limits()
-        .map_or(u64::MAX, |limits| limits.total_memory);
-    let free = (system.available_memory() + system.free_swap()).min(allowed);
+    let free = (system.available_memory() + system.free_swap()).min(allowed_bytes(&mut system));
     (free > 0).then_some(free as f64)
+}
+
+/// What this process's own control group has left: a batch job's lies deep under the root one.
+/// The files that it has cached do not count, as they give way.
+fn allowed_bytes(system: &mut System) -> u64 {
+    let own = sysinfo::get_current_pid().ok().and_then(|id| {
+        let nothing = ProcessRefreshKind::nothing().without_tasks();
+        system.refresh_processes_specifics(ProcessesToUpdate::Some(&[id]), false, nothing);
+        system.process(id)?.cgroup_limits()
+    });
+    match own.filter(|limits| limits.total_memory < system.total_memory()) {
+        Some(limits) => limits.total_memory.saturating_sub(limits.rss).max(1),
+        None => system
+            .cgroup_limits()
+            .map_or(u64::MAX, |limits| limits.total_memory),
+    }
 }
 
 /// Fails if this machine's share of `bytes` does not fit.
