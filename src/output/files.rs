@@ -28,6 +28,34 @@ impl<T> Context<T> for io::Result<T> {
     }
 }
 
+/// Whether this is a file system's way of saying that it never syncs. Any other error means that
+/// the data did not get there.
+pub(super) fn is_refusal_to_sync(error: &io::Error) -> bool {
+    #[cfg(unix)]
+    let codes = [
+        libc::EINVAL,
+        libc::ENOTSUP,
+        libc::ENOSYS,
+        libc::ENOTTY,
+        libc::EPERM,
+    ];
+    // ERROR_INVALID_FUNCTION and ERROR_NOT_SUPPORTED.
+    #[cfg(windows)]
+    let codes = [1, 50];
+    error.kind() == ErrorKind::Unsupported
+        || error
+            .raw_os_error()
+            .is_some_and(|code| codes.contains(&code))
+}
+
+/// Puts the file on disk, where its file system allows that.
+pub(super) fn sync(file: &File) -> io::Result<()> {
+    match file.sync_all() {
+        Err(error) if is_refusal_to_sync(&error) => Ok(()),
+        outcome => outcome,
+    }
+}
+
 /// Where `target` is built before it gets its name.
 pub(super) fn partial_path(target: &Path) -> PathBuf {
     let name = target.file_name().unwrap_or_default().to_string_lossy();
@@ -57,7 +85,7 @@ impl PartialFile {
     }
 
     pub fn sync(&self) -> Result<()> {
-        self.file.sync_all().doing("write", &self.target)
+        sync(&self.file).doing("write", &self.target)
     }
 
     pub fn commit(self) -> Result<()> {

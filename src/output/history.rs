@@ -177,6 +177,6 @@ impl HistoryWriter {
     }
 
     pub fn sync(&self) -> Result<()> {
-        self.file.sync_all().doing("write", &self.path)
+        files::sync(&self.file).doing("write", &self.path)
     }
 }

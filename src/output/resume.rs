@@ -367,7 +367,7 @@ impl Root {
             ))
         })?;
         Ok(Self {
-            warnings: Vec::from_iter(store.warning.clone()),
+            warnings: store.warnings.clone(),
             store,
             checkpoint,
             passed_over,

@@ -104,7 +104,7 @@ impl ArrayWriter {
             Values::F32(array) => array.finish()?,
             Values::F64(array) => array.finish()?,
         }
-        self.file.sync_all()
+        files::sync(&self.file)
     }
 }
 

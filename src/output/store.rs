@@ -20,7 +20,7 @@ pub(crate) struct Store {
     created: Vec<PathBuf>,
     /// Whether a run that is to be replaced is still there.
     holds_old_run: bool,
-    pub warning: Option<String>,
+    pub warnings: Vec<String>,
 }
 
 impl Store {
@@ -155,12 +155,22 @@ impl Store {
                 dir.display()
             )),
         };
+        let mut warnings = Vec::from_iter(warning);
+        if lock
+            .sync_all()
+            .is_err_and(|error| files::is_refusal_to_sync(&error))
+        {
+            warnings.push(format!(
+                "this file system cannot sync {}, so a power cut may cost its latest files",
+                dir.display()
+            ));
+        }
         Ok(Self {
             dir: dir.to_owned(),
             _lock: lock,
             created: Vec::new(),
             holds_old_run: false,
-            warning,
+            warnings,
         })
     }
 }

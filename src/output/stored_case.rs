@@ -158,6 +158,7 @@ pub(super) fn write_inputs(stored: &StoredCase, dir: &Path) -> Result<()> {
                 .map(drop),
             InputData::Memory { shape, values } => write_array(&partial, shape, values),
         }
+        .and_then(|()| files::sync(&fs::File::options().write(true).open(&partial)?))
         .doing("write", &target)?;
         Receipts(dir).move_in(&partial, name)?;
     }

@@ -68,7 +68,7 @@ impl ImageWriter {
     }
 
     pub fn finish(self) -> io::Result<()> {
-        self.file.sync_all()
+        files::sync(&self.file)
     }
 }
 

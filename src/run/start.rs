@@ -108,7 +108,7 @@ impl Run {
         Ok(Self {
             warnings: store
                 .iter()
-                .filter_map(|store| store.warning.clone())
+                .flat_map(|store| store.warnings.clone())
                 .collect(),
             recorder: Recorder::new(store, case, Position::default(), 0.0, world)?,
             dir: dir.to_owned(),
