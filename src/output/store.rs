@@ -139,7 +139,12 @@ impl Store {
     /// The operating system drops the lock with the process, so none is ever stale.
     fn lock(dir: &Path) -> Result<Self> {
         let path = dir.join(layout::LOCK);
-        let lock = File::options().append(true).create(true).open(&path);
+        // Windows cannot lock a file that is open only for appending.
+        let lock = File::options()
+            .write(true)
+            .create(true)
+            .truncate(false)
+            .open(&path);
         let lock = lock.doing("write in", dir)?;
         let warning = match lock.try_lock() {
             Ok(()) => None,
