@@ -69,7 +69,9 @@ pub fn run_command(words: impl IntoIterator<Item = OsString>) -> u8 {
         console::silence();
     }
     let code = match Command::try_parse_from(words) {
-        Ok(command) => execute(command, &world).unwrap_or_else(|error| report(&error)),
+        Ok(command) => world
+            .aborting_on_panic(|| execute(command, &world))
+            .unwrap_or_else(|error| report(&error)),
         Err(usage) => {
             if world.is_root() {
                 // With nowhere to print, the exit code is all there is to give.

@@ -6,10 +6,15 @@
 #[cfg_attr(not(feature = "mpi"), path = "without_mpi.rs")]
 mod network;
 
+use std::panic::{self, AssertUnwindSafe};
+
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::error::Result;
+
+/// As any Rust program exits with.
+const PANIC_CODE: u8 = 101;
 
 #[derive(Clone, Debug)]
 pub(crate) struct World {
@@ -55,6 +60,16 @@ impl World {
         if self.size > 1 {
             network::leave();
         }
+    }
+
+    /// Does `work`. If this rank panics, the others would wait for it for ever, so it ends them all.
+    pub fn aborting_on_panic<T>(&self, work: impl FnOnce() -> T) -> T {
+        panic::catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|reason| {
+            if self.size > 1 {
+                network::abort(PANIC_CODE);
+            }
+            panic::resume_unwind(reason)
+        })
     }
 
     pub fn rank(&self) -> usize {

@@ -16,8 +16,13 @@ thread_local! {
 }
 
 pub(super) fn join(launched: usize) -> Result<World> {
-    let (universe, _) = mpi::initialize_with_threading(mpi::Threading::Funneled)
+    let (universe, granted) = mpi::initialize_with_threading(mpi::Threading::Funneled)
         .ok_or_else(|| Error::other("MPI was already started in this process"))?;
+    if granted == mpi::Threading::Single {
+        return Err(Error::input(
+            "this MPI library allows no second thread, and dfhweno computes and writes on several; use one that was built with MPI_THREAD_FUNNELED",
+        ));
+    }
     let all = universe.world();
     if all.size() as usize != launched {
         return Err(Error::input(format!(
@@ -36,6 +41,10 @@ pub(super) fn join(launched: usize) -> Result<World> {
 
 pub(super) fn leave() {
     drop(UNIVERSE.take().map(std::mem::ManuallyDrop::into_inner));
+}
+
+pub(super) fn abort(code: u8) {
+    SimpleCommunicator::world().abort(code.into());
 }
 
 pub(super) fn maxima(values: &mut [f64]) {

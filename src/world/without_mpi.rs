@@ -11,6 +11,8 @@ pub(super) fn join(launched: usize) -> Result<World> {
 
 pub(super) fn leave() {}
 
+pub(super) fn abort(_: u8) {}
+
 pub(super) fn maxima(_: &mut [f64]) {}
 
 pub(super) fn sums(_: &mut [i64]) {}
