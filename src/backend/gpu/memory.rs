@@ -56,7 +56,8 @@ pub(crate) fn block_limits<R>(
 /// heap that the host can see, which other programs may have filled.
 fn guarded(adapter: &Adapter) -> wgpu::Adapter {
     let backend = adapter.info.backend;
-    if !matches!(backend, wgpu::Backend::Vulkan | wgpu::Backend::Dx12) {
+    // An integrated GPU loses nothing by spilling out of its own small share of the host's memory.
+    if adapter.shares_host_memory() {
         return adapter.handle.clone();
     }
     let mut descriptor = search::descriptor(backend.into());
