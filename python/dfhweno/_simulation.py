@@ -39,8 +39,8 @@ class Simulation(Fields):
         threads: int | None = None,
     ) -> None:
         loaded = load_case(case, cells, None, initial, set)
-        self._device = device(backend, precision, adapter, threads)
-        self._solver = _core.Simulation(loaded, self._device)
+        self._device_asked = device(backend, precision, adapter, threads)
+        self._solver = _core.Simulation(loaded, self._device_asked)
         self._warnings_given = 0
         warn(self._case.warnings() + self._new_warnings())
 
@@ -56,7 +56,7 @@ class Simulation(Fields):
 
         That is no sooner, because an error in unpickling a result would hang a process pool.
         """
-        solver = _core.Simulation.thaw(vars(self)["_frozen"], self._device)
+        solver = _core.Simulation.thaw(vars(self)["_frozen"], self._device_asked)
         del vars(self)["_frozen"]
         self._warnings_given = 0
         return solver
@@ -77,6 +77,11 @@ class Simulation(Fields):
     def steps(self) -> int:
         """The steps that have been taken."""
         return self._solver.state()[1]
+
+    @property
+    def device(self) -> str:
+        """What it runs on, and why that was chosen."""
+        return self._solver.device()
 
     @property
     def end_time(self) -> float:

@@ -1,8 +1,8 @@
 //! A simulation in memory.
 
-use std::sync::Mutex;
+use std::sync::{Mutex, MutexGuard};
 
-use dfhweno::{Case, Observer, Options, Simulation, Spectrum};
+use dfhweno::{Backend, Case, Observer, Options, Simulation, Spectrum};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
@@ -11,10 +11,26 @@ use crate::case::{DeviceChoice, DeviceWords, PyCase};
 use crate::errors::released;
 use crate::observer::PythonObserver;
 
+const USE_SPAWN: &str =
+    "start processes with multiprocessing.get_context(\"spawn\"), and pass it to them";
+
 #[pyclass(frozen, name = "Simulation")]
 pub struct PySimulation {
-    simulation: Mutex<Simulation>,
+    /// `None` only while it is dropped.
+    simulation: Option<Mutex<Simulation>>,
     case: Case,
+    on_gpu: bool,
+    /// The one that made it.
+    process: u32,
+}
+
+impl Drop for PySimulation {
+    fn drop(&mut self) {
+        // Closing a device waits for threads that a forked child does not have.
+        if self.on_gpu && self.is_inherited() {
+            std::mem::forget(self.simulation.take());
+        }
+    }
 }
 
 pub fn spectrum_lists(spectrum: Spectrum) -> [Vec<f64>; 3] {
@@ -22,16 +38,44 @@ pub fn spectrum_lists(spectrum: Spectrum) -> [Vec<f64>; 3] {
 }
 
 impl PySimulation {
+    fn holding(case: Case, simulation: Simulation) -> Self {
+        Self {
+            on_gpu: simulation.backend() == Backend::Gpu,
+            simulation: Some(simulation.into()),
+            case,
+            process: std::process::id(),
+        }
+    }
+
+    fn is_inherited(&self) -> bool {
+        self.process != std::process::id()
+    }
+
+    fn lock(&self) -> PyResult<MutexGuard<'_, Simulation>> {
+        let guard = self
+            .simulation
+            .as_ref()
+            .and_then(|each| each.try_lock().ok());
+        guard.ok_or_else(|| {
+            PyRuntimeError::new_err(if self.is_inherited() {
+                format!("this simulation was busy when the process was forked; {USE_SPAWN}")
+            } else {
+                "this simulation is busy in another call; wait for that to return".to_owned()
+            })
+        })
+    }
+
     fn with<T: Send>(
         &self,
         py: Python<'_>,
         work: impl FnOnce(&mut Simulation) -> dfhweno::Result<T> + Send,
     ) -> PyResult<T> {
-        let mut guard = self.simulation.try_lock().map_err(|_| {
-            PyRuntimeError::new_err(
-                "this simulation is busy in another call; wait for that to return",
-            )
-        })?;
+        if self.on_gpu && self.is_inherited() {
+            return Err(PyRuntimeError::new_err(format!(
+                "this simulation is on the GPU of the process that this one was forked from; {USE_SPAWN}"
+            )));
+        }
+        let mut guard = self.lock()?;
         let simulation = &mut *guard;
         released(py, || work(simulation))
     }
@@ -42,20 +86,15 @@ impl PySimulation {
     #[new]
     fn new(py: Python<'_>, case: &PyCase, device: DeviceWords) -> PyResult<Self> {
         let options = DeviceChoice::new(device)?.over(Options::default());
-        released(py, || Simulation::new(&case.0, &options)).map(|simulation| Self {
-            simulation: simulation.into(),
-            case: case.0.clone(),
-        })
+        released(py, || Simulation::new(&case.0, &options))
+            .map(|simulation| Self::holding(case.0.clone(), simulation))
     }
 
     #[staticmethod]
     fn thaw(py: Python<'_>, bytes: &[u8], device: DeviceWords) -> PyResult<Self> {
         let options = DeviceChoice::new(device)?.over(Options::default());
         let (case, simulation) = released(py, || dfhweno::thaw(bytes, &options))?;
-        Ok(Self {
-            simulation: simulation.into(),
-            case,
-        })
+        Ok(Self::holding(case, simulation))
     }
 
     fn freeze(&self, py: Python<'_>) -> PyResult<Vec<u8>> {
@@ -67,14 +106,17 @@ impl PySimulation {
     }
 
     /// The time, the steps and the warnings.
-    fn state(&self, py: Python<'_>) -> PyResult<(f64, u64, Vec<String>)> {
-        self.with(py, |simulation| {
-            Ok((
-                simulation.time(),
-                simulation.steps(),
-                simulation.warnings().to_vec(),
-            ))
-        })
+    fn state(&self) -> PyResult<(f64, u64, Vec<String>)> {
+        let simulation = self.lock()?;
+        Ok((
+            simulation.time(),
+            simulation.steps(),
+            simulation.warnings().to_vec(),
+        ))
+    }
+
+    fn device(&self) -> PyResult<String> {
+        Ok(self.lock()?.device_description())
     }
 
     fn step(&self, py: Python<'_>) -> PyResult<()> {

@@ -105,3 +105,36 @@ def test_a_fatal_signal_takes_effect_once_every_run_has_a_checkpoint(
         assert child.wait(timeout=60) == code
     for run in map(dfhweno.open_run, folders):
         assert run.status == "interrupted" and run.latest.time > 0
+
+
+FORKING = """
+import multiprocessing, sys, dfhweno
+def new(backend):
+    return dfhweno.Simulation("orszag-tang", cells=48, backend=backend, threads=3)
+def density(backend):
+    try:
+        sim = inherited.pop() if backend is None else new(backend)
+        sim.step()
+        return sim["rho"].sum()
+    except RuntimeError as error:
+        return str(error)
+inherited = [new(sys.argv[1])]
+with multiprocessing.get_context("fork").Pool(1) as pool:
+    for backend in None, "cpu", "gpu":
+        print(pool.apply_async(density, [backend]).get(60))
+print(density(None))
+"""
+
+
+def outcomes_in_a_forked_child(backend):
+    command = [sys.executable, "-c", FORKING, backend]
+    output = subprocess.run(command, capture_output=True, text=True, check=True)
+    return output.stdout.splitlines()
+
+
+def test_a_forked_child_works_unless_its_parent_has_used_a_gpu_and_then_names_spawn():
+    inherited, on_cpu, on_gpu, in_parent = map(float, outcomes_in_a_forked_child("cpu"))
+    assert inherited == on_cpu == in_parent == pytest.approx(on_gpu)
+    inherited, on_cpu, on_gpu, in_parent = outcomes_in_a_forked_child("gpu")
+    assert "spawn" in inherited and "spawn" in on_gpu
+    assert float(on_cpu) == pytest.approx(float(in_parent))

@@ -62,8 +62,15 @@ impl Choice {
                 "`adapter` and `tile` are for the GPU, but the backend is {}; leave them out, or use `backend = gpu`",
                 options.backend
             ))),
-            _ if options.adapters.is_empty() => Self::best(options, world),
-            _ => Self::named(options, world),
+            Backend::Auto | Backend::Gpu => {
+                gpu::refuse_forked_child(false)?;
+                let choice = if options.adapters.is_empty() {
+                    Self::best(options, world)?
+                } else {
+                    Self::named(options, world)?
+                };
+                gpu::refuse_forked_child(!choice.adapters.is_empty()).map(|()| choice)
+            }
         }
     }
 

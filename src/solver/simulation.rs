@@ -8,6 +8,7 @@ use super::driving::Driver;
 use super::flicker::TimedFormulas;
 use super::hardware::DeviceReport;
 use super::integrator::CURRENT;
+use super::options::Backend;
 use super::plan::COLLAPSE;
 use super::progress::Progress;
 use super::tracer_ranges::TracerRanges;
@@ -68,6 +69,16 @@ impl Simulation {
     /// The shape of a field as NumPy has it: (ny, nx), or (nz, ny, nx).
     pub fn shape(&self) -> Vec<usize> {
         self.problem.grid.array_shape()
+    }
+
+    /// The code that does the arithmetic; never [`Backend::Auto`].
+    pub fn backend(&self) -> Backend {
+        self.device.backend
+    }
+
+    /// The device in words, and why it was chosen: the line that the command prints first.
+    pub fn device_description(&self) -> String {
+        self.device.to_string()
     }
 
     pub(crate) fn problem(&self) -> &Problem {

@@ -11,6 +11,17 @@ const SPINS: usize = 20_000;
 pub(crate) struct Workers {
     /// All the threads but the caller.
     pool: Option<rayon::ThreadPool>,
+    /// The one that has those threads. In a child that was forked from it, the caller works alone.
+    process: u32,
+}
+
+impl Drop for Workers {
+    fn drop(&mut self) {
+        if self.is_forked() {
+            // A thread that is gone may have held one of the pool's locks.
+            std::mem::forget(self.pool.take());
+        }
+    }
 }
 
 impl Workers {
@@ -25,7 +36,14 @@ impl Workers {
                 "cannot start {threads} threads ({error}); lower `threads`"
             ))
         })?;
-        Ok(Self { pool })
+        Ok(Self {
+            pool,
+            process: std::process::id(),
+        })
+    }
+
+    fn is_forked(&self) -> bool {
+        self.process != std::process::id()
     }
 
     pub fn threads(&self) -> usize {
@@ -52,7 +70,7 @@ impl Workers {
             }
         };
         let (own, others) = locals.split_first_mut().expect("one local for each thread");
-        let Some(pool) = &self.pool else {
+        let Some(pool) = self.pool.as_ref().filter(|_| !self.is_forked()) else {
             return drain(own);
         };
         pool.in_place_scope(|scope| {

@@ -1,6 +1,7 @@
 //! The adapters of this machine, and what they can hold.
 
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU32, Ordering};
 
 use super::advice::{SLOW_COMPILER, directx_uses_fxc, what_to_install};
 use super::search;
@@ -40,9 +41,26 @@ struct Inventory {
     too_old: Vec<String>,
 }
 
+static FOUND: OnceLock<Inventory> = OnceLock::new();
+
+/// The process that began the search, or zero.
+static SEARCHER: AtomicU32 = AtomicU32::new(0);
+
+/// Drivers do not outlive a fork, and a child that calls one hangs. What its parent had found is
+/// all that it can use, so this refuses it if it `wants_a_device` or the search was under way.
+pub(crate) fn refuse_forked_child(wants_a_device: bool) -> Result<()> {
+    let is_forked = ![0, std::process::id()].contains(&SEARCHER.load(Ordering::Relaxed));
+    if is_forked && (wants_a_device || FOUND.get().is_none()) {
+        return Err(Error::other(
+            "this process was forked from one that had loaded the GPU's driver, which does not work after a fork; start it with spawn, as with Python's multiprocessing.get_context(\"spawn\"), or use `backend = cpu`",
+        ));
+    }
+    Ok(())
+}
+
 fn inventory() -> &'static Inventory {
-    static FOUND: OnceLock<Inventory> = OnceLock::new();
     FOUND.get_or_init(|| {
+        SEARCHER.store(std::process::id(), Ordering::Relaxed);
         let search::Found { usable, too_old } = search::search();
         let cards = search::cards(&Vec::from_iter(usable.iter().map(wgpu::Adapter::get_info)));
         let describe = |(index, handle)| Adapter::new(handle, index, cards[index]);
