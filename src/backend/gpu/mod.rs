@@ -3,6 +3,8 @@
 mod adapter;
 mod advice;
 mod block;
+#[cfg(any(windows, target_os = "linux"))]
+mod budget;
 mod cache;
 mod connection;
 mod context;

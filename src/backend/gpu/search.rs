@@ -18,7 +18,9 @@ pub(super) struct Found {
 /// `WGPU_BACKEND` chooses the APIs to search.
 pub(super) fn search() -> Found {
     let asked = Backends::from_env();
-    let mut all = enumerate(descriptor(asked.unwrap_or(Backends::PRIMARY)));
+    let first_choice = asked.unwrap_or(Backends::PRIMARY);
+    let mut all = enumerate(descriptor(first_choice - Backends::DX12));
+    all.extend(enumerate(guarded_directx(first_choice)));
     let is_hardware = |adapter: &wgpu::Adapter| device_type(&adapter.get_info()) != DeviceType::Cpu;
     // OpenGL mostly repeats the newer APIs, but WSL2 offers its GPU there alone.
     if asked.is_none() && !all.iter().filter(|each| is_usable(each)).any(is_hardware) {
@@ -43,6 +45,14 @@ pub(super) fn descriptor(backends: Backends) -> wgpu::InstanceDescriptor {
         backends,
         ..descriptor.with_env()
     }
+}
+
+/// On this, an allocation past the driver's budget fails rather than pages. Vulkan has `budget.rs`.
+fn guarded_directx(among: Backends) -> wgpu::InstanceDescriptor {
+    // Reading the environment resets the thresholds, so it comes first.
+    let mut descriptor = descriptor(among & Backends::DX12);
+    descriptor.memory_budget_thresholds.for_resource_creation = Some(99);
+    descriptor
 }
 
 pub(super) fn enumerate(descriptor: wgpu::InstanceDescriptor) -> Vec<wgpu::Adapter> {
@@ -138,6 +148,12 @@ mod tests {
         let two_drivers = [(Vulkan, 300, "1"), (Vulkan, 300, "1"), (Vulkan, 300, "")];
         assert_eq!(cards_of(&two_drivers), [0, 0, 2]);
         assert_eq!(cards_of(&[(Metal, 0, ""), (Metal, 0, "")]), [0, 1]);
+    }
+
+    #[test]
+    fn directx_has_its_guard_on_memory() {
+        let thresholds = guarded_directx(Backends::all()).memory_budget_thresholds;
+        assert!(thresholds.for_resource_creation.is_some());
     }
 
     #[test]
