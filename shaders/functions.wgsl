@@ -32,6 +32,12 @@ fn truth(holds: bool) -> real {
     return select(real(0.0), real(1.0), holds);
 }
 
+// a/b, but whole where a is a multiple of b. A GPU's division may fall just short of that.
+fn quotient_to_round(a: real, b: real) -> real {
+    let nearest = floor(a / b + 0.5);
+    return select(a / b, nearest, abs(a - nearest * b) <= 0.25 * ROUND_OFF * abs(a));
+}
+
 fn formula_if(condition: real, then: real, otherwise: real) -> real {
     return given(condition, condition, select(otherwise, then, condition != 0.0));
 }
@@ -50,7 +56,7 @@ fn formula_and(a: real, b: real) -> real { return select(given(a, b, 1.0), 0.0, 
 fn formula_or(a: real, b: real) -> real { return select(given(a, b, 0.0), 1.0, abs(a) > 0.0 || abs(b) > 0.0); }
 fn formula_min(a: real, b: real) -> real { return given(a, b, min(a, b)); }
 fn formula_max(a: real, b: real) -> real { return given(a, b, max(a, b)); }
-fn formula_mod(a: real, b: real) -> real { return a - b * floor(a / b); }
+fn formula_mod(a: real, b: real) -> real { return a - b * floor(quotient_to_round(a, b)); }
 fn formula_hypot(a: real, b: real) -> real { return sqrt(a * a + b * b); }
 
 // A product of the chain rule, which is zero where it is undefined.

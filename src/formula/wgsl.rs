@@ -17,11 +17,15 @@ impl Program {
         single: bool,
         variable: impl Fn(usize) -> String,
     ) -> String {
+        let rounded = self.rounded_steps();
         let mut text = String::new();
         for (index, (step, _)) in self.steps.iter().enumerate() {
             let value = match *step {
                 Step::Constant(bits) => constant(f64::from_bits(bits), single),
                 Step::Variable(index) => variable(index),
+                Step::Binary(Binary::Divide, a, b) if rounded[index] => {
+                    format!("quotient_to_round(v{a}, v{b})")
+                }
                 Step::Unary(operation, a) => unary(operation, &format!("v{a}")),
                 Step::Binary(operation, a, b) => {
                     binary(operation, &format!("v{a}"), &format!("v{b}"))
@@ -32,6 +36,21 @@ impl Program {
         }
         let results: Vec<String> = self.results.iter().map(|step| format!("v{step}")).collect();
         text + &format!("    return {array_type}({});\n", results.join(", "))
+    }
+
+    /// For each step, whether its value leads to one that is rounded down or up.
+    fn rounded_steps(&self) -> Vec<bool> {
+        let mut rounded = vec![false; self.steps.len()];
+        for (index, (step, _)) in self.steps.iter().enumerate().rev() {
+            let rounds = matches!(
+                step,
+                Step::Unary(Unary::Floor | Unary::Ceil, _) | Step::Binary(Binary::Mod, ..)
+            );
+            if rounds || rounded[index] {
+                step.map(|operand| rounded[operand] = true);
+            }
+        }
+        rounded
     }
 }
 
