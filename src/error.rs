@@ -65,6 +65,11 @@ impl Error {
         self
     }
 
+    /// The message without its advice.
+    pub(crate) fn cause(&self) -> &str {
+        self.message.split(';').next().unwrap_or_default()
+    }
+
     pub(crate) fn blames_adapter(&self) -> bool {
         self.blames_adapter
     }

@@ -33,10 +33,7 @@ pub(super) fn trying_each_adapter<T>(
                     && options.backend == Backend::Auto
                     && options.adapters.is_empty() =>
             {
-                let message = error.to_string();
-                options
-                    .failed_adapters
-                    .push(message.split(';').next().unwrap_or_default().to_owned());
+                options.failed_adapters.push(error.cause().to_owned());
             }
             outcome => return outcome,
         }

@@ -26,6 +26,7 @@ mod positions;
 mod progress;
 mod routing;
 mod rows;
+mod self_test;
 mod setup;
 mod simulation;
 mod step_limits;
@@ -34,6 +35,7 @@ mod stepping;
 mod tests;
 mod totals;
 mod tracer_ranges;
+mod trial_gas;
 mod units;
 mod walls;
 

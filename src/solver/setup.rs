@@ -6,7 +6,7 @@ use super::band::{Band, bands};
 use super::choice::trying_each_adapter;
 use super::domain::Domain;
 use super::driving::Driver;
-use super::engine::Recipe;
+use super::engine::{Engine, Recipe};
 use super::flicker::TimedFormulas;
 use super::hardware::DeviceReport;
 use super::initial::{StateRow, write_state};
@@ -14,6 +14,7 @@ use super::integrator::CURRENT;
 use super::options::{Backend, Options, Precision};
 use super::plan::Plan;
 use super::progress::Progress;
+use super::self_test::SelfTest;
 use super::simulation::Simulation;
 use super::tracer_ranges::TracerRanges;
 use crate::error::{Error, Result};
@@ -126,6 +127,17 @@ impl Simulation {
             * problem.scheme.integrator.stage_count();
         let batch_steps = world.max((cell_stages_per_batch / cell_stages) as u64) as usize;
         let engines = world.agree(plan.hardware.engines(&recipe, &plan.tilings))?;
+        let test = |engine: &Engine| match engine {
+            Engine::Gpu(pipelines) => SelfTest {
+                problem,
+                recipe: &recipe,
+                device: &device,
+                pipelines,
+            }
+            .run(),
+            _ => Ok(()),
+        };
+        world.agree(engines.iter().try_for_each(test))?;
         let blocks = (plan.layout, plan.links);
         let domain = Domain::open(
             problem,

@@ -33,6 +33,7 @@ pub(crate) struct Pipelines {
     pub(super) connection: Connection,
     pub(super) tiling: Tiling,
     pub(super) software: bool,
+    adapter_name: String,
     prelude: String,
     checked: bool,
     compiled: HashMap<Kernel, OnceLock<wgpu::ComputePipeline>>,
@@ -61,6 +62,7 @@ impl Pipelines {
             connection,
             tiling,
             software: !adapter.report.hardware,
+            adapter_name: adapter.report.name.clone(),
             prelude,
             checked: settings.checked,
             compiled: kernels
@@ -79,6 +81,10 @@ impl Pipelines {
             cache.save().ok();
         }
         Ok(pipelines)
+    }
+
+    pub fn adapter_name(&self) -> &str {
+        &self.adapter_name
     }
 
     /// A GPU must prove every kernel before a run relies on it. A software adapter is slow to

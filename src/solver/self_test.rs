@@ -1,0 +1,241 @@
+//! Before a GPU is trusted with a problem, it takes one step of a tiny one beside the CPU.
+//!
+//! The tiny problem is a periodic corner of the real grid, filled with rough gas. It runs on the
+//! problem's own pipelines, since a driver that miscompiles does so shader by shader.
+
+use std::sync::Arc;
+
+use fearless_simd::Level;
+
+use super::band::Band;
+use super::domain::Domain;
+use super::engine::{Engine, Recipe};
+use super::hardware::DeviceReport;
+use super::integrator::CURRENT;
+use super::options::Precision;
+use super::progress::Progress;
+use super::simulation::Simulation;
+use super::trial_gas::TrialGas;
+use super::units::Units;
+use crate::backend::cpu;
+use crate::backend::gpu::Pipelines;
+use crate::blocks::{Layout, links};
+use crate::error::{Error, ErrorKind, Result};
+use crate::kernels::vector::{ENERGY, NORMAL_FIELD};
+use crate::problem::{Grid, Primitives, Problem, StateShape};
+use crate::world::World;
+
+/// Set to anything, it turns the test off.
+const SKIP_VARIABLE: &str = "DFHWENO_SKIP_GPU_CHECK";
+
+/// The most cells along each axis, for one, two and three long axes: more than a tile's, and
+/// multiples of none.
+const MOST_CELLS: [[usize; 3]; 3] = [[67, 67, 67], [21, 15, 15], [11, 7, 6]];
+
+/// The share of a variable's size by which the two devices may differ, in f32 and in f64.
+const TOLERANCES: [f64; 2] = [1e-3, 1e-10];
+
+/// The same in gas that needs repairs, which is far more sensitive to rounding.
+const TOLERANCES_WITH_REPAIRS: [f64; 2] = [3e-2, 1e-8];
+
+/// The cells before and after a step.
+struct Step {
+    before: Band,
+    after: Band,
+}
+
+pub(super) struct SelfTest<'a> {
+    pub problem: &'a Problem,
+    pub recipe: &'a Recipe,
+    pub device: &'a DeviceReport,
+    pub pipelines: &'a Arc<Pipelines>,
+}
+
+impl SelfTest<'_> {
+    /// Its errors blame the adapter.
+    pub fn run(&self) -> Result<()> {
+        if std::env::var_os(SKIP_VARIABLE).is_some() {
+            return Ok(());
+        }
+        let name = self.pipelines.adapter_name();
+        let verdict = match self.verdict() {
+            Ok(None) => return Ok(()),
+            Ok(Some(verdict)) => verdict,
+            Err(error) if error.kind() == ErrorKind::Input => return Err(error),
+            Err(error) => error.cause().to_owned(),
+        };
+        Err(Error::other(format!(
+            "{name} failed its check against the CPU: {verdict}; update its driver, or use another `adapter` or `backend = cpu` (to run on it all the same, set {SKIP_VARIABLE}=1)"
+        ))
+        .of_adapter())
+    }
+
+    /// What is wrong with the GPU, if anything.
+    fn verdict(&self) -> Result<Option<String>> {
+        let mut miss = self.miss(false, TOLERANCES)?;
+        if miss.is_none() && self.problem.scheme.positivity && self.pipelines.proves_repair() {
+            miss = self.miss(true, TOLERANCES_WITH_REPAIRS)?;
+        }
+        Ok(miss.map(|difference| self.describe(difference)))
+    }
+
+    /// The difference between the devices, if it is too large.
+    ///
+    /// The scheme has switches, and rounding may put the two on either side of one. That repeats
+    /// exactly and goes away in other gas, so only such a miss is forgiven.
+    fn miss(&self, needs_repairs: bool, tolerances: [f64; 2]) -> Result<Option<f64>> {
+        let tolerance = tolerances[usize::from(self.recipe.precision == Precision::F64)];
+        let gpu = Engine::Gpu(self.pipelines.clone());
+        let mut first_miss = None;
+        for gas in TrialGas::candidates(self.problem, self.recipe, needs_repairs) {
+            // The case's formulas may be undefined in this gas.
+            let Ok(Some(expected)) = self.step(&cpu_engine(), &gas) else {
+                continue;
+            };
+            let found = self.step(&gpu, &gas)?;
+            let difference = found
+                .as_ref()
+                .map_or(f64::INFINITY, |found| self.difference(found, &expected));
+            if difference <= tolerance {
+                return Ok(None);
+            }
+            let bits = |step: Option<Step>| step.map(|step| step.after.bytes().to_vec());
+            if first_miss.is_some() || bits(found) != bits(self.step(&gpu, &gas)?) {
+                return Ok(Some(difference));
+            }
+            first_miss = Some(difference);
+        }
+        Ok(first_miss)
+    }
+
+    fn describe(&self, difference: f64) -> String {
+        let [good_for_f32, _] = TOLERANCES;
+        if !difference.is_finite() {
+            "a step of a tiny problem broke down on it alone".to_owned()
+        } else if difference <= good_for_f32 {
+            format!(
+                "its f64 is only good to {difference:.0e}, as Vulkan allows, so `precision = f32` would do as well"
+            )
+        } else {
+            format!(
+                "after one step of a tiny problem they differ by {difference:.0e} of the values"
+            )
+        }
+    }
+
+    /// `None` if it breaks down.
+    fn step(&self, engine: &Engine, gas: &Arc<TrialGas>) -> Result<Option<Step>> {
+        let mut simulation = self.simulation(engine, gas)?;
+        let (grid, format) = (simulation.problem.grid, simulation.band_format());
+        let rows = 0..grid.row_count();
+        let (mut cells, mut bytes) = (vec![Primitives::default(); grid.cells[0]], Vec::new());
+        for row in rows.clone() {
+            simulation
+                .problem
+                .conditions
+                .initial_row(grid.cell_in_row(0, row), &mut cells)?;
+            bytes.extend(format.encode_row(&cells, self.recipe.constants.active));
+        }
+        simulation
+            .domain
+            .scatter(simulation.slots[CURRENT], &rows, &bytes);
+        simulation.reduce_current()?;
+        if simulation.extrema.is_broken(simulation.speed_limit()) {
+            return Ok(None);
+        }
+        match simulation.step() {
+            Err(error) if error.kind() == ErrorKind::Breakdown => return Ok(None),
+            outcome => outcome?,
+        }
+        let before = Band::new(format, rows.clone(), bytes);
+        Ok(simulation.read(rows)?.map(|after| Step { before, after }))
+    }
+
+    fn simulation(&self, engine: &Engine, gas: &Arc<TrialGas>) -> Result<Simulation> {
+        let (active, world) = (self.recipe.constants.active, World::single());
+        let problem = Problem {
+            grid: corner_of(&self.problem.grid),
+            conditions: gas.clone(),
+            ..self.problem.clone()
+        };
+        let layout = Layout::new(&problem.grid, active, 1, cpu::LIMITS, None)?;
+        let links = links(&problem, &layout, active, |_| true)?;
+        let engines = std::slice::from_ref(engine);
+        let domain = Domain::open(&problem, self.recipe, engines, (layout, links), 1, &world)?;
+        let units = Units {
+            initial_speed: gas.speed / self.recipe.units.velocity,
+            ..self.recipe.units
+        };
+        let progress = Progress::new(units, 0.0, Some(gas.tracer_ranges()));
+        Ok(Simulation::assemble(
+            &problem,
+            self.recipe,
+            domain,
+            self.device.clone(),
+            progress,
+        ))
+    }
+
+    /// The largest difference, as a share of the largest size that its variable has.
+    fn difference(&self, found: &Step, expected: &Step) -> f64 {
+        let numbers = |band: &Band, value: usize| {
+            let cells = band
+                .rows()
+                .flat_map(|row| (0..band.width()).map(move |i| (i, row)));
+            Vec::from_iter(cells.map(|(i, row)| band.number(i, row, value)))
+        };
+        // Unlike `f64::max`, this keeps a NaN.
+        let largest = |all: &mut dyn Iterator<Item = f64>| {
+            all.map(f64::abs).max_by(f64::total_cmp).unwrap_or(0.0)
+        };
+        let size_of = |value: usize| {
+            let both = [&expected.before, &expected.after];
+            largest(&mut both.into_iter().flat_map(|band| numbers(band, value)))
+        };
+        let shape = self.recipe.constants.shape;
+        let mut worst = Vec::new();
+        for value in 0..shape.values() {
+            let pairs = numbers(&found.after, value)
+                .into_iter()
+                .zip(numbers(&expected.after, value));
+            let difference = largest(&mut pairs.map(|(found, expected)| found - expected));
+            let size = largest(&mut measures_of(value, shape).map(size_of));
+            if difference != 0.0 {
+                worst.push(difference / size);
+            }
+        }
+        largest(&mut worst.into_iter())
+    }
+}
+
+/// The values whose size the rounding of `value` follows: its own, and that of its variable.
+fn measures_of(value: usize, shape: StateShape) -> impl Iterator<Item = usize> {
+    let variable = if value < shape.first_scalar() {
+        value % 8
+    } else if Some(value) == shape.psi() {
+        NORMAL_FIELD
+    } else if Some(value) == shape.added_energy() {
+        ENERGY
+    } else {
+        shape.tracer((value - shape.tracer(0)) / shape.vectors())
+    };
+    [value, variable].into_iter()
+}
+
+fn cpu_engine() -> Engine {
+    Engine::Cpu {
+        threads: 1,
+        simd: Level::new(),
+    }
+}
+
+/// The first few cells along each axis.
+fn corner_of(grid: &Grid) -> Grid {
+    let long_axes = grid.cells.iter().filter(|&&count| count > 4).count().max(1);
+    let cells = [0, 1, 2].map(|axis| grid.cells[axis].min(MOST_CELLS[long_axes - 1][axis]));
+    Grid {
+        cells,
+        upper: [0, 1, 2].map(|axis| grid.lower[axis] + cells[axis] as f64 * grid.spacing(axis)),
+        ..*grid
+    }
+}
