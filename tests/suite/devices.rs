@@ -1,15 +1,8 @@
 //! The choice of device, the other graphics API, and `bench`.
 
-use crate::folder::{Desk, Reply};
+use crate::folder::Desk;
 
-fn call_with(desk: &Desk, line: &str, variables: &[(&str, &str)]) -> Reply {
-    desk.command(line)
-        .envs(variables.iter().copied())
-        .output()
-        .unwrap()
-        .into()
-}
-
+#[cfg(target_os = "linux")]
 #[test]
 fn opengl_runs_the_shaders_too_but_has_no_f64() {
     let (desk, gl) = (Desk::new(), [("WGPU_BACKEND", "gl")]);
@@ -17,9 +10,9 @@ fn opengl_runs_the_shaders_too_but_has_no_f64() {
         let line = format!(
             "compare blast --cells 21x14 --end-time 0.002 --set scheme.preset={preset} --tolerance 1e-3"
         );
-        call_with(&desk, &line, &gl).exits(0).says("(Gl, ");
+        desk.call_with(&line, &gl).exits(0).says("(Gl, ");
     }
-    call_with(&desk, "run small.toml --backend gpu --precision f64", &gl)
+    desk.call_with("run small.toml --backend gpu --precision f64", &gl)
         .exits(2)
         .says("has no f64");
 }
@@ -33,26 +26,49 @@ fn without_any_driver_auto_takes_the_cpu_and_gpu_says_what_to_install() {
         ("VK_ICD_FILENAMES", "none.json"),
         ("VK_DRIVER_FILES", "none.json"),
     ];
-    call_with(&desk, "run small.toml --out a", &none)
+    desk.call_with("run small.toml --out a", &none)
         .exits(0)
         .says("no hardware GPU was found");
-    call_with(&desk, "run small.toml --out b --backend gpu", &none)
+    desk.call_with("run small.toml --out b --backend gpu", &none)
         .exits(2)
         .says("mesa-vulkan-drivers");
     assert!(!desk.path("b").exists());
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_gpu_that_only_opengl_offers_is_taken_before_a_software_vulkan_driver() {
+    let desk = Desk::new();
+    let software = [
+        ("LIBGL_ALWAYS_SOFTWARE", "1"),
+        ("VK_LOADER_DRIVERS_SELECT", "lvp*"),
+    ];
+    let reply = desk
+        .call_with("run small.toml --steps 1 --out a", &software)
+        .exits(0);
+    reply
+        .says("backend cpu")
+        .says("no hardware GPU was found, only llvmpipe")
+        .says("install");
+
+    // As under WSL2.
+    let renamed = [
+        software[0],
+        software[1],
+        ("force_gl_renderer", "D3D12 (Some Card)"),
+    ];
+    desk.call_with("run small.toml --steps 1 --out b", &renamed)
+        .exits(0)
+        .says("backend gpu in f32 on D3D12 (Some Card) (Gl, ");
 }
 
 #[cfg(not(feature = "mpi"))]
 #[test]
 fn a_build_without_mpi_refuses_to_be_one_of_several_ranks() {
     let desk = Desk::new();
-    call_with(
-        &desk,
-        "run small.toml --out a",
-        &[("OMPI_COMM_WORLD_SIZE", "2")],
-    )
-    .exits(2)
-    .says("--features mpi");
+    desk.call_with("run small.toml --out a", &[("OMPI_COMM_WORLD_SIZE", "2")])
+        .exits(2)
+        .says("--features mpi");
     assert!(!desk.path("a").exists());
 }
 

@@ -76,6 +76,17 @@ impl Reply {
         self
     }
 
+    /// The `flag` with its value, as the last message that has it gives them.
+    #[track_caller]
+    pub fn advice(&self, flag: &str) -> String {
+        let (_, after) = self
+            .stderr
+            .rsplit_once(&format!("{flag} "))
+            .expect(&self.stderr);
+        let value = after.split_whitespace().next().unwrap();
+        format!("{flag} {}", value.trim_end_matches([',', ')']))
+    }
+
     pub fn json(&self) -> Value {
         serde_json::from_str(&self.stdout).unwrap()
     }
@@ -100,7 +111,31 @@ impl Desk {
     }
 
     pub fn call(&self, line: &str) -> Reply {
-        self.command(line).output().unwrap().into()
+        self.call_with(line, &[])
+    }
+
+    pub fn call_with(&self, line: &str, variables: &[(&str, &str)]) -> Reply {
+        let mut command = self.command(line);
+        command
+            .envs(variables.iter().copied())
+            .output()
+            .unwrap()
+            .into()
+    }
+
+    /// Builds `tests/NAME.c` as a shared library, and gives its path.
+    #[cfg(target_os = "linux")]
+    pub fn build_library(&self, name: &str) -> String {
+        let source = format!("{}/tests/{name}.c", env!("CARGO_MANIFEST_DIR"));
+        let library = self.path(&format!("{name}.so")).display().to_string();
+        let built = Command::new("cc")
+            .args(["-shared", "-fPIC", &source, "-ldl", "-o", &library])
+            .status();
+        assert!(
+            built.is_ok_and(|status| status.success()),
+            "install a C compiler and libvulkan-dev"
+        );
+        library
     }
 
     /// Runs the small case on the CPU into `dir`, with more `flags`, and expects success.

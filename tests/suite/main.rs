@@ -14,4 +14,6 @@ mod ownership;
 mod plots;
 mod resume;
 mod run;
+#[cfg(target_os = "linux")]
+mod systems;
 mod tracers;

@@ -183,3 +183,28 @@ fn a_signal_to_one_rank_stops_them_all_with_a_checkpoint() {
     assert_eq!(desk.json("long/run.json")["status"], "interrupted");
     assert_eq!(desk.checkpoints("long").len(), 1);
 }
+
+#[test]
+fn a_library_without_threads_is_refused_and_a_rank_that_panics_aborts_the_rest() {
+    let desk = desk_with(BOUNDARIES[0]);
+    let library = desk.build_library("faulty_system");
+    let run = |fault: &str| {
+        let mut command = mpirun(&desk, 2);
+        command.args([
+            "-x",
+            &format!("LD_PRELOAD={library}"),
+            "-x",
+            &format!("MPI_FAULT={fault}"),
+        ]);
+        command.args([
+            env!("CARGO_BIN_EXE_dfhweno"),
+            "run",
+            "blast.toml",
+            "--backend",
+            "cpu",
+        ]);
+        Reply::from(command.output().unwrap())
+    };
+    run("single").exits(2).says("MPI_THREAD_FUNNELED");
+    run("clock").exits(101).says("all ranks were aborted");
+}
