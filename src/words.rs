@@ -1,5 +1,7 @@
 //! Numbers as people read them.
 
+use std::path::Path;
+
 /// Four significant digits, with an exponent only where that is shorter to read.
 pub(crate) fn number(value: f64) -> String {
     let rounded: f64 = format!("{value:.3e}").parse().unwrap_or(value);
@@ -28,6 +30,21 @@ pub(crate) fn duration(seconds: f64) -> String {
         3600..86_400 => format!("{} h {} min", whole / 3600, whole / 60 % 60),
         _ => format!("{} d {} h", whole / 86_400, whole / 3600 % 24),
     }
+}
+
+/// A path as one word of a command that the user may paste into a shell.
+pub(crate) fn argument(path: &Path) -> String {
+    let text = path.display().to_string();
+    if cfg!(windows) {
+        // Its shells know only double quotes, and take a backslash as it is.
+        let is_plain = !text.contains([' ', '\'', '&', '(', ')', ';', ',']);
+        return if is_plain {
+            text
+        } else {
+            format!("\"{text}\"")
+        };
+    }
+    shlex::try_quote(&text).map_or(text.clone(), String::from)
 }
 
 /// "1 step", "2 steps".

@@ -33,6 +33,7 @@ impl Summary {
 
     fn text(&self) -> String {
         let (record, dir) = (&self.record, self.dir.display());
+        let argument = words::argument(&self.dir);
         let mut lines = vec![format!(
             "{} at t = {} after {}",
             record.status,
@@ -69,10 +70,10 @@ impl Summary {
         match record.status {
             Status::Finished => {}
             Status::Breakdown => add("saved", "the last good state, as the last snapshot".into()),
-            Status::Failed => add("to go on", format!("dfhweno resume {dir}")),
+            Status::Failed => add("to go on", format!("dfhweno resume {argument}")),
             _ => {
-                add("to see it", format!("dfhweno plot {dir}"));
-                add("to go on", format!("dfhweno resume {dir}"));
+                add("to see it", format!("dfhweno plot {argument}"));
+                add("to go on", format!("dfhweno resume {argument}"));
             }
         }
         lines.join("\n")

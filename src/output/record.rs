@@ -11,6 +11,7 @@ use super::{files, layout, meta};
 use crate::case::{Case, Fingerprint};
 use crate::error::{Error, Result};
 use crate::solver::{Backend, Options, Precision, Simulation};
+use crate::words;
 
 /// The version of the folder's layout, `history.csv` included.
 const FORMAT: u32 = 2;
@@ -222,7 +223,18 @@ impl RunRecord {
                 layout::RECORD
             )));
         }
-        files::read_json(&path, FORMAT)
+        Self::refuse_newer(dir)?;
+        files::read_json(&path, FORMAT).map_err(|error| {
+            if layout::checkpoints_in(dir).is_ok_and(|all| !all.is_empty()) {
+                let remedy = format!(
+                    "`resume {}` makes it anew from the checkpoint",
+                    words::argument(dir)
+                );
+                error.with_notes(&[remedy])
+            } else {
+                error
+            }
+        })
     }
 
     pub(super) fn with_snapshots_of(&self, dir: &Path) -> Self {

@@ -16,6 +16,7 @@ use super::{changes, files, layout, meta, receipts, stored_case};
 use crate::case::{Case, Overrides};
 use crate::error::{Error, Result};
 use crate::solver::{Backend, Options, Simulation};
+use crate::words;
 use crate::world::World;
 
 /// The changes between sittings that are no part of the case.
@@ -363,7 +364,7 @@ impl Root {
             let first = if earlier { "move it away and " } else { "" };
             Error::input(format!(
                 "{error}\nTo go on from {before}, {first}use `resume {} earlier`",
-                dir.display()
+                words::argument(dir)
             ))
         })?;
         Ok(Self {

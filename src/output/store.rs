@@ -11,6 +11,7 @@ use super::removal::{is_snapshot_file, remove_partials, remove_run};
 use super::stored_case;
 use crate::case::{Case, INPUTS_FOLDER};
 use crate::error::{Error, Result};
+use crate::words;
 
 /// A locked run folder. Only the root rank has one.
 pub(crate) struct Store {
@@ -37,8 +38,9 @@ impl Store {
         if holds_run(dir) {
             return force.then_some(()).ok_or_else(|| {
                 Error::input(format!(
-                    "{shown} already holds a run: continue it with `resume {shown}`, \
-                     choose another folder with `out`, or replace it with `force`"
+                    "{shown} already holds a run: continue it with `resume {}`, \
+                     choose another folder with `out`, or replace it with `force`",
+                    words::argument(dir)
                 ))
             });
         }

@@ -3,13 +3,16 @@
 use super::band::{Band, bands};
 use super::checks::fastest_wave;
 use super::integrator::stages;
+use super::options::Precision;
 use super::simulation::Simulation;
 use crate::backend::Slot;
 use crate::blocks::GHOSTS;
 use crate::error::{Error, Result};
 use crate::formula::{Node, Program};
 use crate::kernels::control::StepControl;
-use crate::problem::{FIELD_NAMES, MOST_TRACERS, PRESSURE, Physics, Primitives, RHO, variables};
+use crate::problem::{
+    FIELD_NAMES, MOST_TRACERS, PRESSURE, Physics, Primitives, RHO, Scheme, variables,
+};
 
 /// How bad a cell is, in rising order, and where and why.
 type Finding = ((u8, f64), [usize; 3], String);
@@ -22,18 +25,9 @@ impl Simulation {
             stages(self.constants.scheme.integrator, self.slots).nth(control.stage as usize);
         let (_, cell, what) = self.worst_cell(stage.expect("the control names a stage").output)?;
         self.take_step_back()?;
-        let (grid, scheme, cell) = (
-            self.problem.grid,
-            self.constants.scheme,
-            cell.map(|index| index as isize),
-        );
-        let fix = if !scheme.divergence_correction {
-            "turn scheme.divergence_correction on"
-        } else if !scheme.positivity {
-            "try `scheme.preset = tuned`, which keeps density and pressure positive, or a smaller time.cfl"
-        } else {
-            "try a smaller time.cfl, or `precision = f64`"
-        };
+        let grid = self.problem.grid;
+        let cell = cell.map(|index| index as isize);
+        let fix = self.ways_out_of_a_breakdown();
         let cause = match self.replay_for_undefined_formula(control.dt)? {
             Some(cause) => cause,
             None if control.extrema.sources_collapsed(self.speed_limit()) => {
@@ -46,6 +40,37 @@ impl Simulation {
             self.progress.step + 1,
             short(self.progress.time),
         )))
+    }
+
+    /// Each is a change that `resume` takes. The likeliest comes first.
+    fn ways_out_of_a_breakdown(&self) -> String {
+        let (scheme, precision) = (self.constants.scheme, self.device.precision);
+        let safe_cfl = scheme.integrator.safe_cfl();
+        let cfl = self.problem.cfl.unwrap_or(safe_cfl);
+        let mut ways = Vec::new();
+        if !scheme.divergence_correction {
+            ways.push("`set scheme.divergence_correction=true`".to_owned());
+        }
+        if !scheme.positivity {
+            // An option that the case gives would outrank the preset's.
+            let change = if scheme == Scheme::PAPER {
+                "preset=tuned"
+            } else {
+                "positivity=true"
+            };
+            ways.push(format!(
+                "`set scheme.{change}`, which keeps density and pressure positive"
+            ));
+        }
+        let shorter = format!(
+            "a shorter step, with `set time.cfl={}`",
+            short(0.5 * cfl.min(safe_cfl))
+        );
+        ways.insert(if cfl > safe_cfl { 0 } else { ways.len() }, shorter);
+        if scheme.positivity && precision == Precision::F32 {
+            ways.push("`precision = f64`".to_owned());
+        }
+        format!("try {}", ways.join(", or "))
     }
 
     /// Takes the failed step again, and looks at the formulas before each stage and after the last.

@@ -1,5 +1,6 @@
 //! The tests that drive the `dfhweno` binary or the public library, as one program to link once.
 
+mod advice;
 mod changes;
 mod converge;
 mod devices;
