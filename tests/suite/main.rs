@@ -11,6 +11,7 @@ mod folder;
 mod interruptions;
 #[cfg(feature = "mpi")]
 mod mpi;
+mod own_gpu;
 mod ownership;
 mod plots;
 mod resume;
