@@ -22,7 +22,7 @@ def same_fields(one, other):
     "duplicate", [copy.copy, copy.deepcopy, lambda sim: pickle.loads(pickle.dumps(sim))]
 )
 def test_a_copy_of_a_simulation_goes_its_own_way_to_the_same_bits(duplicate):
-    changes = {"physics.heating": "0.1*t", "tracers.dye": np.tri(12)}
+    changes = {"physics.force": ["0.1*t", 0, 0], "tracers.dye": np.tri(12)}
     sim = dfhweno.Simulation(
         "turbulence", cells=(12, 12, 1), set=changes, backend="cpu"
     )
