@@ -6,12 +6,13 @@
 
 use crate::folder::Desk;
 
-/// In f32, and in f64 too if the adapter has it.
+/// In f32, and in f64 too on hardware that has it. The solver's own tests do that in software.
 fn agrees_with_the_cpu(case: &str) {
     let desk = Desk::new();
     let devices = desk.call("devices --json").exits(0).json();
     let mut tolerances = vec![("f32", 1e-3)];
-    if devices["adapters"][0]["f64"] == true {
+    let adapter = &devices["adapters"][0];
+    if adapter["hardware"] == true && adapter["f64"] == true {
         tolerances.push(("f64", 1e-9));
     }
     for (precision, tolerance) in tolerances {
