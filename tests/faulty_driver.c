@@ -1,6 +1,7 @@
 // A Vulkan driver that forwards to lavapipe, and misbehaves as the environment says.
 //
 // FAULT=drop or lose   At submission FAULT_AT it runs none of the commands, or loses the device.
+// FAULT=scribble       From then on, each copy of more than a word writes 100s instead.
 // DIVISION_ERROR=E     Its compiler makes every scalar quotient too small by the share E.
 // CARD_BYTES=N         It poses as a discrete GPU with a budget of N bytes, past which it would page.
 //                      Other programs have filled its small host-visible heap. It reports the size
@@ -22,11 +23,15 @@ static void *lavapipe(const char *name) {
 
 static int submissions, is_lost;
 
+static int is_fault(const char *name) {
+    return strcmp(getenv("FAULT"), name) == 0;
+}
+
 REPLACE(VkResult, QueueSubmit, VkQueue queue, uint32_t count, const VkSubmitInfo *work, VkFence fence) {
-    if (count != 1 || ++submissions != atoi(getenv("FAULT_AT"))) {
+    if (count != 1 || ++submissions != atoi(getenv("FAULT_AT")) || is_fault("scribble")) {
         return real_QueueSubmit(queue, count, work, fence);
     }
-    is_lost = strcmp(getenv("FAULT"), "lose") == 0;
+    is_lost = is_fault("lose");
     VkSubmitInfo signals_alone = *work;
     signals_alone.commandBufferCount = 0;
     return real_QueueSubmit(queue, 1, &signals_alone, fence);
@@ -35,6 +40,17 @@ REPLACE(VkResult, QueueSubmit, VkQueue queue, uint32_t count, const VkSubmitInfo
 REPLACE(VkResult, WaitSemaphores, VkDevice device, const VkSemaphoreWaitInfo *what, uint64_t timeout) {
     VkResult result = real_WaitSemaphores(device, what, timeout);
     return is_lost ? VK_ERROR_DEVICE_LOST : result;
+}
+
+static PFN_vkCmdFillBuffer fill_buffer;
+
+REPLACE(void, CmdCopyBuffer, VkCommandBuffer commands, VkBuffer from, VkBuffer to, uint32_t count, const VkBufferCopy *parts) {
+    union { float number; uint32_t bits; } scribble = {100};
+    if (is_fault("scribble") && submissions >= atoi(getenv("FAULT_AT")) && parts->size > 4) {
+        fill_buffer(commands, to, parts->dstOffset, parts->size, scribble.bits);
+    } else {
+        real_CmdCopyBuffer(commands, from, to, count, parts);
+    }
 }
 
 enum { OP_TYPE_FLOAT = 22, OP_CONSTANT = 43, OP_MULTIPLY = 133, OP_DIVIDE = 136, HEADER_WORDS = 5, ID_BOUND = 3 };
@@ -170,6 +186,7 @@ REPLACE(VkResult, CreatePipelineCache, VkDevice device, const VkPipelineCacheCre
 static PFN_vkVoidFunction replaced(const char *name, PFN_vkVoidFunction real);
 
 REPLACE(PFN_vkVoidFunction, GetDeviceProcAddr, VkDevice device, const char *name) {
+    fill_buffer = (PFN_vkCmdFillBuffer)real_GetDeviceProcAddr(device, "vkCmdFillBuffer");
     return replaced(name, real_GetDeviceProcAddr(device, name));
 }
 
@@ -182,6 +199,7 @@ static PFN_vkVoidFunction replaced(const char *name, PFN_vkVoidFunction real) {
     IF_SET("VK_ICD_FILENAMES", GetDeviceProcAddr)
     IF_SET("FAULT", QueueSubmit)
     IF_SET("FAULT", WaitSemaphores)
+    IF_SET("FAULT", CmdCopyBuffer)
     IF_SET("DIVISION_ERROR", CreateShaderModule)
     IF_SET("CARD_BYTES", GetPhysicalDeviceProperties)
     IF_SET("CARD_BYTES", GetPhysicalDeviceProperties2)

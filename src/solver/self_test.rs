@@ -18,7 +18,7 @@ use super::simulation::Simulation;
 use super::trial_gas::TrialGas;
 use super::units::Units;
 use crate::backend::cpu;
-use crate::backend::gpu::Pipelines;
+use crate::backend::gpu::{Pipelines, caught};
 use crate::blocks::{Layout, links};
 use crate::error::{Error, ErrorKind, Result};
 use crate::kernels::vector::{ENERGY, NORMAL_FIELD};
@@ -58,7 +58,9 @@ impl SelfTest<'_> {
             return Ok(());
         }
         let name = self.pipelines.adapter_name();
-        let verdict = match self.verdict() {
+        // The time loop believes what a device reports, such as the count of its steps.
+        let nonsense = |_| Ok(Some("it reported nonsense about a step".to_owned()));
+        let verdict = match caught(|| self.verdict()).unwrap_or_else(nonsense) {
             Ok(None) => return Ok(()),
             Ok(Some(verdict)) => verdict,
             Err(error) if error.kind() == ErrorKind::Input => return Err(error),

@@ -65,8 +65,9 @@ fn a_card_that_fails_its_check_is_passed_over_by_auto_and_refused_by_gpu() {
     let driver = Driver::new();
     let desk = &driver.desk;
     desk.run("sound", "");
-    let faults: [(&[_], _); 3] = [
+    let faults: [(&[_], _); 4] = [
         (&[("DIVISION_ERROR", "0.01")], "they differ by"),
+        (&[("FAULT", "scribble"), ("FAULT_AT", "4")], "nonsense"),
         (&[("FAULT", "lose"), ("FAULT_AT", "4")], "lost"),
         (
             &[("FAULT", "drop"), ("FAULT_AT", "4")],

@@ -27,6 +27,7 @@ pub(crate) use self::adapter::{
     Adapter, AdapterReport, adapters, find_adapter, refuse_forked_child, why_no_hardware,
 };
 pub(crate) use self::memory::{block_bytes, block_limits, try_memory};
+pub(crate) use self::panics::caught;
 pub(crate) use self::pipelines::{GpuSettings, Pipelines};
 pub(crate) use self::resources::open;
 pub(crate) use self::tile::Tiling;

@@ -9,7 +9,7 @@ thread_local! {
 }
 
 /// The result of `work`, or the message of its panic, which is not printed.
-pub(super) fn caught<T>(work: impl FnOnce() -> T) -> Result<T, String> {
+pub(crate) fn caught<T>(work: impl FnOnce() -> T) -> Result<T, String> {
     static QUIET_HOOK: Once = Once::new();
     QUIET_HOOK.call_once(|| {
         let earlier = panic::take_hook();
@@ -19,9 +19,9 @@ pub(super) fn caught<T>(work: impl FnOnce() -> T) -> Result<T, String> {
             }
         }));
     });
-    EXPECTED.set(true);
+    let was_expected = EXPECTED.replace(true);
     let outcome = panic::catch_unwind(AssertUnwindSafe(work));
-    EXPECTED.set(false);
+    EXPECTED.set(was_expected);
     outcome.map_err(|panic| {
         let text = panic
             .downcast_ref::<String>()
