@@ -132,7 +132,7 @@ impl Receipts<'_> {
 pub(crate) fn write_picture(dir: &Path, name: &str, bytes: &[u8]) -> Result<Option<String>> {
     let (receipts, path) = (Receipts(dir), dir.join(name));
     let receipt = Receipt::of(bytes).doing("write", &path)?;
-    let differs = Receipt::of_file(&path).is_ok_and(|old| old != receipt);
+    let differs = path.exists() && !Receipt::of_file(&path).is_ok_and(|old| old == receipt);
     let mut warning = None;
     if differs && !receipts.vouch_for(name) {
         let shelf = Shelf::new(dir)?;
