@@ -258,7 +258,8 @@ impl Resumption {
                         .filter(|path| path.exists()),
                 );
             }
-            if case_changed {
+            let text_changed = self.record.case.is_some() && self.record.case != record.case;
+            if case_changed || text_changed {
                 warnings.extend(self.keep_old_case(&shelf)?);
             }
             moved.iter().try_for_each(|path| shelf.take(path))?;

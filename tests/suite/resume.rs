@@ -141,6 +141,8 @@ fn output_that_a_changed_run_would_contradict_is_set_aside_whole() {
         .says("superseded");
     assert!(files_under(&desk.path("out/superseded/1/0003")) == snapshot);
     assert_eq!(desk.history("out/superseded/1", "time"), history);
+    let old_case = fs::read_to_string(desk.path("out/superseded/1/case.toml")).unwrap();
+    assert!(old_case.contains("every = 0.25"));
     fs::rename(desk.path("out/superseded"), desk.path("elsewhere")).unwrap();
     desk.assert_same_runs("whole", "out");
 }
