@@ -62,6 +62,27 @@ fn a_gpu_that_only_opengl_offers_is_taken_before_a_software_vulkan_driver() {
         .says("backend gpu in f32 on D3D12 (Some Card) (Gl, ");
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn a_card_that_two_apis_list_is_marked_and_used_once() {
+    let desk = Desk::new();
+    let both = [
+        ("WGPU_BACKEND", "vulkan,gl"),
+        ("LIBGL_ALWAYS_SOFTWARE", "1"),
+        ("VK_LOADER_DRIVERS_SELECT", "lvp*"),
+    ];
+    assert!(
+        desk.call_with("devices", &both)
+            .exits(0)
+            .stdout
+            .contains("the same card as 0")
+    );
+    let reply = desk
+        .call_with("run small.toml --adapter 0,1 --steps 1", &both)
+        .exits(0);
+    assert!(!reply.says("are the same card").stderr.contains(" + "));
+}
+
 #[cfg(not(feature = "mpi"))]
 #[test]
 fn a_build_without_mpi_refuses_to_be_one_of_several_ranks() {
