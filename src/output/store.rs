@@ -16,7 +16,7 @@ use crate::words;
 /// A locked run folder. Only the root rank has one.
 pub(crate) struct Store {
     dir: PathBuf,
-    _lock: File,
+    lock: File,
     /// The folders that were made for this run, innermost first.
     created: Vec<PathBuf>,
     /// Whether a run that is to be replaced is still there.
@@ -77,7 +77,10 @@ impl Store {
             check_inputs_survive(case, dir)?;
             adopt_released_files(dir)?;
         }
-        stored_case::check_room_for_inputs(&case.stored(), dir).inspect_err(|_| store.abandon())?;
+        if let Err(refusal) = stored_case::check_room_for_inputs(&case.stored(), dir) {
+            store.abandon();
+            return Err(refusal);
+        }
         if !store.holds_old_run {
             store.begin(case, record)?;
         }
@@ -94,13 +97,15 @@ impl Store {
     }
 
     /// Leaves a claimed folder as it was found.
-    pub fn abandon(&self) {
+    pub fn abandon(self) {
         if !self.holds_old_run {
             // The error that ended the run matters more than one in tidying up.
             let _ = Receipts(&self.dir).remove_files();
             for name in [layout::CASE, layout::RECORD, layout::LOCK] {
                 let _ = fs::remove_file(self.dir.join(name));
             }
+            // Windows keeps a removed file, and so its folder, while the file is open.
+            drop(self.lock);
             for dir in &self.created {
                 files::remove_if_empty(dir);
             }
@@ -174,7 +179,7 @@ impl Store {
         }
         Ok(Self {
             dir: dir.to_owned(),
-            _lock: lock,
+            lock,
             created: Vec::new(),
             holds_old_run: false,
             warnings,

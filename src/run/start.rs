@@ -92,13 +92,19 @@ impl Run {
         let mut record = RunRecord::new(case, options, settings.steps);
         let claim = || Store::claim(dir, settings.force, case, &record);
         let store = world.agree(world.is_root().then(claim).transpose())?;
-        let simulation = Simulation::start(&case.problem, options, world)
-            .and_then(|mut simulation| {
+        let started =
+            Simulation::start(&case.problem, options, world).and_then(|mut simulation| {
                 settings.check_length(case.end_time, simulation.lasting_dt())?;
                 simulation.open_accounts()?;
                 Ok(simulation)
-            })
-            .inspect_err(|_| store.iter().for_each(Store::abandon))?;
+            });
+        let simulation = match started {
+            Ok(simulation) => simulation,
+            Err(refusal) => {
+                store.into_iter().for_each(Store::abandon);
+                return Err(refusal);
+            }
+        };
         record.update(&simulation, 0.0);
         world.agree(
             store
