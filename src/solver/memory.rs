@@ -7,7 +7,6 @@ use super::options::Precision;
 use crate::backend::gpu::try_memory;
 use crate::error::{Error, Result};
 use crate::problem::{Grid, Integrator, Problem};
-use crate::words;
 use crate::world::World;
 
 /// A system that will not tell gives `None`.
@@ -87,7 +86,7 @@ fn refusal(hardware: &Hardware, problem: &Problem, [needed, free]: [f64; 2], pla
         }
     });
     let mut fixes = vec![format!(
-        "a smaller grid (`cells = {}` would fit)",
+        "fewer `cells` (about {} would fit)",
         Grid { cells, ..grid }.counts_text("x")
     )];
     if hardware.report.precision == Precision::F64 && needed * 0.5 <= free {
@@ -97,10 +96,10 @@ fn refusal(hardware: &Hardware, problem: &Problem, [needed, free]: [f64; 2], pla
         fixes.push("`set scheme.integrator=rk3`".to_owned());
     }
     Error::input(format!(
-        "a grid of {} cells needs {} {place}, but only {} is free; use {}, or more devices or machines",
+        "a grid of {} cells needs {:.2} GB {place}, but only {:.2} GB is free; use {}, or more devices or machines",
         grid.counts_text("x"),
-        words::bytes(needed),
-        words::bytes(free),
+        needed / 1e9,
+        free / 1e9,
         fixes.join(", ")
     ))
 }

@@ -133,7 +133,7 @@ fn a_grid_past_the_cards_budget_is_refused_and_the_one_that_is_advised_runs() {
     let refusal = driver
         .call("run small.toml --cells 800 --steps 0", &small_card)
         .exits(2);
-    let cells = refusal.says("on llvmpipe").advice("--cells");
+    let cells = refusal.says("on llvmpipe").advised_cells();
     let line = format!("run small.toml {cells} --steps 0 --set output.fields=[p]");
     driver
         .call(&line, &small_card)

@@ -87,6 +87,12 @@ impl Reply {
         format!("{flag} {}", value.trim_end_matches([',', ')']))
     }
 
+    /// The flag for the grid that a refusal says would fit.
+    #[cfg(target_os = "linux")]
+    pub fn advised_cells(&self) -> String {
+        self.advice("(about").replace("(about", "--cells")
+    }
+
     pub fn json(&self) -> Value {
         serde_json::from_str(&self.stdout).unwrap()
     }

@@ -50,8 +50,8 @@ fn a_grid_past_the_limit_of_a_batch_job_is_refused() {
     let in_job = [("LD_PRELOAD", &library[..]), ("PROCESS_FILES", ".")];
     let plan =
         |flags: &str| desk.call_with(&run_line("out", &format!("--dry-run {flags}")), &in_job);
-    let refusal = plan("--cells 1200").exits(2).says("only 200 MB is free");
-    plan(&refusal.advice("--cells")).exits(0);
+    let refusal = plan("--cells 1200").exits(2).says("only 0.20 GB is free");
+    plan(&refusal.advised_cells()).exits(0);
     let refusal = plan("--cells 800 --precision f64").exits(2);
     plan(&format!("--cells 800 {}", refusal.advice("--precision"))).exits(0);
     let refusal = plan("--cells 900 --set scheme.integrator=rk4").exits(2);
