@@ -40,7 +40,7 @@ fn cell_extrema(state: Vector, limits: Vec3) -> Extrema {
     for (var axis = 0; axis < AXES; axis++) {
         let velocity = turned_components(at.velocity, axis);
         let wave = fastest_speed(PrimitiveState(at.density, velocity, turned_components(at.field, axis), at.pressure));
-        fastest[axis] = max(wave, wind_excess(at, axis));
+        fastest = with_component(fastest, axis, max(wave, wind_excess(at, axis)));
     }
     // Diffusion counts as a speed of 2D/Δ.
     let rate = cell_rate((fastest + 2.0 * limits.x * PER_CELL) * PER_CELL);

@@ -45,8 +45,8 @@ fn jump_strength(stencil: Stencil) -> real {
     var densities = Vec4();
     for (var cell = 0; cell < 4; cell++) {
         let at = stencil_primitives(stencil, cell);
-        pressures[cell] = abs(total_pressure(at));
-        densities[cell] = at.density;
+        pressures = with_entry(pressures, cell, abs(total_pressure(at)));
+        densities = with_entry(densities, cell, at.density);
     }
     let strength = Vec2(ratio_of_extremes(pressures), ratio_of_extremes(densities)) * (1.0 / STRONG_RATIOS);
     let third = (pressures.w - pressures.x) - 3.0 * (pressures.z - pressures.y);

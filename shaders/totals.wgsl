@@ -42,8 +42,9 @@ fn totals(@builtin(global_invocation_id) id: vec3u) {
         var slopes = Vec3();
         var steps = Vec3();
         for (var axis = 0; axis < AXES; axis++) {
-            slopes[axis] = read_input(cell, 1 + axis)[1][axis];
-            steps[axis] = read_input(cell + cell_stride(axis), 0)[1][axis] - read_input(cell - cell_stride(axis), 0)[1][axis];
+            slopes = with_component(slopes, axis, read_input(cell, 1 + axis)[1][axis]);
+            let change = read_input(cell + cell_stride(axis), 0)[1][axis] - read_input(cell - cell_stride(axis), 0)[1][axis];
+            steps = with_component(steps, axis, change);
         }
         let terms = cell_totals(read_input(cell, 0), slopes, steps);
         for (var k = 0; k < TOTALS; k++) {

@@ -28,6 +28,16 @@ fn along(components: Vec3, axis: i32) -> real {
     return turned_components(components, axis).x;
 }
 
+// `components[axis] = value`. For that, FXC would unroll every loop around it, and give up.
+fn with_component(components: Vec3, axis: i32, value: real) -> Vec3 {
+    return select(components, Vec3(value), vec3i(axis) == vec3i(0, 1, 2));
+}
+
+// The same for one of four values.
+fn with_entry(values: Vec4, index: i32, value: real) -> Vec4 {
+    return select(values, Vec4(value), vec4i(index) == vec4i(0, 1, 2, 3));
+}
+
 // `first - dot(a, b)`, in three fused steps rather than four.
 fn less_dot(first: real, a: Vec3, b: Vec3) -> real {
     return first - a.x * b.x - a.y * b.y - a.z * b.z;
