@@ -7,6 +7,7 @@ mod files;
 mod folder;
 mod frozen;
 mod history;
+mod inputs;
 mod layout;
 mod meta;
 mod queue;

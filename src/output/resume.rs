@@ -12,7 +12,7 @@ use super::record::{Change, RunRecord};
 use super::recorder::{Position, Recorder};
 use super::shelf::Shelf;
 use super::store::Store;
-use super::{changes, files, layout, meta, receipts, stored_case};
+use super::{changes, files, inputs, layout, meta, receipts, stored_case};
 use crate::case::{Case, Overrides};
 use crate::error::{Error, Result};
 use crate::solver::{Backend, Options, Simulation};
@@ -193,7 +193,7 @@ impl Resumption {
 
     fn prepare(&self, root: &Root, record: &RunRecord) -> Result<(Position, Vec<String>)> {
         let (dir, now) = (root.store.dir(), record.time);
-        stored_case::check_room_for_inputs(&self.case.stored(), dir)?;
+        inputs::check_room_for_inputs(&self.case.stored(), dir)?;
         let mut warnings = root.warnings.clone();
         let unsaid = self
             .revision_change(record)
@@ -334,7 +334,7 @@ impl Resumption {
 
 fn write_case(case: &Case, dir: &Path) -> Result<()> {
     let stored = case.stored();
-    stored_case::write_inputs(&stored, dir)?;
+    inputs::write_inputs(&stored, dir)?;
     files::write_whole(&dir.join(layout::CASE), stored.text.as_bytes())
 }
 

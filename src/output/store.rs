@@ -4,11 +4,11 @@ use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
 
 use super::files::{self, Context, PartialFile};
+use super::inputs;
 use super::layout;
 use super::receipts::Receipts;
 use super::record::RunRecord;
 use super::removal::{is_snapshot_file, remove_partials, remove_run};
-use super::stored_case;
 use crate::case::{Case, INPUTS_FOLDER};
 use crate::error::{Error, Result};
 use crate::words;
@@ -77,7 +77,7 @@ impl Store {
             check_inputs_survive(case, dir)?;
             adopt_released_files(dir)?;
         }
-        if let Err(refusal) = stored_case::check_room_for_inputs(&case.stored(), dir) {
+        if let Err(refusal) = inputs::check_room_for_inputs(&case.stored(), dir) {
             store.abandon();
             return Err(refusal);
         }
@@ -135,7 +135,7 @@ impl Store {
     fn begin(&self, case: &Case, record: &RunRecord) -> Result<()> {
         remove_partials(&self.dir)?;
         let stored = case.stored();
-        stored_case::write_inputs(&stored, &self.dir)?;
+        inputs::write_inputs(&stored, &self.dir)?;
         let mut case_file = PartialFile::create(&self.dir.join(layout::CASE))?;
         case_file.write(stored.text.as_bytes())?;
         case_file.sync()?;
@@ -216,7 +216,7 @@ fn check_inputs_survive(case: &Case, dir: &Path) -> Result<()> {
             || [INPUTS_FOLDER, layout::SUPERSEDED].contains(&first)
             || layout::FILES.contains(&first)
     };
-    match stored_case::inputs_within(&case.stored(), dir)
+    match inputs::inputs_within(&case.stored(), dir)
         .into_iter()
         .find(is_written_by_a_run)
     {
