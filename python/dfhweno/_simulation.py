@@ -46,6 +46,7 @@ class Simulation(Fields):
 
     def __getstate__(self) -> dict[str, object]:
         state = dict(vars(self))
+        state.pop("_centres", None)
         if "_solver" in state:
             state["_frozen"] = state.pop("_solver").freeze()
         return state

@@ -138,3 +138,17 @@ def test_a_forked_child_works_unless_its_parent_has_used_a_gpu_and_then_names_sp
     inherited, on_cpu, on_gpu, in_parent = outcomes_in_a_forked_child("gpu")
     assert "spawn" in inherited and "spawn" in on_gpu
     assert float(on_cpu) == pytest.approx(float(in_parent))
+
+
+def test_a_pickle_of_format_1_still_opens_and_goes_on():
+    stored = Path(__file__).parents[2] / "tests/fixtures/pickle-1/simulation.pickle"
+    old = pickle.loads(stored.read_bytes())
+    assert (old.time, old.shape) == (0.1, (5, 6))
+    changes = {"scheme.preset": "tuned", "tracers.dye": np.tri(5, 6)}
+    new = dfhweno.Simulation("orszag-tang", cells=(6, 5), set=changes, precision="f64")
+    for time_reached in 0.1, 0.2:
+        for each in old, new:
+            each.advance_to(time_reached)
+        assert all(
+            np.allclose(old[name], new[name], atol=1e-2) for name in ["p", "dye"]
+        )

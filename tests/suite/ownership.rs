@@ -145,3 +145,13 @@ fn a_folder_that_was_opened_before_force_never_gives_the_new_runs_numbers() {
     }
     assert_eq!(folder.history().unwrap(), history);
 }
+
+#[test]
+fn receipts_of_format_1_still_vouch_for_their_files() {
+    let desk = Desk::new();
+    desk.copy_fixture("receipts-1", "old");
+    desk.call("resume old").exits(0);
+    assert!(desk.path("old/inputs/initial-vz.npy").exists());
+    desk.run("old", "--force");
+    assert!(!desk.path("old/inputs").exists());
+}
