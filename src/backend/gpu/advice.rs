@@ -7,7 +7,7 @@ use wgpu::Dx12Compiler;
 
 use super::search;
 
-pub(super) const SLOW_COMPILER: &str = "DirectX is using its old shader compiler, FXC, which can take many minutes over these shaders; for DXC, put dxcompiler.dll from https://github.com/microsoft/DirectXShaderCompiler/releases in a folder on PATH, and leave WGPU_DX12_COMPILER unset";
+pub(super) const SLOW_COMPILER: &str = "DirectX is using its old shader compiler, FXC, which can take minutes over these shaders; for DXC, put dxcompiler.dll from https://github.com/microsoft/DirectXShaderCompiler/releases in a folder on PATH, and leave WGPU_DX12_COMPILER unset";
 
 /// By PCI vendor: the maker, and its Vulkan driver on Linux.
 const LINUX_DRIVERS: [(&str, &str, &str); 3] = [
