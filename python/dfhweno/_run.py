@@ -126,7 +126,6 @@ class Run(Gridded):
         """The last snapshot or, if the run was stopped after that, its checkpoint."""
         if self._latest is None:
             raise IndexError(f"{self.path} holds no snapshot yet")
-        self._is_latest_known = True
         return Snapshot(self._folder, self._latest)
 
     @property

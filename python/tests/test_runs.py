@@ -75,6 +75,8 @@ def test_the_examples_in_the_docs_run(page):
 def test_a_stopped_run_shows_its_latest_state_and_warns_of_an_older_one():
     options = {"cells": 12, "backend": "cpu", "precision": "f64"}
     run = dfhweno.run("orszag-tang", "out", wall_time=0, **options)
+    # This uses the latest state, without the user learning of it.
+    run.spectrum()
     with pytest.warns(dfhweno.SolverWarning, match="run.latest"):
         assert run[-1].time == 0
     saved = dfhweno.run("orszag-tang", "saved", steps=run.latest.step, **options)
