@@ -1,9 +1,6 @@
 // The wave speeds and the health of a state, in a form that merges by taking maxima.
 // import vector, mhd, wind
 
-// A source that is this many times faster than the limit on waves has collapsed the step.
-const SOURCE_COLLAPSE: real = 1e4;
-
 struct Extrema {
     // The largest |v| + cf along each axis, then the largest `cell_rate`.
     fast: Vec4,
@@ -21,9 +18,8 @@ fn merge(a: Extrema, b: Extrema) -> Extrema {
     return Extrema(max(a.fast, b.fast), max(a.flow, b.flow), max(a.health, b.health));
 }
 
-// SSP-RK(10,4) is stable for Δt ≤ 1/(0.30 Σc + 0.24 max c), with c = (|v| + cf)/Δ along each axis.
 fn cell_rate(rates: Vec3) -> real {
-    return 0.30 * (rates.x + rates.y + rates.z) + 0.24 * max(max(rates.x, rates.y), rates.z);
+    return RATE_WEIGHTS.x * (rates.x + rates.y + rates.z) + RATE_WEIGHTS.y * max(max(rates.x, rates.y), rates.z);
 }
 
 // Whether a cell is not finite or has no positive density, or the step has collapsed.

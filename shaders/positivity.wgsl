@@ -6,26 +6,11 @@
 // conserves. That can make a neighbour unsafe in turn, so the repair runs in passes.
 // import mhd, functions
 
-// An Euler step is unsafe if it leaves less than this share of the least density or pressure that
-// the cell and its neighbours had. A smaller share lets shocks dig holes ahead of themselves; a
-// larger one acts on harmless ripples, and makes more of them.
-const SAFE_SHARE: real = 0.8;
-
-// A repaired cell keeps that least density and pressure, or this share of the first-order step's.
-const KEPT_SHARE: real = 0.9;
-
-// θ is rounded down to a multiple of 1/this, so that round-off does not break a symmetry.
-const THETA_STEPS: real = 4096.0;
-
 // What the high-order flux through each face adds to the first-order step.
 alias Corrections = array<Vector, 2 * AXES>;
 
 // The `positives` of a cell, and then of its neighbours.
 alias PositivesAround = array<Vec2, 1 + 2 * AXES>;
-
-// A cell's mark is SAFE, UNSAFE, or twice the pass that chose its θ, plus θ.
-const SAFE: real = 0.0;
-const UNSAFE: real = -1.0;
 
 // The pass that chose the θ in `mark`; 0 if none has.
 fn pass_of(mark: real) -> i32 {

@@ -26,7 +26,7 @@ fn as_stored(vector: Vector) -> Vector {
 }
 
 fn keep_as_start(cell: i32, part: i32, vector: Vector) {
-    if job.stage == 0 {
+    if MAY_MIX_STATES && job.stage == 0 {
         let at = columns(cell, part);
         start[at.x] = vector[0];
         start[at.y] = as_stored(vector)[1];
@@ -36,7 +36,7 @@ fn keep_as_start(cell: i32, part: i32, vector: Vector) {
 // One vector of the stage's result, given that vector of the Euler step.
 fn stage_sum(euler: Vector, cell: i32, part: i32) -> Vector {
     var sum = euler;
-    if job.weights.euler != 1.0 {
+    if MAY_MIX_STATES && job.weights.euler != 1.0 {
         let at = columns(cell, part);
         let first = Vector(start[at.x], start[at.y]);
         sum = first + (euler - first) * job.weights.euler;
@@ -50,9 +50,9 @@ fn stage_sum(euler: Vector, cell: i32, part: i32) -> Vector {
 // Writes the stage's result for a scalar that goes from `old` to `euler` in the Euler step.
 fn finish_scalar(cell: i32, value: i32, old: real, euler: real) {
     var sum = euler;
-    if job.stage == 0 {
+    if MAY_MIX_STATES && job.stage == 0 {
         scalars[scalar_at(cell, START, value)] = old;
-    } else if job.weights.euler != 1.0 {
+    } else if MAY_MIX_STATES && job.weights.euler != 1.0 {
         let first = scalars[scalar_at(cell, START, value)];
         sum = first + (euler - first) * job.weights.euler;
         if job.weights.saved != 0.0 {

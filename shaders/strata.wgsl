@@ -2,9 +2,6 @@
 // and p, and a plain copy leaves the last cell without support.
 // import block, mhd, functions
 
-// The most by which ln ρ may change over a cell. Colder gas has no atmosphere that the grid can hold.
-const STEEPEST_STRATA: real = 0.5;
-
 // The part of U (`part` 0) or of a slope that is the gas's own: all but the field and its energy.
 fn gas_part(vector: Vector, part: i32, field: Vec3) -> Vector {
     let magnetic = dot(field, vector[1].xyz) * select(real(1.0), real(0.5), part == 0);

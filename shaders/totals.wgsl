@@ -1,9 +1,6 @@
 // The quantities in the history, summed over runs of RUN_LENGTH cells along x, a thread for each.
 // import block, mhd, functions
 
-// The eight conserved variables; each component's kinetic and magnetic energy; the thermal energy;
-// and the sizes of the Hermite and the central-difference divergence, times Δx.
-const TOTALS = 17;
 alias Totals = array<real, TOTALS>;
 
 // Each run's totals, then its sums of `integrand_formulas`.

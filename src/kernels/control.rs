@@ -4,43 +4,46 @@ use super::constants::Constants;
 use super::extrema::{Extrema, RATE_WEIGHTS};
 use super::face::AxisSpeeds;
 use super::lanes::Real;
+use super::shared::shared;
 use crate::problem::MOST_TRACERS;
 
-/// The most steps in a batch.
-pub(crate) const BATCH_STEPS: usize = 32;
+shared! {
+    /// The most steps in a batch.
+    pub(crate) const BATCH_STEPS: usize = 32;
 
-/// The values of [`StepControl::status`]. Once it leaves `RUNNING`, no kernel changes the cells.
-pub(crate) const RUNNING: f64 = 0.0;
-pub(crate) const PAUSED: f64 = 1.0;
-pub(crate) const BROKEN: f64 = 2.0;
-/// A stage marked cells for a repair that was not queued.
-pub(crate) const NEEDS_REPAIR: f64 = 3.0;
-/// Within the step, what sets its length changed too much.
-pub(crate) const TOO_LONG: f64 = 4.0;
+    /// The values of [`StepControl::status`]. Once it leaves `RUNNING`, no kernel changes the cells.
+    pub(crate) const RUNNING: f64 = 0.0;
+    pub(crate) const PAUSED: f64 = 1.0;
+    pub(crate) const BROKEN: f64 = 2.0;
+    /// A stage marked cells for a repair that was not queued.
+    pub(crate) const NEEDS_REPAIR: f64 = 3.0;
+    /// Within the step, what sets its length changed too much.
+    pub(crate) const TOO_LONG: f64 = 4.0;
 
-/// The device's sum of steps is too coarse to land on a time, so it pauses this close to the
-/// limit. Only a batch's first step is ever shortened, with the limit straight from the host.
-const PAUSE_AT: f64 = 0.999;
+    /// The device's sum of steps is too coarse to land on a time, so it pauses this close to the
+    /// limit. Only a batch's first step is ever shortened, with the limit straight from the host.
+    const PAUSE_AT: f64 = 0.999;
 
-/// The share of the stable step that is taken when no CFL number is given.
-const STEP_MARGIN: f64 = 0.95;
+    /// The share of the stable step that is taken when no CFL number is given.
+    const STEP_MARGIN: f64 = 0.95;
 
-/// Isothermal gas has no pressure to lose when a step goes unstable. So a step in which the waves
-/// speed up by more than this counts as broken, and is taken again. So is one in which a side or a
-/// diffusivity switches on.
-const MOST_SPEED_UP: f64 = 1.5;
+    /// Isothermal gas has no pressure to lose when a step goes unstable. So a step in which the waves
+    /// speed up by more than this counts as broken, and is taken again. So is one in which a side or a
+    /// diffusivity switches on.
+    const MOST_SPEED_UP: f64 = 1.5;
 
-/// Other gas survives such a step, as at any shock's first. But past this, the limiter would only keep
-/// an unstable step positive.
-const MOST_LIMITED_SPEED_UP: f64 = 3.0;
+    /// Other gas survives such a step, as at any shock's first. But past this, the limiter would only keep
+    /// an unstable step positive.
+    const MOST_LIMITED_SPEED_UP: f64 = 3.0;
 
-/// The share by which sources may change a cell in a step, for each of the integrator's stages.
-const SOURCE_CHANGE: f64 = 0.025;
+    /// The share by which sources may change a cell in a step, for each of the integrator's stages.
+    const SOURCE_CHANGE: f64 = 0.025;
 
-/// A step is too long if the sources' rate times Δt grows to twice what it was, and by this more.
-/// Gas at a cut-off switches its sources in most steps, so a switch in time is followed more closely.
-const SWITCH_WITH_THE_GAS: f64 = 0.25;
-const SWITCH_IN_TIME: f64 = 0.01;
+    /// A step is too long if the sources' rate times Δt grows to twice what it was, and by this more.
+    /// Gas at a cut-off switches its sources in most steps, so a switch in time is followed more closely.
+    const SWITCH_WITH_THE_GAS: f64 = 0.25;
+    const SWITCH_IN_TIME: f64 = 0.01;
+}
 
 /// All fields are numbers of one type, so that the struct converts to either precision.
 #[repr(C)]

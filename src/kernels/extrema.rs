@@ -3,6 +3,7 @@
 use super::constants::Constants;
 use super::lanes::{Lanes, fma};
 use super::mhd::{fastest_speed, primitives};
+use super::shared::shared;
 use super::vector::{Vector, each};
 use super::wind::wind_excess;
 
@@ -11,12 +12,14 @@ pub(crate) const EXTREMA: usize = 12;
 /// The numbers that a case's formulas give [`cell_extrema`].
 pub(crate) const STEP_LIMITS: usize = 3;
 
-/// SSP-RK(10,4) is stable for Δt ≤ 1/(0.30 Σc + 0.24 max c), with c = (|v| + cf)/Δ along each
-/// axis. That bounds its von Neumann limits, from one axis to three equal ones.
-pub(crate) const RATE_WEIGHTS: [f64; 2] = [0.30, 0.24];
+shared! {
+    /// SSP-RK(10,4) is stable for Δt ≤ 1/(0.30 Σc + 0.24 max c), with c = (|v| + cf)/Δ along each
+    /// axis. That bounds its von Neumann limits, from one axis to three equal ones.
+    pub(crate) const RATE_WEIGHTS: [f64; 2] = [0.30, 0.24];
 
-/// A source that is this many times faster than the limit on waves has collapsed the step.
-const SOURCE_COLLAPSE: f64 = 1e4;
+    /// A source that is this many times faster than the limit on waves has collapsed the step.
+    const SOURCE_COLLAPSE: f64 = 1e4;
+}
 
 #[repr(C)]
 #[derive(Clone, Copy, Debug, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]

@@ -25,6 +25,7 @@ pub(crate) mod mhd;
 pub(crate) mod positivity;
 pub(crate) mod reconstruct;
 pub(crate) mod repair;
+pub(crate) mod shared;
 pub(crate) mod stencil;
 pub(crate) mod strata;
 #[cfg(test)]
@@ -37,3 +38,16 @@ pub(crate) mod vector;
 pub(crate) mod walls;
 pub(crate) mod weights;
 pub(crate) mod wind;
+
+use self::shared::{Shader, shaders};
+
+/// The files that a kernel's source may import.
+pub(crate) const SHADERS: &[Shader] = shaders! {
+    sharing:
+        control, extrema, positivity, strata, totals;
+    others:
+        block, counts, driving, forcing, ghosts, halt, links, reduce, repair, stage,
+
+        cleaning, diffusion, eigen, face, functions, lifting, limiter, linear, mhd, reconstruct,
+        stencil, sweep, tracer, tracer_bounds, update, vector, walls, weights, wind;
+};

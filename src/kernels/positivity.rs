@@ -8,26 +8,29 @@
 use super::constants::Constants;
 use super::lanes::{Lanes, Real, Scalar};
 use super::mhd::{Gas, fastest_speed, flux, primitives};
+use super::shared::shared;
 use super::vector::{Vector, dot};
 use crate::problem::Floor;
 
-/// The repair passes after a sweep. The first only chooses, and the last only blends.
-pub(crate) const PASSES: usize = 6;
+shared! {
+    /// The repair passes after a sweep. The first only chooses, and the last only blends.
+    pub(crate) const PASSES: usize = 6;
 
-/// An Euler step is unsafe if it leaves less than this share of the least density or pressure that
-/// the cell and its neighbours had. A smaller share lets shocks dig holes ahead of themselves; a
-/// larger one acts on harmless ripples, and makes more of them.
-const SAFE_SHARE: f64 = 0.8;
+    /// An Euler step is unsafe if it leaves less than this share of the least density or pressure that
+    /// the cell and its neighbours had. A smaller share lets shocks dig holes ahead of themselves; a
+    /// larger one acts on harmless ripples, and makes more of them.
+    const SAFE_SHARE: f64 = 0.8;
 
-/// A repaired cell keeps that least density and pressure, or this share of the first-order step's.
-const KEPT_SHARE: f64 = 0.9;
+    /// A repaired cell keeps that least density and pressure, or this share of the first-order step's.
+    const KEPT_SHARE: f64 = 0.9;
 
-/// θ is rounded down to a multiple of 1/this, so that round-off does not break a symmetry.
-const THETA_STEPS: f64 = 4096.0;
+    /// θ is rounded down to a multiple of 1/this, so that round-off does not break a symmetry.
+    const THETA_STEPS: f64 = 4096.0;
 
-/// A cell's mark is `SAFE`, `UNSAFE`, or twice the pass that chose its θ, plus θ.
-pub(crate) const SAFE: f64 = 0.0;
-pub(crate) const UNSAFE: f64 = -1.0;
+    /// A cell's mark is `SAFE`, `UNSAFE`, or twice the pass that chose its θ, plus θ.
+    pub(crate) const SAFE: f64 = 0.0;
+    pub(crate) const UNSAFE: f64 = -1.0;
+}
 
 /// The pass that chose the θ in `mark`; 0 if none has.
 pub(crate) fn pass_of(mark: f64) -> usize {

@@ -5,10 +5,13 @@ use super::constants::Constants;
 use super::ghosts::GhostRule;
 use super::lanes::{Real, Scalar};
 use super::mhd::primitives;
+use super::shared::shared;
 use super::vector::{ENERGY, NORMAL_FIELD, Vector, dot};
 
-/// The most by which ln ρ may change over a cell. Colder gas has no atmosphere that the grid can hold.
-const STEEPEST_STRATA: f64 = 0.5;
+shared! {
+    /// The most by which ln ρ may change over a cell. Colder gas has no atmosphere that the grid can hold.
+    const STEEPEST_STRATA: f64 = 0.5;
+}
 
 /// Where a ghost lies, beyond a wall or beyond an open side of a held equilibrium.
 pub(crate) struct Beyond {

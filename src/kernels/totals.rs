@@ -3,23 +3,26 @@
 use super::constants::Constants;
 use super::lanes::Lanes;
 use super::mhd::primitives;
+use super::shared::shared;
 use super::update::divergence;
 use super::vector::{ENERGY, Vector};
 
-/// Devices sum runs of this many cells along x, and blocks are cut only between such runs, so the
-/// sums do not depend on the blocks.
-pub(crate) const RUN_LENGTH: usize = 32;
+shared! {
+    /// Devices sum runs of this many cells along x, and blocks are cut only between such runs, so the
+    /// sums do not depend on the blocks.
+    pub(crate) const RUN_LENGTH: usize = 32;
 
-// After the eight conserved variables come these sums, and then those of the case's formulas.
-/// One for each component.
-pub(crate) const KINETIC: usize = 8;
-/// One for each component.
-pub(crate) const MAGNETIC: usize = 11;
-pub(crate) const THERMAL: usize = 14;
-/// The sizes of the two divergences, times Δx.
-pub(crate) const HERMITE_DIVERGENCE: usize = 15;
-pub(crate) const DIFFERENCE_DIVERGENCE: usize = 16;
-pub(crate) const TOTALS: usize = 17;
+    // After the eight conserved variables come these sums, and then those of the case's formulas.
+    /// One for each component.
+    pub(crate) const KINETIC: usize = 8;
+    /// One for each component.
+    pub(crate) const MAGNETIC: usize = 11;
+    pub(crate) const THERMAL: usize = 14;
+    /// The sizes of the two divergences, times Δx.
+    pub(crate) const HERMITE_DIVERGENCE: usize = 15;
+    pub(crate) const DIFFERENCE_DIVERGENCE: usize = 16;
+    pub(crate) const TOTALS: usize = 17;
+}
 
 /// `field_slopes` and `field_steps` hold each axis's own component of B: its slope, and its
 /// change between the two neighbours.

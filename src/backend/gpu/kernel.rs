@@ -1,50 +1,8 @@
 //! The kernels: each one's entry point, the buffers that it binds, and its source.
 
 use crate::backend::subdomain::CellFormulas;
+use crate::kernels::SHADERS;
 use crate::kernels::constants::Constants;
-
-macro_rules! embed {
-    ($($name:literal),* $(,)?) => {
-        &[$(($name, include_str!(concat!("../../../shaders/", $name, ".wgsl")))),*]
-    };
-}
-
-const FILES: &[(&str, &str)] = embed![
-    "block",
-    "cleaning",
-    "control",
-    "counts",
-    "diffusion",
-    "driving",
-    "eigen",
-    "extrema",
-    "face",
-    "forcing",
-    "functions",
-    "ghosts",
-    "halt",
-    "lifting",
-    "limiter",
-    "links",
-    "linear",
-    "mhd",
-    "positivity",
-    "reconstruct",
-    "reduce",
-    "repair",
-    "stage",
-    "stencil",
-    "strata",
-    "sweep",
-    "totals",
-    "tracer",
-    "tracer_bounds",
-    "update",
-    "vector",
-    "walls",
-    "weights",
-    "wind",
-];
 
 /// The storage buffers, by their `@binding` numbers. Binding 0 is the uniform job.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -192,12 +150,13 @@ impl Kernel {
         let mut names = vec![self.home().0, "functions"];
         let mut next = 0;
         while let Some(&name) = names.get(next) {
-            let (_, text) = FILES
+            let shader = SHADERS
                 .iter()
-                .find(|(file, _)| *file == name)
+                .find(|shader| shader.name == name)
                 .expect("an import names a shader");
 
-            let imports = text
+            let imports = shader
+                .text
                 .lines()
                 .filter_map(|line| line.strip_prefix("// import "));
             for import in imports.flat_map(|line| line.split(", ")) {
@@ -205,7 +164,8 @@ impl Kernel {
                     names.push(import);
                 }
             }
-            source += text;
+            source += &(shader.shared_constants)();
+            source += shader.text;
             next += 1;
         }
         source

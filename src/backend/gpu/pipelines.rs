@@ -10,7 +10,7 @@ use super::cache::DiskCache;
 use super::connection::Connection;
 use super::kernel::Kernel;
 use super::panics::caught;
-use super::prelude::prelude;
+use super::prelude::{Branches, prelude};
 use super::tile::Tiling;
 use crate::backend::subdomain::CellFormulas;
 use crate::error::{Error, Result};
@@ -53,7 +53,7 @@ impl Pipelines {
             ..settings.tiling
         };
         let mut kernels = Kernel::needed(constants, formulas);
-        let prelude = prelude::<R>(constants, formulas, slots, tiling);
+        let prelude = prelude::<R>(constants, formulas, slots, tiling, Branches::ALL);
         let mut connection = Connection::open(adapter)?;
         let sources = Vec::from_iter(kernels.iter().map(|kernel| kernel.source(&prelude)));
         let cache = DiskCache::open(adapter, &connection.device, sources);

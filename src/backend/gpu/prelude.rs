@@ -9,14 +9,30 @@ use crate::backend::subdomain::inputs::{FIRST_VALUE, TIME};
 use crate::blocks::ghost_depths;
 use crate::formula::Program;
 use crate::kernels::constants::Constants;
-use crate::kernels::control::BATCH_STEPS;
 use crate::kernels::extrema::STEP_LIMITS;
 use crate::kernels::lanes::Real;
-use crate::kernels::positivity::PASSES;
-use crate::kernels::totals::{RUN_LENGTH, TOTALS};
+use crate::kernels::totals::TOTALS;
 use crate::problem::{AXIS_NAMES, Dissipation, Floor, Limiter, MOST_TRACERS, Weights};
 
 const PATCH_THREADS: usize = 64;
+
+/// The branches that the sweep is compiled with. A run has them all; the GPU report leaves some
+/// out, to count the instructions of the rest.
+#[derive(Clone, Copy)]
+pub(crate) struct Branches {
+    pub smooth: bool,
+    pub rough: bool,
+    /// Those that keep the start of the step, or add earlier states.
+    pub mixing: bool,
+}
+
+impl Branches {
+    pub const ALL: Self = Self {
+        smooth: true,
+        rough: true,
+        mixing: true,
+    };
+}
 
 pub(super) fn define_real<R: Real>() -> &'static str {
     if R::SINGLE {
@@ -122,9 +138,6 @@ fn layout_constants(
         ("STEADY_RATE", place(planes.steady_rate)),
         ("STEADY_MASS_FLUXES", place(planes.steady_mass_fluxes)),
         ("STEADY_LIMITING", place(planes.steady_limiting)),
-        ("PASSES", PASSES.to_string()),
-        ("BATCH_STEPS", BATCH_STEPS.to_string()),
-        ("RUN_LENGTH", RUN_LENGTH.to_string()),
         ("GRID_CELLS", integers(constants.cells)),
         ("GHOSTS", integers(ghost_depths(constants.active))),
         ("TILE", integers(tiling.tile)),
@@ -214,10 +227,14 @@ pub(super) fn prelude<R: Real>(
     formulas: &CellFormulas,
     slots: usize,
     tiling: Tiling,
+    branches: Branches,
 ) -> String {
     let precision = [
         ("SINGLE", R::SINGLE.to_string()),
         ("ROUND_OFF", reals(&[R::EPSILON])),
+        ("MAY_BE_SMOOTH", branches.smooth.to_string()),
+        ("MAY_BE_ROUGH", branches.rough.to_string()),
+        ("MAY_MIX_STATES", branches.mixing.to_string()),
     ];
     let definitions = precision
         .into_iter()

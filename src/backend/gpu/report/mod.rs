@@ -12,6 +12,7 @@ use self::compiler::{Compiled, Compiler};
 use self::cost::{ASSUMPTIONS, CARDS, StageCost};
 use self::shader::{PHYSICS, PRESETS, Setting};
 use super::kernel::Kernel;
+use super::prelude::Branches;
 use crate::kernels::lanes::Real;
 
 /// A plane and a box, with the most bytes that a cell's stage may move in each.
@@ -37,8 +38,7 @@ const OTHER_PATH: [[&str; 2]; 2] = [
     ],
 ];
 
-/// The branches that keep or add the start of the step, and the share of `rk4`'s stages that take any.
-const STAGE_BRANCHES: [&str; 2] = ["job.stage == 0", "job.weights.euler != 1.0"];
+/// The share of `rk4`'s stages that keep the start of the step, or add earlier states.
 const BRANCHING_STAGES: f64 = 0.3;
 
 const ALL_MET: &str = "Every target is met.";
@@ -115,20 +115,19 @@ fn check_costs(compiler: &Compiler, cells: &[usize], most_bytes: f64) -> Vec<Str
         exchange: &exchange,
         reduction: &reduction,
     };
-    let count = |lines: &[&'static str], conditions: &[&'static str]| {
-        let patches = lines
-            .iter()
-            .map(|&line| (line, ""))
-            .chain(conditions.iter().map(|&condition| (condition, "false")));
+    let count = |lines: &[&'static str], mixing: bool| {
         let patched = Setting {
-            patches: patches.collect(),
+            patches: lines.iter().map(|&line| (line, "")).collect(),
+            branches: Branches {
+                mixing,
+                ..Branches::ALL
+            },
             ..Setting::new::<f32>("tuned", cells, &[])
         };
         cost.instructions(&compile::<f32>(compiler, &patched, Kernel::Sweep))
     };
     let paths = OTHER_PATH.map(|lines| {
-        BRANCHING_STAGES * count(&lines, &[])
-            + (1.0 - BRANCHING_STAGES) * count(&lines, &STAGE_BRANCHES)
+        BRANCHING_STAGES * count(&lines, true) + (1.0 - BRANCHING_STAGES) * count(&lines, false)
     });
     let ([smooth, rough], mixed, bytes) = (paths, cost.instructions(&whole), cost.bytes());
     println!(

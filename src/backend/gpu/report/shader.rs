@@ -5,7 +5,7 @@ use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
 
 use crate::backend::gpu::Tiling;
 use crate::backend::gpu::kernel::Kernel;
-use crate::backend::gpu::prelude::prelude;
+use crate::backend::gpu::prelude::{Branches, prelude};
 use crate::backend::subdomain::CellFormulas;
 use crate::case::{Case, Overrides};
 use crate::kernels::constants::Constants;
@@ -41,6 +41,7 @@ pub struct Setting {
     pub formulas: CellFormulas,
     /// Replacements in the source, which take a branch out to count the rest.
     pub patches: Vec<(&'static str, &'static str)>,
+    pub branches: Branches,
     pub constants: Constants,
     pub tiling: Tiling,
 }
@@ -92,6 +93,7 @@ impl Setting {
             grid,
             formulas,
             patches: Vec::new(),
+            branches: Branches::ALL,
             constants,
             tiling,
         }
@@ -107,6 +109,7 @@ impl Setting {
             &self.formulas,
             3,
             self.tiling,
+            self.branches,
         ));
         self.patches.iter().fold(source, |source, (old, new)| {
             assert!(source.contains(old), "the shaders no longer have `{old}`");
