@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::message::{Message, message};
+
 /// The result of anything in this crate that can fail.
 pub type Result<T> = std::result::Result<T, Error>;
 
@@ -21,30 +23,35 @@ pub enum ErrorKind {
 #[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub struct Error {
     kind: ErrorKind,
-    message: String,
+    #[serde(flatten)]
+    message: Message,
+    /// The message without its advice, where that was given apart.
+    #[serde(default)]
+    cause: Option<Box<Message>>,
     /// Whether another adapter might do what this one could not.
     #[serde(default)]
     blames_adapter: bool,
 }
 
 impl Error {
-    pub(crate) fn input(message: impl Into<String>) -> Self {
+    pub(crate) fn input(message: impl Into<Message>) -> Self {
         Self::new(ErrorKind::Input, message)
     }
 
-    pub(crate) fn breakdown(message: impl Into<String>) -> Self {
+    pub(crate) fn breakdown(message: impl Into<Message>) -> Self {
         Self::new(ErrorKind::Breakdown, message)
     }
 
-    pub(crate) fn other(message: impl Into<String>) -> Self {
+    pub(crate) fn other(message: impl Into<Message>) -> Self {
         Self::new(ErrorKind::Other, message)
     }
 
-    fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+    fn new(kind: ErrorKind, message: impl Into<Message>) -> Self {
         let message = message.into();
         Self {
             kind,
             message,
+            cause: None,
             blames_adapter: false,
         }
     }
@@ -58,16 +65,31 @@ impl Error {
     }
 
     /// The same error, with a line for each thing that may explain it.
-    pub(crate) fn with_notes(mut self, notes: &[String]) -> Self {
+    pub(crate) fn with_notes(mut self, notes: impl IntoIterator<Item: Into<Message>>) -> Self {
         for note in notes {
-            self.message += &format!("\nnote: {note}");
+            self.message.push(message!("\nnote: {}", note));
         }
         self
     }
 
-    /// The message without its advice.
-    pub(crate) fn cause(&self) -> &str {
-        self.message.split(';').next().unwrap_or_default()
+    /// The same error, with advice that [`Self::cause`] leaves out.
+    pub(crate) fn advising(self, advice: impl Into<Message>) -> Self {
+        Self {
+            message: message!("{}; {}", &self.message, advice),
+            cause: Some(self.message.into()),
+            ..self
+        }
+    }
+
+    /// What to say of a failure that is got round, or that another error explains.
+    pub(crate) fn cause(&self) -> &Message {
+        self.cause.as_deref().unwrap_or(&self.message)
+    }
+
+    /// The text with its hints, for a front end to word.
+    #[doc(hidden)]
+    pub fn message(&self) -> &Message {
+        &self.message
     }
 
     pub(crate) fn blames_adapter(&self) -> bool {
@@ -90,7 +112,7 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(&self.message)
+        formatter.write_str(self.message.text())
     }
 }
 

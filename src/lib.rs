@@ -32,6 +32,7 @@ pub mod cli;
 mod error;
 mod formula;
 mod kernels;
+mod message;
 mod output;
 mod plot;
 mod problem;
@@ -51,4 +52,7 @@ pub use solver::{Backend, Options, Precision, Simulation};
 
 /// For the Python package alone, as [`cli`] is.
 #[doc(hidden)]
-pub use output::{freeze, thaw};
+pub use {
+    message::{Hint, Message, Setting},
+    output::{freeze, thaw},
+};

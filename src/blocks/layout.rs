@@ -3,6 +3,7 @@
 use super::region::{Region, padded_size};
 use crate::error::{Error, Result};
 use crate::kernels::totals::RUN_LENGTH;
+use crate::message::{Setting, message};
 use crate::problem::Grid;
 
 /// The largest block that a device can hold.
@@ -58,18 +59,20 @@ impl Layout {
         };
         let name = grid.counts_text("x");
         let counts = match wanted {
-            Some(counts) if !possible(&counts) => Err(format!(
-                "a grid of {name} cells can be cut into at most {} blocks; change `blocks`",
-                Grid { cells: most, ..*grid }.counts_text("x")
+            Some(counts) if !possible(&counts) => Err(message!("a grid of {name} cells can be cut into at most {} blocks; change {}", Grid { cells: most, ..*grid }.counts_text("x"), Setting::Blocks
             )),
-            Some(counts) if counts.iter().product::<usize>() < owners => Err(format!(
-                "`blocks` gives fewer blocks than the {owners} devices or ranks; ask for more, or leave it out"
+            Some(counts) if counts.iter().product::<usize>() < owners => Err(message!(
+                "{} gives fewer blocks than the {owners} devices or ranks; ask for more, or leave it out",
+                Setting::Blocks
             )),
-            Some(counts) if !fits(&counts) => Err("`blocks` gives blocks too large for the device; ask for more, or leave it out".into()),
+            Some(counts) if !fits(&counts) => Err(message!(
+                "{} gives blocks too large for the device; ask for more, or leave it out",
+                Setting::Blocks
+            )),
             Some(counts) => Ok(counts),
             None => (1..=most.iter().product::<usize>() / owners)
                 .find_map(|each| factorisations(each * owners).filter(possible).filter(fits).min_by_key(cut_area))
-                .ok_or_else(|| format!(
+                .ok_or_else(|| message!(
                     "a grid of {name} cells is too small to share among {owners} devices or ranks; use fewer, or more cells"
                 )),
         }

@@ -51,7 +51,7 @@ pub(super) fn execute(args: &Args) -> Result<()> {
     estimate
         .warnings
         .iter()
-        .for_each(|warning| terminal.warned(warning));
+        .for_each(|warning| terminal.warned(warning.text()));
 
     let mut rows = Vec::new();
     let outcome = cases

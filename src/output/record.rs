@@ -230,7 +230,7 @@ impl RunRecord {
                     "`resume {}` makes it anew from the checkpoint",
                     words::argument(dir)
                 );
-                error.with_notes(&[remedy])
+                error.with_notes([remedy])
             } else {
                 error
             }

@@ -43,7 +43,8 @@ impl Forecast {
             _ => (steps, 1 + times.len()),
         };
         let disk_bytes = output::planned_bytes(case, estimate.device.precision, snapshots);
-        let mut warnings = [case.warnings(), &estimate.warnings].concat();
+        let mut warnings = case.warnings().to_vec();
+        warnings.extend(estimate.warnings.iter().map(|each| each.text().to_owned()));
         warnings.extend(disk_warning(dir, disk_bytes));
         warnings.extend(
             Store::check(dir, settings.force)

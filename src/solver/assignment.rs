@@ -9,6 +9,7 @@ use super::simulation::Simulation;
 use crate::backend::cpu::Workers;
 use crate::blocks::{Region, links};
 use crate::error::{Error, Result};
+use crate::message::{Message, message};
 use crate::problem::{BX, PRESSURE, Primitives, Problem, RHO};
 use crate::quantity::Quantity;
 use crate::words;
@@ -73,8 +74,7 @@ impl Simulation {
         }
         self.failure = None;
         self.warnings.extend(warnings);
-        let mut seen = std::collections::HashSet::new();
-        self.warnings.retain(|warning| seen.insert(warning.clone()));
+
         Ok(())
     }
 
@@ -101,7 +101,7 @@ impl Simulation {
         state: &AssignedState,
         problem: &Problem,
         scan: &Scan,
-    ) -> Result<Vec<String>> {
+    ) -> Result<Vec<Message>> {
         let (units, precision) = (self.progress.units, self.device.precision);
         let fastest_allowed = self.speed_limit() * units.velocity;
         if scan.fastest_wave() > fastest_allowed {
@@ -124,7 +124,7 @@ impl Simulation {
             return Err(Error::input(format!("{too_far}; {START_ANEW}")));
         }
         if !scan.is_ordinary_in(&units) || (0..self.constants.shape.tracers).any(is_faint_or_huge) {
-            warnings.push(format!(
+            warnings.push(message!(
                 "{too_far}, which costs accuracy at jumps; {START_ANEW}"
             ));
         }
@@ -132,7 +132,7 @@ impl Simulation {
             check_walls(problem)?;
             if scan.has_divergence(problem, self.constants.active) {
                 warnings.push(
-                    "the new magnetic field has a non-zero divergence; check its components, and change them all in one call".to_owned(),
+                    "the new magnetic field has a non-zero divergence; check its components, and change them all in one call".into(),
                 );
             }
         }

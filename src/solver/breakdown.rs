@@ -10,6 +10,7 @@ use crate::blocks::GHOSTS;
 use crate::error::{Error, Result};
 use crate::formula::{Node, Program};
 use crate::kernels::control::StepControl;
+use crate::message::{Hint, Message, Setting, message};
 use crate::problem::{
     FIELD_NAMES, MOST_TRACERS, PRESSURE, Physics, Primitives, RHO, Scheme, variables,
 };
@@ -29,48 +30,50 @@ impl Simulation {
         let cell = cell.map(|index| index as isize);
         let fix = self.ways_out_of_a_breakdown();
         let cause = match self.replay_for_undefined_formula(control.dt)? {
-            Some(cause) => cause,
+            Some(cause) => cause.into(),
             None if control.extrema.sources_collapsed(self.speed_limit()) => {
-                "the time step collapsed, as sources or diffusion became over 1e8 times faster than the waves, or cooling left no heat that the precision can hold; if the gas is cooling to zero, give physics.heating a floor, as with if(p/rho > 0.01, ..., 0)".to_owned()
+                "the time step collapsed, as sources or diffusion became over 1e8 times faster than the waves, or cooling left no heat that the precision can hold; if the gas is cooling to zero, give physics.heating a floor, as with if(p/rho > 0.01, ..., 0)".into()
             }
-            None => format!("{what} in cell ({}), at {}; {fix}", grid.index_text(cell), grid.position_text(cell)),
+            None => message!("{what} in cell ({}), at {}; {}", grid.index_text(cell), grid.position_text(cell), fix),
         };
-        Ok(Error::breakdown(format!(
-            "the solution broke down in step {}, after t = {}: {cause}",
-            self.progress.step + 1,
+        let step = self.progress.step + 1;
+        Ok(Error::breakdown(message!(
+            "the solution broke down in step {step}, after t = {}: {}",
             short(self.progress.time),
+            cause
         )))
     }
 
     /// Each is a change that `resume` takes. The likeliest comes first.
-    fn ways_out_of_a_breakdown(&self) -> String {
+    fn ways_out_of_a_breakdown(&self) -> Message {
         let (scheme, precision) = (self.constants.scheme, self.device.precision);
         let safe_cfl = scheme.integrator.safe_cfl();
         let cfl = self.problem.cfl.unwrap_or(safe_cfl);
         let mut ways = Vec::new();
         if !scheme.divergence_correction {
-            ways.push("`set scheme.divergence_correction=true`".to_owned());
+            ways.push(Hint::set("scheme.divergence_correction", true).into());
         }
         if !scheme.positivity {
             // An option that the case gives would outrank the preset's.
             let change = if scheme == Scheme::PAPER {
-                "preset=tuned"
+                Hint::set("scheme.preset", "tuned")
             } else {
-                "positivity=true"
+                Hint::set("scheme.positivity", true)
             };
-            ways.push(format!(
-                "`set scheme.{change}`, which keeps density and pressure positive"
+            ways.push(message!(
+                "{}, which keeps density and pressure positive",
+                change
             ));
         }
-        let shorter = format!(
-            "a shorter step, with `set time.cfl={}`",
-            short(0.5 * cfl.min(safe_cfl))
+        let shorter = message!(
+            "a shorter step, with {}",
+            Hint::set("time.cfl", short(0.5 * cfl.min(safe_cfl)))
         );
         ways.insert(if cfl > safe_cfl { 0 } else { ways.len() }, shorter);
         if scheme.positivity && precision == Precision::F32 {
-            ways.push("`precision = f64`".to_owned());
+            ways.push(Setting::Precision.to(Precision::F64).into());
         }
-        format!("try {}", ways.join(", or "))
+        message!("try {}", Message::join(ways, ", or "))
     }
 
     /// Takes the failed step again, and looks at the formulas before each stage and after the last.

@@ -12,6 +12,7 @@ use crate::error::{Error, Result};
 use crate::kernels::lanes::Scalar;
 use crate::kernels::mhd::{Gas, PrimitiveState, fastest_speed};
 use crate::kernels::vector::TURN;
+use crate::message::{Hint, Message, Setting, message};
 use crate::problem::{AXIS_NAMES, BX, Boundary, PRESSURE, Primitives, Problem, RHO, Side, VX};
 use crate::world::World;
 
@@ -228,7 +229,7 @@ impl Scan {
         &self,
         problem: &Problem,
         precision: Precision,
-    ) -> Result<(Units, Option<String>)> {
+    ) -> Result<(Units, Option<Message>)> {
         let (density, speed) = (self.maxima.greatest[RHO], self.maxima.speed);
         let scales =
             format!("the largest density is {density:.1e} and the fastest wave speed {speed:.1e}");
@@ -248,7 +249,10 @@ impl Scan {
                 None,
             ));
         }
-        let fix = "choose units near 1, or use `set scheme.rescale=true`";
+        let fix = message!(
+            "choose units near 1, or use {}",
+            Hint::set("scheme.rescale", true)
+        );
         let units = Units {
             density: 1.0,
             velocity: 1.0,
@@ -256,12 +260,16 @@ impl Scan {
             tracers: self.tracer_ranges.units(),
         };
         if !self.fits(&units, precision) {
-            return Err(Error::input(format!(
-                "{scales}, too far from 1 to use as typed in {precision}; {fix}"
+            return Err(Error::input(message!(
+                "{scales}, too far from 1 to use as typed in {precision}; {}",
+                fix
             )));
         }
         let warning = (!self.is_ordinary_in(&units)).then(|| {
-            format!("{scales}: far from 1, and this scheme's ε assumes numbers near 1; {fix}")
+            message!(
+                "{scales}: far from 1, and this scheme's ε assumes numbers near 1; {}",
+                fix
+            )
         });
         Ok((units, warning))
     }
@@ -305,7 +313,7 @@ impl Scan {
 
     /// Whether all that happens in the case would be lost in the rounding of f32. The warning says
     /// `which` state it means.
-    pub fn single_precision_warning(&self, problem: &Problem, which: &str) -> Option<String> {
+    pub fn single_precision_warning(&self, problem: &Problem, which: &str) -> Option<Message> {
         let Maxima {
             greatest,
             negated_least,
@@ -341,8 +349,9 @@ impl Scan {
         } else {
             return None;
         };
-        Some(format!(
-            "{cause}, which the rounding of f32 will swamp; use `precision = f64`"
+        Some(message!(
+            "{cause}, which the rounding of f32 will swamp; use {}",
+            Setting::Precision.to(Precision::F64)
         ))
     }
 
@@ -365,10 +374,10 @@ impl Scan {
         smooth || jump
     }
 
-    pub fn divergence_warning(&self, problem: &Problem, active: [bool; 3]) -> Option<String> {
+    pub fn divergence_warning(&self, problem: &Problem, active: [bool; 3]) -> Option<Message> {
         (self.has_divergence(problem, active) && !problem.conditions.field_is_a_snapshot()).then(|| {
             let potential = if problem.grid.dimensions == 3 { "Ax, Ay and Az" } else { "Az" };
-            format!("the initial magnetic field has a non-zero divergence; check its components, or give the field as {potential}")
+            message!("the initial magnetic field has a non-zero divergence; check its components, or give the field as {potential}")
         })
     }
 }

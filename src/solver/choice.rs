@@ -3,6 +3,7 @@
 use super::options::{Backend, Options, Precision};
 use crate::backend::gpu::{self, Adapter, AdapterReport};
 use crate::error::{Error, Result};
+use crate::message::{Message, Setting, message};
 use crate::world::World;
 
 /// The adapters that the `gpu` backend can use, best first.
@@ -33,7 +34,7 @@ pub(super) fn trying_each_adapter<T>(
                     && options.backend == Backend::Auto
                     && options.adapters.is_empty() =>
             {
-                options.failed_adapters.push(error.cause().to_owned());
+                options.failed_adapters.push(error.cause().clone());
             }
             outcome => return outcome,
         }
@@ -44,7 +45,7 @@ pub(super) struct Choice {
     /// This process's; none for the CPU.
     pub adapters: Vec<&'static Adapter>,
     pub reason: String,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Message>,
 }
 
 impl Choice {
@@ -55,9 +56,12 @@ impl Choice {
             {
                 Ok(Self::of(Vec::new(), "as asked"))
             }
-            Backend::Cpu | Backend::Reference => Err(Error::input(format!(
-                "`adapter` and `tile` are for the GPU, but the backend is {}; leave them out, or use `backend = gpu`",
-                options.backend
+            Backend::Cpu | Backend::Reference => Err(Error::input(message!(
+                "{} and {} are for the GPU, but the backend is {}; leave them out, or use {}",
+                Setting::Adapter,
+                Setting::Tile,
+                options.backend.to_string(),
+                Setting::Backend.to(Backend::Gpu)
             ))),
             Backend::Auto | Backend::Gpu => {
                 gpu::refuse_forked_child(false)?;
@@ -92,7 +96,7 @@ impl Choice {
                 Some(other) => choice.warnings.push(format!(
                     "adapters {} and {} are the same card, so only the first is used; `dfhweno devices` tells them apart",
                     other.index, own.index
-                )),
+                ).into()),
                 None => choice.adapters.push(adapter),
             }
         }
@@ -134,9 +138,10 @@ impl Choice {
             (None, None) if automatic => Self::of(Vec::new(), gpu::why_no_hardware()),
             (None, Some(adapter)) => return Err(lacks_f64(adapter)),
             (None, None) => {
-                return Err(Error::input(format!(
-                    "{}; or use `backend = cpu`",
-                    gpu::why_no_hardware()
+                return Err(Error::input(message!(
+                    "{}; or use {}",
+                    gpu::why_no_hardware(),
+                    Setting::Backend.to(Backend::Cpu)
                 )));
             }
         };
@@ -144,7 +149,7 @@ impl Choice {
             choice.reason = "the next choice".to_owned();
             choice
                 .warnings
-                .push(format!("a GPU was passed over, as {failure}"));
+                .push(message!("a GPU was passed over, as {}", failure));
         }
         Ok(choice)
     }
@@ -160,8 +165,11 @@ fn is_precise_enough(adapter: &Adapter, options: &Options) -> bool {
 }
 
 fn lacks_f64(adapter: &Adapter) -> Error {
-    Error::input(format!(
-        "{} ({}) has no f64; use `precision = f32`, or `backend = cpu`",
-        adapter.report.name, adapter.report.api
+    Error::input(message!(
+        "{} ({}) has no f64; use {}, or {}",
+        &adapter.report.name,
+        &adapter.report.api,
+        Setting::Precision.to(Precision::F32),
+        Setting::Backend.to(Backend::Cpu)
     ))
 }

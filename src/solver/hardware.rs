@@ -13,6 +13,7 @@ use crate::backend::gpu::{self, Adapter, GpuSettings, Pipelines, Tiling};
 use crate::blocks::BlockLimits;
 use crate::error::{Error, Result};
 use crate::kernels::constants::WorkPlanes;
+use crate::message::{Message, Setting, message};
 use crate::problem::{Grid, StateShape};
 use crate::world::World;
 
@@ -52,7 +53,7 @@ pub(super) struct Hardware {
     /// Empty on the CPU.
     pub adapters: Vec<&'static Adapter>,
     pub threads: usize,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Message>,
     options: Options,
 }
 
@@ -70,8 +71,9 @@ impl Hardware {
         };
         let threads = match options.threads {
             Some(threads) if !(1..=MOST_THREADS).contains(&threads) => {
-                return Err(Error::input(format!(
-                    "`threads` must be from 1 to {MOST_THREADS}, not {threads}; leave it out to use all cores"
+                return Err(Error::input(message!(
+                    "{} must be from 1 to {MOST_THREADS}, not {threads}; leave it out to use all cores",
+                    Setting::Threads
                 )));
             }
             _ if backend == Backend::Reference => 1,
@@ -171,7 +173,7 @@ impl Hardware {
         {
             match self.options.on_slow_compiler {
                 Some(tell) => tell(warning),
-                None => self.warnings.push(warning.to_owned()),
+                None => self.warnings.push(warning.into()),
             }
         }
         let compile = match recipe.precision {

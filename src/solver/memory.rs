@@ -6,6 +6,7 @@ use super::hardware::Hardware;
 use super::options::Precision;
 use crate::backend::gpu::try_memory;
 use crate::error::{Error, Result};
+use crate::message::{Hint, Message, Setting, message};
 use crate::problem::{Grid, Integrator, Problem};
 use crate::world::World;
 
@@ -85,21 +86,21 @@ fn refusal(hardware: &Hardware, problem: &Problem, [needed, free]: [f64; 2], pla
             count
         }
     });
-    let mut fixes = vec![format!(
-        "fewer `cells` (about {} would fit)",
+    let mut fixes = vec![message!(
+        "fewer {} (about {} would fit)",
+        Setting::Cells,
         Grid { cells, ..grid }.counts_text("x")
     )];
     if hardware.report.precision == Precision::F64 && needed * 0.5 <= free {
-        fixes.push("`precision = f32`".to_owned());
+        fixes.push(Setting::Precision.to(Precision::F32).into());
     }
     if problem.scheme.integrator == Integrator::Rk4 && needed * 0.76 <= free {
-        fixes.push("`set scheme.integrator=rk3`".to_owned());
+        fixes.push(Hint::set("scheme.integrator", "rk3").into());
     }
-    Error::input(format!(
-        "a grid of {} cells needs {:.2} GB {place}, but only {:.2} GB is free; use {}, or more devices or machines",
+    let [needed, free] = [needed, free].map(|bytes| bytes / 1e9);
+    Error::input(message!(
+        "a grid of {} cells needs {needed:.2} GB {place}, but only {free:.2} GB is free; use {}, or more devices or machines",
         grid.counts_text("x"),
-        needed / 1e9,
-        free / 1e9,
-        fixes.join(", ")
+        Message::join(fixes, ", ")
     ))
 }

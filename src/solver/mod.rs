@@ -38,6 +38,7 @@ mod tracer_ranges;
 mod trial_gas;
 mod units;
 mod walls;
+mod warnings;
 
 pub(crate) use self::band::{Band, BandFormat};
 pub(crate) use self::benchmark::{Benchmark, benchmark};

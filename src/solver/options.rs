@@ -2,18 +2,11 @@
 
 use std::fmt;
 
+use crate::message::Message;
+
 /// The code that does the arithmetic.
-#[derive(
-    Clone,
-    Copy,
-    Debug,
-    Default,
-    PartialEq,
-    Eq,
-    clap::ValueEnum,
-    serde::Serialize,
-    serde::Deserialize,
-)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Backend {
@@ -29,17 +22,8 @@ pub enum Backend {
 }
 
 /// The size of the numbers in the cells.
-#[derive(
-    Clone,
-    Copy,
-    Debug,
-    Default,
-    PartialEq,
-    Eq,
-    clap::ValueEnum,
-    serde::Serialize,
-    serde::Deserialize,
-)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Precision {
@@ -115,7 +99,7 @@ pub struct Options {
     /// What a resumed run last ran on, which it prefers to the best adapter.
     pub(crate) last_adapter: Option<String>,
     /// Why each of the best adapters could not be used, when the choice is automatic.
-    pub(crate) failed_adapters: Vec<String>,
+    pub(crate) failed_adapters: Vec<Message>,
     /// Runs the shaders with bounds checks.
     pub(crate) checked_shaders: bool,
     /// The SIMD instructions to use instead of the best.

@@ -12,6 +12,7 @@ use super::memory::check_memory;
 use super::options::{Options, Precision};
 use super::tracer_ranges::TracerRanges;
 use super::units::{Converter, Units};
+use super::warnings::Subject;
 use crate::backend::CellFormulas;
 use crate::backend::cpu::Workers;
 use crate::backend::gpu::Tiling;
@@ -22,6 +23,7 @@ use crate::kernels::control::{stable_step, step_at_rate, wave_step};
 use crate::kernels::extrema::{Extrema, STEP_LIMITS, cell_extrema};
 use crate::kernels::lanes::{Real, Scalar};
 use crate::kernels::vector::Vector;
+use crate::message::Message;
 use crate::problem::{Integrator, Primitives, Problem};
 use crate::world::World;
 
@@ -48,7 +50,7 @@ pub(super) struct Findings {
     pub units: Units,
     pub least_entropy: f64,
     pub tracer_ranges: TracerRanges,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Message>,
 }
 
 /// What a dry run reports.
@@ -58,7 +60,7 @@ pub(crate) struct Estimate {
     pub first_dt: f64,
     /// As [`Simulation::lasting_dt`](super::Simulation::lasting_dt).
     pub lasting_dt: f64,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Message>,
 }
 
 /// Checks a problem as a run would, without allocating its grid.
@@ -76,7 +78,8 @@ pub(crate) fn estimate(problem: &Problem, options: &Options, world: &World) -> R
             "a formula of [physics] is undefined, or a diffusivity negative, in the initial state; run the case to see where",
         ));
     }
-    warnings.extend(step_warnings(problem, &extrema, &constants));
+    let about_the_step = step_warnings(problem, &extrema, &constants);
+    warnings.extend(about_the_step.into_iter().map(|(_, warning)| warning));
     warnings.extend(plan.hardware.warnings);
     Ok(Estimate {
         device: plan.hardware.report,
@@ -88,12 +91,12 @@ pub(crate) fn estimate(problem: &Problem, options: &Options, world: &World) -> R
     })
 }
 
-/// Says when the step is past its limit, or is not set by the waves. Each has its own first word.
+/// Says when the step is past its limit, or is not set by the waves.
 pub(super) fn step_warnings(
     problem: &Problem,
     extrema: &Extrema,
     constants: &Constants,
-) -> Vec<String> {
+) -> Vec<(Subject, Message)> {
     let rates = [0, 1, 2].map(|axis| extrema.fast[axis] * constants.per_cell[axis]);
     let diffusive: f64 = constants
         .per_cell
@@ -107,22 +110,21 @@ pub(super) fn step_warnings(
     let step = wave_step(extrema, constants);
     let mut warnings = Vec::new();
     if let Some(cfl) = problem.cfl.filter(|_| step * wave_rate > limit) {
-        warnings.push(format!(
+        let warning = format!(
             "time.cfl = {cfl} is past {:.2}, the limit of stability on this grid, so noise may grow without a breakdown; lower it, or leave it out",
             cfl * limit / (step * (wave_rate + diffusive))
-        ));
+        );
+        warnings.push((Subject::UnstableStep, warning.into()));
     }
     if diffusive > wave_rate {
-        warnings.push(
-            "diffusion sets the time step, which then shrinks as the square of the cell size"
-                .to_owned(),
-        );
+        let warning =
+            "diffusion sets the time step, which then shrinks as the square of the cell size";
+        warnings.push((Subject::DiffusionSetsStep, warning.into()));
     }
     if stable_step(extrema, constants) < (0.5 * step).min(constants.max_step) {
-        warnings.push(
-            "sources set the time step, as they change the gas faster than waves cross a cell"
-                .to_owned(),
-        );
+        let warning =
+            "sources set the time step, as they change the gas faster than waves cross a cell";
+        warnings.push((Subject::SourcesSetStep, warning.into()));
     }
     warnings
 }
@@ -224,7 +226,7 @@ impl Plan {
         scan.share(world);
         let mut warnings = Vec::new();
         match world.agree(check_walls(problem)) {
-            Err(error) if problem.allows_pierced_walls => warnings.push(error.to_string()),
+            Err(error) if problem.allows_pierced_walls => warnings.push(error.message().clone()),
             outcome => outcome?,
         }
         let (units, scale_warning) = scan.units(problem, precision)?;

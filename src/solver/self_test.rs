@@ -22,6 +22,7 @@ use crate::backend::gpu::{Pipelines, caught};
 use crate::blocks::{Layout, links};
 use crate::error::{Error, ErrorKind, Result};
 use crate::kernels::vector::{ENERGY, NORMAL_FIELD};
+use crate::message::{Message, Setting, message};
 use crate::problem::{Grid, Primitives, Problem, StateShape};
 use crate::world::World;
 
@@ -59,21 +60,24 @@ impl SelfTest<'_> {
         }
         let name = self.pipelines.adapter_name();
         // The time loop believes what a device reports, such as the count of its steps.
-        let nonsense = |_| Ok(Some("it reported nonsense about a step".to_owned()));
+        let nonsense = |_| Ok(Some("it reported nonsense about a step".into()));
         let verdict = match caught(|| self.verdict()).unwrap_or_else(nonsense) {
             Ok(None) => return Ok(()),
             Ok(Some(verdict)) => verdict,
             Err(error) if error.kind() == ErrorKind::Input => return Err(error),
-            Err(error) => error.cause().to_owned(),
+            Err(error) => error.cause().clone(),
         };
-        Err(Error::other(format!(
-            "{name} failed its check against the CPU: {verdict}; update its driver, or use another `adapter` or `backend = cpu` (to run on it all the same, set {SKIP_VARIABLE}=1)"
-        ))
-        .of_adapter())
+        let cause = message!("{name} failed its check against the CPU: {}", verdict);
+        let advice = message!(
+            "update its driver, or use another {} or {} (to run on it all the same, set {SKIP_VARIABLE}=1)",
+            Setting::Adapter,
+            Setting::Backend.to("cpu")
+        );
+        Err(Error::other(cause).advising(advice).of_adapter())
     }
 
     /// What is wrong with the GPU, if anything.
-    fn verdict(&self) -> Result<Option<String>> {
+    fn verdict(&self) -> Result<Option<Message>> {
         let mut miss = self.miss(false, TOLERANCES)?;
         if miss.is_none() && self.problem.scheme.positivity && self.pipelines.proves_repair() {
             miss = self.miss(true, TOLERANCES_WITH_REPAIRS)?;
@@ -110,16 +114,17 @@ impl SelfTest<'_> {
         Ok(first_miss)
     }
 
-    fn describe(&self, difference: f64) -> String {
+    fn describe(&self, difference: f64) -> Message {
         let [good_for_f32, _] = TOLERANCES;
         if !difference.is_finite() {
-            "a step of a tiny problem broke down on it alone".to_owned()
+            "a step of a tiny problem broke down on it alone".into()
         } else if difference <= good_for_f32 {
-            format!(
-                "its f64 is only good to {difference:.0e}, as Vulkan allows, so `precision = f32` would do as well"
+            message!(
+                "its f64 is only good to {difference:.0e}, as Vulkan allows, so {} would do as well",
+                Setting::Precision.to(Precision::F32)
             )
         } else {
-            format!(
+            message!(
                 "after one step of a tiny problem they differ by {difference:.0e} of the values"
             )
         }

@@ -17,8 +17,10 @@ use super::progress::Progress;
 use super::self_test::SelfTest;
 use super::simulation::Simulation;
 use super::tracer_ranges::TracerRanges;
+use super::warnings::Warnings;
 use crate::error::{Error, Result};
 use crate::kernels::extrema::Extrema;
+use crate::message::{Setting, message};
 use crate::problem::Problem;
 use crate::world::World;
 
@@ -149,7 +151,7 @@ impl Simulation {
         )?;
         let mut simulation = Self {
             batch_steps,
-            warnings: plan.hardware.warnings,
+            warnings: Warnings::from(plan.hardware.warnings),
             ..Self::assemble(problem, &recipe, domain, device, progress)
         };
         simulation.write_face_kinds();
@@ -184,7 +186,7 @@ impl Simulation {
             batch_steps: 1,
             expects_repairs: false,
             run_totals: None,
-            warnings: Vec::new(),
+            warnings: Warnings::default(),
             failure: None,
         }
     }
@@ -214,22 +216,22 @@ impl Simulation {
         self.reduce_current()?;
         let precision = self.device.precision;
         let fix = if precision == Precision::F32 {
-            "use `precision = f64`"
+            message!("use {}", Setting::Precision.to(Precision::F64))
         } else {
-            "narrow the range of the values"
+            "narrow the range of the values".into()
         };
         if self.extrema.is_broken(self.speed_limit()) {
             let undefined = self.undefined_formula(self.slots[CURRENT], self.time())?;
             return Err(Error::input(match undefined {
-                Some(message) => message,
+                Some(cause) => cause.into(),
                 None if self.extrema.sources_collapsed(self.speed_limit()) => {
-                    "sources or diffusion are over 1e8 times faster than the waves, so the step has collapsed; check the units in [physics]".to_owned()
+                    "sources or diffusion are over 1e8 times faster than the waves, so the step has collapsed; check the units in [physics]".into()
                 }
-                None => format!("the state spans more orders of magnitude than {precision} can hold; {fix}"),
+                None => message!("the state spans more orders of magnitude than {precision} can hold; {}", fix),
             }));
         }
         if self.progress.step == 0 && self.extrema.least_pressure() <= 0.0 {
-            self.warnings.push(format!("the initial pressure is lost in the rounding of the total energy in {precision}; {fix}"));
+            self.warnings.push(message!("the initial pressure is lost in the rounding of the total energy in {precision}; {}", fix));
         }
         self.warn_about_the_step();
         Ok(())

@@ -12,11 +12,13 @@ use super::options::Backend;
 use super::plan::COLLAPSE;
 use super::progress::Progress;
 use super::tracer_ranges::TracerRanges;
+use super::warnings::Warnings;
 use crate::backend::Slot;
 use crate::error::{Error, ErrorKind, Result};
 use crate::kernels::constants::Constants;
 use crate::kernels::control::StepControl;
 use crate::kernels::extrema::Extrema;
+use crate::message::Message;
 use crate::problem::Problem;
 
 /// A case on a device, at some time.
@@ -40,14 +42,20 @@ pub struct Simulation {
     pub(super) expects_repairs: bool,
     /// The totals of each run of cells, if they came with the last batch.
     pub(super) run_totals: Option<Vec<f64>>,
-    pub(super) warnings: Vec<String>,
+    pub(super) warnings: Warnings,
     pub(super) failure: Option<Error>,
 }
 
 impl Simulation {
     /// What looks wrong, though the simulation can run. Steps may add to the list.
     pub fn warnings(&self) -> &[String] {
-        &self.warnings
+        self.warnings.texts()
+    }
+
+    /// The same with their hints, for a front end to word.
+    #[doc(hidden)]
+    pub fn warning_messages(&self) -> &[Message] {
+        self.warnings.messages()
     }
 
     /// The time that has been reached.

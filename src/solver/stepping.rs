@@ -119,11 +119,8 @@ impl Simulation {
     }
 
     pub(super) fn warn_about_the_step(&mut self) {
-        for warning in step_warnings(&self.problem, &self.extrema, &self.constants) {
-            let subject = warning.split(' ').next().unwrap_or_default();
-            if !self.warnings.iter().any(|given| given.starts_with(subject)) {
-                self.warnings.push(warning);
-            }
+        for (subject, warning) in step_warnings(&self.problem, &self.extrema, &self.constants) {
+            self.warnings.push_once(subject, warning);
         }
     }
 

@@ -4,6 +4,7 @@ use std::ops::{Deref, DerefMut};
 
 use crate::error::{Error, Result};
 use crate::kernels::lanes::Real;
+use crate::message::{Setting, message};
 
 pub(super) const CACHE_LINE: usize = 64;
 
@@ -16,7 +17,12 @@ pub(super) struct Aligned<R> {
 impl<R: Real> Aligned<R> {
     pub fn new(len: usize) -> Result<Self> {
         let values: Vec<R> = bytemuck::allocation::try_zeroed_vec(len + CACHE_LINE / size_of::<R>())
-            .map_err(|()| Error::input("the grid does not fit in the memory that this process may use; use fewer `cells`, or raise its limit"))?;
+            .map_err(|()| {
+                Error::input(message!(
+                    "the grid does not fit in the memory that this process may use; use fewer {}, or raise its limit",
+                    Setting::Cells
+                ))
+            })?;
         #[cfg(target_os = "linux")]
         ask_for_huge_pages(&values);
         let first = values.as_ptr().align_offset(CACHE_LINE);

@@ -4,6 +4,7 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use crate::error::{Error, Result};
+use crate::message::{Setting, message};
 
 /// How long the caller polls for the last task before it sleeps; waking costs about as much.
 const SPINS: usize = 20_000;
@@ -32,8 +33,9 @@ impl Workers {
                 .build()
         });
         let pool = pool.transpose().map_err(|error| {
-            Error::input(format!(
-                "cannot start {threads} threads ({error}); lower `threads`"
+            Error::input(message!(
+                "cannot start {threads} threads ({error}); lower {}",
+                Setting::Threads
             ))
         })?;
         Ok(Self {

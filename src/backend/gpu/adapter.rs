@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use super::advice::{SLOW_COMPILER, directx_uses_fxc, what_to_install};
 use super::search;
 use crate::error::{Error, Result};
+use crate::message::{Setting, message};
 
 /// A row of `dfhweno devices`.
 #[derive(Clone, Debug, serde::Serialize)]
@@ -51,9 +52,10 @@ static SEARCHER: AtomicU32 = AtomicU32::new(0);
 pub(crate) fn refuse_forked_child(wants_a_device: bool) -> Result<()> {
     let is_forked = ![0, std::process::id()].contains(&SEARCHER.load(Ordering::Relaxed));
     if is_forked && (wants_a_device || FOUND.get().is_none()) {
-        return Err(Error::other(
-            "this process was forked from one that had loaded the GPU's driver, which does not work after a fork; start it with spawn, as with Python's multiprocessing.get_context(\"spawn\"), or use `backend = cpu`",
-        ));
+        return Err(Error::other(message!(
+            "this process was forked from one that had loaded the GPU's driver, which does not work after a fork; start it with spawn, as with Python's multiprocessing.get_context(\"spawn\"), or use {}",
+            Setting::Backend.to("cpu")
+        )));
     }
     Ok(())
 }
@@ -106,11 +108,15 @@ pub(crate) fn find_adapter(name_or_index: &str) -> Result<&'static Adapter> {
             .map(|adapter| format!("{} ({})", adapter.report.index, adapter.report.name))
             .collect();
         let fix = if choices.is_empty() {
-            format!("{}; or use `backend = cpu`", why_no_hardware())
+            message!(
+                "{}; or use {}",
+                why_no_hardware(),
+                Setting::Backend.to("cpu")
+            )
         } else {
-            format!("choose from {}", choices.join(", "))
+            message!("choose from {}", choices.join(", "))
         };
-        Error::input(format!("no adapter matches `{name_or_index}`; {fix}"))
+        Error::input(message!("no adapter matches `{name_or_index}`; {}", fix))
     })
 }
 

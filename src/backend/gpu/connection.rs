@@ -4,6 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::adapter::Adapter;
 use crate::error::{Error, ErrorKind, Result};
+use crate::message::{Hint, Message, Setting, message};
 
 /// Its clones are the same device.
 #[derive(Clone)]
@@ -13,6 +14,16 @@ pub(super) struct Connection {
     /// What [`Self::compile`] looks in, and adds to.
     pub cache: Option<wgpu::PipelineCache>,
     failure: Arc<OnceLock<Error>>,
+}
+
+const GO_ON: &str = "resume the run to continue from the last checkpoint";
+
+fn try_another() -> Message {
+    message!(
+        "try another {}, or {}",
+        Setting::Adapter,
+        Setting::Backend.to("cpu")
+    )
 }
 
 impl Connection {
@@ -29,23 +40,28 @@ impl Connection {
         let name = adapter.report.name.clone();
         let (device, queue) = pollster::block_on(adapter.handle.request_device(&descriptor))
             .map_err(|error| {
-                Error::other(format!(
-                    "cannot open {name}: {error}; try another `adapter`, or `backend = cpu`"
-                ))
-                .of_adapter()
+                Error::other(format!("cannot open {name}: {error}"))
+                    .advising(try_another())
+                    .of_adapter()
             })?;
         let failure = Arc::new(OnceLock::new());
         let (on_error, on_loss, lost) = (failure.clone(), failure.clone(), name.clone());
         device.on_uncaptured_error(Arc::new(move |error| {
             on_error.get_or_init(|| match error {
-                wgpu::Error::OutOfMemory { .. } => Error::input(format!(
-                    "the grid does not fit in the memory of {name}; use fewer `cells`, f32, more devices (`adapter = A,B`) or `backend = cpu`"
+                wgpu::Error::OutOfMemory { .. } => Error::input(message!(
+                    "the grid does not fit in the memory of {name}; use fewer {}, f32, more devices ({}) or {}",
+                    Setting::Cells,
+                    Hint::SeveralAdapters,
+                    Setting::Backend.to("cpu")
                 )),
-                error => Error::other(format!("{name} reported an error; try another `adapter`, or `backend = cpu`\n{error}")),
+                error => Error::other(format!("{name} reported an error"))
+                    .advising(message!("{}\n{error}", try_another())),
             });
         }));
         device.set_device_lost_callback(move |_, message| {
-            on_loss.get_or_init(|| Error::other(format!("the device {lost} was lost ({message}); resume the run to continue from the last checkpoint")));
+            on_loss.get_or_init(|| {
+                Error::other(format!("the device {lost} was lost ({message})")).advising(GO_ON)
+            });
         });
         Ok(Self {
             device,
@@ -64,7 +80,9 @@ impl Connection {
     }
 
     pub fn fail(&self, reason: impl std::fmt::Display) {
-        self.failure.get_or_init(|| Error::other(format!("the GPU stopped answering ({reason}); resume the run to continue from the last checkpoint")));
+        self.failure.get_or_init(|| {
+            Error::other(format!("the GPU stopped answering ({reason})")).advising(GO_ON)
+        });
     }
 
     /// The uniform job at binding 0, and the `storage` buffers: their numbers, and whether they

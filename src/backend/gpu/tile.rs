@@ -2,6 +2,7 @@
 
 use crate::blocks::GHOSTS;
 use crate::error::{Error, Result};
+use crate::message::{Setting, message};
 use crate::problem::Grid;
 
 /// Workgroups are whole multiples of the widest hardware wave.
@@ -129,10 +130,14 @@ impl Tiling {
             .min_by_key(work);
         best.ok_or_else(|| {
             Error::input(match wanted {
-                Some([width, height]) => format!(
-                    "a tile of {width}x{height} cells does not suit this adapter, which allows {most_threads} threads and {most_bytes} bytes of shared memory in a workgroup; try `tile = 8x7`, or leave it out"
+                Some([width, height]) => message!(
+                    "a tile of {width}x{height} cells does not suit this adapter, which allows {most_threads} threads and {most_bytes} bytes of shared memory in a workgroup; try {}, or leave it out",
+                    Setting::Tile.to("8x7")
                 ),
-                None => "this adapter's workgroups are too small for the shaders; use `backend = cpu`".into(),
+                None => message!(
+                    "this adapter's workgroups are too small for the shaders; use {}",
+                    Setting::Backend.to("cpu")
+                ),
             })
         })
     }
