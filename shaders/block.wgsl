@@ -2,37 +2,12 @@
 // import vector, control, update
 //
 // A state's vectors are planes of Vec4, so that neighbouring threads read neighbouring addresses.
-// The binding numbers are those of `Binding` in src/backend/gpu/kernel.rs.
 
-struct Job {
-    weights: StageWeights,
-    // The block's cells, without its ghosts.
-    size: vec3i,
-    stage: i32,
-    // The first cell of the region to work on.
-    origin: vec3i,
-    repair_pass: i32,
-    // The block's first cell in the grid.
-    corner: vec3i,
-    // With `count`, which entries of a list the dispatch handles.
-    first: i32,
-    // Just past the region's last cell.
-    end: vec3i,
-    count: i32,
-    // Those of the INPUT, the OUTPUT, the START and the SAVED state.
-    slots: vec4i,
-    // The bits of an f32's exponent. Under fast math, a compiler that could see them would
-    // fold every test for NaN away.
-    exponent_mask: u32,
-    direction: i32,
-    spare: vec2i,
-}
-
-@group(0) @binding(0) var<uniform> job: Job;
-@group(0) @binding(1) var<storage, read> input: array<Vec4>;
-@group(0) @binding(3) var<storage, read_write> output: array<Vec4>;
+@group(0) @binding(JOB_BINDING) var<uniform> job: Job;
+@group(0) @binding(INPUT_BINDING) var<storage, read> input: array<Vec4>;
+@group(0) @binding(OUTPUT_BINDING) var<storage, read_write> output: array<Vec4>;
 // Planes of one number a cell: each slot's scalars, and then the work planes.
-@group(0) @binding(4) var<storage, read_write> scalars: array<real>;
+@group(0) @binding(SCALARS_BINDING) var<storage, read_write> scalars: array<real>;
 
 const INPUT = 0;
 const OUTPUT = 1;

@@ -3,7 +3,7 @@
 
 // The mean to subtract. Then, for each of `job.count` modes: its waves per cell along each axis,
 // and the amplitudes of its cosine and of its sine.
-@group(0) @binding(12) var<storage, read> modes: array<Vec4>;
+@group(0) @binding(MODES_BINDING) var<storage, read> modes: array<Vec4>;
 
 @compute @workgroup_size(CELL_GROUP.x, CELL_GROUP.y, CELL_GROUP.z)
 fn drive(@builtin(global_invocation_id) id: vec3u) {

@@ -1,18 +1,7 @@
 // Fills the ghost cells of a link, a thread for each. The state is bound as the output.
 // import block, halt, links, positivity, functions, strata
 
-@group(0) @binding(10) var<storage, read_write> halo_buffer: array<real>;
-
-// The values of `job.direction`.
-const PACK = 0;
-const UNPACK = 1;
-const COPY = 2;
-
-// The first bit of each set in a rule.
-const MIRRORED = 8;
-const ODD_PSI = 11;
-const FLATTENED = 16;
-const ONE_WAY = 24;
+@group(0) @binding(HALO_BUFFER_BINDING) var<storage, read_write> halo_buffer: array<real>;
 
 fn has_bit(rule: u32, bit: i32) -> bool {
     return ((rule >> u32(bit)) & 1u) == 1u;
@@ -28,7 +17,7 @@ fn parity(rule: u32, is_odd: bool, part: i32) -> real {
 
 fn scalar_parity(rule: u32, value: i32) -> real {
     let part = select(0, (value - FIRST_TRACER) % (1 + AXES), value >= FIRST_TRACER);
-    return parity(rule, value == PSI && has_bit(rule, ODD_PSI), part);
+    return parity(rule, value == PSI && has_bit(rule, MIRRORED + ODD_PSI), part);
 }
 
 // The velocity into the grid that the ghost must lose, given its U.
@@ -127,8 +116,8 @@ fn exchange_planes(@builtin(global_invocation_id) id: vec3u) {
         let is_odd = job.first == DIFFUSION && has_bit(ghost.rule, k);
         move_scalar(source, number * planes + k, place, parity(ghost.rule, is_odd, 0));
         // A choice made on another device makes work here too.
-        if job.first == MARKS && job.direction == UNPACK && pass_of(scalars[place]) == job.repair_pass {
-            ask_for_another_pass(job.repair_pass);
+        if job.first == MARKS && job.direction == UNPACK && choice_in(scalars[place]).round == job.round {
+            ask_for_another_round(job.round);
         }
     }
 }

@@ -3,9 +3,23 @@
 
 // One thread does this between any two sweeps.
 fn stop_for_repair() {
-    let pending = atomicLoad(&counts.pending);
-    if control.status == RUNNING && control.stops_for_repair > 0.0 && pending > 0u {
-        control.status = NEEDS_REPAIR;
-        control.stage = real((pending - 1u) / 16u % 16u);
+    if control.status != RUNNING || control.stops_for_repair == 0.0 {
+        return;
+    }
+    for (var stage = 0; stage < rolled(STAGES); stage++) {
+        if atomicLoad(&counts.rounds_needed[stage]) > 0u {
+            control.status = NEEDS_REPAIR;
+            control.stage = real(stage);
+        }
+    }
+}
+
+// Between two steps, unless the first has stopped and will go on.
+fn forget_rounds() {
+    if control.status == NEEDS_REPAIR {
+        return;
+    }
+    for (var stage = 0; stage < rolled(STAGES); stage++) {
+        counts.has_repaired |= min(atomicExchange(&counts.rounds_needed[stage], 0u), 1u);
     }
 }

@@ -3,7 +3,7 @@
 // The sweep takes the unlimited step and marks the cells that may be unsafe. Each that really is
 // chooses a share θ of the high-order flux, the rest being first-order Lax-Friedrichs, that keeps
 // it safe whatever its neighbours choose. A face uses the smaller θ of its two cells, which
-// conserves. That can make a neighbour unsafe in turn, so the repair runs in passes.
+// conserves. That can make a neighbour unsafe in turn, so the repair runs in rounds.
 // import mhd, functions
 
 // What the high-order flux through each face adds to the first-order step.
@@ -12,16 +12,26 @@ alias Corrections = array<Vector, 2 * AXES>;
 // The `positives` of a cell, and then of its neighbours.
 alias PositivesAround = array<Vec2, 1 + 2 * AXES>;
 
-// The pass that chose the θ in `mark`; 0 if none has.
-fn pass_of(mark: real) -> i32 {
-    return i32(mark * 0.5);
+// The share of the high-order flux that a cell chose, and when. `round` is 0 if it has not chosen.
+struct Choice {
+    round: i32,
+    theta: real,
 }
 
-// The θ in force during `repair_pass`. Choices made in that same pass do not count yet, so the
+fn mark_of_choice(choice: Choice) -> real {
+    return real(2 * choice.round) + choice.theta;
+}
+
+fn choice_in(mark: real) -> Choice {
+    let chosen = i32(mark * 0.5);
+    return Choice(chosen, mark - real(2 * chosen));
+}
+
+// The θ in force during round `now`. Choices made in that same round do not count yet, so the
 // order in which cells are visited does not matter.
-fn theta_of(mark: real, repair_pass: i32) -> real {
-    let chosen = pass_of(mark);
-    return select(mark - real(2 * chosen), 1.0, chosen == 0 || chosen >= repair_pass);
+fn theta_of(mark: real, now: i32) -> real {
+    let choice = choice_in(mark);
+    return select(choice.theta, 1.0, choice.round == 0 || choice.round >= now);
 }
 
 // The pressure below which rounding E could change its sign.

@@ -2,7 +2,7 @@
 // import block, extrema, halt, links, functions
 
 // One for each workgroup of each block's reduction, and then of each given side's.
-@group(0) @binding(8) var<storage, read_write> partial_extrema: array<Extrema>;
+@group(0) @binding(PARTIAL_EXTREMA_BINDING) var<storage, read_write> partial_extrema: array<Extrema>;
 
 var<workgroup> merged: array<Extrema, GROUP>;
 
@@ -19,16 +19,16 @@ fn merge_workgroup(thread: i32, own: Extrema) {
 
 fn checked_extrema(place: vec3i, limits: StepLimits) -> Extrema {
     let state = read_input(cell_index(place), 0);
-    var found = cell_extrema(state, Vec3(limits[0], limits[1], limits[2]));
+    var found = cell_extrema(state, limits);
     // Fast math may lose a NaN in arithmetic, so the loaded values are tested as well.
-    var finite = is_finite(found.fast.w + found.health.w);
+    var finite = is_finite(found.cell_rate + found.source_rate);
     for (var k = 0; k < 4; k++) {
         finite = finite && is_finite(state[0][k]) && is_finite(state[1][k]);
     }
     for (var value = FIRST_TRACER; value < VALUES; value += 1 + AXES) {
         finite = finite && is_finite(scalars[scalar_at(cell_index(place), INPUT, value)]);
     }
-    found.health.x = select(real(0.0), found.health.x, finite);
+    found.negated_density = select(real(0.0), found.negated_density, finite);
     return found;
 }
 
@@ -46,16 +46,13 @@ fn reduce_block(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_i
     }
 }
 
-// Of `job.count` ghosts that hold a side's own state. Only their speeds and diffusivities count,
-// and whether they are broken.
+// Of `job.count` ghosts that hold a side's own state.
 @compute @workgroup_size(GROUP)
 fn reduce_side(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) index: u32) {
     let place = ghosts[min(i32(group.x) * GROUP + i32(index), job.count - 1)].place;
     var limits = StepLimits();
-    limits[0] = step_limit_formulas(place)[0];
-    var found = checked_extrema(place, limits);
-    found.health = Vec4(select(real(0.0), EMPTY_EXTREMA.health.x, found.health.x < 0.0), EMPTY_EXTREMA.health.yzw);
-    merge_workgroup(i32(index), found);
+    limits[DIFFUSIVITY] = step_limit_formulas(place)[DIFFUSIVITY];
+    merge_workgroup(i32(index), of_side(checked_extrema(place, limits)));
     if index == 0u {
         partial_extrema[job.first + i32(group.x)] = merged[0];
     }
@@ -78,6 +75,7 @@ fn reduce_device(@builtin(local_invocation_index) index: u32) {
 
 @compute @workgroup_size(1)
 fn begin_step() {
+    forget_rounds();
     if control.status != RUNNING {
         return;
     }
@@ -89,7 +87,7 @@ fn begin_step() {
     control.dt = min(dt, control.limit);
     control.elapsed += control.dt;
     control.cleaning_speed = cleaning_speed(control.extrema);
-    control.first_source_rate = control.extrema.health.w;
+    control.first_source_rate = control.extrema.source_rate;
 }
 
 // Judges the extrema of the stage's result, and logs the step if that stage was its last.
@@ -108,7 +106,7 @@ fn end_stage() {
     } else if surged || (outran && WATCHES_STAGES) || sources_switched() {
         control.status = TOO_LONG;
     } else if job.stage + 1 == STAGES {
-        control.log[i32(control.steps)] = Vec4(control.dt, -control.extrema.health.xy, 0.0);
+        control.log[i32(control.steps)] = StepRecord(control.dt, -control.extrema.negated_density, -control.extrema.negated_pressure);
         control.steps += 1.0;
         control.since_epoch += control.dt;
     }

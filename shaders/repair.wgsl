@@ -1,4 +1,4 @@
-// The passes of the positivity limiter, which positivity.wgsl describes. Few cells take part, so
+// The rounds of the positivity limiter, which positivity.wgsl describes. Few cells take part, so
 // each workgroup first lists those in its PATCH, and then spreads them over its threads.
 // import stage, face, cleaning, forcing, positivity, counts, walls
 
@@ -13,14 +13,14 @@ fn mark_of(cell: i32) -> real {
     return scalars[work_at(cell, MARKS)];
 }
 
-// Whether the cell has anything to do in this pass.
+// Whether the cell has anything to do in this round.
 fn needs_repair(cell: i32) -> bool {
-    if job.repair_pass == 1 {
+    if job.round == 1 {
         return mark_of(cell) == UNSAFE;
     }
-    var beside_a_choice = pass_of(mark_of(cell)) == job.repair_pass - 1;
+    var beside_a_choice = choice_in(mark_of(cell)).round == job.round - 1;
     for (var face = 0; face < FACES; face++) {
-        beside_a_choice |= pass_of(mark_of(neighbour(cell, face))) == job.repair_pass - 1;
+        beside_a_choice |= choice_in(mark_of(neighbour(cell, face))).round == job.round - 1;
     }
     return beside_a_choice;
 }
@@ -73,9 +73,9 @@ fn repair_cell(place: vec3i) {
         }
         let stencil = Stencil(cell + (face % 2 - 2) * cell_stride(axis), 0, axis);
         let high = closed_flux(high_order_flux(stencil), cell, face, steady_mass_flux(cell, face));
-        let again = afresh(stencil, job.repair_pass);
+        let again = afresh(stencil, job.round);
         let first_order = closed_flux(low_order_flux(stencil_state(again, 1, VALUE), stencil_state(again, 2, VALUE)), cell, face, steady_mass_flux(cell, face));
-        let theta = min(theta_of(own_mark, job.repair_pass), theta_of(mark_of(neighbour(cell, face)), job.repair_pass));
+        let theta = min(theta_of(own_mark, job.round), theta_of(mark_of(neighbour(cell, face)), job.round));
         let through = turned(first_order + (high - first_order) * theta, axis);
         let inwards = real(1 - 2 * (face % 2)) * rate(axis);
         low += turned(first_order, axis) * inwards;
@@ -112,11 +112,11 @@ fn repair_cell(place: vec3i) {
     for (var face = 0; face < FACES; face++) {
         least = min(least, positives(read_input(neighbour(cell, face), 0)));
     }
-    let may_choose = pass_of(own_mark) == 0 && job.repair_pass < PASSES;
+    let may_choose = choice_in(own_mark).round == 0 && job.round < ROUNDS;
     if may_choose && safety_mark(least, euler, result) != SAFE {
         let theta = choose_theta(old + (low + forcing * euler_dt()), corrections, least);
-        scalars[work_at(cell, MARKS)] = real(2 * job.repair_pass) + theta;
-        ask_for_another_pass(job.repair_pass);
+        scalars[work_at(cell, MARKS)] = mark_of_choice(Choice(job.round, theta));
+        ask_for_another_round(job.round);
     } else if own_mark == UNSAFE {
         scalars[work_at(cell, MARKS)] = SAFE;
     }
@@ -135,7 +135,7 @@ fn repair(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) 
         atomicStore(&listed_count, 0);
     }
     workgroupBarrier();
-    if left_work(job.repair_pass - 1) {
+    if left_work(job.round - 1) {
         for (var entry = thread; entry < PATCH_CELLS; entry += PATCH_THREADS) {
             let place = corner + place_of(entry, PATCH);
             if all(place < job.end) && needs_repair(cell_index(place)) {
@@ -171,12 +171,12 @@ fn floor_cell(cell: i32) {
     if !marked {
         return;
     }
-    if pass_of(mark_of(cell)) > 0 {
+    if choice_in(mark_of(cell)).round > 0 {
         count_limited();
         if ISOTHERMAL {
             // Slopes that the cell could not follow would drive the next stage too.
             for (var part = 1; part <= AXES; part++) {
-                write_output(cell, part, read_output(cell, part) * theta_of(mark_of(cell), PASSES + 1));
+                write_output(cell, part, read_output(cell, part) * theta_of(mark_of(cell), ROUNDS + 1));
             }
         }
     }

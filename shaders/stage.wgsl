@@ -2,12 +2,12 @@
 // import block
 
 // The limited state at the start of the step, which stage 0 writes.
-@group(0) @binding(6) var<storage, read_write> start: array<Vec4>;
-@group(0) @binding(7) var<storage, read> saved: array<Vec4>;
+@group(0) @binding(START_BINDING) var<storage, read_write> start: array<Vec4>;
+@group(0) @binding(SAVED_BINDING) var<storage, read> saved: array<Vec4>;
 
 // The grid's largest |v| + cf and largest |v| along `axis`.
 fn global_speeds(axis: i32) -> Vec2 {
-    return Vec2(along(control.extrema.fast.xyz, axis), along(control.extrema.flow.xyz, axis));
+    return Vec2(along(control.extrema.fast, axis), along(control.extrema.flow, axis));
 }
 
 // The length of the stage's Euler step.

@@ -251,7 +251,7 @@ fn finish(place: vec3i) {
         let mark = safety_mark(positives(old), euler, result);
         scalars[work_at(cell, MARKS)] = mark;
         if mark != SAFE {
-            ask_for_another_pass(0);
+            ask_for_another_round(0);
         }
     }
     finish_scalars(cell, formulas);

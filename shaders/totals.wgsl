@@ -4,7 +4,7 @@
 alias Totals = array<real, TOTALS>;
 
 // Each run's totals, then its sums of `integrand_formulas`.
-@group(0) @binding(11) var<storage, read_write> runs: array<real>;
+@group(0) @binding(RUNS_BINDING) var<storage, read_write> runs: array<real>;
 
 // `field_slopes` and `field_steps` hold each axis's own component of B: its slope, and its
 // change between the two neighbours.

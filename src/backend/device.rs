@@ -5,8 +5,8 @@ use std::ops::Range;
 use crate::blocks::Zone;
 use crate::error::Result;
 use crate::kernels::control::StepControl;
+use crate::kernels::counts::Repairs;
 use crate::kernels::extrema::Extrema;
-use crate::kernels::positivity::Repairs;
 use crate::kernels::update::StageWeights;
 use crate::problem::StateShape;
 

@@ -6,18 +6,19 @@ use super::layout::Layout;
 use super::region::ghost_depths;
 use crate::error::{Error, Result};
 use crate::kernels::ghosts::{GhostRule, ODD_PSI};
+use crate::kernels::shared::shared_struct;
 use crate::kernels::vector::{NORMAL_FIELD, NORMAL_MOMENTUM};
 use crate::problem::{Boundary, Primitives, Problem, Side};
 
-/// One ghost cell. Positions count from the first cell of their blocks, or of the grid for a
-/// source that is in no block.
-#[repr(C)]
-#[derive(Clone, Copy, Debug, bytemuck::Pod, bytemuck::Zeroable)]
-pub(crate) struct Ghost {
-    pub source: [i32; 3],
-    pub rule: GhostRule,
-    pub place: [i32; 3],
-    pub spare: u32,
+shared_struct! {
+    /// One ghost cell. Positions count from the first cell of their blocks, or of the grid for a
+    /// source that is in no block.
+    pub(crate) struct Ghost {
+        pub source: [i32; 3],
+        pub rule: GhostRule,
+        pub place: [i32; 3],
+        pub spare: u32,
+    }
 }
 
 /// Where a link's ghost cells come from.
@@ -194,7 +195,7 @@ fn follow(
                 let conducting = matches!(kind, Boundary::Reflect { .. });
                 rule.odd ^= if slip { normal } else { all } << NORMAL_MOMENTUM;
                 rule.odd ^= if conducting { normal } else { all ^ normal } << NORMAL_FIELD;
-                rule.mirrored ^= normal | if conducting { 0 } else { ODD_PSI };
+                rule.mirrored ^= normal | if conducting { 0 } else { 1 << ODD_PSI };
             }
         }
     }

@@ -4,7 +4,7 @@ use super::constants::Constants;
 use super::extrema::{Extrema, RATE_WEIGHTS};
 use super::face::AxisSpeeds;
 use super::lanes::Real;
-use super::shared::shared;
+use super::shared::{shared, shared_struct};
 use crate::problem::MOST_TRACERS;
 
 shared! {
@@ -45,50 +45,57 @@ shared! {
     const SWITCH_IN_TIME: f64 = 0.01;
 }
 
-/// All fields are numbers of one type, so that the struct converts to either precision.
-#[repr(C)]
-#[derive(Clone, Copy, Debug, bytemuck::Pod, bytemuck::Zeroable)]
-pub(crate) struct StepControl {
-    /// Of the state that was last reduced.
-    pub extrema: Extrema,
-    pub status: f64,
-    /// 1 while the repair is left out of the queue, so that a marked cell must stop the batch.
-    pub stops_for_repair: f64,
-    pub dt: f64,
-    pub elapsed: f64,
-    /// The time left to the next output.
-    pub limit: f64,
-    /// The share of the stable step to take: below 1 when a step is tried again.
-    pub step_share: f64,
-    /// How many steps of the batch are done.
-    pub steps: f64,
-    /// The stage that last ended, or that needs the repair.
-    pub stage: f64,
-    pub cleaning_speed: f64,
-    /// The time at the start of the step is the sum of these two. The host moves the epoch on at
-    /// fixed step numbers, so that the rounding neither grows nor depends on the batches.
-    pub epoch: f64,
-    pub since_epoch: f64,
-    /// No gas can have a smaller p/ρ^γ. Zero where heat can be lost.
-    pub least_entropy: f64,
-    /// A faster wave than this means that the time step has collapsed.
-    pub speed_limit: f64,
-    /// That of the sources at the start of the step.
-    pub first_source_rate: f64,
-    pub spare: [f64; 2],
-    /// The least and the greatest concentration that each tracer may reach.
-    pub tracer_ranges: [[f64; 2]; MOST_TRACERS],
-    /// For each step done: Δt, the least density, the least pressure, and a spare.
-    pub log: [[f64; 4]; BATCH_STEPS],
+shared_struct! {
+    pub(crate) struct StepRecord {
+        pub dt: f64,
+        pub least_density: f64,
+        pub least_pressure: f64,
+    }
+}
+
+shared_struct! {
+    /// All fields are numbers of one type, so that the struct converts to either precision.
+    pub(crate) struct StepControl {
+        /// Of the state that was last reduced.
+        pub extrema: Extrema,
+        pub status: f64,
+        /// 1 while the repair is left out of the queue, so that a marked cell must stop the batch.
+        pub stops_for_repair: f64,
+        pub dt: f64,
+        pub elapsed: f64,
+        /// The time left to the next output.
+        pub limit: f64,
+        /// The share of the stable step to take: below 1 when a step is tried again.
+        pub step_share: f64,
+        /// How many steps of the batch are done.
+        pub steps: f64,
+        /// The stage that last ended, or that needs the repair.
+        pub stage: f64,
+        pub cleaning_speed: f64,
+        /// The time at the start of the step is the sum of these two. The host moves the epoch on at
+        /// fixed step numbers, so that the rounding neither grows nor depends on the batches.
+        pub epoch: f64,
+        pub since_epoch: f64,
+        /// No gas can have a smaller p/ρ^γ. Zero where heat can be lost.
+        pub least_entropy: f64,
+        /// A faster wave than this means that the time step has collapsed.
+        pub speed_limit: f64,
+        /// That of the sources at the start of the step.
+        pub first_source_rate: f64,
+        /// The least and the greatest concentration that each tracer may reach.
+        pub tracer_ranges: [[f64; 2]; MOST_TRACERS],
+        /// Of each step done.
+        pub log: [StepRecord; BATCH_STEPS],
+    }
 }
 
 /// The step that waves and diffusion allow.
 pub(crate) fn wave_step(extrema: &Extrema, constants: &Constants) -> f64 {
     let Some(cost) = constants.step_cost else {
-        return STEP_MARGIN / extrema.cell_rate();
+        return STEP_MARGIN / extrema.cell_rate;
     };
     let speed =
-        |axis: usize| extrema.fast[axis] + 2.0 * extrema.diffusivity() * constants.per_cell[axis];
+        |axis: usize| extrema.fast[axis] + 2.0 * extrema.diffusivity * constants.per_cell[axis];
     1.0 / (0..3).map(|axis| speed(axis) * cost[axis]).sum::<f64>()
 }
 
@@ -102,7 +109,7 @@ pub(crate) fn step_at_rate(source_rate: f64, extrema: &Extrema, constants: &Cons
 
 /// The step that waves, diffusion, sources and the case allow.
 pub(crate) fn stable_step(extrema: &Extrema, constants: &Constants) -> f64 {
-    step_at_rate(extrema.source_rate(), extrema, constants)
+    step_at_rate(extrema.source_rate, extrema, constants)
 }
 
 /// Σ(α/Δ)/Σ(1/Δ), but no more than the speed of a wave that would set the step itself.
@@ -114,7 +121,7 @@ fn cleaning_speed(extrema: &Extrema, constants: &Constants) -> f64 {
         .sum::<f64>()
         / sum;
     let largest = per_cell.into_iter().fold(0.0, f64::max);
-    mean.min(extrema.cell_rate() / (RATE_WEIGHTS[0] * sum + RATE_WEIGHTS[1] * largest))
+    mean.min(extrema.cell_rate / (RATE_WEIGHTS[0] * sum + RATE_WEIGHTS[1] * largest))
 }
 
 impl StepControl {
@@ -152,13 +159,13 @@ impl StepControl {
         self.dt = R::round_from(dt.min(self.limit)).into();
         self.elapsed += self.dt;
         self.cleaning_speed = cleaning_speed(&self.extrema, constants);
-        self.first_source_rate = self.extrema.source_rate();
+        self.first_source_rate = self.extrema.source_rate;
     }
 
     /// Whether the sources' rate has switched on since the step began, or off with the time.
     fn sources_switched(&self, constants: &Constants) -> bool {
         let [first, now] =
-            [self.first_source_rate, self.extrema.source_rate()].map(|rate| rate * self.dt);
+            [self.first_source_rate, self.extrema.source_rate].map(|rate| rate * self.dt);
         if constants.acts_with_time {
             (now - 2.0 * first).max(first - 2.0 * now) > SWITCH_IN_TIME
         } else {
@@ -185,12 +192,11 @@ impl StepControl {
         {
             self.status = TOO_LONG;
         } else if stage + 1 == constants.scheme.integrator.stage_count() {
-            self.log[self.steps as usize] = [
-                self.dt,
-                extrema.least_density(),
-                extrema.least_pressure(),
-                0.0,
-            ];
+            self.log[self.steps as usize] = StepRecord {
+                dt: self.dt,
+                least_density: extrema.least_density(),
+                least_pressure: extrema.least_pressure(),
+            };
             self.steps += 1.0;
             self.since_epoch += self.dt;
         }

@@ -3,16 +3,17 @@
 use super::constants::Constants;
 use super::lanes::{Lanes, fma};
 use super::mhd::{fastest_speed, primitives};
-use super::shared::shared;
+use super::shared::{shared, shared_struct};
 use super::vector::{Vector, each};
 use super::wind::wind_excess;
 
-pub(crate) const EXTREMA: usize = 12;
-
-/// The numbers that a case's formulas give [`cell_extrema`].
-pub(crate) const STEP_LIMITS: usize = 3;
-
 shared! {
+    // The numbers that a case's formulas give [`cell_extrema`].
+    pub(crate) const DIFFUSIVITY: usize = 0;
+    pub(crate) const SOURCE_RATE: usize = 1;
+    pub(crate) const LASTING_RATE: usize = 2;
+    pub(crate) const STEP_LIMITS: usize = 3;
+
     /// SSP-RK(10,4) is stable for Δt ≤ 1/(0.30 Σc + 0.24 max c), with c = (|v| + cf)/Δ along each
     /// axis. That bounds its von Neumann limits, from one axis to three equal ones.
     pub(crate) const RATE_WEIGHTS: [f64; 2] = [0.30, 0.24];
@@ -21,24 +22,52 @@ shared! {
     const SOURCE_COLLAPSE: f64 = 1e4;
 }
 
-#[repr(C)]
-#[derive(Clone, Copy, Debug, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
-pub(crate) struct Extrema {
-    /// The largest |v| + cf along each axis, then the largest 0.30 Σc + 0.24 max c.
-    pub fast: [f64; 4],
-    /// The largest |v| along each axis, then the largest diffusivity.
-    pub flow: [f64; 4],
-    /// Minus the least density, minus the least pressure, the largest lasting rate of the sources,
-    /// and their largest whole rate. A cell that is not finite counts as having no density.
-    pub health: [f64; 4],
+shared_struct! {
+    #[derive(PartialEq)]
+    pub(crate) struct Extrema {
+        /// |v| + cf along each axis.
+        pub fast: [f64; 3],
+        /// As [`RATE_WEIGHTS`] describes.
+        pub cell_rate: f64,
+        /// |v| along each axis.
+        pub flow: [f64; 3],
+        pub diffusivity: f64,
+        /// A cell that is not finite counts as having no density.
+        pub negated_density: f64,
+        pub negated_pressure: f64,
+        /// The part of `source_rate` that does more than hurry the first steps of cold gas.
+        pub lasting_rate: f64,
+        pub source_rate: f64,
+    }
+}
+
+/// The numbers in an [`Extrema`].
+pub(crate) const EXTREMA: usize = size_of::<Extrema>() / size_of::<f64>();
+
+/// The place of a member among those.
+macro_rules! place {
+    ($member:ident) => {
+        std::mem::offset_of!(Extrema, $member) / size_of::<f64>()
+    };
 }
 
 impl Extrema {
     /// What merging leaves unchanged.
     pub const EMPTY: Self = Self {
-        fast: [0.0; 4],
-        flow: [0.0; 4],
-        health: [f32::MIN as f64, f32::MIN as f64, 0.0, 0.0],
+        fast: [0.0; 3],
+        cell_rate: 0.0,
+        flow: [0.0; 3],
+        diffusivity: 0.0,
+        negated_density: f32::MIN as f64,
+        negated_pressure: f32::MIN as f64,
+        lasting_rate: 0.0,
+        source_rate: 0.0,
+    };
+
+    /// Of a cell that is not finite.
+    pub const UNSOUND: Self = Self {
+        negated_density: 0.0,
+        ..Self::EMPTY
     };
 
     pub fn merge(self, other: Self) -> Self {
@@ -48,46 +77,28 @@ impl Extrema {
         }))
     }
 
-    /// Of a cell that is not finite.
-    pub const UNSOUND: Self = {
-        let mut extrema = Self::EMPTY;
-        extrema.health[0] = 0.0;
-        extrema
-    };
-
     /// What counts of the extrema of a side's own state: its speeds, and whether it is broken.
-    pub fn of_side(mut self) -> Self {
-        self.health = if self.is_sound() {
+    pub fn of_side(self) -> Self {
+        let health = if self.is_sound() {
             Self::EMPTY
         } else {
             Self::UNSOUND
+        };
+        Self {
+            fast: self.fast,
+            cell_rate: self.cell_rate,
+            flow: self.flow,
+            diffusivity: self.diffusivity,
+            ..health
         }
-        .health;
-        self
-    }
-
-    pub fn cell_rate(&self) -> f64 {
-        self.fast[3]
-    }
-
-    pub fn diffusivity(&self) -> f64 {
-        self.flow[3]
     }
 
     pub fn least_density(&self) -> f64 {
-        -self.health[0]
+        -self.negated_density
     }
 
     pub fn least_pressure(&self) -> f64 {
-        -self.health[1]
-    }
-
-    pub fn source_rate(&self) -> f64 {
-        self.health[3]
-    }
-
-    pub fn lasting_source_rate(&self) -> f64 {
-        self.health[2]
+        -self.negated_pressure
     }
 
     /// Whether every cell is finite, with a positive density.
@@ -95,26 +106,38 @@ impl Extrema {
         self.least_density() > 0.0
     }
 
+    pub fn is_too_fast(&self, speed_limit: f64) -> bool {
+        self.fast.iter().any(|&speed| speed > speed_limit)
+    }
+
     pub fn sources_collapsed(&self, speed_limit: f64) -> bool {
-        self.lasting_source_rate().max(self.diffusivity()) > SOURCE_COLLAPSE * speed_limit
+        self.lasting_rate.max(self.diffusivity) > SOURCE_COLLAPSE * speed_limit
     }
 
     /// Whether a cell is not sound, or the step has collapsed.
     pub fn is_broken(&self, speed_limit: f64) -> bool {
-        !self.is_sound()
-            || self.fast[..3].iter().any(|&speed| speed > speed_limit)
-            || self.sources_collapsed(speed_limit)
+        !self.is_sound() || self.is_too_fast(speed_limit) || self.sources_collapsed(speed_limit)
     }
+}
+
+#[inline(always)]
+fn cell_rate<L: Lanes>(rates: [L; 3]) -> L {
+    fma(
+        rates[0] + rates[1] + rates[2],
+        RATE_WEIGHTS[0],
+        rates[0].larger(rates[1]).larger(rates[2]) * RATE_WEIGHTS[1],
+    )
 }
 
 /// One cell's [`Extrema`], field by field, given its largest diffusivity and its sources' rates.
 #[inline(always)]
 pub(crate) fn cell_extrema<L: Lanes>(
     state: Vector<L>,
-    [diffusivity, source_rate, lasting_rate]: [L; STEP_LIMITS],
+    limits: [L; STEP_LIMITS],
     constants: &Constants,
 ) -> [L; EXTREMA] {
     let at = primitives(state, constants.gas);
+    let diffusivity = limits[DIFFUSIVITY];
     let (zero, one) = (at.density.constant(0.0), at.density.constant(1.0));
     let fastest = each!(3, axis => if axis < constants.shape.axes {
         let mut turned = at;
@@ -126,29 +149,20 @@ pub(crate) fn cell_extrema<L: Lanes>(
     });
     // Diffusion counts as a speed of 2D/Δ.
     let rates = each!(3, axis => fma(diffusivity, 2.0 * constants.per_cell[axis], fastest[axis]) * constants.per_cell[axis]);
-    let rate = fma(
-        rates[0] + rates[1] + rates[2],
-        RATE_WEIGHTS[0],
-        rates[0].larger(rates[1]).larger(rates[2]) * RATE_WEIGHTS[1],
-    );
+    let rate = cell_rate(rates);
     // A NaN or an infinity anywhere shows in this sum.
-    let sum = rate + at.density + source_rate + (at.velocity[1] + at.velocity[2]).abs();
+    let sum = rate + at.density + limits[SOURCE_RATE] + (at.velocity[1] + at.velocity[2]).abs();
     let density = sum
         .abs()
         .if_below(one * f64::from(f32::MAX), at.density, zero);
-    let flow = each!(3, axis => at.velocity[axis].abs());
-    [
-        fastest[0],
-        fastest[1],
-        fastest[2],
-        rate,
-        flow[0],
-        flow[1],
-        flow[2],
-        diffusivity,
-        -density,
-        -at.pressure,
-        lasting_rate,
-        source_rate,
-    ]
+    let mut found = [zero; EXTREMA];
+    each!(3, axis => found[place!(fast) + axis] = fastest[axis]);
+    found[place!(cell_rate)] = rate;
+    each!(3, axis => found[place!(flow) + axis] = at.velocity[axis].abs());
+    found[place!(diffusivity)] = diffusivity;
+    found[place!(negated_density)] = -density;
+    found[place!(negated_pressure)] = -at.pressure;
+    found[place!(lasting_rate)] = limits[LASTING_RATE];
+    found[place!(source_rate)] = limits[SOURCE_RATE];
+    found
 }

@@ -1,7 +1,10 @@
 //! How a ghost cell differs from the cell that it copies.
 
+use std::mem::offset_of;
+
 use super::constants::Constants;
 use super::lanes::Real;
+use super::shared::{WgslType, shared};
 use super::vector::{DENSITY, ENERGY, NORMAL_MOMENTUM};
 use crate::problem::{Side, StateShape};
 
@@ -19,8 +22,21 @@ pub(crate) struct GhostRule {
     pub one_way: u8,
 }
 
-/// In [`GhostRule::mirrored`]: ψ changes sign, as it does where the normal field does not.
-pub(crate) const ODD_PSI: u8 = 1 << 3;
+impl WgslType for GhostRule {
+    fn wgsl_type() -> String {
+        u32::wgsl_type()
+    }
+}
+
+shared! {
+    // A shader reads a rule as one word. These are the first bit of each set in it.
+    const MIRRORED: usize = 8 * offset_of!(GhostRule, mirrored);
+    const FLATTENED: usize = 8 * offset_of!(GhostRule, flattened);
+    const ONE_WAY: usize = 8 * offset_of!(GhostRule, one_way);
+
+    /// This bit of [`GhostRule::mirrored`]: ψ changes sign, as it does where the normal field does not.
+    pub(crate) const ODD_PSI: usize = 3;
+}
 
 impl GhostRule {
     /// The factor, 1, −1 or 0, on a value (`part` 0) or its slope along axis `part` − 1. A slope
@@ -40,7 +56,7 @@ impl GhostRule {
             _ if value < shape.first_scalar() => {
                 self.parity(self.odd >> (value % 8) & 1 == 1, value / 8)
             }
-            _ if Some(value) == shape.psi() => self.parity(self.mirrored & ODD_PSI != 0, 0),
+            _ if Some(value) == shape.psi() => self.parity(self.mirrored >> ODD_PSI & 1 == 1, 0),
             _ if value < shape.tracer(0) => 1.0,
             _ => self.parity(false, (value - shape.tracer(0)) % shape.vectors()),
         };

@@ -12,6 +12,7 @@ pub(crate) mod cleaning;
 pub(crate) mod constants;
 pub(crate) mod control;
 pub(crate) mod cost;
+pub(crate) mod counts;
 pub(crate) mod diffusion;
 pub(crate) mod eigen;
 pub(crate) mod extrema;
@@ -44,9 +45,9 @@ use self::shared::{Shader, shaders};
 /// The files that a kernel's source may import.
 pub(crate) const SHADERS: &[Shader] = shaders! {
     sharing:
-        control, extrema, positivity, strata, totals;
+        control, counts, extrema, ghosts, positivity, strata, totals;
     others:
-        block, counts, driving, forcing, ghosts, halt, links, reduce, repair, stage,
+        block, driving, forcing, halt, links, reduce, repair, stage,
 
         cleaning, diffusion, eigen, face, functions, lifting, limiter, linear, mhd, reconstruct,
         stencil, sweep, tracer, tracer_bounds, update, vector, walls, weights, wind;

@@ -3,7 +3,7 @@
 //! The sweep takes the unlimited step and marks the cells that may be unsafe. Each that really is
 //! chooses a share θ of the high-order flux, the rest being first-order Lax-Friedrichs, that keeps
 //! it safe whatever its neighbours choose. A face uses the smaller θ of its two cells, which
-//! conserves. That can make a neighbour unsafe in turn, so the repair runs in passes.
+//! conserves. That can make a neighbour unsafe in turn, so the repair runs in rounds.
 
 use super::constants::Constants;
 use super::lanes::{Lanes, Real, Scalar};
@@ -13,8 +13,8 @@ use super::vector::{Vector, dot};
 use crate::problem::Floor;
 
 shared! {
-    /// The repair passes after a sweep. The first only chooses, and the last only blends.
-    pub(crate) const PASSES: usize = 6;
+    /// The repair rounds after a sweep. The first only chooses, and the last only blends.
+    pub(crate) const ROUNDS: usize = 6;
 
     /// An Euler step is unsafe if it leaves less than this share of the least density or pressure that
     /// the cell and its neighbours had. A smaller share lets shocks dig holes ahead of themselves; a
@@ -27,24 +27,38 @@ shared! {
     /// θ is rounded down to a multiple of 1/this, so that round-off does not break a symmetry.
     const THETA_STEPS: f64 = 4096.0;
 
-    /// A cell's mark is `SAFE`, `UNSAFE`, or twice the pass that chose its θ, plus θ.
+    /// A cell's mark is `SAFE`, `UNSAFE`, or a [`mark_of_choice`].
     pub(crate) const SAFE: f64 = 0.0;
     pub(crate) const UNSAFE: f64 = -1.0;
 }
 
-/// The pass that chose the θ in `mark`; 0 if none has.
-pub(crate) fn pass_of(mark: f64) -> usize {
-    (mark * 0.5) as usize
+/// The share of the high-order flux that a cell chose, and when. `round` is 0 if it has not chosen.
+pub(crate) struct Choice {
+    pub round: usize,
+    pub theta: f64,
 }
 
-/// The θ in force during `pass`. Choices made in that same pass do not count yet, so the order
+/// θ ≤ 1, so one number can hold both, which saves a work array.
+pub(crate) fn mark_of_choice(choice: Choice) -> f64 {
+    2.0 * choice.round as f64 + choice.theta
+}
+
+pub(crate) fn choice_in(mark: f64) -> Choice {
+    let round = (mark * 0.5) as usize;
+    Choice {
+        round,
+        theta: mark - 2.0 * round as f64,
+    }
+}
+
+/// The θ in force during `round`. Choices made in that same round do not count yet, so the order
 /// in which cells are visited does not matter.
-pub(crate) fn theta_of(mark: f64, pass: usize) -> f64 {
-    let chosen = pass_of(mark);
-    if chosen == 0 || chosen >= pass {
+pub(crate) fn theta_of(mark: f64, round: usize) -> f64 {
+    let choice = choice_in(mark);
+    if choice.round == 0 || choice.round >= round {
         1.0
     } else {
-        mark - 2.0 * chosen as f64
+        choice.theta
     }
 }
 
@@ -155,29 +169,4 @@ pub(crate) fn floor_energy<R: Real>(
         }
     };
     (floor.max(2.0 * least) - pressure) / (gas.gamma - 1.0)
-}
-
-/// What the limiter did in one step. Integers, so that the order of adding does not matter.
-#[repr(C)]
-#[derive(Clone, Copy, Debug, bytemuck::Pod, bytemuck::Zeroable)]
-pub(crate) struct Repairs {
-    pub limited_cells: u64,
-    pub floored_cells: u64,
-    /// The energy added: bin b counts units of 2^(8b − 150).
-    pub energy_bins: [u64; 32],
-}
-
-impl Repairs {
-    pub fn count_floor(&mut self, energy: f32) {
-        let (exponent, fraction) = (energy.to_bits() >> 23 & 0xff, energy.to_bits() & 0x7f_ffff);
-        self.floored_cells += 1;
-        self.energy_bins[exponent as usize / 8] +=
-            u64::from((fraction | 0x80_0000) << (exponent % 8));
-    }
-
-    pub fn energy(&self) -> f64 {
-        let bins = self.energy_bins.iter().zip(0..);
-        bins.map(|(&count, bin)| count as f64 * 2f64.powi(8 * bin - 150))
-            .sum()
-    }
 }

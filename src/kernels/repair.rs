@@ -1,4 +1,4 @@
-//! One cell's part in a pass of the positivity limiter, which [`super::positivity`] describes.
+//! One cell's part in a round of the positivity limiter, which [`super::positivity`] describes.
 
 use super::cleaning::clean_face;
 use super::constants::Constants;
@@ -8,7 +8,8 @@ use super::lanes::{Real, Scalar};
 use super::lifting::{Lifting, lifting_work};
 use super::linear::{face_roughness, linear_fluxes, mix_paths, roughness};
 use super::positivity::{
-    PASSES, SAFE, UNSAFE, choose_theta, low_order_flux, pass_of, positives, safety_mark, theta_of,
+    Choice, ROUNDS, SAFE, UNSAFE, choice_in, choose_theta, low_order_flux, mark_of_choice,
+    positives, safety_mark, theta_of,
 };
 use super::stencil::{ROUGHNESS, STATE, SUMMARY, Stencil};
 use super::update::{StageWeights, stage_sum};
@@ -23,12 +24,12 @@ pub(crate) type Marks = [f64; 7];
 /// The [`cell_parts`](super::stencil::cell_parts) of the five cells along an axis.
 pub(crate) type CellLine<R> = [[Vector<Scalar<R>>; 5]; 5];
 
-/// Whether the cell has anything to do in `pass`.
-pub(crate) fn needs_repair(marks: &Marks, pass: usize) -> bool {
-    if pass == 1 {
+/// Whether the cell has anything to do in `round`.
+pub(crate) fn needs_repair(marks: &Marks, round: usize) -> bool {
+    if round == 1 {
         marks[0] == UNSAFE
     } else {
-        marks.iter().any(|&mark| pass_of(mark) == pass - 1)
+        marks.iter().any(|&mark| choice_in(mark).round == round - 1)
     }
 }
 
@@ -89,7 +90,7 @@ fn high_order_flux<R: Real>(
 /// The cell's U with its faces blended by the θ chosen so far, and its new mark.
 pub(crate) fn repair_cell<R: Real>(
     around: &Neighbourhood<R>,
-    pass: usize,
+    round: usize,
     control: &StepControl,
     weights: StageWeights,
     constants: &Constants,
@@ -126,7 +127,7 @@ pub(crate) fn repair_cell<R: Real>(
                 )
             });
             let excess = high_order - first_order;
-            let theta = theta_of(marks[0], pass).min(theta_of(marks[1 + face], pass));
+            let theta = theta_of(marks[0], round).min(theta_of(marks[1 + face], round));
             let flux = excess.fma(theta, first_order);
             let rate = inwards * dt * constants.per_cell[axis];
             low[axis] = first_order.turned(axis).fma(rate, low[axis]);
@@ -150,10 +151,11 @@ pub(crate) fn repair_cell<R: Real>(
         Vector(each!(8, k => stage_sum(weights, euler.0[k], around.start.0[k], around.saved.0[k])))
     };
 
-    let may_choose = pass_of(marks[0]) == 0 && pass < PASSES;
+    let may_choose = choice_in(marks[0]).round == 0 && round < ROUNDS;
     let is_unsafe = safety_mark(least.map(Scalar::new), euler, state, gas).get() != SAFE;
     let mark = if may_choose && is_unsafe {
-        2.0 * pass as f64 + choose_theta(low, &corrections, least, gas)
+        let theta = choose_theta(low, &corrections, least, gas);
+        mark_of_choice(Choice { round, theta })
     } else {
         marks[0].max(SAFE)
     };

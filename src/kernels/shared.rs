@@ -64,6 +64,63 @@ macro_rules! shared {
 }
 pub(crate) use shared;
 
+pub(crate) struct Member {
+    pub name: &'static str,
+    pub wgsl_type: String,
+    /// In the Rust struct. A test checks that WGSL's rules of alignment lead to the same.
+    #[cfg(test)]
+    pub offset: usize,
+}
+
+pub(crate) trait SharedStruct: WgslType {
+    fn members() -> Vec<Member>;
+
+    fn wgsl_members() -> String {
+        let line = |member: Member| format!("    {}: {},\n", member.name, member.wgsl_type);
+        Self::members().into_iter().map(line).collect()
+    }
+
+    fn wgsl_definition() -> String {
+        format!(
+            "struct {} {{\n{}}}\n",
+            Self::wgsl_type(),
+            Self::wgsl_members()
+        )
+    }
+}
+
+/// Defines a struct that the host and the shaders pass to each other as bytes.
+macro_rules! shared_struct {
+    ($(#[$attribute:meta])* $visibility:vis struct $name:ident {
+        $($(#[$doc:meta])* pub $member:ident: $kind:ty,)*
+    }) => {
+        $(#[$attribute])*
+        #[repr(C)]
+        #[derive(Clone, Copy, Debug, bytemuck::Pod, bytemuck::Zeroable)]
+        $visibility struct $name {
+            $($(#[$doc])* pub $member: $kind,)*
+        }
+
+        impl $crate::kernels::shared::WgslType for $name {
+            fn wgsl_type() -> String {
+                stringify!($name).to_owned()
+            }
+        }
+
+        impl $crate::kernels::shared::SharedStruct for $name {
+            fn members() -> Vec<$crate::kernels::shared::Member> {
+                vec![$($crate::kernels::shared::Member {
+                    name: stringify!($member),
+                    wgsl_type: <$kind as $crate::kernels::shared::WgslType>::wgsl_type(),
+                    #[cfg(test)]
+                    offset: std::mem::offset_of!($name, $member),
+                }),*]
+            }
+        }
+    };
+}
+pub(crate) use shared_struct;
+
 /// A file of `shaders/`.
 pub(crate) struct Shader {
     pub name: &'static str,

@@ -5,11 +5,12 @@ use std::array::from_fn;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
+use super::counts::Repairs;
 use super::eigen::{eigensystem, project, unproject};
 use super::lanes::Scalar;
 use super::limiter::limit;
 use super::mhd::{Gas, fastest_speed, flux, flux_derivative, primitives};
-use super::positivity::{Repairs, choose_theta};
+use super::positivity::choose_theta;
 use super::reconstruct::reconstruct;
 use super::vector::Vector;
 

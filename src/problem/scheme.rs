@@ -48,6 +48,8 @@ pub(crate) enum Integrator {
 }
 
 impl Integrator {
+    pub const MOST_STAGES: usize = Self::Rk4.stage_count();
+
     /// The von Neumann limit on Δt·Σ(α/Δ), given each axis's α/Δ.
     pub fn stable_cfl(self, rates: [f64; 3]) -> f64 {
         /// The largest rate's share of the sum, at which the limits below were computed.
@@ -70,7 +72,7 @@ impl Integrator {
         }
     }
 
-    pub fn stage_count(self) -> usize {
+    pub const fn stage_count(self) -> usize {
         match self {
             Self::Rk3 => 3,
             Self::Rk4 => 10,

@@ -85,7 +85,7 @@ pub(crate) fn estimate(problem: &Problem, options: &Options, world: &World) -> R
         device: plan.hardware.report,
         memory_bytes: plan.memory_bytes as u64,
         first_dt: stable_step(&extrema, &constants) * units.time(&problem.grid),
-        lasting_dt: step_at_rate(extrema.lasting_source_rate(), &extrema, &constants)
+        lasting_dt: step_at_rate(extrema.lasting_rate, &extrema, &constants)
             * units.time(&problem.grid),
         warnings,
     })
@@ -101,7 +101,7 @@ pub(super) fn step_warnings(
     let diffusive: f64 = constants
         .per_cell
         .iter()
-        .map(|per_cell| 2.0 * extrema.diffusivity() * per_cell * per_cell)
+        .map(|per_cell| 2.0 * extrema.diffusivity * per_cell * per_cell)
         .sum();
     let (limit, wave_rate) = (
         problem.scheme.integrator.stable_cfl(rates),

@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::kernels::control::{
     BATCH_STEPS, BROKEN, NEEDS_REPAIR, RUNNING, StepControl, TOO_LONG, stable_step, step_at_rate,
 };
-use crate::kernels::positivity::PASSES;
+use crate::kernels::positivity::ROUNDS;
 use crate::problem::Dissipation;
 
 /// With the positivity limiter, a step that fails is tried again, each time half as long, down
@@ -98,7 +98,7 @@ impl Simulation {
 
     /// The same without the sources that only hurry the first steps of cold gas.
     pub(crate) fn lasting_dt(&self) -> f64 {
-        let rate = self.extrema.lasting_source_rate();
+        let rate = self.extrema.lasting_rate;
         step_at_rate(rate, &self.extrema, &self.constants) * self.time_unit()
     }
 
@@ -164,9 +164,7 @@ impl Simulation {
     fn follow_heated_gas(&mut self, control: &StepControl) -> Result<bool> {
         let physics = &self.problem.physics;
         let gains_energy = physics.has_sources() || !physics.moving_sides.is_empty();
-        let is_too_fast = control.extrema.fast[..3]
-            .iter()
-            .any(|&speed| speed > control.speed_limit);
+        let is_too_fast = control.extrema.is_too_fast(control.speed_limit);
         if !(gains_energy && is_too_fast && control.extrema.is_sound()) {
             return Ok(false);
         }
@@ -271,23 +269,27 @@ impl Simulation {
     fn account_for(&mut self, report: &BatchReport, until: f64, limit: f64) -> Result<()> {
         let (control, time_unit, before) = (&report.control, self.time_unit(), self.progress.time);
         let (units, progress) = (self.progress.units, &mut self.progress);
-        for (&[dt, density, pressure, _], repairs) in control.log[..control.steps as usize]
+        for (record, repairs) in control.log[..control.steps as usize]
             .iter()
             .zip(&report.repairs)
         {
             self.slots.swap(CURRENT, OTHER);
-            progress.dt = dt * time_unit;
+            progress.dt = record.dt * time_unit;
             self.warnings
                 .extend(self.timed_formulas.examine_step(progress.time, progress.dt));
-            progress.time = if dt >= limit {
+            progress.time = if record.dt >= limit {
                 until
             } else {
                 (progress.time + progress.dt).min(until)
             };
             progress.step += 1;
-            progress.min_density = progress.min_density.min(density * units.density);
-            progress.min_pressure = progress.min_pressure.min(pressure * units.pressure());
-            progress.negative_pressure_steps += u64::from(pressure <= 0.0);
+            progress.min_density = progress
+                .min_density
+                .min(record.least_density * units.density);
+            progress.min_pressure = progress
+                .min_pressure
+                .min(record.least_pressure * units.pressure());
+            progress.negative_pressure_steps += u64::from(record.least_pressure <= 0.0);
             progress.limited_cells += repairs.limited_cells;
             progress.floored_cells += repairs.floored_cells;
             progress.floor_energy +=
@@ -372,7 +374,7 @@ impl Simulation {
 
     /// A pass with nothing to do changes nothing, so a lone GPU is given them all unasked.
     fn queue_repair(&mut self, stage: &Stage) {
-        for pass in 1..=PASSES {
+        for pass in 1..=ROUNDS {
             let (wait, mut needed) = (self.domain.is_spread(), false);
             self.domain.each(|device| {
                 needed |= device

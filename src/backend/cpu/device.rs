@@ -22,9 +22,9 @@ use crate::blocks::{BlockLimits, Region, Zone};
 use crate::error::Result;
 use crate::kernels::constants::Constants;
 use crate::kernels::control::{BATCH_STEPS, RUNNING, StepControl};
+use crate::kernels::counts::Repairs;
 use crate::kernels::extrema::Extrema;
 use crate::kernels::lanes::{Lanes, MOST_LANES};
-use crate::kernels::positivity::Repairs;
 
 /// Threads share out rows, so a very long, thin grid needs blocks to keep them all busy.
 pub(crate) const LIMITS: BlockLimits = BlockLimits {

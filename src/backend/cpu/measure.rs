@@ -9,7 +9,7 @@ use crate::backend::subdomain::CellFormulas;
 use crate::blocks::Region;
 use crate::formula::Program;
 use crate::kernels::constants::Constants;
-use crate::kernels::extrema::{EXTREMA, Extrema, STEP_LIMITS, cell_extrema};
+use crate::kernels::extrema::{DIFFUSIVITY, EXTREMA, Extrema, STEP_LIMITS, cell_extrema};
 use crate::kernels::lanes::{Lanes, MOST_LANES, Real, Scalar};
 use crate::kernels::totals::{RUN_LENGTH, TOTALS, cell_totals};
 use crate::kernels::vector::{NORMAL_FIELD, each};
@@ -204,7 +204,7 @@ pub(super) fn side_extrema<R: Real>(
         let state = load((), &cells.at(place, 0)[column..], cells.addressing.pitch, 0);
         // Only its diffusivity counts, as sources do not act on it.
         let mut own_limits = [Scalar(R::zeroed()); STEP_LIMITS];
-        own_limits[0] = Scalar(limits[column]);
+        own_limits[DIFFUSIVITY] = Scalar(limits[DIFFUSIVITY * count + column]);
         bytemuck::cast(cell_extrema(state, own_limits, constants).map(Scalar::get))
     };
     (0..count)

@@ -1,4 +1,4 @@
-//! The positivity limiter's passes over a block. Few cells take part, so they go one at a time.
+//! The positivity limiter's rounds over a block. Few cells take part, so they go one at a time.
 
 use super::block::{Block, Place, load, load_along, place_of, shifted, store};
 use super::forcing::Forcing;
@@ -7,10 +7,9 @@ use super::stage::{StageArrays, StageSetting, Strip};
 use super::workers::{Workers, flushing_subnormals};
 use crate::blocks::Region;
 use crate::kernels::constants::Constants;
+use crate::kernels::counts::Repairs;
 use crate::kernels::lanes::{Real, Scalar};
-use crate::kernels::positivity::{
-    PASSES, Repairs, SAFE, floor_energy, pass_of, positives, theta_of,
-};
+use crate::kernels::positivity::{ROUNDS, SAFE, choice_in, floor_energy, positives, theta_of};
 use crate::kernels::repair::{Marks, Neighbourhood, RepairedCell, needs_repair, repair_cell};
 use crate::kernels::stencil::cell_parts;
 use crate::kernels::vector::{ENERGY, Vector};
@@ -101,10 +100,10 @@ fn neighbourhood<R: Real>(
     }
 }
 
-/// Whether any cell chose its θ in this pass.
+/// Whether any cell chose its θ in this round.
 pub(super) fn repair_block<R: Real>(
     block: &mut Block<R>,
-    pass: usize,
+    round: usize,
     setting: StageSetting,
     workers: &Workers,
 ) -> bool {
@@ -115,7 +114,7 @@ pub(super) fn repair_block<R: Real>(
         ..
     } = setting;
     let mut cells = marked_cells(block, constants);
-    cells.retain(|(_, marks)| needs_repair(marks, pass));
+    cells.retain(|(_, marks)| needs_repair(marks, round));
     let arrays = StageArrays::new(block, stage);
     let repair_chunk = |cells: &[(Place, Marks)]| -> Vec<(Place, RepairedCell<R>, Scalar<R>)> {
         let source_lines = setting
@@ -129,7 +128,7 @@ pub(super) fn repair_block<R: Real>(
             let strip = unsafe { Strip::new((), setting, arrays, place, 1) };
             let forcing = Forcing::new(&strip, &mut sources);
             let around = neighbourhood(&strip, marks, forcing.as_ref());
-            let cell = repair_cell(&around, pass, control, stage.weights, constants);
+            let cell = repair_cell(&around, round, control, stage.weights, constants);
             let earlier_work =
                 forcing.map_or(Scalar(R::zeroed()), |forcing| forcing.lifting_work(0));
             (place, cell, earlier_work)
@@ -157,7 +156,7 @@ pub(super) fn repair_block<R: Real>(
                 block.planes.at_mut(place, first + face)[0] = cell.mass_fluxes[face].0;
             }
         }
-        chose |= pass_of(cell.mark) == pass;
+        chose |= choice_in(cell.mark).round == round;
     }
     chose
 }
@@ -173,10 +172,10 @@ pub(super) fn floor_block<R: Real>(
     } = setting;
     let pitch = block.planes.addressing.pitch;
     for (place, marks) in marked_cells(block, constants) {
-        repairs.limited_cells += u64::from(pass_of(marks[0]) > 0);
-        if constants.gas.isothermal.is_some() && pass_of(marks[0]) > 0 {
+        repairs.limited_cells += u64::from(choice_in(marks[0]).round > 0);
+        if constants.gas.isothermal.is_some() && choice_in(marks[0]).round > 0 {
             // Slopes that the cell could not follow would drive the next stage too.
-            let theta = R::round_from(theta_of(marks[0], PASSES + 1));
+            let theta = R::round_from(theta_of(marks[0], ROUNDS + 1));
             for value in 8..constants.shape.first_scalar() {
                 let slope = &mut block.slots[stage.output].at_mut(place, value)[0];
                 *slope *= theta;

@@ -4,16 +4,15 @@ use std::mem::offset_of;
 use std::ops::Range;
 
 use super::kernel::{Binding, Kernel};
-use super::launcher::{Job, from_reals, to_reals};
+use super::launcher::{Direction, Job, from_reals, to_reals};
 use super::peak;
-use super::resources::{
-    COUNTS_BYTES, COUNTS_HEADER, Direction, Gpu, GpuLink, bytes_of, reduction_groups, run_count,
-};
+use super::resources::{Gpu, GpuLink, bytes_of, reduction_groups, run_count};
 use crate::backend::device::{BatchReport, Device, Halo, Peaks, Slot, Stage, Storage};
 use crate::backend::subdomain::LinkSource;
 use crate::blocks::{Region, Zone};
 use crate::error::Result;
 use crate::kernels::control::{RUNNING, StepControl};
+use crate::kernels::counts::RepairCounts;
 use crate::kernels::extrema::Extrema;
 use crate::kernels::lanes::Real;
 use crate::kernels::update::StageWeights;
@@ -34,9 +33,9 @@ impl<R: Real> Gpu<R> {
             let block = &self.blocks[block];
             let count = entries(block.shape.region);
             let job = Job {
-                first: first as u32,
-                count: count as u32,
-                slots: [slot as u32; 4],
+                first: first as i32,
+                count: count as i32,
+                slots: [slot as i32; 4],
                 ..Job::on(block.shape.region)
             };
             let buffers = [
@@ -68,9 +67,9 @@ impl<R: Real> Gpu<R> {
             self.launch_link(link, target, Halo::Cells { slot, time }, Direction::Unpack);
             let (link, block) = (&self.links[link], &self.blocks[target]);
             let job = Job {
-                first: length as u32,
-                count: link.count as u32,
-                slots: [slot as u32; 4],
+                first: length as i32,
+                count: link.count as i32,
+                slots: [slot as i32; 4],
                 ..Job::on(block.shape.region)
             };
             let buffers = [
@@ -161,7 +160,7 @@ impl<R: Real> Device for Gpu<R> {
         for block in 0..self.blocks.len() {
             let (region, scalars) = (self.blocks[block].shape.region, self.blocks[block].scalars);
             let job = Job {
-                count: amplitudes.len() as u32,
+                count: amplitudes.len() as i32,
                 ..Job::on(region)
             };
             let buffers = [(Binding::Scalars, scalars)];
@@ -198,11 +197,13 @@ impl<R: Real> Device for Gpu<R> {
     }
 
     fn needs_another_pass(&mut self, stage: &Stage, pass: usize, wait: bool) -> Option<bool> {
-        // As in shaders/counts.wgsl.
-        let moment = ((self.steps_begun - 1) * 16 + stage.index) * 16 + pass + 1;
         wait.then(|| {
-            let pending = self.launcher.context.read(&[(self.counts, 0..4)]);
-            bytemuck::pod_read_unaligned::<u32>(&pending) as usize >= moment
+            let first = offset_of!(RepairCounts, rounds_needed) + stage.index * size_of::<u32>();
+            let needed = self
+                .launcher
+                .context
+                .read(&[(self.counts, first..first + size_of::<u32>())]);
+            bytemuck::pod_read_unaligned::<u32>(&needed) as usize > pass
         })
     }
 
@@ -226,7 +227,7 @@ impl<R: Real> Device for Gpu<R> {
         let tiling = self.tiling;
         let groups = |region: Region| reduction_groups(region.cell_count(), tiling);
         let of_blocks = self.launch_listing(Kernel::ReduceBlock, slot, time, groups, 1);
-        let count = self.reduce_sides(slot, time, of_blocks) as u32;
+        let count = self.reduce_sides(slot, time, of_blocks) as i32;
         self.launch_alone(
             Kernel::ReduceDevice,
             Job {
@@ -247,8 +248,7 @@ impl<R: Real> Device for Gpu<R> {
         self.write_control(0, bytemuck::cast_slice(&[*control]));
         self.launcher
             .context
-            .write(self.counts, 0, &[0; COUNTS_BYTES]);
-        self.steps_begun = 0;
+            .write(self.counts, 0, &[0; size_of::<RepairCounts>()]);
     }
 
     fn resume_batch(&mut self) {
@@ -258,14 +258,13 @@ impl<R: Real> Device for Gpu<R> {
 
     fn begin_step(&mut self) {
         self.launch_alone(Kernel::BeginStep, Job::default());
-        self.steps_begun += 1;
     }
 
     fn end_stage(&mut self, stage: usize) {
         self.launch_alone(
             Kernel::EndStage,
             Job {
-                stage: stage as u32,
+                stage: stage as i32,
                 ..Job::default()
             },
         );
@@ -275,7 +274,7 @@ impl<R: Real> Device for Gpu<R> {
         let control_bytes = bytes_of::<StepControl, R>();
         let mut spans = vec![
             (self.control, 0..control_bytes),
-            (self.counts, 0..COUNTS_BYTES),
+            (self.counts, 0..size_of::<RepairCounts>()),
         ];
         if let Some(slot) = totals_of {
             let runs = self.launch_listing(Kernel::Totals, slot, 0.0, run_count, self.tiling.group);
@@ -283,11 +282,12 @@ impl<R: Real> Device for Gpu<R> {
         }
         let bytes = self.launcher.context.read(&spans);
         let (control, rest) = bytes.split_at(control_bytes);
-        let (counts, totals) = rest.split_at(COUNTS_BYTES);
+        let (counts, totals) = rest.split_at(size_of::<RepairCounts>());
+        let counts: RepairCounts = bytemuck::pod_read_unaligned(counts);
         BatchReport {
             control: bytemuck::cast_slice(&from_reals::<R>(control))[0],
-            repairs: bytemuck::pod_collect_to_vec(&counts[COUNTS_HEADER..]),
-            marked: counts[..4] != [0; 4],
+            repairs: counts.repairs.to_vec(),
+            marked: counts.needed_any_round(),
             totals: from_reals::<R>(totals),
         }
     }

@@ -3,22 +3,35 @@
 use crate::backend::subdomain::CellFormulas;
 use crate::kernels::SHADERS;
 use crate::kernels::constants::Constants;
+use crate::kernels::shared::wgsl_constant;
 
-/// The storage buffers, by their `@binding` numbers. Binding 0 is the uniform job.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Binding {
-    Input = 1,
-    Control = 2,
-    Output = 3,
-    Scalars = 4,
-    Counts = 5,
-    Start = 6,
-    Saved = 7,
-    PartialExtrema = 8,
-    Ghosts = 9,
-    HaloBuffer = 10,
-    Runs = 11,
-    Modes = 12,
+macro_rules! bindings {
+    ($($variant:ident $name:ident,)*) => {
+        /// The buffers, by their `@binding` numbers. All but the job are storage.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub(super) enum Binding {
+            $($variant,)*
+        }
+
+        pub(super) fn binding_constants() -> String {
+            [$(wgsl_constant(stringify!($name), Binding::$variant as u32)),*].concat()
+        }
+    };
+}
+bindings! {
+    Job JOB_BINDING,
+    Input INPUT_BINDING,
+    Control CONTROL_BINDING,
+    Output OUTPUT_BINDING,
+    Scalars SCALARS_BINDING,
+    Counts COUNTS_BINDING,
+    Start START_BINDING,
+    Saved SAVED_BINDING,
+    PartialExtrema PARTIAL_EXTREMA_BINDING,
+    Ghosts GHOSTS_BINDING,
+    HaloBuffer HALO_BUFFER_BINDING,
+    Runs RUNS_BINDING,
+    Modes MODES_BINDING,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -115,7 +128,8 @@ impl Kernel {
             Self::ReduceBlock => &[Input, Control, Scalars, PartialExtrema],
             Self::ReduceSide => &[Input, Control, Scalars, PartialExtrema, Ghosts],
             Self::ReduceDevice => &[Control, Counts, PartialExtrema],
-            Self::BeginStep | Self::EndStage => &[Control],
+            Self::BeginStep => &[Control, Counts],
+            Self::EndStage => &[Control],
             Self::Totals => &[Input, Control, Scalars, Runs],
             Self::Diffuse | Self::GuardTracers | Self::CarryTracers => &[Input, Control, Scalars],
             Self::Drive => &[Scalars, Modes],
@@ -142,9 +156,8 @@ impl Kernel {
         } else {
             "read"
         };
-        let binding = Binding::Control as u32;
         let mut source = format!(
-            "{prelude}@group(0) @binding({binding}) var<storage, {access}> control: StepControl;\n"
+            "{prelude}@group(0) @binding(CONTROL_BINDING) var<storage, {access}> control: StepControl;\n"
         );
         // The prelude's formulas call these functions.
         let mut names = vec![self.home().0, "functions"];

@@ -9,30 +9,48 @@ use super::kernel::{Binding, Kernel};
 use super::pipelines::Pipelines;
 use crate::blocks::Region;
 use crate::kernels::lanes::Real;
+use crate::kernels::shared::shared_struct;
 use crate::kernels::update::StageWeights;
 
-/// The whole numbers of the shaders' `Job`, which follow its stage weights.
-#[repr(C)]
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, bytemuck::Pod, bytemuck::Zeroable)]
-pub(super) struct Job {
-    pub size: [u32; 3],
-    pub stage: u32,
-    pub origin: [u32; 3],
-    pub repair_pass: u32,
-    pub corner: [u32; 3],
-    pub first: u32,
-    pub end: [u32; 3],
-    pub count: u32,
-    pub slots: [u32; 4],
-    pub exponent_mask: u32,
-    pub direction: u32,
-    pub spare: [u32; 2],
+shared_struct! {
+    /// What a dispatch is told. In the shaders, the stage's `weights` come first.
+    #[derive(Default, PartialEq, Eq, Hash)]
+    pub(super) struct Job {
+        /// The block's cells, without its ghosts.
+        pub size: [i32; 3],
+        pub stage: i32,
+        /// The first cell of the region to work on.
+        pub origin: [i32; 3],
+        pub round: i32,
+        /// The block's first cell in the grid.
+        pub corner: [i32; 3],
+        /// With `count`, which entries of a list the dispatch handles.
+        pub first: i32,
+        /// Just past the region's last cell.
+        pub end: [i32; 3],
+        pub count: i32,
+        /// Those of the INPUT, the OUTPUT, the START and the SAVED state.
+        pub slots: [i32; 4],
+        /// The bits of an f32's exponent. Under fast math, a compiler that could see them would
+        /// fold every test for NaN away.
+        pub exponent_mask: u32,
+        pub direction: i32,
+        pub spare: [i32; 2],
+    }
+}
+
+/// The values of [`Job::direction`].
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Direction {
+    Pack,
+    Unpack,
+    Copy,
 }
 
 impl Job {
     /// For the block that covers `region` of the grid.
     pub fn on(region: Region) -> Self {
-        let [size, corner] = [region.size, region.start].map(|each| each.map(|index| index as u32));
+        let [size, corner] = [region.size, region.start].map(|each| each.map(|index| index as i32));
         Self {
             size,
             corner,
@@ -44,8 +62,8 @@ impl Job {
     /// For only `part` of its block.
     pub fn within(self, part: Region) -> Self {
         Self {
-            origin: part.start.map(|index| index as u32),
-            end: [0, 1, 2].map(|axis| part.range(axis).end as u32),
+            origin: part.start.map(|index| index as i32),
+            end: [0, 1, 2].map(|axis| part.range(axis).end as i32),
             ..self
         }
     }

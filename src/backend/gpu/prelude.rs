@@ -3,16 +3,21 @@
 use std::collections::HashMap;
 use std::fmt::Write;
 
+use super::kernel::binding_constants;
+use super::launcher::{Direction, Job};
 use super::tile::Tiling;
 use crate::backend::subdomain::CellFormulas;
 use crate::backend::subdomain::inputs::{FIRST_VALUE, TIME};
-use crate::blocks::ghost_depths;
+use crate::blocks::{Ghost, ghost_depths};
 use crate::formula::Program;
 use crate::kernels::constants::Constants;
-use crate::kernels::extrema::STEP_LIMITS;
+use crate::kernels::control::{StepControl, StepRecord};
+use crate::kernels::counts::RepairCounts;
+use crate::kernels::extrema::{Extrema, STEP_LIMITS};
 use crate::kernels::lanes::Real;
+use crate::kernels::shared::{SharedStruct, wgsl_constant};
 use crate::kernels::totals::TOTALS;
-use crate::problem::{AXIS_NAMES, Dissipation, Floor, Limiter, MOST_TRACERS, Weights};
+use crate::problem::{AXIS_NAMES, Dissipation, Floor, Limiter, Weights};
 
 const PATCH_THREADS: usize = 64;
 
@@ -127,7 +132,6 @@ fn layout_constants(
         ("ADDED_ENERGY", place(shape.added_energy())),
         ("FIRST_TRACER", shape.tracer(0).to_string()),
         ("TRACERS", shape.tracers.to_string()),
-        ("MOST_TRACERS", MOST_TRACERS.to_string()),
         ("SLOTS", slots.to_string()),
         ("MARKS", place(planes.marks)),
         ("FACE_KINDS", place(planes.face_kinds)),
@@ -222,6 +226,25 @@ fn functions<R: Real>(constants: &Constants, formulas: &CellFormulas) -> String 
     )
 }
 
+/// What the host and the shaders pass to each other.
+fn interface() -> String {
+    [
+        binding_constants(),
+        wgsl_constant("PACK", Direction::Pack as i32),
+        wgsl_constant("UNPACK", Direction::Unpack as i32),
+        format!(
+            "struct Job {{\n    weights: StageWeights,\n{}}}\n",
+            Job::wgsl_members()
+        ),
+        Extrema::wgsl_definition(),
+        StepRecord::wgsl_definition(),
+        StepControl::wgsl_definition(),
+        RepairCounts::wgsl_definition(),
+        Ghost::wgsl_definition(),
+    ]
+    .concat()
+}
+
 pub(super) fn prelude<R: Real>(
     constants: &Constants,
     formulas: &CellFormulas,
@@ -244,5 +267,5 @@ pub(super) fn prelude<R: Real>(
     for (name, value) in definitions {
         writeln!(text, "const {name} = {value};").expect("a string takes any text");
     }
-    text + &functions::<R>(constants, formulas)
+    text + &interface() + &functions::<R>(constants, formulas)
 }

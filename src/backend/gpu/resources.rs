@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::block::Block;
 use super::context::{BufferId, Context};
 use super::kernel::{Binding, Kernel};
-use super::launcher::{Job, Launch, Launcher};
+use super::launcher::{Direction, Job, Launch, Launcher};
 use super::pipelines::Pipelines;
 use super::tile::Tiling;
 use crate::backend::device::{Device, Halo, Stage};
@@ -13,16 +13,12 @@ use crate::backend::subdomain::{LinkSource, LocalLink, Subdomain};
 use crate::blocks::Region;
 use crate::error::Result;
 use crate::kernels::constants::Constants;
-use crate::kernels::control::{BATCH_STEPS, StepControl};
+use crate::kernels::control::StepControl;
+use crate::kernels::counts::RepairCounts;
 use crate::kernels::extrema::Extrema;
 use crate::kernels::lanes::Real;
-use crate::kernels::positivity::Repairs;
 use crate::kernels::totals::RUN_LENGTH;
 use crate::kernels::update::StageWeights;
-
-/// The shaders' `RepairCounts`: two words, then each step's repairs.
-pub(super) const COUNTS_HEADER: usize = 8;
-pub(super) const COUNTS_BYTES: usize = COUNTS_HEADER + BATCH_STEPS * size_of::<Repairs>();
 
 /// Desktop drivers reset a device that is busy with one dispatch or submission for more than a
 /// second or two. So neither has more cells than this in f32, which a slow GPU does in a tenth of
@@ -45,14 +41,6 @@ pub(super) struct GpuLink {
     pub halo_buffer: BufferId,
 }
 
-/// The values of the shaders' `job.direction`.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Direction {
-    Pack,
-    Unpack,
-    Copy,
-}
-
 pub(crate) struct Gpu<R> {
     pub(super) launcher: Launcher<R>,
     pub(super) constants: Constants,
@@ -70,7 +58,6 @@ pub(crate) struct Gpu<R> {
     /// Bound in place of a saved state that the stage does not read.
     unused: BufferId,
     pub(super) software: bool,
-    pub(super) steps_begun: usize,
     pub(super) unsubmitted_cells: usize,
 }
 
@@ -146,14 +133,13 @@ impl<R: Real> Gpu<R> {
                 .map(|ends| GpuLink::new::<R>(&mut context, ends, constants))
                 .collect(),
             control: context.buffer(bytes_of::<StepControl, R>()),
-            counts: context.buffer(COUNTS_BYTES),
+            counts: context.buffer(size_of::<RepairCounts>()),
             partial_extrema: context.buffer(groups * bytes_of::<Extrema, R>()),
             runs: context.buffer(runs * formulas.total_count() * size_of::<R>()),
             total_count: formulas.total_count(),
             modes: context.buffer((1 + 3 * subdomain.driving_modes.len()) * 4 * size_of::<R>()),
             unused: context.buffer(0),
             software: pipelines.software,
-            steps_begun: 0,
             unsubmitted_cells: 0,
             launcher: Launcher::new(context, pipelines),
         };
@@ -244,9 +230,9 @@ impl<R: Real> Gpu<R> {
             stage.saved.unwrap_or(stage.input),
         ];
         let job = Job {
-            stage: stage.index as u32,
-            repair_pass: pass as u32,
-            slots: roles.map(|slot| slot as u32),
+            stage: stage.index as i32,
+            round: pass as i32,
+            slots: roles.map(|slot| slot as i32),
             ..Job::on(shape.region)
         };
         self.launch_over(kernel, (job, stage.weights), &buffers, region, per_group);
@@ -281,8 +267,8 @@ impl<R: Real> Gpu<R> {
         );
         let groups = [link.count.div_ceil(self.tiling.group), 1, 1];
         let mut job = Job {
-            count: link.count as u32,
-            direction: direction as u32,
+            count: link.count as i32,
+            direction: direction as i32,
             ..Job::on(block.shape.region)
         };
         let mut buffers = vec![
@@ -291,16 +277,16 @@ impl<R: Real> Gpu<R> {
             (Binding::HaloBuffer, link.halo_buffer),
         ];
         let plane =
-            |first: Option<usize>| first.expect("a halo is only sent where it is kept") as u32;
+            |first: Option<usize>| first.expect("a halo is only sent where it is kept") as i32;
         let (mut kernel, mut weights) = (Kernel::ExchangePlanes, StageWeights::default());
         match halo {
             Halo::Cells { slot, time } => {
-                (kernel, job.slots) = (Kernel::ExchangeCells, [slot as u32; 4]);
+                (kernel, job.slots) = (Kernel::ExchangeCells, [slot as i32; 4]);
                 weights.time = time;
                 buffers.push((Binding::Output, block.slots[slot]));
                 if let LinkSource::Moving(side) = link.ends.source {
                     let job = Job {
-                        first: side as u32,
+                        first: side as i32,
                         count: job.count,
                         ..Job::default()
                     };
@@ -308,8 +294,7 @@ impl<R: Real> Gpu<R> {
                 }
             }
             Halo::Marks { stage, pass } => {
-                (job.first, job.stage, job.repair_pass) =
-                    (plane(planes.marks), stage as u32, pass as u32)
+                (job.first, job.stage, job.round) = (plane(planes.marks), stage as i32, pass as i32)
             }
             Halo::DiffusiveRates => job.first = plane(planes.diffusion),
             Halo::TracerGuards => job.first = plane(planes.tracer_guards),

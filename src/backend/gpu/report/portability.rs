@@ -1,16 +1,14 @@
 //! The shaders are valid, translate for every API, and agree with the host on their data.
 
-use std::mem::offset_of;
-
 use super::shader::{MOVING_SIDE, PHYSICS, PRESETS, Setting, Shader};
 use crate::backend::gpu::kernel::Kernel;
 use crate::backend::gpu::launcher::Job;
-use crate::backend::gpu::resources::{COUNTS_BYTES, COUNTS_HEADER};
 use crate::blocks::Ghost;
-use crate::kernels::control::StepControl;
+use crate::kernels::control::{StepControl, StepRecord};
+use crate::kernels::counts::RepairCounts;
 use crate::kernels::extrema::Extrema;
 use crate::kernels::lanes::Real;
-use crate::kernels::positivity::Repairs;
+use crate::kernels::shared::SharedStruct;
 
 /// Both presets in one, two and three dimensions, and all the physics.
 fn every_setting<R: Real>() -> Vec<Setting> {
@@ -113,10 +111,11 @@ fn shader_layout(shader: &Shader, name: &str) -> Layout {
     (members.iter().map(named).collect(), *span as usize)
 }
 
-macro_rules! host_layout {
-    ($kind:ty: $($member:ident),*) => {
-        (vec![$((stringify!($member).to_owned(), offset_of!($kind, $member))),*], size_of::<$kind>())
-    };
+fn host_layout<T: SharedStruct>() -> Layout {
+    let members = T::members()
+        .into_iter()
+        .map(|member| (member.name.to_owned(), member.offset));
+    (members.collect(), size_of::<T>())
 }
 
 fn moved((members, size): Layout, place: impl Fn(usize) -> usize) -> Layout {
@@ -137,17 +136,21 @@ fn assert_layouts<R: Real>() {
 
     assert_eq!(
         shader_layout(&sweep, "Extrema"),
-        narrowed(host_layout!(Extrema: fast, flow, health))
+        narrowed(host_layout::<Extrema>())
     );
+    assert_eq!(
+        shader_layout(&sweep, "StepRecord"),
+        narrowed(host_layout::<StepRecord>())
+    );
+    let (members, size) = narrowed(host_layout::<StepControl>());
     assert_eq!(
         shader_layout(&sweep, "StepControl"),
-        narrowed(
-            host_layout!(StepControl: extrema, status, stops_for_repair, dt, elapsed, limit, step_share, steps, stage, cleaning_speed, epoch, since_epoch, least_entropy, speed_limit, first_source_rate, spare, tracer_ranges, log)
-        )
+        (members, size.next_multiple_of(4 * real))
     );
+    assert_eq!(shader_layout(&unpack, "Ghost"), host_layout::<Ghost>());
     assert_eq!(
-        shader_layout(&unpack, "Ghost"),
-        host_layout!(Ghost: source, rule, place, spare)
+        shader_layout(&sweep, "RepairCounts"),
+        host_layout::<RepairCounts>()
     );
 
     // The host writes four stage weights, and then its `Job`.
@@ -159,20 +162,10 @@ fn assert_layouts<R: Real>() {
         shader_layout(&sweep, "StageWeights"),
         (weights.collect(), 4 * real)
     );
-    let job = host_layout!(Job: size, stage, origin, repair_pass, corner, first, end, count, slots, exponent_mask, direction, spare);
+    let job = host_layout::<Job>();
     let mut job = moved(job, |offset| offset + 4 * real);
     job.0.insert(0, ("weights".into(), 0));
     assert_eq!(shader_layout(&sweep, "Job"), job);
-
-    // The shaders count through `Repairs` as an array of 64-bit numbers.
-    let (members, size) = shader_layout(&sweep, "RepairCounts");
-    assert_eq!(members.first(), Some(&("pending".into(), 0)));
-    assert_eq!(
-        (members.last(), size),
-        (Some(&("repairs".into(), COUNTS_HEADER)), COUNTS_BYTES)
-    );
-    let (counts, _) = host_layout!(Repairs: limited_cells, floored_cells, energy_bins);
-    assert!(counts.iter().map(|count| count.1).eq([0, 8, 16]));
 }
 
 #[test]
