@@ -170,6 +170,12 @@ impl From<&String> for Message {
     }
 }
 
+impl From<&Path> for Message {
+    fn from(path: &Path) -> Self {
+        path.display().to_string().into()
+    }
+}
+
 impl From<&Self> for Message {
     fn from(message: &Self) -> Self {
         message.clone()
@@ -216,5 +222,25 @@ impl Write for &Draft {
     fn write_str(&mut self, text: &str) -> fmt::Result {
         self.0.borrow_mut().push(text);
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::error::Error;
+
+    #[test]
+    fn hints_outlive_nesting_and_the_way_to_another_rank() {
+        let cause = message!("ε; {} is `force`", Setting::Tile.to("8×7"));
+        let error = Error::other(&cause).advising(message!("use {}", Setting::Force));
+        let sent = serde_json::to_value(error.with_notes([Hint::set("a", 1)])).unwrap();
+        let neutral = "ε; `tile = 8×7` is `force`; use `force`\nnote: `set a=1`";
+        assert_eq!(sent["message"], neutral);
+
+        let error: Error = serde_json::from_value(sent).unwrap();
+        let worded = error.message().worded(|_| "#".to_owned());
+        assert_eq!(worded, "ε; # is `force`; use #\nnote: #");
+        assert_eq!(error.cause(), &cause);
     }
 }

@@ -6,6 +6,8 @@ use dfhweno::ErrorKind;
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 
+use crate::wording::with_keywords;
+
 pyo3::create_exception!(
     dfhweno,
     BreakdownError,
@@ -21,9 +23,12 @@ pub fn released<T: Send>(
     let outcome = py.detach(|| catch_unwind(AssertUnwindSafe(work)));
     let outcome = outcome
         .map_err(|_| PyRuntimeError::new_err("dfhweno met a fault of its own; please report it"))?;
-    outcome.map_err(|error| match error.kind() {
-        ErrorKind::Input => PyValueError::new_err(error.to_string()),
-        ErrorKind::Breakdown => BreakdownError::new_err(error.to_string()),
-        _ => PyRuntimeError::new_err(error.to_string()),
+    outcome.map_err(|error| {
+        let text = with_keywords(error.message());
+        match error.kind() {
+            ErrorKind::Input => PyValueError::new_err(text),
+            ErrorKind::Breakdown => BreakdownError::new_err(text),
+            _ => PyRuntimeError::new_err(text),
+        }
     })
 }

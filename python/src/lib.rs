@@ -7,6 +7,7 @@ mod run;
 #[cfg(unix)]
 mod signals;
 mod simulation;
+mod wording;
 
 use std::ffi::OsString;
 

@@ -3,11 +3,12 @@
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
-use dfhweno::{Observer, Simulation};
+use dfhweno::{Message, Observer, Simulation};
 use pyo3::prelude::*;
 
 #[cfg(unix)]
 use crate::signals::HeldSignals;
+use crate::wording::with_keywords;
 
 /// Taking the interpreter after every batch would make the solver wait for other threads.
 const INTERVAL: Duration = Duration::from_millis(100);
@@ -78,7 +79,7 @@ impl Observer for PythonObserver {
         }
     }
 
-    fn warned(&mut self, warning: &str) {
-        self.warnings.push(warning.to_owned());
+    fn warned_with_hints(&mut self, warning: &Message) {
+        self.warnings.push(with_keywords(warning));
     }
 }

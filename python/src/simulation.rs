@@ -10,6 +10,7 @@ use pyo3::prelude::*;
 use crate::case::{DeviceChoice, DeviceWords, PyCase};
 use crate::errors::released;
 use crate::observer::PythonObserver;
+use crate::wording::with_keywords;
 
 const USE_SPAWN: &str =
     "start processes with multiprocessing.get_context(\"spawn\"), and pass it to them";
@@ -111,7 +112,11 @@ impl PySimulation {
         Ok((
             simulation.time(),
             simulation.steps(),
-            simulation.warnings().to_vec(),
+            simulation
+                .warning_messages()
+                .iter()
+                .map(with_keywords)
+                .collect(),
         ))
     }
 

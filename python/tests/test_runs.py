@@ -40,7 +40,7 @@ def test_a_run_from_an_array_outlives_the_array():
     run = dfhweno.resume("out", steps=1)
     assert np.allclose(run[0]["vz"], np.eye(6, 8), atol=1e-6)
     assert not Path("out/superseded").exists()
-    with pytest.raises(ValueError, match="`force`"):
+    with pytest.raises(ValueError, match="`force=True`"):
         dfhweno.run("orszag-tang", "out")
 
 

@@ -6,6 +6,7 @@ use super::difference::{Difference, Tally, differences};
 use super::restriction::Restriction;
 use crate::case::Case;
 use crate::error::{Error, Result};
+use crate::message::{Setting, message};
 use crate::output::{RunFolder, RunRecord, SnapshotInfo};
 use crate::problem::Grid;
 use crate::quantity::QuantityRows;
@@ -96,8 +97,9 @@ pub fn compare(first: &RunFolder, second: &RunFolder) -> Result<Comparison> {
     let both = format!("{} and {}", first.dir.display(), second.dir.display());
     let common = common_grid(runs, &both)?;
     let moments = last_common_moment(runs).ok_or_else(|| {
-        Error::input(format!(
-            "{both} have no snapshot of the same time after the start: run them to one `end_time`"
+        Error::input(message!(
+            "{both} have no snapshot of the same time after the start: run them to one {}",
+            Setting::EndTime
         ))
     })?;
     let mut warnings = [first.warnings(), second.warnings()].concat();

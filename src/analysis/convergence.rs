@@ -2,6 +2,7 @@
 
 use crate::case::Case;
 use crate::error::{Error, Result};
+use crate::message::{Setting, message};
 use crate::problem::{BX, Primitives};
 use crate::quantity::{Quantity, Registry};
 use crate::run::{Observer, solve_unsaved};
@@ -57,9 +58,10 @@ pub(crate) fn sorted_for_convergence(mut cases: Vec<Case>) -> Result<Vec<Case>> 
         .windows(2)
         .find(|pair| longest_side(&pair[0]) == longest_side(&pair[1]))
     {
-        Some(pair) => Err(Error::input(format!(
-            "two grids of `cells` have {} cells along their longer side; an order needs different sizes, as in 40,80",
-            longest_side(&pair[0])
+        Some(pair) => Err(Error::input(message!(
+            "two grids of {} have {} cells along their longer side; an order needs different sizes, as in 40,80",
+            Setting::Cells,
+            longest_side(&pair[0]).to_string()
         ))),
         None => Ok(cases),
     }

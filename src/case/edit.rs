@@ -5,6 +5,7 @@ use toml_edit::{DocumentMut, InlineTable, Item, Key, Table, TableLike, Value};
 use super::schema::{KeyPath, STATE, abridged};
 use super::syntax;
 use crate::error::{Error, Result};
+use crate::message::{Hint, Message, message};
 use crate::problem::{AXIS_NAMES, SIDE_NAMES};
 
 const LONGEST_KEY: usize = 8;
@@ -13,15 +14,15 @@ const LONGEST_KEY: usize = 8;
 #[derive(Clone, Debug)]
 pub(super) struct Override {
     /// What messages call it.
-    pub label: String,
+    pub label: Message,
     pub path: KeyPath,
     pub value: Value,
 }
 
 impl Override {
     pub fn set(key: &str, value: &str) -> Result<Self> {
-        let label = format!("`set {key}={value}`");
-        let fail = |message| Error::input(format!("{}: {message}", abridged(&label)));
+        let label = Message::from(Hint::set(&abridged(key), abridged(value)));
+        let fail = |message| Error::input(message!("{}: {message}", &label));
         let keys = Key::parse(&key.replace('[', ".").replace(']', ""))
             .ok()
             .filter(|keys| keys.len() <= LONGEST_KEY);
@@ -37,8 +38,8 @@ impl Override {
         Ok(Self { label, path, value })
     }
 
-    pub fn error(&self, message: &str) -> Error {
-        Error::input(format!("{}: {message}", abridged(&self.label)))
+    pub fn error(&self, message: impl Into<Message>) -> Error {
+        Error::input(message!("{}: {}", &self.label, message))
     }
 
     /// Whether it sets `table.key`: itself, a part of it, or the whole table.

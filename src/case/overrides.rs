@@ -3,9 +3,11 @@
 use toml_edit::Value;
 
 use super::edit::Override;
+use super::schema::abridged;
 use super::source::{CaseText, MemoryArray};
 use super::{reading, syntax};
 use crate::error::{Error, Result};
+use crate::message::{Hint, Message, Setting, message};
 
 /// A direction of this many cells or fewer stands for no direction, and is not refined.
 const THIN: usize = 4;
@@ -58,8 +60,10 @@ impl Overrides {
     pub(super) fn apply_to(&self, source: &mut CaseText) -> Result<()> {
         for assignment in &self.set {
             let (key, value) = assignment.split_once('=').ok_or_else(|| {
-                Error::input(format!(
-                    "`set {assignment}`: write KEY=VALUE, as in `set time.cfl=0.4`"
+                Error::input(message!(
+                    "{}: write KEY=VALUE, as in {}",
+                    Setting::Set.to(assignment),
+                    Hint::set("time.cfl", 0.4)
                 ))
             })?;
             source.apply(Override::set(key, value)?)?;
@@ -67,17 +71,17 @@ impl Overrides {
         for (key, array) in &self.arrays {
             let path = source.hold(key, array.clone());
             source.apply(Override {
-                label: format!("the array for {key}"),
+                label: message!("the array for {key}"),
                 value: path.into(),
                 ..Override::set(key, "0")?
             })?;
         }
         if let Some(end) = &self.end_time {
-            let label = format!("`end_time = {end}`");
+            let label = Setting::EndTime.to(abridged(end)).into();
             apply_alone(source, label, ["time", "end"], syntax::lenient_value(end))?;
         }
         if let Some(text) = &self.cells {
-            let label = format!("`cells = {text}`");
+            let label = Setting::Cells.to(abridged(text)).into();
             let cells = requested_cells(text, &label, source)?;
             apply_alone(
                 source,
@@ -91,7 +95,7 @@ impl Overrides {
 }
 
 /// Applies a change that stands for one key, unless an earlier change of that key would be lost.
-fn apply_alone(source: &mut CaseText, label: String, path: [&str; 2], value: Value) -> Result<()> {
+fn apply_alone(source: &mut CaseText, label: Message, path: [&str; 2], value: Value) -> Result<()> {
     let path = path.map(str::to_owned).to_vec();
     let change = Override { label, path, value };
     let same = |earlier: &&Override| {
@@ -103,16 +107,16 @@ fn apply_alone(source: &mut CaseText, label: String, path: [&str; 2], value: Val
                 .all(|(a, b)| a.eq_ignore_ascii_case(b))
     };
     match source.overrides.iter().find(same) {
-        Some(earlier) => Err(change.error(&format!(
+        Some(earlier) => Err(change.error(message!(
             "{} sets this too; give one of them",
-            earlier.label
+            &earlier.label
         ))),
         None => source.apply(change),
     }
 }
 
-fn requested_cells(text: &str, label: &str, source: &CaseText) -> Result<Vec<i64>> {
-    let fail = |message| Error::input(format!("{label}: {message}"));
+fn requested_cells(text: &str, label: &Message, source: &CaseText) -> Result<Vec<i64>> {
+    let fail = |message| Error::input(message!("{}: {message}", label));
     // Counts that are too large become the largest, for the grid's own check to refuse.
     let count = |part: &str| {
         let digits =

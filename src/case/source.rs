@@ -12,9 +12,10 @@ use toml_edit::{Document, DocumentMut, Item, Value};
 
 use super::built_in::built_in;
 use super::edit::Override;
-use super::schema::{self, abridged, is_file_name};
+use super::schema::{self, is_file_name};
 use super::{encoding, snapshot_tracers, syntax};
 use crate::formula::did_you_mean;
+use crate::message::{Message, message};
 use crate::{Error, Result};
 
 const MAX_FILE_BYTES: usize = 1 << 20;
@@ -168,19 +169,19 @@ impl CaseText {
         if let Some(change) = self.override_of(path) {
             return change.error(message);
         }
-        let mut text = match self.span(path, &part) {
+        let text = match self.span(path, &part) {
             Some(span) => snippet(&self.label, self.original.raw(), span, message),
             None => format!("{}: {message}", self.label),
         };
-        if !self.overrides.is_empty() {
-            let flags: Vec<_> = self
-                .overrides
-                .iter()
-                .map(|change| abridged(&change.label))
-                .collect();
-            text += &format!("\nnote: the case was changed by {}", flags.join(" "));
+        let error = Error::input(text);
+        if self.overrides.is_empty() {
+            return error;
         }
-        Error::input(text)
+        let labels = self.overrides.iter().map(|change| change.label.clone());
+        error.with_notes([message!(
+            "the case was changed by {}",
+            Message::join(labels, " ")
+        )])
     }
 
     fn span(&self, path: &[String], part: &Part) -> Option<Range<usize>> {

@@ -4,7 +4,9 @@ use std::fmt::Display;
 use std::io::{self, ErrorKind, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use super::wording::with_flags;
 use crate::error::{Error, Result};
+use crate::message::Message;
 
 static SILENT: AtomicBool = AtomicBool::new(false);
 
@@ -43,9 +45,6 @@ pub(super) fn note(text: impl Display) {
     }
 }
 
-pub(super) fn warn(text: impl Display) {
-    note(format_args!(
-        "warning: {}",
-        super::wording::with_flags(&text.to_string())
-    ));
+pub(super) fn warn(warning: impl Into<Message>) {
+    note(format_args!("warning: {}", with_flags(&warning.into())));
 }

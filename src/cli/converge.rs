@@ -51,7 +51,7 @@ pub(super) fn execute(args: &Args) -> Result<()> {
     estimate
         .warnings
         .iter()
-        .for_each(|warning| terminal.warned(warning.text()));
+        .for_each(|warning| terminal.warned_with_hints(warning));
 
     let mut rows = Vec::new();
     let outcome = cases

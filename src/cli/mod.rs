@@ -112,7 +112,7 @@ fn completions(shell: clap_complete::Shell) -> Result<()> {
 fn report(error: &Error) -> u8 {
     console::note(format_args!(
         "error: {}",
-        wording::with_flags(&error.to_string())
+        wording::with_flags(error.message())
     ));
     error.exit_code()
 }

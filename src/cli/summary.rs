@@ -26,8 +26,9 @@ impl Summary {
         object["dir"] = json!(self.dir.to_string_lossy());
         object["snapshots"] = json!(self.snapshots);
         object["picture"] = json!(self.picture.as_deref().map(Path::to_string_lossy));
-        object["warnings"] = json!(wording::all_with_flags(&self.record.warnings));
-        object["error"] = json!(self.record.error.as_deref().map(wording::with_flags));
+        object["warnings"] = json!(wording::all_with_flags(&self.warnings));
+        let error = self.outcome.as_ref().err();
+        object["error"] = json!(error.map(|error| wording::with_flags(error.message())));
         object
     }
 

@@ -10,6 +10,7 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 use super::console;
 use super::meter::Meter;
 use crate::error::{Error, Result};
+use crate::message::Message;
 use crate::output::Status;
 use crate::run::{Observer, Run, Summary};
 use crate::solver::Simulation;
@@ -85,7 +86,7 @@ pub(super) struct Terminal {
     /// Whether to say, of each simulation, where it runs.
     names_devices: bool,
     meter: Option<Meter>,
-    warnings: Vec<String>,
+    warnings: Vec<Message>,
 }
 
 impl Terminal {
@@ -120,9 +121,9 @@ impl Observer for Terminal {
         self.meter = None;
     }
 
-    fn warned(&mut self, warning: &str) {
-        if self.warnings.iter().all(|given| given != warning) {
-            self.warnings.push(warning.to_owned());
+    fn warned_with_hints(&mut self, warning: &Message) {
+        if !self.warnings.contains(warning) {
+            self.warnings.push(warning.clone());
             console::warn(warning);
         }
     }

@@ -1,88 +1,52 @@
-//! The library names a setting as `` `force` `` or `` `backend = cpu` ``. Here those become flags.
+//! The library's hints, as flags and commands.
 
-const FLAGS: [&str; 17] = [
-    "adapter",
-    "backend",
-    "blocks",
-    "cells",
-    "columns",
-    "cut",
-    "end_time",
-    "force",
-    "out",
-    "precision",
-    "project",
-    "range",
-    "size",
-    "slice",
-    "steps",
-    "threads",
-    "tile",
-];
+use std::path::Path;
 
-fn as_flag(quoted: &str) -> Option<String> {
-    let flag = |name: &str| {
-        (FLAGS.contains(&name) || name == "wall_time")
-            .then(|| format!("--{}", name.replace('_', "-")))
-    };
-    if let Some(assignment) = quoted.strip_prefix("set ") {
-        return Some(format!("--set {assignment}"));
-    }
-    if let Some(dir) = quoted.strip_prefix("resume ") {
-        let arguments = dir
-            .strip_suffix(" earlier")
-            .map_or(dir.to_owned(), |dir| format!("{dir} --earlier"));
-        return Some(format!("`dfhweno resume {arguments}`"));
-    }
-    match quoted.split_once(" = ") {
-        Some((name, value)) => Some(format!("{} {value}", flag(name)?)),
-        None => flag(quoted),
-    }
+use crate::message::{Hint, Message, Setting};
+use crate::words;
+
+fn flag(setting: Setting) -> String {
+    format!("--{}", setting.name().replace('_', "-"))
 }
 
-pub(super) fn with_flags(message: &str) -> String {
-    let line = |line: &str| {
-        // An error that quotes a case file, or one of its keys, means the key.
-        let is_about_a_key = [
-            "unknown key",
-            "did you mean",
-            " | ",
-            "is missing",
-            "belongs",
-        ]
-        .iter()
-        .any(|words| line.contains(words));
-        let mut parts = line.split('`');
-        let mut text = parts.next().unwrap_or_default().to_owned();
-        while let Some(quoted) = parts.next() {
-            let Some(after) = parts.next() else {
-                return format!("{text}`{quoted}");
-            };
-            let flag = as_flag(quoted).filter(|_| !is_about_a_key || quoted.contains(' '));
-            text += &(flag.unwrap_or_else(|| format!("`{quoted}`")) + after);
+fn as_typed(hint: &Hint) -> String {
+    match hint {
+        Hint::Setting(setting) => flag(*setting),
+        Hint::Value(setting, value) => format!("{} {value}", flag(*setting)),
+        Hint::SeveralAdapters => "--adapter A,B".to_owned(),
+        Hint::Override { key, value } => format!("--set {key}={value}"),
+        Hint::Resume { dir, earlier } => {
+            let dir = words::argument(Path::new(dir));
+            let which = if *earlier { " --earlier" } else { "" };
+            format!("`dfhweno resume {dir}{which}`")
         }
-        text
-    };
-    Vec::from_iter(message.split('\n').map(line)).join("\n")
+    }
 }
 
-pub(super) fn all_with_flags(messages: &[String]) -> Vec<String> {
-    messages.iter().map(|message| with_flags(message)).collect()
+pub(super) fn with_flags(message: &Message) -> String {
+    message.worded(as_typed)
+}
+
+pub(super) fn all_with_flags(messages: &[Message]) -> Vec<String> {
+    messages.iter().map(with_flags).collect()
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::message::message;
 
     #[test]
-    fn settings_become_flags_and_keys_stay() {
-        assert_eq!(
-            with_flags("use `backend = cpu`, `end_time` or `set a.b=1`; not `rho`"),
-            "use --backend cpu, --end-time or --set a.b=1; not `rho`"
+    fn hints_become_flags_and_a_key_of_the_same_name_stays() {
+        let message = message!(
+            "not `cells`, but {}, {} or {}",
+            Setting::Backend.to("cpu"),
+            Setting::EndTime,
+            Hint::set("a.b", 1)
         );
         assert_eq!(
-            with_flags("unknown key `cells`, and a lone `"),
-            "unknown key `cells`, and a lone `"
+            with_flags(&message),
+            "not `cells`, but --backend cpu, --end-time or --set a.b=1"
         );
     }
 }

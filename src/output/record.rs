@@ -10,8 +10,8 @@ use super::checkpoint::Header;
 use super::{files, layout, meta};
 use crate::case::{Case, Fingerprint};
 use crate::error::{Error, Result};
+use crate::message::{Hint, Setting, message};
 use crate::solver::{Backend, Options, Precision, Simulation};
-use crate::words;
 
 /// The version of the folder's layout, `history.csv` included.
 const FORMAT: u32 = 2;
@@ -217,18 +217,19 @@ impl RunRecord {
     pub(super) fn read(dir: &Path) -> Result<Self> {
         let path = dir.join(layout::RECORD);
         if !path.is_file() {
-            return Err(Error::input(format!(
-                "{0} holds no run, as it has no {1}: name a run's folder, or start one there with `out = {0}`",
-                dir.display(),
-                layout::RECORD
+            return Err(Error::input(message!(
+                "{} holds no run, as it has no {}: name a run's folder, or start one there with {}",
+                dir,
+                layout::RECORD,
+                Setting::Out.to(dir.display())
             )));
         }
         Self::refuse_newer(dir)?;
         files::read_json(&path, FORMAT).map_err(|error| {
             if layout::checkpoints_in(dir).is_ok_and(|all| !all.is_empty()) {
-                let remedy = format!(
-                    "`resume {}` makes it anew from the checkpoint",
-                    words::argument(dir)
+                let remedy = message!(
+                    "{} makes it anew from the checkpoint",
+                    Hint::resume(dir, false)
                 );
                 error.with_notes([remedy])
             } else {

@@ -15,8 +15,8 @@ use super::store::Store;
 use super::{changes, files, inputs, layout, meta, receipts, stored_case};
 use crate::case::{Case, Overrides};
 use crate::error::{Error, Result};
+use crate::message::{Hint, Setting, message};
 use crate::solver::{Backend, Options, Simulation};
-use crate::words;
 use crate::world::World;
 
 /// The changes between sittings that are no part of the case.
@@ -95,9 +95,11 @@ impl Resumption {
         header.check_fits(&self.case)?;
         changes::check_possible(&self.changes_since_checkpoint())?;
         if self.case.end_time < header.progress.time {
-            return Err(Error::input(format!(
-                "the run has reached t = {}, which is past the end time {}: give a later `end_time`",
-                header.progress.time, self.case.end_time
+            return Err(Error::input(message!(
+                "the run has reached t = {}, which is past the end time {}: give a later {}",
+                header.progress.time.to_string(),
+                self.case.end_time.to_string(),
+                Setting::EndTime
             )));
         }
         Ok(())
@@ -363,9 +365,10 @@ impl Root {
                 None => "the initial state, as there is no checkpoint before it".to_owned(),
             };
             let first = if earlier { "move it away and " } else { "" };
-            Error::input(format!(
-                "{error}\nTo go on from {before}, {first}use `resume {} earlier`",
-                words::argument(dir)
+            Error::input(message!(
+                "{}\nTo go on from {before}, {first}use {}",
+                error.message(),
+                Hint::resume(dir, true)
             ))
         })?;
         Ok(Self {

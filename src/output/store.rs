@@ -11,7 +11,7 @@ use super::record::RunRecord;
 use super::removal::{is_snapshot_file, remove_partials, remove_run};
 use crate::case::{Case, INPUTS_FOLDER};
 use crate::error::{Error, Result};
-use crate::words;
+use crate::message::{Hint, Setting, message};
 
 /// A locked run folder. Only the root rank has one.
 pub(crate) struct Store {
@@ -30,26 +30,31 @@ impl Store {
         let shown = dir.display();
         let nearest = dir.ancestors().find(|each| each.exists());
         if let Some(file) = nearest.filter(|each| !each.is_dir()) {
-            return Err(Error::input(format!(
-                "{} is not a folder: choose another with `out`",
-                file.display()
+            return Err(Error::input(message!(
+                "{} is not a folder: choose another with {}",
+                file,
+                Setting::Out
             )));
         }
         if holds_run(dir) {
             return force.then_some(()).ok_or_else(|| {
-                Error::input(format!(
-                    "{shown} already holds a run: continue it with `resume {}`, \
-                     choose another folder with `out`, or replace it with `force`",
-                    words::argument(dir)
+                Error::input(message!(
+                    "{shown} already holds a run: continue it with {}, \
+                     choose another folder with {}, or replace it with {}",
+                    Hint::resume(dir, false),
+                    Setting::Out,
+                    Setting::Force
                 ))
             });
         }
         match name_in_the_way(dir)? {
             None => Ok(()),
-            Some(path) => Err(Error::input(format!(
-                "{} is in the way, and {shown} holds no run that `force` could replace: \
-                 move it, or choose another folder with `out`",
-                path.display()
+            Some(path) => Err(Error::input(message!(
+                "{} is in the way, and {shown} holds no run that {} could replace: \
+                 move it, or choose another folder with {}",
+                path.as_path(),
+                Setting::Force,
+                Setting::Out
             ))),
         }
     }
@@ -221,9 +226,11 @@ fn check_inputs_survive(case: &Case, dir: &Path) -> Result<()> {
         .find(is_written_by_a_run)
     {
         None => Ok(()),
-        Some(path) => Err(Error::input(format!(
-            "the new run starts from {}, which `force` would delete: choose another folder with `out`, or copy the input out of this one",
-            dir.join(path).display()
+        Some(path) => Err(Error::input(message!(
+            "the new run starts from {}, which {} would delete: choose another folder with {}, or copy the input out of this one",
+            dir.join(path).as_path(),
+            Setting::Force,
+            Setting::Out
         ))),
     }
 }

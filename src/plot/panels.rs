@@ -9,6 +9,7 @@ use super::sample::Window;
 use crate::Error;
 use crate::Result;
 use crate::case::{Colors, Picture, Section, Style};
+use crate::message::{Setting, message};
 use crate::problem::{AXIS_NAMES, Grid};
 use crate::quantity::Registry;
 
@@ -49,9 +50,11 @@ pub(super) fn panels<'a>(
         .iter()
         .find(|view| view.snapshot.whole_grid().dimensions != dimensions)
     {
-        return Err(Error::input(format!(
-            "{} is not in {dimensions}D; `slice` and `project` are for runs that have a z, and runs side by side must agree in that",
-            view.snapshot.folder.dir.display()
+        return Err(Error::input(message!(
+            "{} is not in {dimensions}D; {} and {} are for runs that have a z, and runs side by side must agree in that",
+            view.snapshot.folder.dir.as_path(),
+            Setting::Slice,
+            Setting::Project
         )));
     }
     let cut_down = |view: &View<'a>| View {

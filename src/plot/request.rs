@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::draw::{Figure, Panel, Size};
 use crate::case::{Picture, Style};
+use crate::message::{Setting, message};
 use crate::output::{RunFolder, write_whole};
 use crate::{Error, Result};
 
@@ -131,9 +132,10 @@ impl Request {
             ..base
         };
         match picture.range {
-            Some([low, _]) if picture.log && low <= 0.0 => Err(Error::input(format!(
-                "a log scale cannot start at {low}; give `{}` a `range` above zero",
-                picture.field
+            Some([low, _]) if picture.log && low <= 0.0 => Err(Error::input(message!(
+                "a log scale cannot start at {low}; give `{}` a {} above zero",
+                &picture.field,
+                Setting::Range
             ))),
             _ => Ok(picture),
         }
@@ -194,9 +196,9 @@ pub(crate) fn checked_extension(path: &Path, extension: &str) -> Result<PathBuf>
     {
         return Ok(path.to_owned());
     }
-    Err(Error::input(format!(
-        "`out = {}` must end in .{extension}: pictures are PNG files, and movies are GIF files",
-        path.display()
+    Err(Error::input(message!(
+        "{} must end in .{extension}: pictures are PNG files, and movies are GIF files",
+        Setting::Out.to(path.display())
     )))
 }
 

@@ -6,6 +6,7 @@ use super::start::RunSettings;
 use super::summary::disk_warning;
 use crate::case::Case;
 use crate::error::Result;
+use crate::message::Message;
 use crate::output::{self, Store};
 use crate::solver::{self, DeviceReport, Options};
 use crate::world::World;
@@ -18,7 +19,7 @@ pub(crate) struct Forecast {
     pub steps: u64,
     pub snapshots: usize,
     pub disk_bytes: f64,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Message>,
 }
 
 impl Forecast {
@@ -43,13 +44,13 @@ impl Forecast {
             _ => (steps, 1 + times.len()),
         };
         let disk_bytes = output::planned_bytes(case, estimate.device.precision, snapshots);
-        let mut warnings = case.warnings().to_vec();
-        warnings.extend(estimate.warnings.iter().map(|each| each.text().to_owned()));
+        let mut warnings = Vec::from_iter(case.warnings().iter().map(Message::from));
+        warnings.extend(estimate.warnings);
         warnings.extend(disk_warning(dir, disk_bytes));
         warnings.extend(
             Store::check(dir, settings.force)
                 .err()
-                .map(|error| error.to_string()),
+                .map(|error| error.message().clone()),
         );
         Ok(Self {
             device: estimate.device,

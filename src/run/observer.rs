@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 
+use crate::message::Message;
 use crate::solver::Simulation;
 
 /// The library prints nothing and catches no signal: it tells an observer. `()` observes nothing.
@@ -23,6 +24,12 @@ pub trait Observer {
     /// Something looks wrong, though the work can go on.
     fn warned(&mut self, warning: &str) {
         let _ = warning;
+    }
+
+    /// What the library calls: a front end that words hints itself takes this instead.
+    #[doc(hidden)]
+    fn warned_with_hints(&mut self, warning: &Message) {
+        self.warned(warning.text());
     }
 }
 

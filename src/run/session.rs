@@ -8,6 +8,7 @@ use super::request::NextAction;
 use super::summary::{self, Summary};
 use crate::case::Case;
 use crate::error::{Error, ErrorKind, Result};
+use crate::message::{Message, message};
 use crate::output::{self, Recorder, RunRecord, Status};
 use crate::plot;
 use crate::solver::{Goal, Simulation};
@@ -40,8 +41,9 @@ pub struct Run {
     pub(crate) simulation: Simulation,
     pub(super) recorder: Recorder,
     pub(super) record: RunRecord,
-    /// Those that no observer has heard yet.
-    pub(super) warnings: Vec<String>,
+    /// From opening the folder, when there was no observer yet.
+    pub(super) folder_warnings: Vec<Message>,
+    pub(super) warnings_given: Vec<Message>,
 }
 
 /// Why stepping ended, with the simulation still readable.
@@ -98,18 +100,28 @@ impl Run {
             snapshots: self.recorder.snapshot_count(),
             record: self.record,
             dir: self.dir,
+            warnings: self.warnings_given,
             outcome,
         }
     }
 
     /// The results are safe by now, so a picture that fails does not fail the run.
     fn draw(&mut self, observer: &mut dyn Observer) -> Option<PathBuf> {
-        let (path, warnings) = match plot::final_picture(&self.dir) {
-            Ok(plotted) => (Some(plotted.path), plotted.warnings),
-            Err(error) => (None, vec![format!("no picture was drawn: {error}")]),
+        let given = self.warnings_given.len();
+        let path = match plot::final_picture(&self.dir) {
+            Ok(plotted) => {
+                self.warn(observer, plotted.warnings);
+                Some(plotted.path)
+            }
+            Err(error) => {
+                self.warn(
+                    observer,
+                    [message!("no picture was drawn: {}", error.message())],
+                );
+                None
+            }
         };
-        if !warnings.is_empty() {
-            self.warn(observer, warnings);
+        if self.warnings_given.len() > given {
             // A full disk may refuse this too, and the record that it keeps lacks only these.
             self.recorder.amend(&self.record).ok();
         }
@@ -117,18 +129,25 @@ impl Run {
     }
 
     /// Tells the observer those that are new, and records them.
-    fn warn(&mut self, observer: &mut dyn Observer, warnings: Vec<String>) {
-        for warning in warnings {
-            if !self.record.warnings.contains(&warning) {
-                observer.warned(&warning);
-                self.record.warnings.push(warning);
+    fn warn(
+        &mut self,
+        observer: &mut dyn Observer,
+        warnings: impl IntoIterator<Item: Into<Message>>,
+    ) {
+        for warning in warnings.into_iter().map(Into::into) {
+            if !self.warnings_given.contains(&warning) {
+                observer.warned_with_hints(&warning);
+                self.record.warnings.push(warning.text().to_owned());
+                self.warnings_given.push(warning);
             }
         }
     }
 
-    fn first_warnings(&self) -> Vec<String> {
+    fn first_warnings(&self) -> Vec<Message> {
         let (case, now) = (&self.case, self.simulation.time());
-        let mut warnings = [case.warnings(), self.simulation.warnings(), &self.warnings].concat();
+        let mut warnings = Vec::from_iter(case.warnings().iter().map(Message::from));
+        warnings.extend_from_slice(self.simulation.warning_messages());
+        warnings.extend_from_slice(&self.folder_warnings);
         if self.world.is_root() {
             let snapshots = self.recorder.times_after(now).len() + usize::from(now == 0.0);
             let planned = output::planned_bytes(case, self.record.precision, snapshots);
@@ -169,7 +188,7 @@ impl Run {
                 }
                 outcome => outcome?,
             }
-            self.warn(observer, self.simulation.warnings().to_vec());
+            self.warn(observer, self.simulation.warning_messages().to_vec());
             let interrupted = observer.stepped(&self.simulation).is_break();
             request = self
                 .request(interrupted, last_checkpoint)

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use super::session::Run;
 use crate::case::{Case, Overrides};
 use crate::error::{Error, Result};
+use crate::message::{Message, Setting, message};
 use crate::output::{Position, Recorder, Resumption, RunRecord, Store};
 use crate::solver::{Backend, Options, Simulation};
 use crate::words;
@@ -35,10 +36,12 @@ impl RunSettings {
         if steps <= MOST_STEPS || self.steps.is_some() || self.wall_time.is_some() {
             return Ok(());
         }
-        Err(Error::input(format!(
-            "the run would take about {} steps of {}, which is more than {MOST_STEPS:e}: check the units and the end time, or bound it with `steps` or `wall_time`",
+        Err(Error::input(message!(
+            "the run would take about {} steps of {}, which is more than {MOST_STEPS:e}: check the units and the end time, or bound it with {} or {}",
             words::number(steps),
-            words::number(dt)
+            words::number(dt),
+            Setting::Steps,
+            Setting::WallTime
         )))
     }
 
@@ -112,9 +115,11 @@ impl Run {
                 .try_for_each(|store| store.confirm(case, &record)),
         )?;
         Ok(Self {
-            warnings: store
+            warnings_given: Vec::new(),
+            folder_warnings: store
                 .iter()
-                .flat_map(|store| store.warnings.clone())
+                .flat_map(|store| &store.warnings)
+                .map(Message::from)
                 .collect(),
             recorder: Recorder::new(store, case, Position::default(), 0.0, world)?,
             dir: dir.to_owned(),
@@ -158,10 +163,13 @@ impl Run {
         // Steps past the checkpoint are taken again, so their share of the time is dropped.
         let kept_share = (step as f64 / old.steps.max(1) as f64).min(1.0);
         record.update(&simulation, old.seconds * kept_share);
-        let (recorder, mut warnings) = resumption.into_recorder(&mut record)?;
+        let (recorder, warnings) = resumption.into_recorder(&mut record)?;
+        let mut warnings = Vec::from_iter(warnings.into_iter().map(Message::from));
         if simulation.time() == case.end_time {
-            warnings
-                .push("the run is at its end time already: extend it with `end_time`".to_owned());
+            warnings.push(message!(
+                "the run is at its end time already: extend it with {}",
+                Setting::EndTime
+            ));
         }
         Ok(Self {
             world: world.clone(),
@@ -171,7 +179,8 @@ impl Run {
             simulation,
             recorder,
             record,
-            warnings,
+            folder_warnings: warnings,
+            warnings_given: Vec::new(),
         })
     }
 }

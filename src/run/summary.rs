@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::error::Result;
+use crate::message::{Hint, Message, message};
 use crate::output::{self, RunRecord, Status};
 use crate::words;
 
@@ -13,6 +14,8 @@ pub struct Summary {
     pub(crate) dir: PathBuf,
     pub(crate) snapshots: usize,
     pub(crate) picture: Option<PathBuf>,
+    /// Those of the record, with their hints.
+    pub(crate) warnings: Vec<Message>,
     pub(crate) outcome: Result<()>,
 }
 
@@ -24,18 +27,18 @@ impl Summary {
 }
 
 /// What the user should know before trusting the result.
-pub(super) fn health_warnings(record: &RunRecord) -> Vec<String> {
+pub(super) fn health_warnings(record: &RunRecord) -> Vec<Message> {
     let mut warnings = Vec::new();
     if let (1.., Some(least)) = (record.negative_pressure_steps, record.min_pressure) {
-        warnings.push(format!(
-            "the pressure was negative in {}, down to {}; `set scheme.positivity=true` keeps it \
-             positive",
+        warnings.push(message!(
+            "the pressure was negative in {}, down to {}; {} keeps it positive",
             words::counted(record.negative_pressure_steps, "step"),
-            words::number(least)
+            words::number(least),
+            Hint::set("scheme.positivity", true)
         ));
     }
     if record.floored_cells > 0 {
-        warnings.push(format!(
+        warnings.push(message!(
             "a last resort that is not conservative changed {}, adding {} to the energy; \
              history.csv shows when",
             words::counted(record.floored_cells, "cell update"),
@@ -46,13 +49,13 @@ pub(super) fn health_warnings(record: &RunRecord) -> Vec<String> {
 }
 
 /// A warning, if `planned` bytes will not fit in `dir`.
-pub(super) fn disk_warning(dir: &Path, planned: f64) -> Option<String> {
+pub(super) fn disk_warning(dir: &Path, planned: f64) -> Option<Message> {
     let free = output::free_bytes(dir).filter(|&free| free < planned)?;
-    Some(format!(
+    Some(message!(
         "the output needs up to {}, but the disk of {} has {} free: free some space, use \
          another disk, or save fewer times or fields in [output]",
         words::bytes(planned),
-        dir.display(),
+        dir,
         words::bytes(free)
     ))
 }
@@ -67,7 +70,7 @@ mod tests {
     fn only_output_that_will_not_fit_is_warned_of() {
         let dir = Path::new("not/there/yet");
         assert_eq!(disk_warning(dir, 0.0), None);
-        assert!(disk_warning(dir, 1e18).unwrap().contains("1000 PB"));
+        assert!(disk_warning(dir, 1e18).unwrap().text().contains("1000 PB"));
     }
 
     #[test]
@@ -75,8 +78,10 @@ mod tests {
         let case = Case::load("orszag-tang").unwrap();
         let mut record = RunRecord::new(&case, &Options::default(), None);
         assert!(health_warnings(&record).is_empty());
-        (record.floored_cells, record.floor_energy) = (7, 0.125);
-        let warning = health_warnings(&record).concat();
+        record.floored_cells = 7;
+        record.floor_energy = 0.125;
+        let warnings = health_warnings(&record);
+        let warning = warnings[0].text();
         assert!(warning.contains("7 cell updates") && warning.contains("0.125"));
     }
 }

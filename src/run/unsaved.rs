@@ -34,8 +34,8 @@ pub(crate) fn solve_unsaved(
     let seconds = started.elapsed().as_secs_f64();
     observer.ended();
     simulation
-        .warnings()
+        .warning_messages()
         .iter()
-        .for_each(|warning| observer.warned(warning));
+        .for_each(|warning| observer.warned_with_hints(warning));
     outcome.map(|()| seconds)
 }

@@ -6,6 +6,7 @@ use super::canvas::{Canvas, Lettering, Rect};
 use super::frame::{BOTTOM_MARGIN, LEFT_MARGIN};
 use super::graph::Graph;
 use super::map::{BAR_MARGIN, Map};
+use crate::message::{Setting, message};
 use crate::{Error, Result};
 
 const TITLE_HEIGHT: f64 = 44.0;
@@ -230,9 +231,10 @@ fn sheet(content: [f64; 2], size: Option<Size>) -> Result<(Canvas, [f64; 2])> {
     let height = size.and_then(|size| size.height).map(f64::from);
     let height = height.unwrap_or((content[1] * width / content[0]).ceil());
     if width * height > MOST_PIXELS || width.max(height) > f64::from(u16::MAX) {
-        return Err(Error::input(format!(
+        return Err(Error::input(message!(
             "the figure would be {width} × {height} pixels, which is too large; \
-             draw fewer panels, or give a smaller `size`"
+             draw fewer panels, or give a smaller {}",
+            Setting::Size
         )));
     }
     let zoom = (width / content[0]).min(height / content[1]);
