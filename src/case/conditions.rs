@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::boundaries::Boundaries;
-use super::source::CaseText;
-use super::state::State;
+use super::tables::Boundaries;
+use super::text::CaseText;
+use super::values::State;
 use crate::error::Result;
 use crate::problem::{Boundary, Conditions, Grid, Primitives, Side};
 

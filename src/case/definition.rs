@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
-use super::output::OutputPlan;
-use super::pictures::Picture;
-use super::source::CaseText;
-use super::state::State;
+use super::tables::{OutputPlan, Picture};
+use super::text::CaseText;
+use super::values::State;
 use crate::error::{Error, Result};
 use crate::problem::{Primitives, Problem};
 

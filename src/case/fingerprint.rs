@@ -9,7 +9,7 @@ use toml_edit::Value;
 
 use super::definition::Case;
 use super::inputs::{InputData, arrays_at, stored_path};
-use super::source::CaseText;
+use super::text::CaseText;
 use crate::formula::names_in;
 
 /// The tables that count as written, with the definitions that they use. The grid, γ, the scheme and

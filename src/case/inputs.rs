@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::definition::Case;
-use super::source::{CaseText, PathKey};
+use super::text::{CaseText, PathKey};
 use crate::problem::FIELD_NAMES;
 
 pub(crate) const INPUTS_FOLDER: &str = "inputs";

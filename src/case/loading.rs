@@ -3,10 +3,8 @@
 use std::path::Path;
 
 use super::definition::Case;
-use super::edit::Override;
-use super::overrides::Overrides;
 use super::reading;
-use super::source::CaseText;
+use super::text::{CaseText, Override, Overrides};
 use crate::error::Result;
 
 impl Case {
@@ -56,7 +54,7 @@ impl Case {
     }
 
     fn read_with(mut source: CaseText, overrides: &Overrides) -> Result<Self> {
-        overrides.apply_to(&mut source)?;
+        overrides.apply_to(&mut source, reading::cells)?;
         reading::read(source)
     }
 }

@@ -6,7 +6,7 @@ use std::path::Path;
 use super::definition::Case;
 use super::inputs::{InputData, places};
 use super::reading;
-use super::source::{CaseText, MemoryArray};
+use super::text::{CaseText, MemoryArray};
 use crate::array::Array;
 use crate::error::Result;
 

@@ -2,18 +2,14 @@
 
 use std::sync::Arc;
 
-use super::boundaries::Boundaries;
 use super::conditions::CaseConditions;
 use super::definition::Case;
-use super::entry::{Entry, Table};
-use super::output::OutputPlan;
-use super::pictures::Picture;
-use super::recipe::RecipeReader;
-use super::schema::{self, FORMAT};
-use super::scope::Scope;
-use super::source::CaseText;
-use super::state::State;
-use super::{physics, settings};
+use super::tables::{
+    Boundaries, OutputPlan, Picture, RecipeReader, grid, physics, scheme, time, tracers,
+};
+use super::text::schema::{self, FORMAT};
+use super::text::{CaseText, Entry, Table};
+use super::values::{Scope, State};
 use crate::error::Result;
 use crate::problem::{Physics, Problem};
 
@@ -64,14 +60,9 @@ fn read_problem<'a>(
     scope: &mut Scope<'a>,
     warnings: &mut Vec<String>,
 ) -> Result<(Problem, Option<State>)> {
-    let grid = settings::grid(&top.section("grid", schema::GRID)?, scope)?;
-    let scheme = settings::scheme(&top.section("scheme", schema::SCHEME)?)?;
-    let time = top.section("time", schema::TIME)?;
-    let cfl = time.read("cfl", |entry| scope.above(entry, 0.0))?;
-    let max_step = time.read("max_step", |entry| scope.above(entry, 0.0))?;
-    let step_exponent = time
-        .read("step_exponent", |entry| scope.above(entry, 0.0))?
-        .unwrap_or(1.0);
+    let grid = grid::read(&top.section("grid", schema::GRID)?, scope)?;
+    let scheme = scheme::read(&top.section("scheme", schema::SCHEME)?)?;
+    let step = time::read(&top.section("time", schema::TIME)?, scope)?;
     let physics_table = top.section("physics", schema::PHYSICS)?;
     let sound_speed = physics::sound_speed(&physics_table, scope)?;
 
@@ -80,7 +71,7 @@ fn read_problem<'a>(
         isothermal: sound_speed.is_some(),
         warnings,
     };
-    let tracers = physics::tracers(top)?;
+    let tracers = tracers::read(top)?;
     let equilibrium = top.read("equilibrium", |entry| reader.equilibrium(entry))?;
     let initial = reader.initial(
         &top.section("initial", schema::INITIAL)?,
@@ -111,9 +102,9 @@ fn read_problem<'a>(
         gamma,
         grid,
         scheme,
-        cfl,
-        max_step,
-        step_exponent,
+        cfl: step.cfl,
+        max_step: step.max_step,
+        step_exponent: step.step_exponent,
         physics: Arc::new(physics),
         conditions: Arc::new(conditions),
         allows_pierced_walls: false,
@@ -125,7 +116,7 @@ fn read_problem<'a>(
 pub(super) fn cells(source: &CaseText) -> Result<Vec<usize>> {
     let root = source.root();
     let (top, mut scope, _) = begin(Entry::root(source, &root))?;
-    settings::cells(&top.section("grid", schema::GRID)?, &mut scope)
+    grid::cells(&top.section("grid", schema::GRID)?, &mut scope)
 }
 
 /// The top table, the definitions and gamma, which all else may use.
@@ -146,7 +137,7 @@ fn begin(root: Entry<'_>) -> Result<(Table<'_>, Scope<'_>, f64)> {
     let top = root.table(schema::TOP)?;
     let mut scope = Scope::new(
         top.get("define"),
-        physics::tracers(&top)?
+        tracers::read(&top)?
             .into_iter()
             .map(|(name, _)| name)
             .collect(),

@@ -42,13 +42,10 @@ fn edited(old: &str, new: &str) -> Result<Case> {
 /// `case` after each `KEY=VALUE` of `changes`, applied together.
 fn changed(case: &Case, changes: &[&str]) -> Result<Case> {
     let set = changes.iter().map(|&change| change.to_owned()).collect();
-    let mut source = (*case.source).clone();
-    Overrides {
+    case.with(&Overrides {
         set,
         ..Overrides::default()
-    }
-    .apply_to(&mut source)?;
-    super::reading::read(source)
+    })
 }
 
 fn sample(changes: &[&str]) -> Result<Case> {

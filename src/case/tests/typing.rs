@@ -4,7 +4,8 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::*;
-use crate::case::{built_in, encoding};
+use crate::case::built_in;
+use crate::case::text::encoding;
 
 fn load(bytes: &[u8]) -> Result<Case> {
     let file = tempfile::NamedTempFile::new().unwrap();

@@ -1,11 +1,8 @@
 //! The `[boundary]` table.
 
-use super::entry::{Entry, Table};
-use super::recipe::{Recipe, RecipeReader};
-use super::schema;
-use super::scope::Scope;
-use super::source::Part;
-use super::state::{State, StateSetting};
+use super::initial::RecipeReader;
+use crate::case::text::{Entry, Part, Table, schema};
+use crate::case::values::{Recipe, Scope, State, StateSetting};
 use crate::error::Result;
 use crate::formula::Program;
 use crate::problem::{AXIS_NAMES, Boundary, Grid, SIDE_NAMES, Side, SideFormulas};
@@ -22,7 +19,7 @@ const KINDS: [(&str, Boundary); 5] = [
 
 /// The rules of the sides, by axis, the lower side first.
 #[derive(Debug)]
-pub(super) struct Boundaries {
+pub(crate) struct Boundaries {
     grid: Grid,
     rules: [[Rule; 2]; 3],
     /// The states of fixed sides that give their own.

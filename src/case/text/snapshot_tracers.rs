@@ -8,39 +8,20 @@ use std::path::Path;
 
 use toml_edit::{DocumentMut, InlineTable, Item, TableLike, Value};
 
-use super::arrays::is_array;
 use super::edit::{Override, spelling};
-use super::entry::Entry;
+
 use super::schema::is_file_name;
-use crate::error::Result;
+
 use crate::formula::names_in;
 
 /// The value that starts `tracer` from the `snapshot` on any grid, if the snapshot holds it.
-fn saved_array(snapshot: &str, tracer: &str) -> Option<Value> {
+pub(crate) fn saved_array(snapshot: &str, tracer: &str) -> Option<Value> {
     let path = Path::new(snapshot).join(format!("{tracer}.npy"));
     let keys = [
         ("file", Value::from(path.to_str()?)),
         ("resample", true.into()),
     ];
     path.is_file().then(|| InlineTable::from_iter(keys).into())
-}
-
-/// One for each tracer that the user may wrongly take to start from the `snapshot`.
-pub(super) fn warnings(snapshot: &Entry, tracers: &[(&str, Entry)]) -> Result<Vec<String>> {
-    let folder = snapshot.text()?;
-    let mut warnings = Vec::new();
-    for (name, entry) in tracers.iter().filter(|(_, entry)| !entry.is_overridden()) {
-        match saved_array(folder, name) {
-            Some(array) if !is_array(entry) => warnings.push(format!(
-                "[tracers] replaces the snapshot's {name} with a formula; to carry it over, write `{name} = {array}` there"
-            )),
-            None if snapshot.is_overridden() => warnings.push(format!(
-                "the snapshot {folder} has no {name}.npy, so {name} starts as [tracers] gives it"
-            )),
-            _ => {}
-        }
-    }
-    Ok(warnings)
 }
 
 /// Starts each tracer from the document's snapshot, unless that lacks it or an `earlier` override

@@ -1,35 +1,15 @@
-//! States as they are written: `[initial]`, `[equilibrium]`, `[exact]` and those of fixed sides.
+//! The `[initial]` table, and those with its keys: `[equilibrium]`, `[exact]` and a side's `state`.
 
-use super::arrays::{self, ArrayFile};
-use super::entry::{Entry, Table};
-use super::schema::{self, KeyPath, POTENTIALS};
-use super::scope::{Scope, TIME};
-use super::snapshot_tracers;
+use super::tracers;
+use crate::case::text::schema::{self, POTENTIALS};
+use crate::case::text::{Entry, Table};
+use crate::case::values::{ArrayFile, Given, Recipe, SLOTS, Scope, TIME, Term, is_array};
 use crate::error::Result;
-use crate::formula::{Node, VariableSet};
-use crate::problem::{BX, FIELD_NAMES, MOST_TRACERS, PRESSURE, RHO, variables};
-
-/// The eight fields, and then the tracers.
-pub(super) const SLOTS: usize = 8 + MOST_TRACERS;
-
-#[derive(Clone, Debug)]
-pub(super) enum Term {
-    Formula(Node),
-    Array(ArrayFile),
-}
-
-/// A term and the key that gave it, if any did.
-pub(super) type Given = Option<(Term, KeyPath)>;
-
-#[derive(Clone, Debug, Default)]
-pub(super) struct Recipe {
-    pub fields: [Given; SLOTS],
-    /// The vector potential of each component of B, since a side's state may replace only some.
-    pub potentials: [[Given; 3]; 3],
-}
+use crate::formula::VariableSet;
+use crate::problem::{BX, FIELD_NAMES, PRESSURE, RHO, variables};
 
 /// Reads the tables of one case.
-pub(super) struct RecipeReader<'a, 'b> {
+pub(crate) struct RecipeReader<'a, 'b> {
     pub scope: &'b mut Scope<'a>,
     pub isothermal: bool,
     pub warnings: &'b mut Vec<String>,
@@ -54,7 +34,7 @@ impl<'a> RecipeReader<'a, '_> {
         }
         if let Some(snapshot) = snapshot {
             self.warnings
-                .extend(snapshot_tracers::warnings(snapshot, tracers)?);
+                .extend(tracers::snapshot_warnings(snapshot, tracers)?);
         }
         if let Some(equilibrium) = equilibrium {
             let own = recipe
@@ -181,7 +161,7 @@ impl<'a> RecipeReader<'a, '_> {
 
     fn given(&mut self, entry: &Entry<'a>, takes_files: bool) -> Result<Given> {
         let allowed: VariableSet = self.scope.position | TIME | self.scope.sampled();
-        let term = match (arrays::is_array(entry), takes_files) {
+        let term = match (is_array(entry), takes_files) {
             (true, true) => Term::Array(ArrayFile::read(entry)?),
             (true, false) => return Err(entry.error("must be a formula; only [initial] can read files, but a formula may use one that [define] names")),
             (false, _) => Term::Formula(self.scope.formula(entry, allowed)?),

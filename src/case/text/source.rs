@@ -24,7 +24,7 @@ const MAX_FILE_BYTES: usize = 1 << 20;
 const TABLES_WITH_PATHS: [&str; 4] = ["initial", "equilibrium", "tracers", "define"];
 
 /// A key whose value names a file or a snapshot.
-pub(super) struct PathKey {
+pub(crate) struct PathKey {
     /// In lower case.
     pub table: String,
     pub key: String,
@@ -39,7 +39,7 @@ pub(crate) struct MemoryArray {
 
 /// The part of a `key = value` that an error is about.
 #[derive(Clone, Debug)]
-pub(super) enum Part {
+pub(crate) enum Part {
     Key,
     Value,
     /// These bytes of a string.
@@ -47,7 +47,7 @@ pub(super) enum Part {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct CaseText {
+pub(crate) struct CaseText {
     pub name: String,
     /// What messages call the file.
     label: String,

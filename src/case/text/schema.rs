@@ -1,14 +1,14 @@
 //! The keys that each table of a case file may hold.
 
 /// The newest version of the case format that this program reads.
-pub(super) const FORMAT: i64 = 1;
+pub(crate) const FORMAT: i64 = 1;
 
-pub(super) type Keys = &'static [&'static str];
+pub(crate) type Keys = &'static [&'static str];
 
 /// The keys and list indices that lead to a value.
-pub(super) type KeyPath = Vec<String>;
+pub(crate) type KeyPath = Vec<String>;
 
-pub(super) const TOP: Keys = &[
+pub(crate) const TOP: Keys = &[
     "format",
     "title",
     "gamma",
@@ -27,11 +27,11 @@ pub(super) const TOP: Keys = &[
     "driving",
     "history",
 ];
-pub(super) const GRID: Keys = &["x", "y", "z", "cells"];
-pub(super) const BOUNDARY: Keys = &[
+pub(crate) const GRID: Keys = &["x", "y", "z", "cells"];
+pub(crate) const BOUNDARY: Keys = &[
     "x", "y", "z", "left", "right", "bottom", "top", "back", "front",
 ];
-pub(super) const SIDE: Keys = &[
+pub(crate) const SIDE: Keys = &[
     "type",
     "shift",
     "where",
@@ -40,8 +40,8 @@ pub(super) const SIDE: Keys = &[
     "inflow",
     "slip",
 ];
-pub(super) const TIME: Keys = &["end", "cfl", "max_step", "step_exponent"];
-pub(super) const SCHEME: Keys = &[
+pub(crate) const TIME: Keys = &["end", "cfl", "max_step", "step_exponent"];
+pub(crate) const SCHEME: Keys = &[
     "preset",
     "weights",
     "dissipation",
@@ -54,14 +54,14 @@ pub(super) const SCHEME: Keys = &[
     "divergence_cleaning",
     "floor",
 ];
-pub(super) const STATE: Keys = &[
+pub(crate) const STATE: Keys = &[
     "rho", "vx", "vy", "vz", "Bx", "By", "Bz", "p", "Ax", "Ay", "Az",
 ];
-pub(super) const INITIAL: Keys = &[
+pub(crate) const INITIAL: Keys = &[
     "rho", "vx", "vy", "vz", "Bx", "By", "Bz", "p", "Ax", "Ay", "Az", "snapshot",
 ];
-pub(super) const ARRAY: Keys = &["file", "resample"];
-pub(super) const OUTPUT: Keys = &[
+pub(crate) const ARRAY: Keys = &["file", "resample"];
+pub(crate) const OUTPUT: Keys = &[
     "times",
     "every",
     "fields",
@@ -69,7 +69,7 @@ pub(super) const OUTPUT: Keys = &[
     "history_every",
     "checkpoint_every",
 ];
-pub(super) const PLOT: Keys = &[
+pub(crate) const PLOT: Keys = &[
     "field",
     "name",
     "style",
@@ -84,7 +84,7 @@ pub(super) const PLOT: Keys = &[
     "project",
 ];
 
-pub(super) const PHYSICS: Keys = &[
+pub(crate) const PHYSICS: Keys = &[
     "gravity",
     "force",
     "heating",
@@ -93,7 +93,7 @@ pub(super) const PHYSICS: Keys = &[
     "conduction",
     "sound_speed",
 ];
-pub(super) const DRIVING: Keys = &[
+pub(crate) const DRIVING: Keys = &[
     "acceleration",
     "wavenumbers",
     "correlation_time",
@@ -101,22 +101,22 @@ pub(super) const DRIVING: Keys = &[
     "seed",
 ];
 
-pub(super) const POTENTIALS: [&str; 3] = ["Ax", "Ay", "Az"];
+pub(crate) const POTENTIALS: [&str; 3] = ["Ax", "Ay", "Az"];
 
 /// The names in formulas, beside the fields, that a tracer cannot take.
-pub(super) const BUILT_IN_NAMES: [&str; 13] = [
+pub(crate) const BUILT_IN_NAMES: [&str; 13] = [
     "x", "y", "z", "t", "gamma", "nx", "ny", "nz", "dx", "dy", "dz", "pi", "e",
 ];
 
 /// Whether every history has a column, or lets a plot use a name, like this.
-pub(super) fn is_history_column(name: &str) -> bool {
+pub(crate) fn is_history_column(name: &str) -> bool {
     let stem = name.strip_suffix(['x', 'y', 'z']).unwrap_or_default();
     HISTORY_COLUMNS.contains(&name)
         || ["t", "source_energy"].contains(&name)
         || ["kinetic_energy_", "magnetic_energy_"].contains(&stem)
 }
 
-pub(super) fn is_file_name(text: &str) -> bool {
+pub(crate) fn is_file_name(text: &str) -> bool {
     let extension = std::path::Path::new(text).extension().unwrap_or_default();
     ["npy", "npz"]
         .iter()
@@ -124,7 +124,7 @@ pub(super) fn is_file_name(text: &str) -> bool {
 }
 
 /// `text`, cut to a length that suits a message.
-pub(super) fn abridged(text: &str) -> String {
+pub(crate) fn abridged(text: &str) -> String {
     match text.char_indices().nth(200) {
         Some((end, _)) => format!("{}...", &text[..end]),
         None => text.to_owned(),
@@ -159,7 +159,7 @@ pub(crate) const HISTORY_COLUMNS: [&str; 23] = [
 ];
 
 /// Where a key that was put in the wrong table belongs.
-pub(super) fn home_of(key: &str) -> Option<String> {
+pub(crate) fn home_of(key: &str) -> Option<String> {
     if TOP.contains(&key) {
         return Some("at the top of the file, above the first [table]".to_owned());
     }

@@ -1,16 +1,16 @@
-//! The `[grid]` and `[scheme]` tables.
+//! The `[grid]` table.
 
-use super::entry::{Entry, Table};
-use super::scope::Scope;
 use crate::Result;
-use crate::problem::{AXIS_NAMES, Dissipation, Floor, Grid, Integrator, Limiter, Scheme, Weights};
+use crate::case::text::Table;
+use crate::case::values::Scope;
+use crate::problem::{AXIS_NAMES, Grid};
 
 /// Both are far beyond any machine, and low enough that no count of bytes overflows.
 const MAX_CELLS_PER_AXIS: i64 = 10_000_000;
 const MAX_CELLS: usize = usize::MAX >> 12;
 
 /// Two counts, or three.
-pub(super) fn cells<'a>(table: &Table<'a>, scope: &mut Scope<'a>) -> Result<Vec<usize>> {
+pub(crate) fn cells<'a>(table: &Table<'a>, scope: &mut Scope<'a>) -> Result<Vec<usize>> {
     let entry = table.require("cells", "[200, 200]")?;
     let items = entry.list()?;
     if !(2..=3).contains(&items.len()) {
@@ -27,7 +27,7 @@ pub(super) fn cells<'a>(table: &Table<'a>, scope: &mut Scope<'a>) -> Result<Vec<
     }
 }
 
-pub(super) fn grid<'a>(table: &Table<'a>, scope: &mut Scope<'a>) -> Result<Grid> {
+pub(crate) fn read<'a>(table: &Table<'a>, scope: &mut Scope<'a>) -> Result<Grid> {
     let cells = cells(table, scope)?;
     if table.get("z").is_some() && cells.len() == 2 {
         return Err(table
@@ -73,43 +73,4 @@ pub(super) fn grid<'a>(table: &Table<'a>, scope: &mut Scope<'a>) -> Result<Grid>
         scope.learn(&format!("d{}", AXIS_NAMES[axis]), spacing);
     }
     Ok(grid)
-}
-
-pub(super) fn scheme(table: &Table) -> Result<Scheme> {
-    let presets = [("paper", Scheme::PAPER), ("tuned", Scheme::TUNED)];
-    let weights = [("classic", Weights::Classic), ("z", Weights::Z)];
-    let dissipations = [
-        ("global", Dissipation::Global),
-        ("local", Dissipation::Local),
-        ("wave", Dissipation::Wave),
-    ];
-    let integrators = [("rk3", Integrator::Rk3), ("rk4", Integrator::Rk4)];
-    let limiters = [("standard", Limiter::Standard), ("gentle", Limiter::Gentle)];
-    let floors = [("pressure", Floor::Pressure), ("entropy", Floor::Entropy)];
-    let preset = table
-        .read("preset", |entry| entry.choice(&presets))?
-        .unwrap_or(Scheme::TUNED);
-    let flag = |key, default| Ok(table.read(key, Entry::flag)?.unwrap_or(default));
-    Ok(Scheme {
-        weights: table
-            .read("weights", |entry| entry.choice(&weights))?
-            .unwrap_or(preset.weights),
-        dissipation: table
-            .read("dissipation", |entry| entry.choice(&dissipations))?
-            .unwrap_or(preset.dissipation),
-        integrator: table
-            .read("integrator", |entry| entry.choice(&integrators))?
-            .unwrap_or(preset.integrator),
-        divergence_correction: flag("divergence_correction", preset.divergence_correction)?,
-        positivity: flag("positivity", preset.positivity)?,
-        rescale: flag("rescale", preset.rescale)?,
-        linear_path: flag("linear_path", preset.linear_path)?,
-        limiter: table
-            .read("limiter", |entry| entry.choice(&limiters))?
-            .unwrap_or(preset.limiter),
-        divergence_cleaning: flag("divergence_cleaning", preset.divergence_cleaning)?,
-        floor: table
-            .read("floor", |entry| entry.choice(&floors))?
-            .unwrap_or(preset.floor),
-    })
 }

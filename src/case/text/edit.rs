@@ -12,7 +12,7 @@ const LONGEST_KEY: usize = 8;
 
 /// One new value for one key.
 #[derive(Clone, Debug)]
-pub(super) struct Override {
+pub(crate) struct Override {
     /// What messages call it.
     pub label: Message,
     pub path: KeyPath,

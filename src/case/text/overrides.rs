@@ -5,7 +5,7 @@ use toml_edit::Value;
 use super::edit::Override;
 use super::schema::abridged;
 use super::source::{CaseText, MemoryArray};
-use super::{reading, syntax};
+use super::syntax;
 use crate::error::{Error, Result};
 use crate::message::{Hint, Message, Setting, message};
 
@@ -57,7 +57,12 @@ impl Overrides {
         self
     }
 
-    pub(super) fn apply_to(&self, source: &mut CaseText) -> Result<()> {
+    /// `read_cells` gives the counts that one number of cells scales.
+    pub(crate) fn apply_to(
+        &self,
+        source: &mut CaseText,
+        read_cells: impl Fn(&CaseText) -> Result<Vec<usize>>,
+    ) -> Result<()> {
         for assignment in &self.set {
             let (key, value) = assignment.split_once('=').ok_or_else(|| {
                 Error::input(message!(
@@ -82,7 +87,7 @@ impl Overrides {
         }
         if let Some(text) = &self.cells {
             let label = Setting::Cells.to(abridged(text)).into();
-            let cells = requested_cells(text, &label, source)?;
+            let cells = requested_cells(text, &label, || read_cells(source))?;
             apply_alone(
                 source,
                 label,
@@ -115,7 +120,11 @@ fn apply_alone(source: &mut CaseText, label: Message, path: [&str; 2], value: Va
     }
 }
 
-fn requested_cells(text: &str, label: &Message, source: &CaseText) -> Result<Vec<i64>> {
+fn requested_cells(
+    text: &str,
+    label: &Message,
+    old_cells: impl Fn() -> Result<Vec<usize>>,
+) -> Result<Vec<i64>> {
     let fail = |message| Error::input(message!("{}: {message}", label));
     // Counts that are too large become the largest, for the grid's own check to refuse.
     let count = |part: &str| {
@@ -127,7 +136,7 @@ fn requested_cells(text: &str, label: &Message, source: &CaseText) -> Result<Vec
     let cells: Vec<f64> = match *counts.as_deref().unwrap_or_default() {
         ref counts @ ([_, _] | [_, _, _]) => counts.to_vec(),
         [count] => {
-            let old = reading::cells(source)?;
+            let old = old_cells()?;
             let lead = old.iter().position(|&cells| cells > THIN);
             let lead = lead.ok_or_else(|| fail("all directions have four cells or fewer, which one number leaves alone; write NXxNY"))?;
             let scaled = |cells: usize| {

@@ -1,11 +1,9 @@
 //! The `[[plot]]` tables: a case's default pictures.
 
 use super::colors::Colors;
-use super::entry::{Entry, Table};
-use super::schema;
-use super::scope::Scope;
-use super::source::Part;
 use crate::Result;
+use crate::case::text::{Entry, Part, Table, schema};
+use crate::case::values::Scope;
 use crate::formula::Formula;
 use crate::problem::{AXIS_NAMES, Problem};
 use crate::quantity::Registry;
@@ -78,7 +76,7 @@ pub(crate) struct Picture {
 }
 
 impl Picture {
-    pub(super) fn read<'a>(
+    pub(crate) fn read<'a>(
         entry: &Entry<'a>,
         problem: &Problem,
         scope: &mut Scope<'a>,

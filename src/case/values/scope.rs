@@ -6,10 +6,9 @@ use std::ops::RangeInclusive;
 use toml_edit::Value;
 
 use super::arrays::{ArrayFile, is_array};
-use super::entry::Entry;
-use super::schema::{KeyPath, abridged};
-use super::source::Part;
 use crate::Result;
+use crate::case::text::schema::{KeyPath, abridged};
+use crate::case::text::{Entry, Part};
 use crate::formula::{
     CELL_NUMBER, Graph, Node, Program, VariableSet, did_you_mean, is_name, names_in, variable_bit,
 };
@@ -26,11 +25,11 @@ pub(super) const CELL: usize = variables::COUNT + NUMBERS.len();
 pub(super) const FIRST_ARRAY: usize = CELL + 1;
 const MOST_ARRAYS: usize = 24;
 
-pub(super) const TIME: VariableSet = 1 << variables::TIME;
+pub(crate) const TIME: VariableSet = 1 << variables::TIME;
 
 /// The variables whose constant values are known by now.
 #[derive(Clone, Debug, Default)]
-pub(super) struct KnownValues(Vec<(usize, f64)>);
+pub(crate) struct KnownValues(Vec<(usize, f64)>);
 
 impl KnownValues {
     /// The columns that a [`Program`] of this scope runs on, but for those that vary.
@@ -43,7 +42,7 @@ impl KnownValues {
     }
 }
 
-pub(super) struct Scope<'a> {
+pub(crate) struct Scope<'a> {
     pub graph: Graph,
     pub known: KnownValues,
     /// The coordinates that the grid has.
@@ -172,6 +171,18 @@ impl<'a> Scope<'a> {
         Some(name) if variable < CELL => format!("cannot depend on `{name}`"),
         _ => "cannot use noise or an array; only a state that does not change can".to_owned(),
     }))
+    }
+
+    /// A formula for the devices to evaluate.
+    pub fn compiled(&mut self, entry: &Entry<'a>, allowed: VariableSet) -> Result<Node> {
+        let node = self.formula(entry, allowed)?;
+        let node = self.resolved(node);
+        match self.graph.value(node) {
+            Some(value) if !value.is_finite() => {
+                Err(entry.error(&format!("must be finite, not {value}")))
+            }
+            _ => Ok(node),
+        }
     }
 
     /// A finite number, written plainly or as a constant formula.

@@ -12,14 +12,14 @@ use crate::{Error, Result};
 
 /// One value.
 #[derive(Clone)]
-pub(super) struct Entry<'a> {
+pub(crate) struct Entry<'a> {
     pub source: &'a CaseText,
     pub path: KeyPath,
     pub value: &'a Value,
 }
 
 /// A table with no unknown keys. They may be written in any case: `bx` is `Bx`.
-pub(super) struct Table<'a> {
+pub(crate) struct Table<'a> {
     pub entry: Entry<'a>,
     members: Vec<(String, Entry<'a>)>,
 }

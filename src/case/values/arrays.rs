@@ -5,10 +5,9 @@
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use super::entry::Entry;
-use super::schema::{self, is_file_name};
-use super::source::MemoryArray;
 use crate::array::{Array, Samples, npy, shape_text};
+use crate::case::text::schema::{self, is_file_name};
+use crate::case::text::{Entry, MemoryArray};
 use crate::error::{Error, Result};
 use crate::problem::{AXIS_NAMES, Grid};
 
@@ -24,7 +23,7 @@ enum Fit {
 
 /// An array as a case names it.
 #[derive(Clone, Debug)]
-pub(super) struct ArrayFile {
+pub(crate) struct ArrayFile {
     path: PathBuf,
     fit: Fit,
     /// Its values, if the path only stands for them.
@@ -36,7 +35,7 @@ pub(super) struct ArrayFile {
 }
 
 /// Whether an entry names a file, and not a formula.
-pub(super) fn is_array(entry: &Entry) -> bool {
+pub(crate) fn is_array(entry: &Entry) -> bool {
     entry.value.is_inline_table() || entry.value.as_str().is_some_and(is_file_name)
 }
 

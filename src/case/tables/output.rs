@@ -1,9 +1,8 @@
 //! The `[output]` table.
 
-use super::entry::{Entry, Table};
-
-use super::scope::Scope;
 use crate::Result;
+use crate::case::text::{Entry, Table};
+use crate::case::values::Scope;
 use crate::problem::Problem;
 use crate::quantity::Registry;
 
@@ -27,7 +26,7 @@ pub(crate) struct OutputPlan {
 }
 
 impl OutputPlan {
-    pub(super) fn read<'a>(
+    pub(crate) fn read<'a>(
         table: &Table<'a>,
         end: (&Entry, f64),
         problem: &Problem,

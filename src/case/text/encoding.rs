@@ -6,7 +6,7 @@ use super::syntax::without_comment;
 ///
 /// Other bytes belong to some code page that cannot be told: in comments they are read as
 /// Latin-1, and anywhere else they are refused.
-pub(super) fn decode(bytes: &[u8]) -> Result<String, String> {
+pub(crate) fn decode(bytes: &[u8]) -> Result<String, String> {
     // Without a byte-order mark, the first character's zero bytes tell the encoding.
     let text = match bytes {
         [0xff, 0xfe, 0, 0, ..] | [_, 0, 0, 0, ..] => utf32(bytes, u32::from_le_bytes),

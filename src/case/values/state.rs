@@ -4,9 +4,9 @@ use std::sync::OnceLock;
 
 use super::arrays::{ArrayField, ArrayFile};
 use super::recipe::{Given, Recipe, SLOTS, Term};
-use super::schema::{KeyPath, POTENTIALS};
 use super::scope::{CELL, FIRST_ARRAY, KnownValues, Scope};
-use super::source::{CaseText, Part};
+use crate::case::text::schema::{KeyPath, POTENTIALS};
+use crate::case::text::{CaseText, Part};
 use crate::error::{Error, Result};
 use crate::formula::{Binary, Node, Program};
 use crate::problem::{
@@ -16,7 +16,7 @@ use crate::problem::{
 
 /// What all of a case's states share.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct StateSetting {
+pub(crate) struct StateSetting {
     pub grid: Grid,
     /// Whether each axis is periodic with no shift.
     pub wraps: [bool; 3],
@@ -34,7 +34,7 @@ struct ArrayUse {
 }
 
 #[derive(Debug)]
-pub(super) struct State {
+pub(crate) struct State {
     /// Its results are the values, then their derivatives along each axis, and last the potentials.
     program: Program,
     values: Vec<Node>,

@@ -1,0 +1,20 @@
+//! One file for each table of a case file. `[define]` is a `Scope`, which they all read through.
+
+mod boundary;
+mod colors;
+mod driving;
+pub(super) mod grid;
+mod history;
+mod initial;
+mod output;
+pub(super) mod physics;
+mod plot;
+pub(super) mod scheme;
+pub(super) mod time;
+pub(super) mod tracers;
+
+pub(super) use boundary::Boundaries;
+pub(crate) use colors::Colors;
+pub(super) use initial::RecipeReader;
+pub(super) use output::OutputPlan;
+pub(crate) use plot::{Picture, Section, Style, parse_cut};
