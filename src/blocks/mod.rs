@@ -9,4 +9,4 @@ mod region;
 
 pub(crate) use layout::{BlockLimits, Layout};
 pub(crate) use links::{Ghost, Link, Origin, links};
-pub(crate) use region::{GHOSTS, Region, Zone, ghost_depths, padded_size};
+pub(crate) use region::{GHOSTS, Region, Zone, chunks, ghost_depths, padded_size};

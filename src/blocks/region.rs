@@ -10,6 +10,13 @@ pub(crate) fn ghost_depths(active: [bool; 3]) -> [usize; 3] {
     active.map(|active| if active { GHOSTS } else { 0 })
 }
 
+/// Consecutive pieces of `rows`, of at most `size` each.
+pub(crate) fn chunks(rows: Range<usize>, size: usize) -> impl Iterator<Item = Range<usize>> {
+    let end = rows.end;
+    rows.step_by(size)
+        .map(move |first| first..(first + size).min(end))
+}
+
 /// The size of a block with its ghost cells.
 pub(crate) fn padded_size(size: [usize; 3], active: [bool; 3]) -> [usize; 3] {
     [0, 1, 2].map(|axis| size[axis] + 2 * ghost_depths(active)[axis])
@@ -73,9 +80,7 @@ impl Region {
 
     /// Pieces of at most `length` cells along `axis`.
     pub fn slices(self, axis: usize, length: usize) -> impl Iterator<Item = Self> {
-        let end = self.range(axis).end;
-        let starts = self.range(axis).step_by(length);
-        starts.map(move |start| self.with_range(axis, start..(start + length).min(end)))
+        chunks(self.range(axis), length).map(move |range| self.with_range(axis, range))
     }
 
     /// `zone` of a block of `size`, cut at multiples of `grain`. `waiting[axis]` says whether its

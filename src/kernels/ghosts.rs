@@ -6,7 +6,7 @@ use super::constants::Constants;
 use super::lanes::Real;
 use super::shared::{WgslType, shared};
 use super::vector::{DENSITY, ENERGY, NORMAL_MOMENTUM};
-use crate::problem::{Side, StateShape};
+use crate::problem::{Side, StateShape, VECTOR, Value, Variable};
 
 /// Sets of bits, each in a byte of its own.
 #[repr(C)]
@@ -52,15 +52,15 @@ impl GhostRule {
 
     /// The factor on each of a cell's values.
     pub fn factors(self, shape: StateShape) -> Vec<f64> {
-        let factor = |value: usize| match value {
-            _ if value < shape.first_scalar() => {
-                self.parity(self.odd >> (value % 8) & 1 == 1, value / 8)
-            }
-            _ if Some(value) == shape.psi() => self.parity(self.mirrored >> ODD_PSI & 1 == 1, 0),
-            _ if value < shape.tracer(0) => 1.0,
-            _ => self.parity(false, (value - shape.tracer(0)) % shape.vectors()),
+        let factor = |value: Value| {
+            let is_odd = match value.variable {
+                Variable::Conserved(component) => self.odd >> component & 1 == 1,
+                Variable::Psi => self.mirrored >> ODD_PSI & 1 == 1,
+                Variable::AddedEnergy | Variable::Tracer(_) => false,
+            };
+            self.parity(is_odd, value.slope.map_or(0, |axis| 1 + axis))
         };
-        (0..shape.values()).map(factor).collect()
+        shape.each_value().map(factor).collect()
     }
 }
 
@@ -78,7 +78,7 @@ pub(crate) fn stop_inflow<R: Real>(rule: GhostRule, values: &mut [R], constants:
             continue;
         }
         let (velocity, half) = (momentum / values[DENSITY], R::round_from(0.5));
-        for vector in values[..constants.shape.first_scalar()].chunks_exact_mut(8) {
+        for vector in values[..constants.shape.first_scalar()].chunks_exact_mut(VECTOR) {
             if constants.gas.isothermal.is_none() {
                 let kinetic = velocity * (vector[index] - half * velocity * vector[DENSITY]);
                 vector[ENERGY] -= kinetic;

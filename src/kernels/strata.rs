@@ -7,6 +7,7 @@ use super::lanes::{Real, Scalar};
 use super::mhd::primitives;
 use super::shared::shared;
 use super::vector::{ENERGY, NORMAL_FIELD, Vector, dot};
+use crate::problem::{StateShape, VECTOR};
 
 shared! {
     /// The most by which ln ρ may change over a cell. Colder gas has no atmosphere that the grid can hold.
@@ -73,8 +74,11 @@ pub(crate) fn stratify<R: Real>(
     gravity: f64,
     constants: &Constants,
 ) {
-    let vector =
-        |values: &[R], part: usize| Vector(std::array::from_fn(|k| Scalar(values[8 * part + k])));
+    let vector = |values: &[R], part: usize| {
+        Vector(std::array::from_fn(|k| {
+            Scalar(values[StateShape::in_vector(part, k)])
+        }))
+    };
     let (state, shape) = (vector(values, 0), constants.shape);
     let at = primitives(state, constants.gas);
     let steepness = gravity / constants.per_cell[beyond.axis] * (at.density / at.pressure).get();
@@ -90,7 +94,8 @@ pub(crate) fn stratify<R: Real>(
             let gas = gas_part(state, 0, at.field, constants);
             new = new + gas * (factor * steepness * beyond.stride);
         }
-        values[8 * part..][..8].copy_from_slice(&new.0.map(|value| value.0));
+        values[StateShape::in_vector(part, 0)..][..VECTOR]
+            .copy_from_slice(&new.0.map(|value| value.0));
     }
     for tracer in 0..shape.tracers {
         values[shape.tracer(tracer)] *= R::round_from(factor);

@@ -71,7 +71,11 @@ pub fn thaw(bytes: &[u8], options: &Options) -> Result<(Case, Simulation)> {
     }
     .unpack()?;
     let (problem, progress) = (&case.problem, &header.progress);
-    let format = BandFormat::new(problem, &progress.units, header.precision, header.shape);
+    let format = BandFormat::new(
+        problem,
+        &progress.units,
+        header.precision.layout(header.shape),
+    );
     let mut read = |rows: Range<usize>| {
         let bytes = take(rows.len() * format.row_bytes())?;
         Ok(Band::new(format, rows, bytes.to_vec()))

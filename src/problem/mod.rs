@@ -4,20 +4,24 @@
 mod conditions;
 mod fractions;
 mod grid;
+mod layout;
 mod physics;
 mod scheme;
 mod shape;
 mod state;
+mod units;
 
 use std::sync::Arc;
 
 pub(crate) use conditions::Conditions;
 pub(crate) use fractions::{FractionSearch, Fractions};
 pub(crate) use grid::{AXIS_NAMES, Boundary, Grid, SIDE_NAMES, Side};
+pub(crate) use layout::{CellLayout, Line, Width};
 pub(crate) use physics::{Driving, Physics, SideFormulas, variables};
 pub(crate) use scheme::{Dissipation, Floor, Integrator, Limiter, Scheme, Weights};
-pub(crate) use shape::StateShape;
+pub(crate) use shape::{StateShape, VECTOR, Value, Variable};
 pub(crate) use state::{BX, FIELD_NAMES, MOST_TRACERS, PRESSURE, Primitives, RHO, VX};
+pub(crate) use units::Units;
 
 /// A side of more cells than this would take too long to look through, and counts as active.
 const MOST_EXAMINED_CELLS: usize = 1 << 28;

@@ -1,9 +1,16 @@
-//! The one description of what a cell holds. Buffers, shaders, halos and checkpoints follow it.
+//! What a cell holds, and in which order. [`CellLayout`](super::CellLayout) says how it is stored.
+
+use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-/// A cell holds *vectors* of eight: U, then its slope along each axis. Then come its *scalars*: ψ,
-/// the energy that sources have added, and for each tracer ρc and the slopes of c.
+use super::state::MOST_TRACERS;
+
+/// The values in U, and in each of its slopes.
+pub(crate) const VECTOR: usize = 8;
+
+/// A cell holds *vectors*: U, then its slope along each axis. Then come its *scalars*: ψ, the energy
+/// that sources have added, and for each tracer ρc and the slopes of c.
 ///
 /// It is part of the checkpoint's header.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -15,6 +22,23 @@ pub(crate) struct StateShape {
     pub tracers: usize,
 }
 
+/// What one of a cell's values is. It means the same in every shape that has it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Value {
+    pub variable: Variable,
+    /// The axis along which it is the variable's slope.
+    pub slope: Option<usize>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Variable {
+    /// A component of U.
+    Conserved(usize),
+    Psi,
+    AddedEnergy,
+    Tracer(usize),
+}
+
 impl StateShape {
     /// U and two slopes, as in every checkpoint of format 1.
     pub const PLANAR: Self = Self {
@@ -24,24 +48,46 @@ impl StateShape {
         tracers: 0,
     };
 
-    pub fn vectors(self) -> usize {
+    pub const MOST_VALUES: usize = Self {
+        axes: 3,
+        cleaning: true,
+        source_energy: true,
+        tracers: MOST_TRACERS,
+    }
+    .values();
+
+    pub const fn vectors(self) -> usize {
         1 + self.axes
     }
 
-    /// The number of the first scalar among a cell's values.
-    pub fn first_scalar(self) -> usize {
-        8 * self.vectors()
+    /// The place of a component of U (`part` 0), or of its slope along axis `part` − 1.
+    pub const fn in_vector(part: usize, component: usize) -> usize {
+        VECTOR * part + component
     }
 
-    pub fn scalars(self) -> usize {
+    /// The place of the slope of a component of U.
+    pub const fn slope(axis: usize, component: usize) -> usize {
+        Self::in_vector(1 + axis, component)
+    }
+
+    /// The places of all the slopes of U.
+    pub const fn slopes(self) -> Range<usize> {
+        VECTOR..self.first_scalar()
+    }
+
+    pub const fn first_scalar(self) -> usize {
+        Self::in_vector(self.vectors(), 0)
+    }
+
+    pub const fn scalars(self) -> usize {
         self.values() - self.first_scalar()
     }
 
-    pub fn values(self) -> usize {
-        self.tracer(self.tracers)
+    /// The places of ψ and of the added energy, which no primitive shows.
+    pub const fn auxiliaries(self) -> Range<usize> {
+        self.first_scalar()..self.tracer(0)
     }
 
-    /// The place of ψ among a cell's values.
     pub fn psi(self) -> Option<usize> {
         self.cleaning.then_some(self.first_scalar())
     }
@@ -52,24 +98,55 @@ impl StateShape {
     }
 
     /// The place of a tracer's ρc, which its slopes follow.
-    pub fn tracer(self, number: usize) -> usize {
-        let others = usize::from(self.cleaning) + usize::from(self.source_energy);
-        self.first_scalar() + others + number * self.vectors()
+    pub const fn tracer(self, number: usize) -> usize {
+        let auxiliaries = self.cleaning as usize + self.source_energy as usize;
+        self.first_scalar() + auxiliaries + number * self.vectors()
     }
 
-    /// A name for each value, which means the same in every shape that has it.
-    pub fn names(self) -> Vec<String> {
-        const CONSERVED: [&str; 8] = ["rho", "mx", "my", "mz", "Bx", "By", "Bz", "E"];
-        let parts = &["", "_slope_x", "_slope_y", "_slope_z"][..self.vectors()];
-        let mut names = Vec::new();
-        for part in parts {
-            names.extend(CONSERVED.map(|name| format!("{name}{part}")));
+    pub const fn tracer_slope(self, number: usize, axis: usize) -> usize {
+        self.tracer(number) + 1 + axis
+    }
+
+    pub const fn values(self) -> usize {
+        self.tracer(self.tracers)
+    }
+
+    /// What stands at `place`.
+    pub fn value(self, place: usize) -> Value {
+        let (variable, part) = if place < self.first_scalar() {
+            (Variable::Conserved(place % VECTOR), place / VECTOR)
+        } else if Some(place) == self.psi() {
+            (Variable::Psi, 0)
+        } else if Some(place) == self.added_energy() {
+            (Variable::AddedEnergy, 0)
+        } else {
+            let within = place - self.tracer(0);
+            (
+                Variable::Tracer(within / self.vectors()),
+                within % self.vectors(),
+            )
+        };
+        Value {
+            variable,
+            slope: part.checked_sub(1),
         }
-        names.extend(self.cleaning.then(|| "psi".to_owned()));
-        names.extend(self.source_energy.then(|| "source_energy".to_owned()));
-        for number in 0..self.tracers {
-            names.extend(parts.iter().map(|part| format!("tracer_{number}{part}")));
+    }
+
+    pub fn each_value(self) -> impl Iterator<Item = Value> {
+        (0..self.values()).map(move |place| self.value(place))
+    }
+
+    pub fn place_of(self, value: Value) -> Option<usize> {
+        self.each_value().position(|own| own == value)
+    }
+}
+
+impl Variable {
+    /// As against its slopes.
+    pub fn itself(self) -> Value {
+        Value {
+            variable: self,
+            slope: None,
         }
-        names
     }
 }

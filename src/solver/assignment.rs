@@ -1,7 +1,6 @@
 //! Replaces fields between steps: checked as an initial state is, and done wholly or not at all.
 
 use super::assigned::{AssignedState, NewValues};
-use super::band::{decode, encode};
 use super::checks::{Scan, check_walls};
 use super::integrator::{CURRENT, OTHER};
 use super::options::Precision;
@@ -144,27 +143,24 @@ impl Simulation {
 
     /// A cell that has not changed keeps its bits.
     fn write_to_other_slot(&mut self, state: &AssignedState) -> Result<()> {
-        let (format, shape) = (self.band_format(), self.constants.shape);
-        let (grid, precision) = (self.problem.grid, self.device.precision);
+        let format = self.band_format();
+        let layout = self.domain.cell_layout;
+        let grid = self.problem.grid;
         let mut cells = vec![Primitives::default(); grid.cells[0]];
         for band in &state.bands {
-            let mut numbers = Vec::new();
+            let mut bytes = Vec::new();
             for row in band.rows() {
                 let changed = state.fill(grid.cell_in_row(0, row), &mut cells)?;
-                let encoded = format.encode_row(&cells, self.constants.active);
-                for value in 0..shape.values() {
-                    // ψ and the sources' energy are no part of the primitives.
-                    let is_kept = (shape.first_scalar()..shape.tracer(0)).contains(&value);
-                    numbers.extend(changed.iter().enumerate().map(|(i, &has_changed)| {
-                        if is_kept || !has_changed {
-                            band.number(i, row, value)
-                        } else {
-                            decode(precision, &encoded, value * cells.len() + i)
-                        }
-                    }));
-                }
+                let new = format.conserved(&cells, self.constants.active);
+                let number = |place: usize, i: usize| {
+                    if changed[i] && !layout.shape.auxiliaries().contains(&place) {
+                        new[i][place]
+                    } else {
+                        band.number(i, row, place)
+                    }
+                };
+                layout.encode_row(cells.len(), number, &mut bytes);
             }
-            let bytes = encode(precision, numbers.into_iter());
             self.domain.scatter(self.slots[OTHER], &band.rows(), &bytes);
         }
         Ok(())

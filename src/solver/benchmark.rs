@@ -14,7 +14,7 @@ use crate::kernels::lanes::Scalar;
 use crate::kernels::linear::roughness;
 use crate::kernels::stencil::cell_parts;
 use crate::kernels::vector::Vector;
-use crate::problem::{Dissipation, Problem};
+use crate::problem::{CellLayout, Dissipation, Problem, StateShape, VECTOR};
 use crate::world::World;
 
 #[derive(Debug, serde::Serialize)]
@@ -102,7 +102,7 @@ pub(crate) fn benchmark(
         simulation.device.backend != Backend::Gpu && problem.grid.dimensions == 2;
     let flops = flops_per_stage(&simulation.constants, rough_share, skips_alfven_waves)
         * problem.scheme.integrator.stage_count();
-    let traffic = values_moved_per_step(problem) * options.precision.bytes();
+    let traffic = bytes_moved_per_step(problem, simulation.domain.cell_layout);
     Ok(Benchmark {
         adapter: simulation.device.adapter.clone(),
         software: simulation.device.software,
@@ -126,18 +126,18 @@ pub(crate) fn benchmark(
     })
 }
 
-fn values_moved_per_step(problem: &Problem) -> usize {
+fn bytes_moved_per_step(problem: &Problem, layout: CellLayout) -> usize {
     let scheme = problem.scheme;
     let sweeps = stages(scheme.integrator, [0, 1, 2, 3]).map(|stage| {
         let states = 2 + usize::from(stage.uses_start()) + usize::from(stage.saved.is_some());
-        states * problem.shape().values() + usize::from(scheme.positivity)
+        states * layout.bytes() + usize::from(scheme.positivity) * layout.variables.bytes()
     });
     let reductions = if scheme.dissipation == Dissipation::Global {
         scheme.integrator.stage_count()
     } else {
         1
     };
-    sweeps.sum::<usize>() + 8 * reductions
+    sweeps.sum::<usize>() + VECTOR * layout.variables.bytes() * reductions
 }
 
 impl Simulation {
@@ -153,7 +153,7 @@ impl Simulation {
             for row in rows {
                 let vector = |i, part: usize| {
                     Vector(std::array::from_fn(|k| {
-                        Scalar(band.number(i, row, 8 * part + k))
+                        Scalar(band.number(i, row, StateShape::in_vector(part, k)))
                     }))
                 };
                 let cells: Vec<_> = (0..band.width())

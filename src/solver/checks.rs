@@ -5,7 +5,6 @@ use std::ops::Range;
 use super::initial::in_batches;
 use super::options::Precision;
 use super::tracer_ranges::TracerRanges;
-use super::units::Units;
 use crate::backend::cpu::Workers;
 use crate::blocks::Region;
 use crate::error::{Error, Result};
@@ -13,6 +12,7 @@ use crate::kernels::lanes::Scalar;
 use crate::kernels::mhd::{Gas, PrimitiveState, fastest_speed};
 use crate::kernels::vector::TURN;
 use crate::message::{Hint, Message, Setting, message};
+use crate::problem::Units;
 use crate::problem::{AXIS_NAMES, BX, Boundary, PRESSURE, Primitives, Problem, RHO, Side, VX};
 use crate::world::World;
 

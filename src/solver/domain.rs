@@ -1,16 +1,14 @@
 //! All the devices of all the ranks, as one: exchanges halos and extrema between them.
 
-use super::band::encode;
+use super::converter::Converter;
 use super::engine::{Engine, Recipe};
 use super::integrator::slot_count;
-use super::options::Precision;
 use super::routing::{End, Route, Routing};
-use super::units::Converter;
 use crate::backend::{BatchReport, Device, Halo, Slot, Subdomain};
 use crate::blocks::{Layout, Link, Zone};
 use crate::error::Result;
 use crate::kernels::extrema::Extrema;
-use crate::problem::{Grid, Problem, StateShape};
+use crate::problem::{CellLayout, Grid, Problem};
 use crate::world::{Message, World};
 
 pub(super) struct Domain {
@@ -18,8 +16,8 @@ pub(super) struct Domain {
     pub devices: Vec<Box<dyn Device>>,
     pub grid: Grid,
     pub layout: Layout,
-    pub precision: Precision,
-    pub shape: StateShape,
+    /// Of the current state.
+    pub cell_layout: CellLayout,
     /// For the host's own work.
     pub threads: usize,
     on_gpus: bool,
@@ -42,6 +40,7 @@ impl Domain {
             precision,
             ..
         } = *recipe;
+        let cell_layout = precision.layout(constants.shape);
         let routing = Routing::new(&layout, world.rank()..world.rank() + engines.len(), links);
         let open = |(engine, (blocks, links)): (&Engine, _)| {
             let subdomain = Subdomain {
@@ -63,13 +62,12 @@ impl Domain {
         let converter = Converter::new(problem, &recipe.units, constants.shape);
         for (end, states) in routing.fixed {
             if let End::Here { device, link } = end {
-                let values = states.iter().flat_map(|state| {
-                    converter
-                        .conserved(state, constants.active)
-                        .into_iter()
-                        .take(constants.shape.values())
-                });
-                devices[device].write_halo_buffer(link, &encode(precision, values));
+                let mut bytes = Vec::new();
+                for state in &states {
+                    let values = converter.conserved(state, constants.active);
+                    cell_layout.encode_row(1, |place, _| values[place], &mut bytes);
+                }
+                devices[device].write_halo_buffer(link, &bytes);
             }
         }
         Ok(Self {
@@ -77,8 +75,7 @@ impl Domain {
             devices,
             grid: problem.grid,
             layout,
-            precision,
-            shape: constants.shape,
+            cell_layout,
             threads,
             on_gpus: matches!(engines[0], Engine::Gpu(_)),
             routes: routing.routes,
@@ -115,7 +112,8 @@ impl Domain {
         self.each(|device| device.pack(halo));
         // One incoming message for each route that ends here, in the routes' order.
         let (mut outgoing, mut incoming) = (Vec::<Message>::new(), Vec::<Message>::new());
-        let ghost_bytes = halo.values_per_ghost(self.shape) * self.precision.bytes();
+        let ghost_bytes =
+            halo.values_per_ghost(self.cell_layout.shape) * self.cell_layout.variables.bytes();
         for route in &self.routes {
             match (route.source, route.target) {
                 (End::Rank(rank), _) => incoming.push((rank, vec![0; route.ghosts * ghost_bytes])),

@@ -5,13 +5,13 @@ use std::sync::Arc;
 use fearless_simd::Level;
 
 use super::options::Precision;
-use super::units::Units;
 use crate::backend::cpu::{self, Workers};
 use crate::backend::gpu::{self, Pipelines};
 use crate::backend::{CellFormulas, Device, Subdomain};
 use crate::error::Result;
 use crate::kernels::constants::Constants;
 use crate::kernels::lanes::Real;
+use crate::problem::Units;
 
 /// All that the kernels are built from. It serves any part of its problem's grid.
 #[derive(Clone)]

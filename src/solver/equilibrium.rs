@@ -1,11 +1,11 @@
 //! Holds a steady state Q₀ exactly: finds its rate L(Q₀) and the limiter's change to it, which
 //! every Euler step then subtracts.
 
-use super::band::{chunks, decode, encode};
 use super::initial::{StateRow, write_state};
 use super::integrator::{CURRENT, stages};
 use super::simulation::Simulation;
 use crate::backend::{Stage, Storage};
+use crate::blocks::chunks;
 use crate::error::Result;
 use crate::kernels::control::StepControl;
 use crate::kernels::extrema::Extrema;
@@ -111,11 +111,9 @@ impl Simulation {
             let (mut rates, mut changes) = (Vec::new(), Vec::new());
             for (line, row) in rows.clone().enumerate() {
                 let at = |bytes: &[u8], value: usize, column: usize| {
-                    decode(
-                        precision,
-                        bytes,
-                        (line * shape.values() + value) * width + column,
-                    )
+                    precision
+                        .width()
+                        .decode(bytes, (line * shape.values() + value) * width + column)
                 };
                 let rate = |value: usize, column: usize| {
                     (at(&stepped, value, column) - at(&limited, value, column)) / dt
@@ -126,7 +124,7 @@ impl Simulation {
                 rates.extend(
                     (0..width).map(|column| shape.psi().map_or(0.0, |psi| rate(psi, column))),
                 );
-                for value in 8..shape.first_scalar() {
+                for value in shape.slopes() {
                     changes.extend(
                         (0..width)
                             .map(|column| at(&limited, value, column) - at(&given, value, column)),
@@ -156,12 +154,9 @@ impl Simulation {
                     first: first.expect("an equilibrium has its planes"),
                     count: values.len() / (rows.len() * width),
                 };
-                device.write_rows(
-                    block,
-                    storage,
-                    rows.clone(),
-                    &encode(precision, values.into_iter()),
-                );
+                let mut bytes = Vec::new();
+                precision.width().encode(values, &mut bytes);
+                device.write_rows(block, storage, rows.clone(), &bytes);
             }
         }
     }

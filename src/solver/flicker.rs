@@ -1,7 +1,7 @@
 //! Finds the formulas that rise and fall in time between the moments at which a step looks.
 
-use super::units::Units;
 use crate::formula::{Node, Program};
+use crate::problem::Units;
 use crate::problem::{FIELD_NAMES, Problem, variables};
 use crate::words;
 

@@ -2,12 +2,12 @@
 
 use super::positions::{coordinate, indices_within_grid};
 use super::step_limits::CellSources;
-use super::units::Units;
 use crate::backend::{CellFormulas, inputs};
 use crate::formula::{Binary, Graph, Node, Program, Scaled};
 use crate::kernels::constants::Constants;
 use crate::kernels::vector::{DENSITY, ENERGY, NORMAL_FIELD, NORMAL_MOMENTUM};
-use crate::problem::{BX, PRESSURE, Problem, RHO, SideFormulas, VX, variables};
+use crate::problem::Units;
+use crate::problem::{BX, PRESSURE, Problem, RHO, SideFormulas, StateShape, VX, variables};
 
 pub(super) struct Compiled {
     pub formulas: CellFormulas,
@@ -237,7 +237,7 @@ impl<'a> Compiler<'a> {
             return graph.constant(0.0);
         }
         let slopes: [Node; 8] =
-            std::array::from_fn(|value| value_of(graph, 8 * (1 + axis) + value));
+            std::array::from_fn(|value| value_of(graph, StateShape::slope(axis, value)));
         let mut changing = vec![(axis, graph.constant(1.0))];
         changing.extend((inputs::FIRST_VALUE..).zip(slopes));
         for first in (0..shape.tracers).map(|tracer| shape.tracer(tracer)) {

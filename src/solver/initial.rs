@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use super::band::chunks;
 use super::integrator::CURRENT;
 use super::simulation::Simulation;
 use crate::backend::Storage;
 use crate::backend::cpu::Workers;
 use crate::blocks::Region;
+use crate::blocks::chunks;
 use crate::error::Result;
 use crate::problem::{BX, PRESSURE, Primitives, Problem, RHO, VX};
 
@@ -66,7 +66,7 @@ pub(super) fn write_state(simulation: &mut Simulation, state: StateRow) -> Resul
             for row in rows {
                 state(region.row_start(row), &mut cells)?;
                 tame_thin_features(problem, state, region.row_start(row), &mut cells)?;
-                bytes.extend(format.encode_row(&cells, active));
+                format.encode_row(&cells, active, &mut bytes);
             }
             Ok(bytes)
         };

@@ -9,6 +9,7 @@ mod breakdown;
 mod bulk_flow;
 mod checks;
 mod choice;
+mod converter;
 mod domain;
 mod driving;
 mod engine;
@@ -36,7 +37,6 @@ mod tests;
 mod totals;
 mod tracer_ranges;
 mod trial_gas;
-mod units;
 mod walls;
 mod warnings;
 

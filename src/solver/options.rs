@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::message::Message;
+use crate::problem::{CellLayout, StateShape, Width};
 
 /// The code that does the arithmetic.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
@@ -43,11 +44,21 @@ impl Precision {
         }
     }
 
-    pub(crate) fn bytes(self) -> usize {
+    pub(crate) fn width(self) -> Width {
         match self {
-            Self::F32 => 4,
-            Self::F64 => 8,
+            Self::F32 => Width::F32,
+            Self::F64 => Width::F64,
         }
+    }
+
+    /// Of a number in a snapshot.
+    pub(crate) fn bytes(self) -> usize {
+        self.width().bytes()
+    }
+
+    /// How a run of this precision stores the state.
+    pub(crate) fn layout(self, shape: StateShape) -> CellLayout {
+        CellLayout::full(shape, self.width())
     }
 
     /// The nearest number of this precision.

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::checks::{Scan, check_walls};
 use super::choice::trying_each_adapter;
+use super::converter::Converter;
 use super::formulas::{Compiled, compile};
 use super::hardware::{DeviceReport, Hardware};
 use super::initial::in_batches;
@@ -11,7 +12,6 @@ use super::integrator::slot_count;
 use super::memory::check_memory;
 use super::options::{Options, Precision};
 use super::tracer_ranges::TracerRanges;
-use super::units::{Converter, Units};
 use super::warnings::Subject;
 use crate::backend::CellFormulas;
 use crate::backend::cpu::Workers;
@@ -24,6 +24,7 @@ use crate::kernels::extrema::{Extrema, STEP_LIMITS, cell_extrema};
 use crate::kernels::lanes::{Real, Scalar};
 use crate::kernels::vector::Vector;
 use crate::message::Message;
+use crate::problem::Units;
 use crate::problem::{Integrator, Primitives, Problem};
 use crate::world::World;
 

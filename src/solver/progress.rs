@@ -2,7 +2,7 @@
 
 use super::audit::Account;
 use super::tracer_ranges::TracerRanges;
-use super::units::Units;
+use crate::problem::Units;
 
 /// All that a checkpoint needs beside the cells, in the user's units. It is a stored format.
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]

@@ -40,23 +40,26 @@ impl Domain {
         )
     }
 
-    fn line_bytes(&self) -> usize {
-        self.grid.cells[0] * self.precision.bytes()
+    fn row_bytes(&self) -> usize {
+        self.grid.cells[0] * self.cell_layout.bytes()
     }
 
     fn pieces(&self, band: &Range<usize>) -> Vec<BandPiece> {
-        let (number, values) = (self.precision.bytes(), self.shape.values());
+        let stored = self.cell_layout.lines();
+        let row_bytes = self.row_bytes();
         let piece = |block: usize| {
             let region = self.layout.region(block);
             let rows = region.own_rows(band, self.grid.cells[1]);
-            let in_band = rows
-                .clone()
-                .map(|row| self.grid.row_of(region.row_start(row)) - band.start);
-            let lines = in_band.flat_map(|row| row * values..(row + 1) * values);
-            let starts = lines.map(|line| line * self.line_bytes() + region.start[0] * number);
-            let lines = starts
-                .map(|start| start..start + region.size[0] * number)
-                .collect();
+            let mut lines = Vec::new();
+            for row in rows.clone() {
+                let in_band = self.grid.row_of(region.row_start(row)) - band.start;
+                lines.extend(stored.iter().map(|line| {
+                    let first = in_band * row_bytes + line.offset * self.grid.cells[0];
+                    let columns = region.range(0);
+                    first + columns.start * line.width.bytes()
+                        ..first + columns.end * line.width.bytes()
+                }));
+            }
             BandPiece { block, rows, lines }
         };
         (0..self.layout.block_count())
@@ -68,7 +71,7 @@ impl Domain {
     /// Collects a band on the root; it is empty elsewhere.
     pub fn gather(&mut self, slot: Slot, rows: &Range<usize>) -> Vec<u8> {
         let held = if self.world.is_root() { rows.len() } else { 0 };
-        let mut band = vec![0; held * self.shape.values() * self.line_bytes()];
+        let mut band = vec![0; held * self.row_bytes()];
         for piece in self.pieces(rows) {
             let rank = self.rank_of(piece.block);
             let values = match (rank == self.world.rank(), self.world.is_root()) {
@@ -80,12 +83,11 @@ impl Domain {
                 (false, false) => continue,
             };
             if self.world.is_root() {
-                let given = values.chunks_exact(piece.lines[0].len());
-                piece
-                    .lines
-                    .into_iter()
-                    .zip(given)
-                    .for_each(|(line, values)| band[line].copy_from_slice(values));
+                let mut rest = &values[..];
+                for line in piece.lines {
+                    let given = rest.split_off(..line.len()).expect("a piece has its lines");
+                    band[line].copy_from_slice(given);
+                }
             } else {
                 self.world.send(0, values);
             }

@@ -16,14 +16,14 @@ use super::options::Precision;
 use super::progress::Progress;
 use super::simulation::Simulation;
 use super::trial_gas::TrialGas;
-use super::units::Units;
 use crate::backend::cpu;
 use crate::backend::gpu::{Pipelines, caught};
 use crate::blocks::{Layout, links};
 use crate::error::{Error, ErrorKind, Result};
 use crate::kernels::vector::{ENERGY, NORMAL_FIELD};
 use crate::message::{Message, Setting, message};
-use crate::problem::{Grid, Primitives, Problem, StateShape};
+use crate::problem::Units;
+use crate::problem::{Grid, Primitives, Problem, StateShape, Variable};
 use crate::world::World;
 
 /// Set to anything, it turns the test off.
@@ -141,7 +141,7 @@ impl SelfTest<'_> {
                 .problem
                 .conditions
                 .initial_row(grid.cell_in_row(0, row), &mut cells)?;
-            bytes.extend(format.encode_row(&cells, self.recipe.constants.active));
+            format.encode_row(&cells, self.recipe.constants.active, &mut bytes);
         }
         simulation
             .domain
@@ -217,14 +217,11 @@ impl SelfTest<'_> {
 
 /// The values whose size the rounding of `value` follows: its own, and that of its variable.
 fn measures_of(value: usize, shape: StateShape) -> impl Iterator<Item = usize> {
-    let variable = if value < shape.first_scalar() {
-        value % 8
-    } else if Some(value) == shape.psi() {
-        NORMAL_FIELD
-    } else if Some(value) == shape.added_energy() {
-        ENERGY
-    } else {
-        shape.tracer((value - shape.tracer(0)) / shape.vectors())
+    let variable = match shape.value(value).variable {
+        Variable::Conserved(component) => component,
+        Variable::Psi => NORMAL_FIELD,
+        Variable::AddedEnergy => ENERGY,
+        Variable::Tracer(tracer) => shape.tracer(tracer),
     };
     [value, variable].into_iter()
 }

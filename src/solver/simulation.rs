@@ -106,12 +106,7 @@ impl Simulation {
     }
 
     pub(crate) fn band_format(&self) -> BandFormat {
-        BandFormat::new(
-            &self.problem,
-            &self.progress.units,
-            self.device.precision,
-            self.constants.shape,
-        )
+        BandFormat::new(&self.problem, &self.progress.units, self.domain.cell_layout)
     }
 
     /// Any rows of the current state, on the root.

@@ -1,8 +1,8 @@
 //! Tells the devices which of their cells' faces are walls, or let nothing in.
 
-use super::band::{chunks, encode};
 use super::simulation::Simulation;
 use crate::backend::Storage;
+use crate::blocks::chunks;
 use crate::kernels::walls::FaceKind;
 use crate::problem::{Problem, Side};
 
@@ -38,7 +38,9 @@ impl Simulation {
                     region.range(0).map(move |i| face_kinds(problem, [i, j, k]))
                 });
                 let storage = Storage::WorkPlanes { first, count: 1 };
-                device.write_rows(block, storage, rows, &encode(precision, kinds));
+                let mut bytes = Vec::new();
+                precision.width().encode(kinds, &mut bytes);
+                device.write_rows(block, storage, rows, &bytes);
             }
         }
     }

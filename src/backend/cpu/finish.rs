@@ -9,6 +9,7 @@ use crate::kernels::lanes::{Lanes, Real, fma};
 use crate::kernels::positivity::{UNSAFE, positives, safety_mark};
 use crate::kernels::update::{StageWeights, correct_divergence, stage_sum};
 use crate::kernels::vector::{ENERGY, NORMAL_FIELD, Vector, each};
+use crate::problem::{StateShape, VECTOR};
 
 /// The output holds the change of U and of the scalars, and the stepped slopes. Gives whether a
 /// cell was marked unsafe.
@@ -29,15 +30,15 @@ pub(super) fn finish_strip<L: Lanes>(strip: &mut Strip<L>, marks: &mut [L::Real]
         lines[value * pitch..][..count].fill(L::Real::zeroed())
     };
     if stage.index == 0 {
-        for value in (0..8).chain(shape.first_scalar()..shape.tracer(0)) {
+        for value in (0..VECTOR).chain(shape.auxiliaries()) {
             start[value * pitch..][..count].copy_from_slice(&input[value * pitch..][..count]);
         }
         for axis in (0..shape.axes).filter(|&axis| !constants.active[axis]) {
-            (0..8).for_each(|k| clear(start, 8 * (1 + axis) + k));
+            (0..VECTOR).for_each(|k| clear(start, StateShape::slope(axis, k)));
         }
     }
     if gas.isothermal.is_some() {
-        for value in (ENERGY..shape.first_scalar()).step_by(8) {
+        for value in (0..shape.vectors()).map(|part| StateShape::in_vector(part, ENERGY)) {
             clear(output, value);
             if stage.index == 0 {
                 clear(start, value);
@@ -67,7 +68,7 @@ pub(super) fn finish_strip<L: Lanes>(strip: &mut Strip<L>, marks: &mut [L::Real]
                         .store(&mut marks[column..]);
                 }
             }
-            for value in shape.first_scalar()..shape.tracer(0) {
+            for value in shape.auxiliaries() {
                 let kept = if Some(value) == shape.psi() {
                     kept_psi
                 } else {
@@ -82,7 +83,7 @@ pub(super) fn finish_strip<L: Lanes>(strip: &mut Strip<L>, marks: &mut [L::Real]
                     .store(&mut output[at..]);
                 }
             }
-            for value in 8..shape.tracer(0) {
+            for value in shape.slopes().chain(shape.auxiliaries()) {
                 sum_line::<L>(
                     token,
                     weights,
@@ -92,7 +93,7 @@ pub(super) fn finish_strip<L: Lanes>(strip: &mut Strip<L>, marks: &mut [L::Real]
                 );
             }
             if constants.scheme.divergence_correction {
-                let lines = each!(3, axis => (8 * (1 + axis) + NORMAL_FIELD + axis) * pitch);
+                let lines = each!(3, axis => StateShape::slope(axis, NORMAL_FIELD + axis) * pitch);
                 for column in (0..count).step_by(L::WIDTH) {
                     let slopes = each!(3, axis => if axis < shape.axes { L::load(token, &output[lines[axis] + column..]) } else { L::splat(token, 0.0) });
                     let slopes = correct_divergence(slopes, constants);

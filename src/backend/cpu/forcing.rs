@@ -11,6 +11,7 @@ use crate::kernels::mhd::primitives;
 use crate::kernels::update::acceleration_rate;
 use crate::kernels::vector::{DENSITY, ENERGY, NORMAL_MOMENTUM, Vector, each};
 use crate::kernels::walls::FaceKind;
+use crate::problem::StateShape;
 
 /// The variables that sources change.
 const FORCED: [usize; 4] = [
@@ -106,7 +107,7 @@ impl<'a, L: Lanes> Forcing<'a, L> {
                 gravity + L::load(token, &sources[line * self::pitch::<L::Real>() + column..]);
         }
         let state = load::<L>(token, &self.input[column..], pitch, 0);
-        let slope = 8 * (1 + axis) + NORMAL_MOMENTUM + axis;
+        let slope = StateShape::slope(axis, NORMAL_MOMENTUM + axis);
         let kinds = self.face_kinds.map(|kinds| &kinds[column..]);
         let around = Column {
             densities: each!(3, k => L::load(token, &cells[k][DENSITY * pitch + column..])),
@@ -196,7 +197,7 @@ impl<'a, L: Lanes> Forcing<'a, L> {
                         if self.steady.is_some() || self.diffusion.is_some() {
                             store(sum, output, pitch, part);
                         } else {
-                            each!(4, k => sum.0[FORCED[k]].store(&mut output[(8 * part + FORCED[k]) * pitch..]));
+                            each!(4, k => sum.0[FORCED[k]].store(&mut output[StateShape::in_vector(part, FORCED[k]) * pitch..]));
                         }
                         if let Some(value) = shape.added_energy().filter(|_| part == 0) {
                             (added * dt).store(&mut output[value * pitch..]);

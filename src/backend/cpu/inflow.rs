@@ -7,6 +7,7 @@ use super::stage::{StageSetting, Strip};
 use crate::kernels::lanes::{Lanes, fma};
 use crate::kernels::linear::transverse_inflow;
 use crate::kernels::vector::{NORMAL_FIELD, TURN, each};
+use crate::problem::StateShape;
 
 /// Of five consecutive cells, those around the middle one.
 pub(super) const NEIGHBOURS: [usize; 4] = [0, 1, 3, 4];
@@ -57,7 +58,10 @@ pub(super) fn add_inflow<L: Lanes>(
             };
             let faces = |line: usize| each!(2, side => &around.faces[side][line * pitch..]);
             for (k, &own) in TURN[axis].iter().enumerate() {
-                let (limited, normal) = (&mut slopes[k * pitch..][..columns], 8 * (1 + axis) + own);
+                let (limited, normal) = (
+                    &mut slopes[k * pitch..][..columns],
+                    StateShape::slope(axis, own),
+                );
                 if let Some(steady) = steady {
                     let held = &steady[own * cell_pitch..];
                     limited
@@ -69,7 +73,8 @@ pub(super) fn add_inflow<L: Lanes>(
                     targets.start[normal * cell_pitch..][..columns].copy_from_slice(limited);
                 }
                 if around.is_planar && OUT_OF_PLANE.contains(&k) && steady.is_none() {
-                    (0..shape.vectors()).for_each(|part| output.add_nothing(8 * part + own));
+                    (0..shape.vectors())
+                        .for_each(|part| output.add_nothing(StateShape::in_vector(part, own)));
                     continue;
                 }
                 output.add(
@@ -86,7 +91,10 @@ pub(super) fn add_inflow<L: Lanes>(
                     |[lower, upper, limited]| fma(lower - upper, rate, limited),
                 );
                 for (slope, across) in TRANSVERSE_AXES[axis][..shape.axes - 1].iter().enumerate() {
-                    let (value, line) = (8 * (1 + across) + own, 8 * (CELL_TRANSVERSE + slope) + k);
+                    let (value, line) = (
+                        StateShape::slope(*across, own),
+                        8 * (CELL_TRANSVERSE + slope) + k,
+                    );
                     // The field along an axis has no flux along it.
                     if k == NORMAL_FIELD {
                         output.add_nothing(value);

@@ -20,6 +20,7 @@ use crate::kernels::stencil::{
 };
 use crate::kernels::vector::{ENERGY, NORMAL_FIELD, TURN, Vector, each};
 use crate::kernels::wind::{damp_wind, wind_speed};
+use crate::problem::StateShape;
 
 /// The widest strip: all its lines fit a core's second-level cache.
 pub(super) const fn strip_width<R>() -> usize {
@@ -141,7 +142,7 @@ pub(super) fn cell_line<L: Lanes>(
             ];
             for &(from, to) in &parts[..shape.vectors()] {
                 for (k, &own) in TURN[axis].iter().enumerate() {
-                    copy(8 * from + own, 8 * to + k);
+                    copy(StateShape::in_vector(from, own), 8 * to + k);
                 }
             }
             if let Some(psi) = shape.psi() {

@@ -13,6 +13,7 @@ use crate::kernels::extrema::{DIFFUSIVITY, EXTREMA, Extrema, STEP_LIMITS, cell_e
 use crate::kernels::lanes::{Lanes, MOST_LANES, Real, Scalar};
 use crate::kernels::totals::{RUN_LENGTH, TOTALS, cell_totals};
 use crate::kernels::vector::{NORMAL_FIELD, each};
+use crate::problem::StateShape;
 
 /// Some rows of one of a block's states, at some time.
 pub(super) struct StateRows<'a, R> {
@@ -144,7 +145,7 @@ impl<R: Real> StateRows<'_, R> {
             for first in (0..width).step_by(RUN_LENGTH) {
                 let (run, mut sums) = (first..(first + RUN_LENGTH).min(width), [0.0; TOTALS]);
                 for column in run.clone() {
-                    let slopes = each!(3, axis => Scalar(if axis < constants.shape.axes { own[(8 * (1 + axis) + NORMAL_FIELD + axis) * pitch + column] } else { R::zeroed() }));
+                    let slopes = each!(3, axis => Scalar(if axis < constants.shape.axes { own[StateShape::slope(axis, NORMAL_FIELD + axis) * pitch + column] } else { R::zeroed() }));
                     let steps = fields.map(|[lower, upper]| Scalar(upper[column] - lower[column]));
                     let terms =
                         cell_totals(load((), &own[column..], pitch, 0), slopes, steps, constants);

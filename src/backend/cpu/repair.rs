@@ -176,7 +176,7 @@ pub(super) fn floor_block<R: Real>(
         if constants.gas.isothermal.is_some() && choice_in(marks[0]).round > 0 {
             // Slopes that the cell could not follow would drive the next stage too.
             let theta = R::round_from(theta_of(marks[0], ROUNDS + 1));
-            for value in 8..constants.shape.first_scalar() {
+            for value in constants.shape.slopes() {
                 let slope = &mut block.slots[stage.output].at_mut(place, value)[0];
                 *slope *= theta;
             }

@@ -13,6 +13,7 @@ use crate::kernels::tracer_bounds::{Guard, add_unevenness, passing_offset, trace
 use crate::kernels::vector::{DENSITY, NORMAL_MOMENTUM, each};
 use crate::kernels::walls::FaceKind;
 use crate::problem::MOST_TRACERS;
+use crate::problem::StateShape;
 
 /// For each tracer: ρc and the slopes of c, or their rates.
 type TracerValues<L> = [[L; 4]; MOST_TRACERS];
@@ -120,11 +121,12 @@ impl<'a, L: Lanes> Surroundings<'a, L> {
 
     #[inline(always)]
     fn tracer(&self, number: usize, axis: usize, column: usize) -> Profile<L, 5> {
-        let first = self.setting.constants.shape.tracer(number);
-        let [amounts, densities] = each!(2, k => self.along(axis, [first, DENSITY][k], column));
+        let shape = self.setting.constants.shape;
+        let [amounts, densities] =
+            each!(2, k => self.along(axis, [shape.tracer(number), DENSITY][k], column));
         Profile {
             values: each!(5, k => amounts[k] / densities[k]),
-            slopes: self.along(axis, first + 1 + axis, column),
+            slopes: self.along(axis, shape.tracer_slope(number, axis), column),
         }
     }
 
@@ -184,7 +186,7 @@ impl<'a, L: Lanes> Surroundings<'a, L> {
     fn carrier(&self, axis: usize, column: usize, guards: [&[L::Real]; 3]) -> Carrier<L> {
         let [density, momentum] = each!(2, k => {
             let line = [DENSITY, NORMAL_MOMENTUM + axis][k];
-            Profile { values: self.along(axis, line, column), slopes: self.along(axis, 8 * (1 + axis) + line, column) }
+            Profile { values: self.along(axis, line, column), slopes: self.along(axis, StateShape::slope(axis, line), column) }
         });
         let kinds = self.face_kinds.map(|kinds| &kinds[column..]);
         Carrier {

@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 use super::changes::first_revision;
 use crate::case::{Case, Fingerprint, Overrides};
 use crate::error::{Error, Result};
-use crate::problem::{AXIS_NAMES, Problem, StateShape};
+use crate::problem::{AXIS_NAMES, CellLayout, Problem, StateShape};
 use crate::solver::{BandFormat, Precision, Progress};
 
 pub(super) use fields::{CheckedFile, CheckpointRows};
@@ -54,9 +54,13 @@ fn format_1_shape() -> StateShape {
 }
 
 impl Header {
+    pub fn layout(&self) -> CellLayout {
+        self.precision.layout(self.shape)
+    }
+
     /// For a problem that it fits.
     fn band_format(&self, problem: &Problem) -> BandFormat {
-        BandFormat::new(problem, &self.progress.units, self.precision, self.shape)
+        BandFormat::new(problem, &self.progress.units, self.layout())
     }
 
     /// What gives any case this γ and this grid.

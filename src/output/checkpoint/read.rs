@@ -100,7 +100,7 @@ pub(super) fn verify(file: &mut (impl Read + Seek)) -> std::result::Result<Heade
         shape.axes <= 3 && shape.tracers <= MOST_TRACERS,
         "its cells are of an impossible shape",
     )?;
-    let cell_bytes = (shape.values() * header.precision.bytes()) as u64;
+    let cell_bytes = header.layout().bytes() as u64;
     let framing = PREAMBLE_BYTES + u64::from(header_bytes) + CHECKSUM_BYTES;
     let expected = header.cells.iter().fold(cell_bytes, |bytes, &count| {
         bytes.saturating_mul(count as u64)

@@ -46,12 +46,7 @@ fn resumes(bytes: &[u8], case: &Case) -> bool {
     let cells = &bytes[cells_start(bytes)..bytes.len() - 4];
     let progress = &header.progress;
     let mut read = |rows| {
-        let format = BandFormat::new(
-            &case.problem,
-            &progress.units,
-            header.precision,
-            header.shape,
-        );
+        let format = BandFormat::new(&case.problem, &progress.units, header.layout());
         Ok(Band::new(format, rows, cells.into()))
     };
     (header.check_fits(case))

@@ -72,12 +72,8 @@ fn walled(preset: &str, initial: &str) -> Case {
 
 /// Each field and each slope alone, so that none hides behind a larger one.
 fn named_planes(simulation: &mut Simulation, slot: usize, kernel: &str) -> Vec<(String, Vec<f64>)> {
-    let names = simulation
-        .constants
-        .shape
-        .names()
-        .into_iter()
-        .map(|name| format!("{kernel}, {name}"));
+    let values = simulation.constants.shape.each_value();
+    let names = values.map(|value| format!("{kernel}, {value:?}"));
     names.zip(planes(simulation, slot)).collect()
 }
 

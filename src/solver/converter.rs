@@ -4,61 +4,12 @@ use std::array::from_fn;
 
 use crate::kernels::mhd::Gas;
 use crate::kernels::vector::{DENSITY, ENERGY};
-use crate::problem::{BX, Grid, MOST_TRACERS, PRESSURE, Primitives, Problem, RHO, StateShape, VX};
-
-/// Four vectors, two other scalars, and the tracers.
-pub(super) const MOST_VALUES: usize = 34 + 4 * MOST_TRACERS;
+use crate::problem::{
+    BX, MOST_TRACERS, PRESSURE, Primitives, Problem, RHO, StateShape, Units, VECTOR, VX,
+};
 
 /// Only as many count as the state's shape has.
-pub(super) type CellValues = [f64; MOST_VALUES];
-
-/// The density and the velocity that the solver calls 1. Its unit of length is Δx.
-#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
-pub(crate) struct Units {
-    pub density: f64,
-    pub velocity: f64,
-    /// The fastest wave at t = 0, in `velocity`: the measure of a collapsing time step.
-    pub initial_speed: f64,
-    /// The concentration of each tracer that it calls 1.
-    #[serde(default = "unscaled_tracers")]
-    pub tracers: [f64; MOST_TRACERS],
-}
-
-fn unscaled_tracers() -> [f64; MOST_TRACERS] {
-    [1.0; MOST_TRACERS]
-}
-
-impl Units {
-    pub fn field(&self) -> f64 {
-        self.velocity * self.density.sqrt()
-    }
-
-    pub fn pressure(&self) -> f64 {
-        self.density * self.velocity * self.velocity
-    }
-
-    pub fn time(&self, grid: &Grid) -> f64 {
-        grid.spacing(0) / self.velocity
-    }
-
-    pub fn primitives(&self) -> [f64; 8] {
-        let (v, b) = (self.velocity, self.field());
-        [self.density, v, v, v, b, b, b, self.pressure()]
-    }
-
-    /// The unit of each value that a cell of this `shape` holds.
-    pub(super) fn of_values(&self, shape: StateShape) -> Vec<f64> {
-        let (m, b) = (self.density * self.velocity, self.field());
-        let mut units = [self.density, m, m, m, b, b, b, self.pressure()].repeat(shape.vectors());
-        units.extend(shape.psi().map(|_| b * self.velocity));
-        units.extend(shape.added_energy().map(|_| self.pressure()));
-        for &tracer in &self.tracers[..shape.tracers] {
-            units.push(self.density * tracer);
-            units.extend([tracer].repeat(shape.axes));
-        }
-        units
-    }
-}
+pub(super) type CellValues = [f64; StateShape::MOST_VALUES];
 
 /// Converts the cells of one grid.
 #[derive(Clone, Copy, Debug)]
@@ -107,8 +58,8 @@ impl Converter {
         };
         let energy =
             at[PRESSURE] / self.gas.pressure_per_heat() + 0.5 * (rho * dot(v, v) + dot(b, b));
-        let mut values = [0.0; MOST_VALUES];
-        values[..8].copy_from_slice(&[
+        let mut values = [0.0; StateShape::MOST_VALUES];
+        values[..VECTOR].copy_from_slice(&[
             rho,
             rho * v[0],
             rho * v[1],
@@ -125,7 +76,7 @@ impl Converter {
         for axis in (0..self.shape.axes).filter(|&axis| active[axis]) {
             let d: [f64; 8] =
                 from_fn(|k| cell.gradient[axis][k] * self.spacing[axis] * per_scale[k]);
-            let slope = &mut values[8 * (1 + axis)..][..8];
+            let slope = &mut values[StateShape::slope(axis, 0)..][..VECTOR];
             slope.copy_from_slice(&d);
             for k in 0..3 {
                 slope[VX + k] = rho * d[VX + k] + d[RHO] * v[k];
@@ -137,7 +88,7 @@ impl Converter {
                     + dot(b, &d[BX..]),
             );
             for tracer in 0..self.shape.tracers {
-                values[self.shape.tracer(tracer) + 1 + axis] = cell.tracers[tracer][1 + axis]
+                values[self.shape.tracer_slope(tracer, axis)] = cell.tracers[tracer][1 + axis]
                     / self.tracer_scales[tracer]
                     * self.spacing[axis];
             }
@@ -177,7 +128,7 @@ impl Converter {
             ..Primitives::default()
         };
         for axis in 0..self.shape.axes {
-            let slope = &values[8 * (1 + axis)..][..8];
+            let slope = &values[StateShape::slope(axis, 0)..][..VECTOR];
             let heat = slope[ENERGY] + 0.5 * dot(v, v) * slope[DENSITY]
                 - dot(v, &slope[VX..])
                 - dot(b, &slope[BX..]);
@@ -190,10 +141,11 @@ impl Converter {
             cell.gradient[axis] = from_fn(|k| change(k) * self.scales[k] / self.spacing[axis]);
         }
         for (tracer, found) in cell.tracers[..self.shape.tracers].iter_mut().enumerate() {
-            let own = &values[self.shape.tracer(tracer)..];
-            found[0] = own[0] / rho;
-            (0..self.shape.axes)
-                .for_each(|axis| found[1 + axis] = own[1 + axis] / self.spacing[axis]);
+            found[0] = values[self.shape.tracer(tracer)] / rho;
+            for axis in 0..self.shape.axes {
+                found[1 + axis] =
+                    values[self.shape.tracer_slope(tracer, axis)] / self.spacing[axis];
+            }
             *found = found.map(|part| part * self.tracer_scales[tracer]);
         }
         cell
