@@ -1,7 +1,7 @@
 // Hyperbolic cleaning of the divergence of B itself (Dedner et al. 2002):
 //
 //     ψ_t + c² ∇·B = −0.2 c ψ/Δ,    B_t + ∇ψ = 0
-// import stencil
+// import stencil, reconstruct
 
 const CLEANING_DAMPING: real = 0.2;
 const CLEANING_DISSIPATION: real = 0.15;

@@ -1,6 +1,9 @@
 // The fluxes of U and of its normal slope through a face. The nonlinear ones are Lax-Friedrichs
 // splitting, then a Hermite WENO reconstruction of each wave from its upwind side.
 // import stencil, stage, eigen, reconstruct, linear, wind
+//
+// The kernel that uses this file defines what is shared by the faces around a cell: `stencil_flux`
+// (F(U) or F'(U)s), `stencil_speed` (|vx| + cf) and `stencil_roughness` (to the next cell).
 
 // With global dissipation, the normal field's α is the largest |vx|, but at least this share of
 // the other waves'. Without it, magnetised gas at rest is linearly unstable.
@@ -22,12 +25,13 @@ const ABRUPT_SHARE: real = 0.15;
 const CLASSIC_EPSILON: real = 1e-6;
 const Z_EPSILON: real = 1e-12;
 
-// The fastest wave's α.
+// The fastest wave's α: the largest |vx| + cf on the grid, or in the face's four cells.
 fn face_speed(stencil: Stencil) -> real {
     if GLOBAL_DISSIPATION {
         return global_speeds(stencil.axis).x;
     }
-    return local_speed(stencil);
+    let inner = max(stencil_speed(stencil, 1), stencil_speed(stencil, 2));
+    return max(inner, max(stencil_speed(stencil, 0), stencil_speed(stencil, 3)));
 }
 
 // What splits the flux into F ± αU. The usual ½ is applied once, at the end.

@@ -66,3 +66,9 @@ fn bounded_offset(offset: real, steps: Vec2, share: real) -> real {
     let minmod = max(min(most, 0.0), least);
     return offset + (minmod - from_upwind) * share;
 }
+
+// [49(f₁ + f₂) + 11(f₀ + f₃) + 33(d₁ − d₂) + 3(d₀ − d₃)]/120, from four values and their slopes:
+// the mean of the two upwind reconstructions.
+fn central_value(f: Vec4, d: Vec4) -> real {
+    return (f.y + f.z) * (49.0 / 120.0) + (f.x + f.w) * (11.0 / 120.0) + (d.y - d.z) * (33.0 / 120.0) + (d.x - d.w) * (3.0 / 120.0);
+}

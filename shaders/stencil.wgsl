@@ -1,8 +1,5 @@
 // Consecutive cells, turned so that they lie along x. A face lies between cells 1 and 2 of four.
 // import block, mhd
-//
-// The kernel that uses this file defines what is shared by the faces around a cell: `stencil_flux`
-// (F(U) or F'(U)s), `stencil_speed` (|vx| + cf) and `stencil_roughness` (to the next cell).
 
 struct Stencil {
     // The first cell's index in the block, and in the workgroup's memory.
@@ -32,12 +29,7 @@ fn stencil_primitives(stencil: Stencil, cell: i32) -> PrimitiveState {
     return primitives(stencil_state(stencil, cell, VALUE));
 }
 
-// The fastest wave in the face's four cells.
-fn local_speed(stencil: Stencil) -> real {
-    let inner = max(stencil_speed(stencil, 1), stencil_speed(stencil, 2));
-    return max(inner, max(stencil_speed(stencil, 0), stencil_speed(stencil, 3)));
-}
-
+// The arithmetic mean of two cells' primitives.
 fn mean_primitives(left: PrimitiveState, right: PrimitiveState) -> PrimitiveState {
     return PrimitiveState(
         0.5 * (left.density + right.density),

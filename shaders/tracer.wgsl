@@ -4,7 +4,7 @@
 // c̄ the mean of the face's two cells. So a uniform c stays uniform whatever the mass flux was,
 // and a smooth one is carried at fifth order. tracer_bounds.wgsl then blends it towards the
 // upwind flux. All tracers share one set of weights and one blend, so that their sums are kept.
-// import stage, mhd, reconstruct, tracer_bounds, walls, weights
+// import stage, mhd, limiter, reconstruct, tracer_bounds, walls, weights
 
 // The weights' ε, in the square of each tracer's range.
 const TRACER_EPSILON: real = 1e-12;

@@ -10,7 +10,7 @@
 // An Euler step overshoots a smooth peak, and the later stages take that back. So where the gas and
 // the tracers are smooth, nothing is limited. They must be so along every axis: a profile that is
 // clipped along one can dip past the bounds between the cell centres of another.
-// import vector
+// import vector, reconstruct
 
 // A profile is smooth if its residual is under this share of its steps, as in a wave of twenty
 // cells. At twice this it is rough.

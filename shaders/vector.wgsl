@@ -43,11 +43,6 @@ fn less_dot(first: real, a: Vec3, b: Vec3) -> real {
     return first - a.x * b.x - a.y * b.y - a.z * b.z;
 }
 
-// The mean of the two upwind linear reconstructions, from four values and their slopes.
-fn central_value(f: Vec4, d: Vec4) -> real {
-    return (f.y + f.z) * (49.0 / 120.0) + (f.x + f.w) * (11.0 / 120.0) + (d.y - d.z) * (33.0 / 120.0) + (d.x - d.w) * (3.0 / 120.0);
-}
-
 fn largest(values: Vec4) -> real {
     return max(max(values.x, values.y), max(values.z, values.w));
 }

@@ -8,7 +8,7 @@
 
 use super::constants::Constants;
 use super::lanes::{Lanes, fma};
-use super::linear::central_value;
+use super::reconstruct::central_value;
 use super::stencil::{PSI, SLOPE, STATE, Stencil};
 use super::vector::{ENERGY, NORMAL_FIELD, Vector, each};
 

@@ -6,11 +6,11 @@
 //! ```
 
 use super::constants::Constants;
-use super::lanes::{Lanes, fma, ratio_of_extremes, saturate};
+use super::lanes::{Lanes, fma};
 use super::linear::{mix_paths, transverse_flux, transverse_inflow};
 use super::mhd::{Gas, heat_change, primitives, velocity_change};
 use super::stencil::Stencil;
-use super::vector::{ENERGY, Vector, dot, each};
+use super::vector::{ENERGY, Vector, dot, each, ratio_of_extremes, saturated};
 
 /// The fourth-order flux is not monotone. It gives way to the two-point one where ρ or p/ρ varies
 /// over the four cells by this factor, and wholly at twice it.
@@ -110,7 +110,7 @@ fn jump_share<L: Lanes>(stencil: &impl Stencil<L>, gas: Gas) -> L {
         let energy = kinetic + magnetic / densities[1].smaller(densities[2]);
         share = share.larger(energy / (temperature * JUMP_ENERGY));
     }
-    saturate(share + -1.0)
+    saturated(share + -1.0)
 }
 
 /// `flux`, with the work of its stress and of its field added to its energy.

@@ -6,13 +6,13 @@ use super::eigen::{
     ALFVEN_WAVES, ENTROPY_WAVE, Eigensystem, FAST_WAVES, LEAST_SQUARE, NORMAL_WAVE, SLOW_WAVES,
     Waves, eigensystem, present, project, unproject,
 };
-use super::lanes::{Lanes, fma, largest, ratio_of_extremes, saturate};
+use super::lanes::{Lanes, fma};
 use super::mhd::{Gas, PrimitiveState, total_pressure};
 use super::reconstruct::{bounded_offset, reconstruct};
 use super::stencil::{
-    FLUX, SLOPE, SLOPE_FLUX, SPEED, STATE, Stencil, contact_mean, local_speed, mean_primitives,
+    FLUX, SLOPE, SLOPE_FLUX, SPEED, STATE, Stencil, contact_mean, mean_primitives,
 };
-use super::vector::{Vector, each};
+use super::vector::{Vector, each, largest, ratio_of_extremes, saturated};
 use super::wind::wind_speed;
 use crate::problem::Dissipation;
 
@@ -45,14 +45,15 @@ pub(crate) struct AxisSpeeds {
     pub flow: f64,
 }
 
-/// The fastest wave's α.
+/// The fastest wave's α: the largest |vx| + cf on the grid, or in the face's four cells.
 #[inline(always)]
 pub(crate) fn face_speed<L: Lanes>(
     stencil: &impl Stencil<L>,
     global: AxisSpeeds,
     constants: &Constants,
 ) -> L {
-    let local = local_speed(stencil);
+    let inner = stencil.summary(1, SPEED).larger(stencil.summary(2, SPEED));
+    let local = inner.larger(stencil.summary(0, SPEED).larger(stencil.summary(3, SPEED)));
     match constants.scheme.dissipation {
         Dissipation::Global => local.constant(global.fastest),
         Dissipation::Local | Dissipation::Wave => local,
@@ -71,7 +72,7 @@ fn jump_strength<L: Lanes>(stencil: &impl Stencil<L>) -> L {
     let abruptness = third.abs().larger(ram) / (largest(pressures) * ABRUPT_SHARE);
     let of_pressure = ratio_of_extremes(pressures) * (1.0 / STRONG_RATIOS[0]);
     let of_density = ratio_of_extremes(densities) * (1.0 / STRONG_RATIOS[1]);
-    saturate(of_pressure.smaller(abruptness).larger(of_density) + -1.0)
+    saturated(of_pressure.smaller(abruptness).larger(of_density) + -1.0)
 }
 
 /// Each wave's larger |λ| in the two `cells`, but at least α·max(0.2, |ΔP|/ΣP), and with Z weights

@@ -124,30 +124,6 @@ pub(crate) fn fma<L: Lanes>(a: L, b: impl Operand<L>, c: impl Operand<L>) -> L {
     a.mul_add(b.beside(a), c.beside(a))
 }
 
-/// `value`, within [0, 1].
-#[inline(always)]
-pub(crate) fn saturate<L: Lanes>(value: L) -> L {
-    value
-        .larger(value.constant(0.0))
-        .smaller(value.constant(1.0))
-}
-
-#[inline(always)]
-pub(crate) fn largest<L: Lanes>([a, b, c, d]: [L; 4]) -> L {
-    a.larger(b).larger(c.larger(d))
-}
-
-#[inline(always)]
-pub(crate) fn least<L: Lanes>([a, b, c, d]: [L; 4]) -> L {
-    a.smaller(b).smaller(c.smaller(d))
-}
-
-/// The largest of four positive values over the least.
-#[inline(always)]
-pub(crate) fn ratio_of_extremes<L: Lanes>(values: [L; 4]) -> L {
-    largest(values) / least(values)
-}
-
 /// One lane, in plain arithmetic.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Scalar<R>(pub R);

@@ -1,8 +1,8 @@
 //! Gravity's work on the mass that really moves through a cell's faces, so that energy plus
 //! potential is constant. The sources already hold m·g; this is the rest.
 
-use super::lanes::{Lanes, fma, saturate};
-use super::vector::each;
+use super::lanes::{Lanes, fma};
+use super::vector::{each, saturated};
 
 /// Where ρgΔ/p passes this the rest fades, and at twice this it is gone. In gas so cold, lifting
 /// the mass that the scheme's dissipation moves would take more heat than there is.
@@ -41,7 +41,7 @@ pub(crate) fn lifting<L: Lanes>(column: &Column<L>, gravity: L, per_cell: f64) -
     );
     let coldness = weight / (column.pressure * (COLDEST_LIFTING * per_cell));
     Lifting {
-        pull: zero.if_below(column.pressure, gravity * saturate(-coldness + 2.0), zero),
+        pull: zero.if_below(column.pressure, gravity * saturated(-coldness + 2.0), zero),
         paid_flux: fma(upper - lower, 1.0 / 24.0, column.momentum),
     }
 }

@@ -8,7 +8,7 @@ use super::vector::{Vector, each};
 use super::weights::{blend, weight_factors};
 use crate::problem::Limiter;
 
-const LINEAR_WEIGHTS: [f64; 3] = [0.25, 0.25, 0.5];
+const LIMITER_WEIGHTS: [f64; 3] = [0.25, 0.25, 0.5];
 
 /// Each stage feeds the last one's slopes back in, and with a smaller ε the weights of tiny ripples
 /// make that loop amplify round-off. It counts in the square of each amplitude's size.
@@ -51,7 +51,7 @@ pub(crate) fn limiter_indicators<L: Lanes>(parabolas: &Parabolas<L>, epsilon: L)
 
 #[inline(always)]
 pub(crate) fn blended_slope<L: Lanes>(parabolas: &Parabolas<L>, factors: [L; 3]) -> L {
-    blend(factors, LINEAR_WEIGHTS, parabolas.s)
+    blend(factors, LIMITER_WEIGHTS, parabolas.s)
 }
 
 /// One wave's slope, with its own weights.

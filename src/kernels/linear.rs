@@ -4,6 +4,7 @@
 
 use super::lanes::{Lanes, fma};
 use super::mhd::{Gas, heat_change};
+use super::reconstruct::central_value;
 use super::stencil::{FLUX, ROUGHNESS, SLOPE, SLOPE_FLUX, STATE, Stencil, mean_primitives};
 use super::vector::{Vector, dot, each};
 
@@ -71,18 +72,6 @@ pub(crate) fn mix_paths<L: Lanes>(linear: Vector<L>, nonlinear: Vector<L>, share
     let mixed = (nonlinear - linear).fma(share, linear);
     Vector(
         each!(8, k => zero.if_below(share, share.if_below(one, mixed.0[k], nonlinear.0[k]), linear.0[k])),
-    )
-}
-
-/// [49(f₁ + f₂) + 11(f₀ + f₃) + 33(d₁ − d₂) + 3(d₀ − d₃)]/120, from four values and their slopes:
-/// the mean of the two upwind reconstructions.
-#[inline(always)]
-pub(crate) fn central_value<L: Lanes>(f: [L; 4], d: [L; 4]) -> L {
-    let slopes = fma(d[1] - d[2], 33.0 / 120.0, (d[0] - d[3]) * (3.0 / 120.0));
-    fma(
-        f[1] + f[2],
-        49.0 / 120.0,
-        fma(f[0] + f[3], 11.0 / 120.0, slopes),
     )
 }
 

@@ -97,3 +97,15 @@ pub(crate) fn bounded_offset<L: Lanes>(offset: L, steps: [L; 2], share: L) -> L 
     let minmod = most.smaller(zero).larger(least);
     fma(minmod - from_upwind, share, offset)
 }
+
+/// [49(f₁ + f₂) + 11(f₀ + f₃) + 33(d₁ − d₂) + 3(d₀ − d₃)]/120, from four values and their slopes:
+/// the mean of the two upwind reconstructions.
+#[inline(always)]
+pub(crate) fn central_value<L: Lanes>(f: [L; 4], d: [L; 4]) -> L {
+    let slopes = fma(d[1] - d[2], 33.0 / 120.0, (d[0] - d[3]) * (3.0 / 120.0));
+    fma(
+        f[1] + f[2],
+        49.0 / 120.0,
+        fma(f[0] + f[3], 11.0 / 120.0, slopes),
+    )
+}

@@ -72,11 +72,18 @@ pub(crate) fn cell_parts<L: Lanes>(
     ([state, slope, flux(state, &at), slope_flux, summary], at)
 }
 
-/// The fastest wave in the face's four cells.
+/// The arithmetic mean of two cells' primitives.
 #[inline(always)]
-pub(crate) fn local_speed<L: Lanes>(stencil: &impl Stencil<L>) -> L {
-    let inner = stencil.summary(1, SPEED).larger(stencil.summary(2, SPEED));
-    inner.larger(stencil.summary(0, SPEED).larger(stencil.summary(3, SPEED)))
+pub(crate) fn mean_primitives<L: Lanes>(
+    left: &PrimitiveState<L>,
+    right: &PrimitiveState<L>,
+) -> PrimitiveState<L> {
+    PrimitiveState {
+        density: (left.density + right.density) * 0.5,
+        velocity: each!(3, k => (left.velocity[k] + right.velocity[k]) * 0.5),
+        field: each!(3, k => (left.field[k] + right.field[k]) * 0.5),
+        pressure: (left.pressure + right.pressure) * 0.5,
+    }
 }
 
 /// The harmonic mean of ρ and the mass-weighted mean of v. At the arithmetic ones, a dense cell's
@@ -91,19 +98,5 @@ pub(crate) fn contact_mean<L: Lanes>(
         density: left.density * right.density * per_mass * 2.0,
         velocity: each!(3, k => (left.density * left.velocity[k] + right.density * right.velocity[k]) * per_mass),
         ..mean_primitives(left, right)
-    }
-}
-
-/// The arithmetic mean of two cells' primitives.
-#[inline(always)]
-pub(crate) fn mean_primitives<L: Lanes>(
-    left: &PrimitiveState<L>,
-    right: &PrimitiveState<L>,
-) -> PrimitiveState<L> {
-    PrimitiveState {
-        density: (left.density + right.density) * 0.5,
-        velocity: each!(3, k => (left.velocity[k] + right.velocity[k]) * 0.5),
-        field: each!(3, k => (left.field[k] + right.field[k]) * 0.5),
-        pressure: (left.pressure + right.pressure) * 0.5,
     }
 }

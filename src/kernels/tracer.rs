@@ -8,31 +8,13 @@
 use super::lanes::{Lanes, fma};
 use super::limiter::{LIMITER_EPSILON, blended_slope, limiter_indicators, parabolas};
 use super::reconstruct::{Cubics, cubics, face_offset, face_slope, value_indicators};
-use super::tracer_bounds::{FaceGas, Guard, face_gas, safe_share, tracer_bounds};
+use super::tracer_bounds::{FaceGas, Guard, Profile, face_gas, safe_share, tracer_bounds};
 use super::vector::each;
 use super::weights::weight_factors;
 use crate::problem::MOST_TRACERS;
 
 /// The weights' ε, in the square of each tracer's range.
 const TRACER_EPSILON: f64 = 1e-12;
-
-/// A quantity in `N` cells along an axis, and its slopes along it.
-#[derive(Clone, Copy)]
-pub(crate) struct Profile<L, const N: usize> {
-    pub values: [L; N],
-    pub slopes: [L; N],
-}
-
-impl<L: Lanes> Profile<L, 5> {
-    /// The cells around the lower (`side` 0) or the upper face of the middle one.
-    #[inline(always)]
-    pub fn around_face(&self, side: usize) -> Profile<L, 4> {
-        Profile {
-            values: each!(4, k => self.values[side + k]),
-            slopes: each!(4, k => self.slopes[side + k]),
-        }
-    }
-}
 
 /// The gas around a cell, along one axis.
 pub(crate) struct Carrier<L> {

@@ -11,10 +11,9 @@
 //! the tracers are smooth, nothing is limited. They must be so along every axis: a profile that is
 //! clipped along one can dip past the bounds between the cell centres of another.
 
-use super::lanes::{Lanes, Real, fma, largest, least, saturate};
-use super::linear::central_value;
-use super::tracer::Profile;
-use super::vector::each;
+use super::lanes::{Lanes, Real, fma};
+use super::reconstruct::central_value;
+use super::vector::{each, largest, least, saturated};
 
 /// A profile is smooth if its residual is under this share of its steps, as in a wave of twenty
 /// cells. At twice this it is rough.
@@ -34,6 +33,24 @@ const CROWDED_OUTFLOW: f64 = 0.9;
 
 /// Added to divisors that can vanish.
 const TINY: f64 = 1e-30;
+
+/// A quantity in `N` cells along an axis, and its slopes along it.
+#[derive(Clone, Copy)]
+pub(crate) struct Profile<L, const N: usize> {
+    pub values: [L; N],
+    pub slopes: [L; N],
+}
+
+impl<L: Lanes> Profile<L, 5> {
+    /// The cells around the lower (`side` 0) or the upper face of the middle one.
+    #[inline(always)]
+    pub fn around_face(&self, side: usize) -> Profile<L, 4> {
+        Profile {
+            values: each!(4, k => self.values[side + k]),
+            slopes: each!(4, k => self.slopes[side + k]),
+        }
+    }
+}
 
 /// What a cell tells its neighbours before any flux of a tracer is found. Zeros suit a side's own state.
 #[derive(Clone, Copy)]
@@ -88,7 +105,7 @@ fn largest_residual<L: Lanes>(cells: &Profile<L, 4>) -> L {
 /// 1 for a `residual` under this `share` of `size`, and 0 for one over twice that.
 #[inline(always)]
 fn smoothness<L: Lanes>(residual: L, share: f64, size: L) -> L {
-    saturate(-residual / fma(size, share, TINY) + 2.0)
+    saturated(-residual / fma(size, share, TINY) + 2.0)
 }
 
 /// `guards` are those of the face's two cells, and `rate` is the Euler step over the cell size.
@@ -126,7 +143,7 @@ pub(crate) fn face_gas<L: Lanes>(
     let next_outflow = mass_flux.if_below(zero, guards[0].outflow, guards[1].outflow);
     FaceGas {
         mass_flux,
-        most_share: saturate((-next_outflow + 1.0) * (1.0 / (1.0 - CROWDED_OUTFLOW))),
+        most_share: saturated((-next_outflow + 1.0) * (1.0 / (1.0 - CROWDED_OUTFLOW))),
         split_fluxes,
         reserve: ((outflow + TINY).reciprocal() + -1.0).larger(zero),
         smooth_flux: thinnest

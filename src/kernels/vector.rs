@@ -114,3 +114,27 @@ pub(crate) fn dot<L: Lanes>(a: [L; 3], b: [L; 3]) -> L {
 pub(crate) fn less_dot<L: Lanes>(from: L, a: [L; 3], b: [L; 3]) -> L {
     fma(-a[2], b[2], fma(-a[1], b[1], fma(-a[0], b[0], from)))
 }
+
+#[inline(always)]
+pub(crate) fn largest<L: Lanes>([a, b, c, d]: [L; 4]) -> L {
+    a.larger(b).larger(c.larger(d))
+}
+
+#[inline(always)]
+pub(crate) fn least<L: Lanes>([a, b, c, d]: [L; 4]) -> L {
+    a.smaller(b).smaller(c.smaller(d))
+}
+
+/// The largest of four positive values over the least.
+#[inline(always)]
+pub(crate) fn ratio_of_extremes<L: Lanes>(values: [L; 4]) -> L {
+    largest(values) / least(values)
+}
+
+/// `value`, within [0, 1].
+#[inline(always)]
+pub(crate) fn saturated<L: Lanes>(value: L) -> L {
+    value
+        .larger(value.constant(0.0))
+        .smaller(value.constant(1.0))
+}

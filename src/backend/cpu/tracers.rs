@@ -8,8 +8,10 @@ use super::sweep::Tile;
 use super::walls::faces_where;
 use crate::kernels::lanes::{Lanes, fma};
 use crate::kernels::mhd::{primitives, velocity_change};
-use crate::kernels::tracer::{Carried, Carrier, Profile, carry_along, slope_step};
-use crate::kernels::tracer_bounds::{Guard, add_unevenness, passing_offset, tracer_roughness};
+use crate::kernels::tracer::{Carried, Carrier, carry_along, slope_step};
+use crate::kernels::tracer_bounds::{
+    Guard, Profile, add_unevenness, passing_offset, tracer_roughness,
+};
 use crate::kernels::vector::{DENSITY, NORMAL_MOMENTUM, each};
 use crate::kernels::walls::FaceKind;
 use crate::problem::MOST_TRACERS;
