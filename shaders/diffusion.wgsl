@@ -21,25 +21,18 @@ struct DiffusiveParts {
     conductances: Vector,
 }
 
-// The axis that turns into `direction` as seen along `axis`.
-fn turned_axis(direction: i32, axis: i32) -> i32 {
-    return select(select(direction, 0, direction == axis), axis, direction == 0);
-}
-
-fn turned_slope(cell: i32, direction: i32, axis: i32) -> Vector {
-    let own = turned_axis(direction, axis);
-    if own >= AXES {
-        return Vector();
-    }
-    return turned(read_input(cell, 1 + own), axis);
-}
-
 fn velocity_of(cell: i32) -> Vec3 {
     let gas = read_input(cell, 0)[0];
     return gas.yzw * (1.0 / gas.x);
 }
 
-// The slope of the velocity along `direction` as seen along `axis`, from the four cells around `cell`.
+fn quantities_of(cell: i32, axis: i32) -> Vector {
+    let at = primitives(turned(read_input(cell, 0), axis));
+    return Vector(Vec4(at.density, at.velocity), Vec4(at.field, at.pressure * (1.0 / at.density)));
+}
+
+// The slope of the velocity along `direction` as seen along `axis`, from the four cells around `cell`:
+// (8(v₊₁ − v₋₁) − (v₊₂ − v₋₂))/12.
 //
 // The carried slopes would not do across an axis. They are those of the momentum, so a thin cell's
 // would hold its dense neighbour's motion many times over, and viscosity would amplify that.
@@ -57,6 +50,9 @@ fn velocity_slope(cell: i32, direction: i32, axis: i32) -> Vec3 {
 fn diffusive_parts(place: vec3i, axis: i32) -> DiffusiveParts {
     let cell = cell_index(place);
     let diffusivities = diffusivity_formulas(place);
+    let viscosity = diffusivities[0];
+    let resistivity = diffusivities[1];
+    let conduction = diffusivities[2];
     let per_cell = turned_components(PER_CELL, axis);
     let at = primitives(turned(read_input(cell, 0), axis));
     let along_x = turned_slope(cell, 0, axis);
@@ -71,9 +67,8 @@ fn diffusive_parts(place: vec3i, axis: i32) -> DiffusiveParts {
     let d_temperature = (dp - temperature * along_x[0].x) * volume;
 
     let strain = dv * per_cell.x * Vec3(4.0 / 3.0, 1.0, 1.0) + Vec3(-2.0 / 3.0 * (dv_y.y + dv_z.z), dv_y.x, dv_z.x);
-    let friction = at.density * diffusivities[0];
-    let resistivity = diffusivities[1];
-    let conductivity = at.density * diffusivities[2];
+    let friction = at.density * viscosity;
+    let conductivity = at.density * conduction;
     let stress = -friction * strain;
     let field = Vec3(0.0, resistivity * (Vec2(along_y[1].x, along_z[1].x) * per_cell.yz - along_x[1].yz * per_cell.x));
     let energy = dot(at.velocity, stress) + dot(at.field, field) - conductivity * d_temperature * per_cell.x;
@@ -87,11 +82,6 @@ fn diffusive_parts(place: vec3i, axis: i32) -> DiffusiveParts {
 
 fn product(a: Vector, b: Vector) -> Vector {
     return Vector(a[0] * b[0], a[1] * b[1]);
-}
-
-fn quantities_of(cell: i32, axis: i32) -> Vector {
-    let at = primitives(turned(read_input(cell, 0), axis));
-    return Vector(Vec4(at.density, at.velocity), Vec4(at.field, at.pressure * (1.0 / at.density)));
 }
 
 // The two-point flux's share at the face after the cell `before`, from 0 to 1.
@@ -163,6 +153,21 @@ fn diffusive_flux(before: vec3i, axis: i32) -> Vector {
         sum += two_point_flux(before, axis) * share;
     }
     return sum;
+}
+
+// The rest is the GPU's own: its loads and its loop over the faces.
+
+// The axis that turns into `direction` as seen along `axis`.
+fn turned_axis(direction: i32, axis: i32) -> i32 {
+    return select(select(direction, 0, direction == axis), axis, direction == 0);
+}
+
+fn turned_slope(cell: i32, direction: i32, axis: i32) -> Vector {
+    let own = turned_axis(direction, axis);
+    if own >= AXES {
+        return Vector();
+    }
+    return turned(read_input(cell, 1 + own), axis);
 }
 
 fn diffusive_inflow(place: vec3i, axis: i32) -> Vector {

@@ -6,23 +6,41 @@
 // the mass that the scheme's dissipation moves would take more heat than there is.
 const COLDEST_LIFTING: real = 4.0;
 
-// The rate of E from `gravity` along `axis`, once the cell's mass fluxes are in their planes.
-//
+// What the work along one axis needs, beside the mass fluxes.
+struct Lifting {
+    pull: real,
+    momentum: real,
+    // (s₀ + s₁)/24 at the lower face, negated, and at the upper one.
+    face_terms: array<real, 2>,
+}
+
 // To fourth order, the mean of a cell's two mass fluxes is m plus the difference across the cell
 // of (s₀ + s₁)/24. That term is left out on a wall, where it would not cancel.
-fn lifting_work(cell: i32, axis: i32, gravity: real) -> real {
+fn lifting(cell: i32, axis: i32, gravity: real) -> Lifting {
     let state = read_input(cell, 0);
     let own_slope = along(read_input(cell, 1 + axis)[0].yzw, axis);
     var density = state[0].x;
-    var unpaid_flux = -along(state[0].yzw, axis);
+    var face_terms = array<real, 2>();
     for (var side = 0; side < 2; side++) {
         let other = cell + (2 * side - 1) * cell_stride(axis);
         density = max(density, read_input(other, 0)[0].x);
-        unpaid_flux += 0.5 * scalars[work_at(cell, MASS_FLUXES + 2 * axis + side)];
         let slopes = own_slope + along(read_input(other, 1 + axis)[0].yzw, axis);
-        unpaid_flux -= select(slopes, 0.0, is_wall(face_kind(cell, 2 * axis + side))) * (real(2 * side - 1) / 24.0);
+        face_terms[side] = select(slopes, 0.0, is_wall(face_kind(cell, 2 * axis + side))) * (real(2 * side - 1) / 24.0);
     }
     let pressure = primitives(state).pressure;
     let coldness = density * abs(gravity) / (pressure * (COLDEST_LIFTING * along(PER_CELL, axis)));
-    return select(0.0, gravity * saturated(2.0 - coldness) * unpaid_flux, pressure > 0.0);
+    let pull = select(0.0, gravity * saturated(2.0 - coldness), pressure > 0.0);
+    return Lifting(pull, along(state[0].yzw, axis), face_terms);
+}
+
+// The rate of E from `gravity` along `axis`, once the cell's mass fluxes are in their planes:
+// g times their mean, less what m·g has paid for.
+fn lifting_work(cell: i32, axis: i32, gravity: real) -> real {
+    let lifted = lifting(cell, axis, gravity);
+    var unpaid_flux = -lifted.momentum;
+    for (var side = 0; side < 2; side++) {
+        unpaid_flux += 0.5 * scalars[work_at(cell, MASS_FLUXES + 2 * axis + side)];
+        unpaid_flux -= lifted.face_terms[side];
+    }
+    return lifted.pull * unpaid_flux;
 }

@@ -59,10 +59,16 @@ struct FaceGas {
     most_share: real,
 }
 
-// How far the concentration that leaves a cell lies from its own, given the mass that it `receives`
-// by the upwind flux, and the tracer in that mass beyond the cell's own concentration.
-fn passing_offset(receives: Vec2, outflow: real) -> real {
-    return select(0.0, receives.y / (receives.x + TINY) * (1.0 - 1.0 / outflow), outflow > 1.0);
+// What a cell receives by the upwind flux.
+struct Received {
+    mass: real,
+    // In that mass, beyond the cell's own concentration.
+    tracer: real,
+}
+
+// How far the concentration that leaves a cell lies from its own.
+fn passing_offset(received: Received, outflow: real) -> real {
+    return select(0.0, received.tracer / (received.mass + TINY) * (1.0 - 1.0 / outflow), outflow > 1.0);
 }
 
 fn upwind(mass_flux: real, cells: Profile) -> real {
@@ -81,12 +87,12 @@ fn smoothness(residual: real, share: real, size: real) -> real {
 }
 
 // `guards` are those of the face's two cells, and `step_rate` is the Euler step over the cell size.
-fn face_gas(density: Profile, momentum: Profile, mass_flux: real, is_closed: bool, guards: array<Guard, 2>, step_rate: real) -> FaceGas {
+fn face_gas(density: Profile, momentum: Profile, mass_flux: real, closed: bool, guards: array<Guard, 2>, step_rate: real) -> FaceGas {
     let thinnest = least(density.values);
     let alpha = largest(abs(momentum.values / density.values));
     let dissipated = abs(mass_flux - central_value(momentum.values, momentum.slopes));
     let residual = max(max(largest_residual(density) * alpha, largest_residual(momentum)), dissipated);
-    let evenness = select(smoothness(residual, SMOOTH_SHARE, thinnest * alpha), 0.0, is_closed);
+    let evenness = select(smoothness(residual, SMOOTH_SHARE, thinnest * alpha), 0.0, closed);
     let unlimited = evenness * smoothness(residual * step_rate, MISPLACED_SHARE, thinnest);
     var split_fluxes: array<Profile, 2>;
     for (var wind = 0; wind < 2; wind++) {
@@ -119,26 +125,36 @@ struct TracerBounds {
 
 // Its `range` widens to the cells' own values, which a side may have brought in since.
 fn tracer_bounds(cells: Profile, range: Vec2) -> TracerBounds {
-    let bounds = Vec2(min(least(cells.values), range.x), max(largest(cells.values), range.y));
+    let lowest = min(least(cells.values), range.x);
+    let highest = max(largest(cells.values), range.y);
     let steps = abs(cells.values.yzw - cells.values.xyz);
     let variation = max(largest(steps.xyzz), largest(abs(cells.slopes)));
     let rounding = largest(abs(cells.values)) * ROUND_OFF + TINY;
-    let width = max(bounds.y - bounds.x, variation);
+    let width = max(highest - lowest, variation);
     let quiet = max(width * QUIET_SHARE, rounding * QUIET_ROUNDINGS);
-    return TracerBounds(bounds.x, bounds.y, variation, rounding, select(0.0, 1.0 / width, quiet < variation));
+    return TracerBounds(lowest, highest, variation, rounding, select(0.0, 1.0 / width, quiet < variation));
 }
 
-// Adds the `cells` around one more face to a tracer's `unevenness` around a cell: its largest
-// residual beyond round-off, and its largest variation. A quiet tracer adds nothing.
-fn add_unevenness(unevenness: Vec2, cells: Profile, range: Vec2) -> Vec2 {
+// Of a tracer around a cell.
+struct Unevenness {
+    // The largest, beyond round-off.
+    residual: real,
+    variation: real,
+}
+
+// Adds the `cells` around one more face. A quiet tracer adds nothing.
+fn add_unevenness(so_far: Unevenness, cells: Profile, range: Vec2) -> Unevenness {
     let bounds = tracer_bounds(cells, range);
-    let own = Vec2(largest_residual(cells) - 4.0 * bounds.rounding, bounds.variation);
-    return select(unevenness, max(unevenness, own), bounds.scale > 0.0);
+    let residual = largest_residual(cells) - 4.0 * bounds.rounding;
+    return Unevenness(
+        select(so_far.residual, max(so_far.residual, residual), bounds.scale > 0.0),
+        select(so_far.variation, max(so_far.variation, bounds.variation), bounds.scale > 0.0),
+    );
 }
 
 // From 0 to 1, given what `add_unevenness` found around all of a cell's faces.
-fn tracer_roughness(unevenness: Vec2) -> real {
-    return 1.0 - smoothness(unevenness.x, SMOOTH_SHARE, unevenness.y);
+fn tracer_roughness(unevenness: Unevenness) -> real {
+    return 1.0 - smoothness(unevenness.residual, SMOOTH_SHARE, unevenness.variation);
 }
 
 // The share of a tracer's `excess` over the upwind flux that keeps both cells within its bounds.

@@ -11,24 +11,12 @@ const WALL = 4u;
 const SLIPS = 2u;
 const CONDUCTS = 1u;
 
-// Faces count the lower and then the upper one along each axis.
-fn face_kind(cell: i32, face: i32) -> u32 {
-    if FACE_KINDS < 0 {
-        return OPEN_FACE;
-    }
-    return (u32(scalars[work_at(cell, FACE_KINDS)]) >> u32(KIND_BITS * face)) % (1u << u32(KIND_BITS));
+fn is_closed(kind: u32) -> bool {
+    return kind != OPEN_FACE;
 }
 
 fn is_wall(kind: u32) -> bool {
     return (kind & WALL) != 0u;
-}
-
-// The part of a face's mass flux that only stands for the scheme's error on a held equilibrium.
-fn steady_mass_flux(cell: i32, face: i32) -> real {
-    if STEADY_MASS_FLUXES < 0 {
-        return 0.0;
-    }
-    return scalars[work_at(cell, STEADY_MASS_FLUXES + face)];
 }
 
 // What is left of a flux of U, as seen along its axis, through a `face` of `cell`.
@@ -57,4 +45,22 @@ fn closed_flux(given: Vector, cell: i32, face: i32, held: real) -> Vector {
         return Vector(Vec4(held, given[0].y, given[0].zw - at.velocity.yz * mass), Vec4(given[1].xyz, given[1].w - energy));
     }
     return given;
+}
+
+// The rest is the GPU's own: its loads.
+
+// Faces count the lower and then the upper one along each axis.
+fn face_kind(cell: i32, face: i32) -> u32 {
+    if FACE_KINDS < 0 {
+        return OPEN_FACE;
+    }
+    return (u32(scalars[work_at(cell, FACE_KINDS)]) >> u32(KIND_BITS * face)) % (1u << u32(KIND_BITS));
+}
+
+// The part of a face's mass flux that only stands for the scheme's error on a held equilibrium.
+fn steady_mass_flux(cell: i32, face: i32) -> real {
+    if STEADY_MASS_FLUXES < 0 {
+        return 0.0;
+    }
+    return scalars[work_at(cell, STEADY_MASS_FLUXES + face)];
 }

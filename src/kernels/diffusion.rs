@@ -7,8 +7,8 @@
 
 use super::constants::Constants;
 use super::lanes::{Lanes, fma};
-use super::linear::{mix_paths, transverse_flux, transverse_inflow};
-use super::mhd::{Gas, heat_change, primitives, velocity_change};
+use super::linear::{mix_paths, transverse_inflow};
+use super::mhd::{Gas, PrimitiveState, heat_change, primitives, velocity_change};
 use super::stencil::Stencil;
 use super::vector::{ENERGY, Vector, dot, each, ratio_of_extremes, saturated};
 
@@ -29,14 +29,27 @@ const SLOPES: usize = 2;
 const CONDUCTANCES: usize = 3;
 pub(crate) const DIFFUSIVE_PARTS: usize = 4;
 
-/// The slope of the velocity in the middle of five cells, from the `states` of the four others.
+#[inline(always)]
+fn velocity_of<L: Lanes>(state: Vector<L>) -> [L; 3] {
+    let volume = state.density().reciprocal();
+    each!(3, k => state.momentum()[k] * volume)
+}
+
+#[inline(always)]
+fn quantities_of<L: Lanes>(at: &PrimitiveState<L>) -> Vector<L> {
+    let temperature = at.pressure * at.density.reciprocal();
+    Vector::new(at.density, at.velocity, at.field, temperature)
+}
+
+/// The slope of the velocity in the middle of five cells, from the `states` of the four others:
+/// (8(v₊₁ − v₋₁) − (v₊₂ − v₋₂))/12.
 ///
 /// The carried slopes would not do across an axis. They are those of the momentum, so a thin cell's
 /// would hold its dense neighbour's motion many times over, and viscosity would amplify that.
 #[inline(always)]
 pub(crate) fn velocity_slope<L: Lanes>(states: [Vector<L>; 4]) -> [L; 3] {
-    let volumes = each!(4, cell => states[cell].density().reciprocal());
-    each!(3, k => transverse_inflow(each!(4, cell => states[cell].momentum()[k] * volumes[cell])) * (-1.0 / 12.0))
+    let velocities = each!(4, cell => velocity_of(states[cell]));
+    each!(3, k => transverse_inflow(each!(4, cell => velocities[cell][k])) * (-1.0 / 12.0))
 }
 
 /// A cell's parts along x. `slopes` are along x, y and z, `shears` are the [`velocity_slope`]s along
@@ -54,7 +67,8 @@ pub(crate) fn diffusive_parts<L: Lanes>(
     let at = primitives(state, gas);
     let (zero, volume) = (at.density.constant(0.0), at.density.reciprocal());
     let dv = [velocity_change(&at, slopes[0]), shears[0], shears[1]];
-    let temperature = at.pressure * volume;
+    let quantities = quantities_of(&at);
+    let temperature = quantities.energy();
     let kinetic = dot(at.velocity, at.velocity) * 0.5;
     let dp = heat_change(at.velocity, at.field, kinetic, slopes[0], gas) * gas.pressure_per_heat();
     let d_temperature = fma(-temperature, slopes[0].density(), dp) * volume;
@@ -81,7 +95,7 @@ pub(crate) fn diffusive_parts<L: Lanes>(
     );
     [
         Vector::new(zero, stress, field, energy),
-        Vector::new(at.density, at.velocity, at.field, temperature),
+        quantities,
         Vector::new(zero, dv[0], slopes[0].field(), d_temperature),
         Vector::new(
             zero,
@@ -90,6 +104,11 @@ pub(crate) fn diffusive_parts<L: Lanes>(
             conductivity,
         ) * per_cell[0],
     ]
+}
+
+#[inline(always)]
+fn product<L: Lanes>(a: Vector<L>, b: Vector<L>) -> Vector<L> {
+    Vector(each!(8, k => a.0[k] * b.0[k]))
 }
 
 /// The two-point flux's share at a face, from 0 to 1.
@@ -141,6 +160,19 @@ fn two_point_flux<L: Lanes>(stencil: &impl Stencil<L>) -> Vector<L> {
     with_work((left + right) * 0.5, q)
 }
 
+/// (−1, 7, 7, −1)/12 of the four cells' own fluxes. That leaves odd-even modes alone, so it adds the
+/// diffusion of q₂ − q₁ − (13(s₁ + s₂) − s₀ − s₃)/24, which is of fifth order.
+#[inline(always)]
+fn fourth_order_flux<L: Lanes>(stencil: &impl Stencil<L>) -> Vector<L> {
+    let q = each!(2, k => stencil.part(1 + k, QUANTITIES));
+    let s = each!(4, cell => stencil.part(cell, SLOPES));
+    let residual = (s[1] + s[2]).fma(-13.0 / 24.0, (s[0] + s[3]).fma(1.0 / 24.0, q[1] - q[0]));
+    let conductance = (stencil.part(1, CONDUCTANCES) + stencil.part(2, CONDUCTANCES)) * -0.5;
+    let damping = with_work(product(conductance, residual), q);
+    let own = each!(4, cell => stencil.part(cell, FLUX));
+    (own[1] + own[2]).fma(7.0 / 12.0, (own[0] + own[3]) * (-1.0 / 12.0)) + damping
+}
+
 /// The flux through a face.
 #[inline(always)]
 pub(crate) fn diffusive_flux<L: Lanes>(stencil: &impl Stencil<L>, gas: Gas) -> Vector<L> {
@@ -151,19 +183,8 @@ pub(crate) fn diffusive_flux<L: Lanes>(stencil: &impl Stencil<L>, gas: Gas) -> V
     mix_paths(smooth, two_point_flux(stencil), share)
 }
 
-/// (−1, 7, 7, −1)/12 of the four cells' own. That leaves odd-even modes
-/// alone, so it adds the diffusion of q₂ − q₁ − (13(s₁ + s₂) − s₀ − s₃)/24, which is of fifth order.
-#[inline(always)]
-fn fourth_order_flux<L: Lanes>(stencil: &impl Stencil<L>) -> Vector<L> {
-    let q = each!(2, k => stencil.part(1 + k, QUANTITIES));
-    let s = each!(4, cell => stencil.part(cell, SLOPES));
-    let residual = (s[1] + s[2]).fma(-13.0 / 24.0, (s[0] + s[3]).fma(1.0 / 24.0, q[1] - q[0]));
-    let conductance = (stencil.part(1, CONDUCTANCES) + stencil.part(2, CONDUCTANCES)) * -0.5;
-    let damping = with_work(Vector(each!(8, k => conductance.0[k] * residual.0[k])), q);
-    transverse_flux(each!(4, cell => stencil.part(cell, FLUX))) + damping
-}
-
-/// The slope of the diffusive rate, from the rates of the five cells around one.
+/// The slope of the diffusive rate r, from the nearer and the further cell on either side:
+/// (8(r₊₁ − r₋₁) − (r₊₂ − r₋₂))/12.
 #[inline(always)]
 pub(crate) fn rate_slope<L: Lanes>(before: [Vector<L>; 2], after: [Vector<L>; 2]) -> Vector<L> {
     (after[0] - before[0]).fma(8.0 / 12.0, (after[1] - before[1]) * (-1.0 / 12.0))

@@ -46,7 +46,8 @@ pub(crate) fn lifting<L: Lanes>(column: &Column<L>, gravity: L, per_cell: f64) -
     }
 }
 
-/// The rate of E, given the mass fluxes through the lower and the upper face.
+/// The rate of E, given the mass fluxes through the lower and the upper face: g times their mean,
+/// less what m·g has paid for.
 #[inline(always)]
 pub(crate) fn lifting_work<L: Lanes>(lifting: Lifting<L>, mass_fluxes: [L; 2]) -> L {
     lifting.pull * fma(mass_fluxes[0] + mass_fluxes[1], 0.5, -lifting.paid_flux)

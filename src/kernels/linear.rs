@@ -111,14 +111,9 @@ pub(crate) fn linear_fluxes<L: Lanes>(stencil: &impl Stencil<L>, k: usize, alpha
     )
 }
 
-/// The flux of a transverse slope W: (−h₀ + 7h₁ + 7h₂ − h₃)/12, with h = F'(U)W.
-#[inline(always)]
-pub(crate) fn transverse_flux<L: Lanes>(h: [Vector<L>; 4]) -> Vector<L> {
-    (h[1] + h[2]).fma(7.0 / 12.0, (h[0] + h[3]) * (-1.0 / 12.0))
-}
-
-/// Twelve times that flux through a cell's lower face, less that through its upper one, from the
-/// two cells on either side.
+/// The flux of a transverse slope W is (−h₀ + 7h₁ + 7h₂ − h₃)/12, with h = F'(U)W. This is twelve
+/// times that through a cell's lower face, less that through its upper one, from the two cells on
+/// either side.
 #[inline(always)]
 pub(crate) fn transverse_inflow<L: Lanes>(h: [L; 4]) -> L {
     fma(h[1] - h[2], 8.0, h[3] - h[0])

@@ -6,7 +6,7 @@
 //! upwind flux. All tracers share one set of weights and one blend, so that their sums are kept.
 
 use super::lanes::{Lanes, fma};
-use super::limiter::{LIMITER_EPSILON, blended_slope, limiter_indicators, parabolas};
+use super::limiter::{LIMITER_EPSILON, Parabolas, blended_slope, limiter_indicators, parabolas};
 use super::reconstruct::{Cubics, cubics, face_offset, face_slope, value_indicators};
 use super::tracer_bounds::{FaceGas, Guard, Profile, face_gas, safe_share, tracer_bounds};
 use super::vector::each;
@@ -74,69 +74,78 @@ fn excess_flux<L: Lanes>(tracer: &Profile<L, 4>, gas: &FaceGas<L>, factors: [[L;
     )
 }
 
-/// Fills in what one axis gives each of the `tracers`, given the `ranges` that they must keep and
-/// the three middle cells' [`passing_offset`](super::tracer_bounds::passing_offset)s.
+/// What a face gives a tracer.
+#[derive(Clone, Copy)]
+struct FaceTracer<L> {
+    /// Of ρc.
+    flux: L,
+    /// As reconstructed from upwind of the cell.
+    slope: L,
+    /// That of its indicators.
+    scale: L,
+}
+
+/// Fills in what passes the lower (`side` 0) or the upper face of the middle cell.
 #[inline(always)]
-pub(crate) fn carry_along<L: Lanes>(
+fn carry_through<L: Lanes>(
     carrier: &Carrier<L>,
+    side: usize,
     tracers: &[Profile<L, 5>],
     passing_offsets: &[[L; 3]; MOST_TRACERS],
     ranges: &[[f64; 2]; MOST_TRACERS],
-    carried: &mut [Carried<L>],
+    carried: &mut [FaceTracer<L>; MOST_TRACERS],
 ) {
-    let (flow, zero) = (
-        carrier.momentum.values[2],
-        carrier.mass_fluxes[0].constant(0.0),
+    let flow = carrier.momentum.values[2];
+    let zero = flow.constant(0.0);
+    let one = flow.constant(1.0);
+    let gas = face_gas(
+        [
+            carrier.density.around_face(side),
+            carrier.momentum.around_face(side),
+        ],
+        carrier.mass_fluxes[side],
+        carrier.closed[side],
+        each!(2, k => carrier.guards[side + k]),
+        carrier.rate,
     );
-    let one = zero.constant(1.0);
-    let (mut scales, mut excesses) = ([zero; MOST_TRACERS], [zero; MOST_TRACERS]);
-    for side in 0..2 {
-        let gas = face_gas(
-            [
-                carrier.density.around_face(side),
-                carrier.momentum.around_face(side),
-            ],
-            carrier.mass_fluxes[side],
-            carrier.closed[side],
-            each!(2, k => carrier.guards[side + k]),
-            carrier.rate,
-        );
-        let mut indicators = [[zero.constant(TRACER_EPSILON); 3]; 2];
-        for (number, tracer) in tracers.iter().enumerate() {
-            let cells = tracer.around_face(side);
-            let scale = tracer_bounds(&cells, ranges[number]).scale;
-            scales[number] = scales[number].larger(scale);
-            each!(2, wind => {
-                let own = value_indicators(&upwind_cubics(&cells, wind, scale), zero);
-                indicators[wind] = each!(3, k => indicators[wind][k] + own[k]);
-            });
-        }
-        let factors = each!(2, wind => weight_factors::<L, true>(indicators[wind], None));
-        let mut share = gas.most_share;
-        for (number, tracer) in tracers.iter().enumerate() {
-            let cells = tracer.around_face(side);
-            excesses[number] = excess_flux(&cells, &gas, factors);
-            share = share.smaller(safe_share(&cells, ranges[number], &gas, excesses[number]));
-        }
-        for (number, tracer) in tracers.iter().enumerate() {
-            let (cells, own) = (tracer.around_face(side), &mut carried[number]);
-            let offsets = passing_offsets[number];
-            let upwind = gas.upwind(&cells)
-                + gas
-                    .mass_flux
-                    .if_below(zero, offsets[side + 1], offsets[side]);
-            own.fluxes[side] = fma(excesses[number], share, gas.mass_flux * upwind);
-            let slopes =
-                each!(2, wind => face_slope(&upwind_cubics(&cells, wind, one), factors[wind]));
-            let slope = flow.if_below(zero, slopes[1], slopes[0]);
-            own.slope_step = if side == 0 {
-                slope
-            } else {
-                slope - own.slope_step
-            };
-        }
+    let mut indicators = [[zero.constant(TRACER_EPSILON); 3]; 2];
+    for (number, tracer) in tracers.iter().enumerate() {
+        let cells = tracer.around_face(side);
+        let scale = tracer_bounds(&cells, ranges[number]).scale;
+        carried[number].scale = scale;
+        each!(2, wind => {
+            let own = value_indicators(&upwind_cubics(&cells, wind, scale), zero);
+            indicators[wind] = each!(3, k => indicators[wind][k] + own[k]);
+        });
     }
-    limit_slopes(tracers, &scales, carried);
+    let factors = each!(2, wind => weight_factors::<L, true>(indicators[wind], None));
+    let mut share = gas.most_share;
+    for (number, tracer) in tracers.iter().enumerate() {
+        let cells = tracer.around_face(side);
+        let excess = excess_flux(&cells, &gas, factors);
+        carried[number].flux = excess;
+        share = share.smaller(safe_share(&cells, ranges[number], &gas, excess));
+    }
+    for (number, tracer) in tracers.iter().enumerate() {
+        let cells = tracer.around_face(side);
+        let offsets = passing_offsets[number];
+        let offset = gas
+            .mass_flux
+            .if_below(zero, offsets[side + 1], offsets[side]);
+        let upwind_flux = gas.mass_flux * (gas.upwind(&cells) + offset);
+        carried[number].flux = fma(carried[number].flux, share, upwind_flux);
+        let slopes = each!(2, wind => face_slope(&upwind_cubics(&cells, wind, one), factors[wind]));
+        carried[number].slope = flow.if_below(zero, slopes[1], slopes[0]);
+    }
+}
+
+/// About the middle cell, times `scale`.
+#[inline(always)]
+fn own_parabolas<L: Lanes>(cells: &Profile<L, 5>, scale: L) -> Parabolas<L> {
+    parabolas(
+        each!(2, k => (cells.values[2 + k] - cells.values[1 + k]) * scale),
+        each!(2, k => cells.slopes[1 + 2 * k] * scale),
+    )
 }
 
 #[inline(always)]
@@ -147,19 +156,55 @@ fn limit_slopes<L: Lanes>(
 ) {
     let zero = scales[0].constant(0.0);
     let mut indicators = [zero.constant(LIMITER_EPSILON); 3];
-    for (Profile { values, slopes }, &scale) in tracers.iter().zip(scales) {
-        let steps = each!(2, k => (values[2 + k] - values[1 + k]) * scale);
-        let own = limiter_indicators(
-            &parabolas(steps, each!(2, k => slopes[1 + 2 * k] * scale)),
-            zero,
-        );
+    for (tracer, &scale) in tracers.iter().zip(scales) {
+        let own = limiter_indicators(&own_parabolas(tracer, scale), zero);
         indicators = each!(3, k => indicators[k] + own[k]);
     }
     let factors = weight_factors::<L, true>(indicators, None);
-    for (Profile { values, slopes }, own) in tracers.iter().zip(carried) {
-        let steps = each!(2, k => values[2 + k] - values[1 + k]);
-        own.limited_slope = blended_slope(&parabolas(steps, [slopes[1], slopes[3]]), factors);
+    for (tracer, own) in tracers.iter().zip(carried) {
+        own.limited_slope = blended_slope(&own_parabolas(tracer, zero.constant(1.0)), factors);
     }
+}
+
+/// Fills in what one axis gives each of the `tracers`, given the `ranges` that they must keep and
+/// the three middle cells' [`passing_offset`](super::tracer_bounds::passing_offset)s.
+#[inline(always)]
+pub(crate) fn carry_along<L: Lanes>(
+    carrier: &Carrier<L>,
+    tracers: &[Profile<L, 5>],
+    passing_offsets: &[[L; 3]; MOST_TRACERS],
+    ranges: &[[f64; 2]; MOST_TRACERS],
+    carried: &mut [Carried<L>],
+) {
+    let zero = carrier.mass_fluxes[0].constant(0.0);
+    let nothing = FaceTracer {
+        flux: zero,
+        slope: zero,
+        scale: zero,
+    };
+    let mut through = [nothing; MOST_TRACERS];
+    let mut scales = [zero; MOST_TRACERS];
+    for side in 0..2 {
+        carry_through(
+            carrier,
+            side,
+            tracers,
+            passing_offsets,
+            ranges,
+            &mut through,
+        );
+        for (number, own) in carried[..tracers.len()].iter_mut().enumerate() {
+            let FaceTracer { flux, slope, scale } = through[number];
+            own.fluxes[side] = flux;
+            own.slope_step = if side == 0 {
+                slope
+            } else {
+                slope - own.slope_step
+            };
+            scales[number] = scales[number].larger(scale);
+        }
+    }
+    limit_slopes(tracers, &scales, carried);
 }
 
 /// The change over one cell of another slope of c, from its values in five cells, at fourth order. A

@@ -75,12 +75,12 @@ pub(crate) struct FaceGas<L> {
     pub most_share: L,
 }
 
-/// How far the concentration that leaves a cell lies from its own, given the mass that it `receives`
-/// by the upwind flux, and the tracer in that mass beyond the cell's own concentration.
+/// How far the concentration that leaves a cell lies from its own, given the `mass` that it receives
+/// by the upwind flux, and the `tracer` in that mass beyond the cell's own concentration.
 #[inline(always)]
-pub(crate) fn passing_offset<L: Lanes>(receives: [L; 2], outflow: L) -> L {
+pub(crate) fn passing_offset<L: Lanes>([mass, tracer]: [L; 2], outflow: L) -> L {
     let (zero, one) = (outflow.constant(0.0), outflow.constant(1.0));
-    let offset = receives[1] / (receives[0] + TINY) * (one - outflow.reciprocal());
+    let offset = tracer / (mass + TINY) * (one - outflow.reciprocal());
     one.if_below(outflow, offset, zero)
 }
 
@@ -124,14 +124,14 @@ pub(crate) fn face_gas<L: Lanes>(
     let residual = (largest_residual(&density) * alpha)
         .larger(largest_residual(&momentum))
         .larger(dissipated);
-    let smooth = smoothness(residual, SMOOTH_SHARE, thinnest * alpha) * (-closed + 1.0);
-    let unlimited = smooth * smoothness(residual * rate, MISPLACED_SHARE, thinnest);
+    let evenness = smoothness(residual, SMOOTH_SHARE, thinnest * alpha) * (-closed + 1.0);
+    let unlimited = evenness * smoothness(residual * rate, MISPLACED_SHARE, thinnest);
     let split_fluxes = each!(2, wind => {
         let (speed, size) = if wind == 0 { (alpha, mass_flux.abs()) } else { (-alpha, -mass_flux.abs()) };
-        let plain = (mass_flux + size) * (-smooth + 1.0);
+        let plain = (mass_flux + size) * (-evenness + 1.0);
         Profile {
-            values: each!(4, k => fma(fma(density.values[k], speed, momentum.values[k]), smooth, plain)),
-            slopes: each!(4, k => fma(density.slopes[k], speed, momentum.slopes[k]) * smooth),
+            values: each!(4, k => fma(fma(density.values[k], speed, momentum.values[k]), evenness, plain)),
+            slopes: each!(4, k => fma(density.slopes[k], speed, momentum.slopes[k]) * evenness),
         }
     });
     // A side's own state has no outflow but this face's.

@@ -83,6 +83,7 @@ pub(crate) fn closed_flux<R: Real>(
             .smaller(mass.abs())
             * inwards;
         let enthalpy = at.pressure / at.density * (gas.gamma / gas.pressure_per_heat());
+        // This leaves `held` as the mass flux only to round-off; the shader sets it.
         flux = flux - Vector::new(one, [zero, vy, vz], [zero; 3], kinetic) * mass;
         flux.0[ENERGY] = flux.energy() - enthalpy * flowing;
     }
