@@ -15,14 +15,16 @@ fn normal_fields(stencil: Stencil, order: i32) -> Vec4 {
     );
 }
 
-// What ψ adds to the fluxes of Bx and of E, and the flux of ψ.
-fn clean_face(stencil: Stencil) -> Vec3 {
+// Adds the mean ψ to the flux of Bx, and Bx times that to the flux of E. Gives the flux of ψ:
+// c²Bx − 0.15 c (ψ₂ − ψ₁).
+fn clean_face(stencil: Stencil, state_flux: ptr<function, Vector>) -> real {
     let speed = control.cleaning_speed;
     let field = central_value(normal_fields(stencil, VALUE), normal_fields(stencil, SLOPE));
     let left = scalars[scalar_at(stencil_cell(stencil, 1), INPUT, PSI)];
     let right = scalars[scalar_at(stencil_cell(stencil, 2), INPUT, PSI)];
     let mean = 0.5 * (left + right);
-    return Vec3(mean, mean * field, field * (speed * speed) - (right - left) * (CLEANING_DISSIPATION * speed));
+    (*state_flux)[1] += Vec4(mean, 0.0, 0.0, mean * field);
+    return field * (speed * speed) - (right - left) * (CLEANING_DISSIPATION * speed);
 }
 
 // The rate at which ψ decays. Δ is the largest cell size.

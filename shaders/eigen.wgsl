@@ -5,7 +5,9 @@
 // holds its velocity term and then its field term instead.
 alias Waves = array<real, 8>;
 
-// The indices of the last two waves.
+const FAST_WAVES = 0;
+const ALFVEN_WAVES = 2;
+const SLOW_WAVES = 4;
 const ENTROPY_WAVE = 6;
 const NORMAL_WAVE = 7;
 
@@ -13,7 +15,8 @@ const NORMAL_WAVE = 7;
 const LEAST_BETA: real = 1e-3;
 
 // The square of the relative size below which round-off would choose a direction.
-const NEGLIGIBLE = select(real(1e-20), real(1e-12), SINGLE);
+const NEGLIGIBLE_IN_F32: real = 1e-12;
+const NEGLIGIBLE_IN_F64: real = 1e-20;
 
 // Where the Alfvén speed is under this share of |vx| + cf, the two Alfvén waves travel together,
 // and so do the two slow ones. A blend of the two bases would not be the same in a mirror.
@@ -43,7 +46,8 @@ struct Eigensystem {
     // 1/2ρ and sign(Bx)/2√ρ.
     alfven: Vec2,
     // The Alfvén and the slow speed, over the fast one.
-    speed_ratios: Vec2,
+    alfven_ratio: real,
+    slow_ratio: real,
     // (γ−1)/a².
     density_per_heat: real,
     // 1 where the Alfvén and the slow pair are waves, and 0 where each is a velocity and a field
@@ -55,6 +59,7 @@ struct Eigensystem {
 
 // Only the Z weights treat a weak field apart, and give the amplitudes sizes of their own.
 fn eigensystem(at: PrimitiveState) -> Eigensystem {
+    let negligible = select(NEGLIGIBLE_IN_F64, NEGLIGIBLE_IN_F32, SINGLE);
     let density = abs(at.density);
     let b = at.field;
 
@@ -69,7 +74,7 @@ fn eigensystem(at: PrimitiveState) -> Eigensystem {
     let fast_squared = 0.5 * (sound + magnetic + root);
 
     // The textbook (a² − cs²)/(cf² − cs²) cancels; this form of the smaller share does not.
-    let distinct = fast_squared * fast_squared * NEGLIGIBLE < root_squared;
+    let distinct = fast_squared * fast_squared * negligible < root_squared;
     let share = select(0.5, coupling / (root * (root + abs(excess))), distinct);
     let minor = sqrt(share);
     let major = sqrt(1.0 - share);
@@ -82,7 +87,7 @@ fn eigensystem(at: PrimitiveState) -> Eigensystem {
     let per_fast = 1.0 / root_fast;
     var coupled: real = 1.0;
     var squared_sizes = Waves(1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 1.0);
-    var aligned = fast_squared * NEGLIGIBLE;
+    var aligned = fast_squared * negligible;
     if Z_WEIGHTS {
         let fastest = abs(at.velocity.x) * density * root_volume + root_fast;
         coupled = select(real(0.0), real(1.0), fastest * WEAK_ALFVEN_SHARE < abs(b.x));
@@ -119,7 +124,8 @@ fn eigensystem(at: PrimitiveState) -> Eigensystem {
         Coupling(fast_share * heat, slow_share * field, fast_normal, -slow_normal * sense),
         Coupling(slow_share * heat, -fast_share * field, slow_normal, fast_normal * sense),
         alfven,
-        alfven_ratio * Vec2(1.0, root_sound * per_fast),
+        alfven_ratio,
+        alfven_ratio * (root_sound * per_fast),
         2.0 * heat * density,
         coupled,
         squared_sizes,
@@ -168,9 +174,9 @@ fn sum_and_difference(first: real, second: real, coupled: real) -> Vec2 {
 fn unproject(system: Eigensystem, waves: Waves) -> Vector {
     let fast = system.fast;
     let slow = system.slow;
-    let slow_pair = sum_and_difference(waves[5], waves[4], system.coupled);
-    let sums = Vec2(waves[1] + waves[0], slow_pair.x);
-    let differences = Vec2(waves[1] - waves[0], slow_pair.y);
+    let slow_pair = sum_and_difference(waves[SLOW_WAVES + 1], waves[SLOW_WAVES], system.coupled);
+    let sums = Vec2(waves[FAST_WAVES + 1] + waves[FAST_WAVES], slow_pair.x);
+    let differences = Vec2(waves[FAST_WAVES + 1] - waves[FAST_WAVES], slow_pair.y);
     // 2ρa². Finding it again, like the Alfvén pair's inverse, spares the sweep a register.
     let stiffness = 2.0 * PRESSURE_PER_HEAT * system.density / system.density_per_heat;
     let heat_scale = stiffness * stiffness * (0.5 / (PRESSURE_PER_HEAT * PRESSURE_PER_HEAT));
@@ -179,7 +185,7 @@ fn unproject(system: Eigensystem, waves: Waves) -> Vector {
     let push_normal = dot(Vec2(fast.normal, slow.normal), differences) * inertia;
     let push_along = dot(Vec2(fast.tangent, slow.tangent), differences) * inertia;
     let field_along = dot(Vec2(fast.field, slow.field), sums) * stiffness;
-    let across = sum_and_difference(waves[2], waves[3], system.coupled) * (0.5 / system.alfven);
+    let across = sum_and_difference(waves[ALFVEN_WAVES], waves[ALFVEN_WAVES + 1], system.coupled) * (0.5 / system.alfven);
 
     let back = Vec2(system.direction.x, -system.direction.y);
     let push = Vec3(push_normal, rotate(back, Vec2(push_along, across.x)));

@@ -15,7 +15,8 @@ const LEAST_WAVE_SHARE: real = 0.2;
 
 // A jump is strong from these ratios of the total pressure and of the density on, and wholly so at
 // twice them. A lower one on the density would blur ordinary contacts.
-const STRONG_RATIOS = Vec2(3.0, 10.0);
+const STRONG_PRESSURE_RATIO: real = 3.0;
+const STRONG_DENSITY_RATIO: real = 10.0;
 
 // The pressure's third difference, or the ram pressure of the closing flow, must also be this share
 // of its largest value, and twice it for a whole jump. A smooth minimum near zero has any ratio.
@@ -28,22 +29,14 @@ const Z_EPSILON: real = 1e-12;
 // The fastest wave's α: the largest |vx| + cf on the grid, or in the face's four cells.
 fn face_speed(stencil: Stencil) -> real {
     if GLOBAL_DISSIPATION {
-        return global_speeds(stencil.axis).x;
+        return global_speeds(stencil.axis).fastest;
     }
     let inner = max(stencil_speed(stencil, 1), stencil_speed(stencil, 2));
     return max(inner, max(stencil_speed(stencil, 0), stencil_speed(stencil, 3)));
 }
 
-// What splits the flux into F ± αU. The usual ½ is applied once, at the end.
-struct Splitting {
-    // The eigensystem at the face.
-    system: Eigensystem,
-    speeds: Waves,
-    alpha: real,
-    jump_strength: real,
-}
-
-// How far the face's four cells hold a strong jump, from 0 to 1.
+// How far the face's four cells hold a strong jump, from 0 to 1. With P the total pressure, it is
+// max(P_max/3P_min, ρ_max/10ρ_min) − 1, where the first counts only as far as P is abrupt.
 fn jump_strength(stencil: Stencil) -> real {
     var pressures = Vec4();
     var densities = Vec4();
@@ -52,18 +45,18 @@ fn jump_strength(stencil: Stencil) -> real {
         pressures = with_entry(pressures, cell, abs(total_pressure(at)));
         densities = with_entry(densities, cell, at.density);
     }
-    let strength = Vec2(ratio_of_extremes(pressures), ratio_of_extremes(densities)) * (1.0 / STRONG_RATIOS);
+    let of_pressure = ratio_of_extremes(pressures) * (1.0 / STRONG_PRESSURE_RATIO);
+    let of_density = ratio_of_extremes(densities) * (1.0 / STRONG_DENSITY_RATIO);
     let third = (pressures.w - pressures.x) - 3.0 * (pressures.z - pressures.y);
     let closing = max(stencil_primitives(stencil, 0).velocity.x - stencil_primitives(stencil, 3).velocity.x, 0.0);
     let ram = largest(densities) * closing * closing;
     let abruptness = max(abs(third), ram) / (largest(pressures) * ABRUPT_SHARE);
-    return saturated(max(min(strength.x, abruptness), strength.y) - 1.0);
+    return saturated(max(min(of_pressure, abruptness), of_density) - 1.0);
 }
 
 // Each wave's larger |λ| in the face's two cells, but at least α·max(0.2, |ΔP|/ΣP), and with Z
 // weights α·(Δρ/Σρ)².
 fn wave_speeds(stencil: Stencil, system: Eigensystem, alpha: real) -> Waves {
-    let ratios = system.speed_ratios;
     let left = stencil_primitives(stencil, 1);
     let right = stencil_primitives(stencil, 2);
     let total = abs(Vec2(total_pressure(left), total_pressure(right)));
@@ -75,11 +68,11 @@ fn wave_speeds(stencil: Stencil, system: Eigensystem, alpha: real) -> Waves {
     let least = alpha * max(jump, LEAST_WAVE_SHARE);
     let flow = Vec2(left.velocity.x, right.velocity.x);
     let fast = Vec2(stencil_speed(stencil, 1), stencil_speed(stencil, 2)) - abs(flow);
-    let shares = Waves(-1.0, 1.0, -ratios.x, ratios.x, -ratios.y, ratios.y, 0.0, 0.0);
+    let shares = Waves(-1.0, 1.0, -system.alfven_ratio, system.alfven_ratio, -system.slow_ratio, system.slow_ratio, 0.0, 0.0);
     var speeds: Waves;
     for (var wave = 0; wave < NORMAL_WAVE; wave++) {
         // A pair that is not coupled takes the larger of its two speeds.
-        let is_apart = wave >= 2 && system.coupled == 0.0;
+        let is_apart = wave >= ALFVEN_WAVES && system.coupled == 0.0;
         let own = abs(select(flow + fast * shares[wave], abs(flow) + fast * abs(shares[wave]), is_apart));
         speeds[wave] = max(max(own.x, own.y), least);
     }
@@ -90,6 +83,15 @@ fn wave_speeds(stencil: Stencil, system: Eigensystem, alpha: real) -> Waves {
 // The inputs are twice the split flux, which makes each β, and so ε, four times as large.
 fn flux_epsilon(alpha: real, squared_size: real) -> real {
     return select(4.0 * CLASSIC_EPSILON, alpha * alpha * (4.0 * Z_EPSILON) * squared_size + LEAST_SQUARE, Z_WEIGHTS);
+}
+
+// What splits the flux into F ± αU. The usual ½ is applied once, at the end.
+struct Splitting {
+    // The eigensystem at the face.
+    system: Eigensystem,
+    speeds: Waves,
+    alpha: real,
+    jump_strength: real,
 }
 
 // The waves in F ± αU, given changes of F and U.
@@ -103,7 +105,7 @@ fn split(splitting: Splitting, sense: real, d_flux: Vector, d_state: Vector) -> 
         }
     } else {
         // One α lets one projection serve. The normal field has no flux.
-        waves = project(splitting.system, d_flux + d_state * (splitting.speeds[0] * sense));
+        waves = project(splitting.system, d_flux + d_state * (splitting.speeds[FAST_WAVES] * sense));
         waves[NORMAL_WAVE] = d_state[1].x * (splitting.speeds[NORMAL_WAVE] * sense);
     }
     return waves;
@@ -119,13 +121,19 @@ fn split_slope(stencil: Stencil, splitting: Splitting, sense: real, cell: i32) -
     return split(splitting, sense, stencil_flux(stencil, cell, SLOPE), stencil_state(stencil, cell, SLOPE));
 }
 
-// Adds the value and slope of each wave that reaches the face from the left (`side` 0) or the
+// Of each wave, from both sides.
+struct WavesAtFace {
+    offsets: Waves,
+    slopes: Waves,
+}
+
+// Adds the offset and slope of each wave that reaches the face from the left (`side` 0) or the
 // right (1) to `sum`.
-fn upwind(stencil: Stencil, splitting: Splitting, side: i32, sum: ptr<function, array<Waves, 2>>) {
+fn upwind(stencil: Stencil, splitting: Splitting, side: i32, sum: ptr<function, WavesAtFace>) {
     // These run towards the face.
     let cells = vec3(3 * side, 1 + side, 2 - side);
     let sense = real(1 - 2 * side);
-    // Steps and slopes both stay along +x, so from the right the values come out negated.
+    // Steps and slopes both stay along +x, so from the right the offsets come out negated.
     let behind = split_step(stencil, splitting, sense, min(cells.x, cells.y));
     let ahead = split_step(stencil, splitting, sense, min(cells.y, cells.z));
     let far = split_slope(stencil, splitting, sense, cells.x);
@@ -141,14 +149,14 @@ fn upwind(stencil: Stencil, splitting: Splitting, side: i32, sum: ptr<function, 
         let steps = Vec2(behind[wave], ahead[wave]);
         var at_face = reconstruct(steps, Vec3(far[wave], near[wave], beyond[wave]), epsilon);
         if Z_WEIGHTS {
-            at_face.x = bounded_offset(at_face.x, steps, splitting.jump_strength);
+            at_face.offset = bounded_offset(at_face.offset, steps, splitting.jump_strength);
         }
-        (*sum)[0][wave] += at_face.x * sense;
-        (*sum)[1][wave] += at_face.y;
+        (*sum).offsets[wave] += at_face.offset * sense;
+        (*sum).slopes[wave] += at_face.slope;
     }
 }
 
-// They are scaled by `weight`.
+// The flux of U, (F₁ + F₂ + the offsets of F ± αU)/2, and that of its normal slope, times `weight`.
 fn nonlinear_fluxes(stencil: Stencil, weight: real) -> FaceFluxes {
     let alpha = face_speed(stencil);
     var mean = mean_primitives(stencil_primitives(stencil, 1), stencil_primitives(stencil, 2));
@@ -158,13 +166,13 @@ fn nonlinear_fluxes(stencil: Stencil, weight: real) -> FaceFluxes {
     let system = eigensystem(mean);
     var splitting = Splitting(system, Waves(alpha, alpha, alpha, alpha, alpha, alpha, alpha, alpha), alpha, jump_strength(stencil));
     if GLOBAL_DISSIPATION {
-        let least = max(global_speeds(stencil.axis).y, LEAST_NORMAL_SHARE * alpha);
+        let least = max(global_speeds(stencil.axis).flow, LEAST_NORMAL_SHARE * alpha);
         // Past α, `damp_wind` takes over.
         splitting.speeds[NORMAL_WAVE] = max(min(wind_speed(inner_sum(stencil)), alpha), least);
     } else if WAVE_DISSIPATION {
         splitting.speeds = wave_speeds(stencil, system, alpha);
     }
-    var sum = array<Waves, 2>();
+    var sum = WavesAtFace();
     // Written out, the sides share their loads, which takes 50 more registers.
     if SAVE_REGISTERS {
         for (var side = 0; side < rolled(2); side++) {
@@ -175,18 +183,21 @@ fn nonlinear_fluxes(stencil: Stencil, weight: real) -> FaceFluxes {
         upwind(stencil, splitting, 1, &sum);
     }
     let central = stencil_flux(stencil, 1, VALUE) + stencil_flux(stencil, 2, VALUE);
-    return FaceFluxes((central + unproject(system, sum[0])) * (0.5 * weight), unproject(system, sum[1]) * (0.5 * weight));
+    return FaceFluxes((central + unproject(system, sum.offsets)) * (0.5 * weight), unproject(system, sum.slopes) * (0.5 * weight));
 }
 
 // A subgroup that is all smooth, or all rough, skips the other path.
 fn face_fluxes(stencil: Stencil) -> FaceFluxes {
-    let share = face_roughness(stencil);
+    var share: real = 1.0;
+    if LINEAR_PATH {
+        share = face_roughness(stencil);
+    }
     var fluxes = FaceFluxes();
     if share > 0.0 {
         fluxes = nonlinear_fluxes(stencil, share);
     }
     if share < 1.0 {
-        add_linear_fluxes(stencil, face_speed(stencil), 1.0 - share, &fluxes);
+        linear_fluxes(stencil, face_speed(stencil), 1.0 - share, &fluxes);
     }
     let sum = inner_sum(stencil);
     let alpha = face_speed(stencil);

@@ -26,16 +26,60 @@ fn roughness(stencil: Stencil, cell: i32) -> real {
     let waves = dot(push, push) * per_density + dot(residual[1].xyz, residual[1].xyz);
     let size = squeeze * squeeze + heating * heating + waves * per_pressure;
     let share = size * (1.0 / (3.0 * SMOOTH_RESIDUAL * SMOOTH_RESIDUAL)) - 1.0 / 3.0;
+    // A NaN, or a pressure that is not positive, counts as rough.
     return select(real(1.0), max(share, 0.0), pressure > 0.0 && share < 1.0);
 }
 
-// The nonlinear path's share. A face is as rough as the roughest of itself and its two neighbours.
+// A face is as rough as the roughest of itself and its two neighbours.
 fn face_roughness(stencil: Stencil) -> real {
-    if !LINEAR_PATH {
-        return 1.0;
-    }
     return max(max(stencil_roughness(stencil, 0), stencil_roughness(stencil, 2)), stencil_roughness(stencil, 1));
 }
+
+// The fluxes of U and of its normal slope.
+struct FaceFluxes {
+    value: Vector,
+    slope: Vector,
+}
+
+// With g = F'(U)s, and the face between cells 1 and 2:
+//
+//   U: [49(F₁ + F₂) + 11(F₀ + F₃) + 33(g₁ − g₂) + 3(g₀ − g₃)]/120
+//      − α [27(U₂ − U₁) + 11(U₃ − U₀) − 27(s₁ + s₂) − 3(s₀ + s₃)]/120
+//   s: [45(F₂ − F₁) − 3(F₃ − F₀) − 7(g₁ + g₂) + g₀ + g₃]/24
+//      − α [3(U₁ + U₂ − U₀ − U₃) + 3(s₂ − s₁) + s₃ − s₀]/24
+//
+// Each is scaled by `weight` and added to `sum`, a pair of cells at a time to spare registers.
+fn linear_fluxes(stencil: Stencil, alpha: real, weight: real, sum: ptr<function, FaceFluxes>) {
+    let damping = -alpha * weight;
+    add_pair(flux_pair(stencil, 1, VALUE), Vec2(49.0 / 120.0, 45.0 / 24.0) * weight, false, sum);
+    add_pair(flux_pair(stencil, 0, VALUE), Vec2(11.0 / 120.0, -3.0 / 24.0) * weight, false, sum);
+    add_pair(flux_pair(stencil, 1, SLOPE), Vec2(-33.0 / 120.0, -7.0 / 24.0) * weight, true, sum);
+    add_pair(flux_pair(stencil, 0, SLOPE), Vec2(-3.0 / 120.0, 1.0 / 24.0) * weight, true, sum);
+    let inner = state_pair(stencil, 1, VALUE);
+    let outer = state_pair(stencil, 0, VALUE);
+    // The sums are subtracted first, so that a uniform state gives exactly nothing.
+    add_pair(Pair(inner.sum - outer.sum, inner.step), Vec2(27.0 / 120.0, 3.0 / 24.0) * damping, true, sum);
+    (*sum).value += outer.step * (11.0 / 120.0 * damping);
+    add_pair(state_pair(stencil, 1, SLOPE), Vec2(-27.0 / 120.0, 3.0 / 24.0) * damping, false, sum);
+    add_pair(state_pair(stencil, 0, SLOPE), Vec2(-3.0 / 120.0, 1.0 / 24.0) * damping, false, sum);
+}
+
+// The flux of a transverse slope W is (−h₀ + 7h₁ + 7h₂ − h₃)/12, with h = F'(U)W. This is `weight`
+// times that through a cell's lower face, less that through its upper one. `around` starts two
+// cells before it, and holds h as its flux `part`.
+fn transverse_inflow(around: Stencil, part: i32, weight: real) -> Vector {
+    let near = stencil_flux(around, 1, part) - stencil_flux(around, 3, part);
+    let far = stencil_flux(around, 0, part) - stencil_flux(around, 4, part);
+    return near * (8.0 / 12.0 * weight) - far * (1.0 / 12.0 * weight);
+}
+
+// The limiter's slope for cell 1 of three: ¾(U₂ − U₀) − ¼(s₀ + s₂).
+fn linear_slope(stencil: Stencil) -> Vector {
+    let outer = stencil_state(stencil, 0, SLOPE) + stencil_state(stencil, 2, SLOPE);
+    return (stencil_state(stencil, 2, VALUE) - stencil_state(stencil, 0, VALUE)) * real(0.75) - outer * real(0.25);
+}
+
+// The rest is the GPU's own: how `linear_fluxes` spares registers.
 
 // The sum and the difference, right less left, of the inner or the outer two cells.
 struct Pair {
@@ -55,35 +99,6 @@ fn flux_pair(stencil: Stencil, left: i32, order: i32) -> Pair {
     return Pair(first + second, second - first);
 }
 
-// The fluxes of U and of its normal slope.
-struct FaceFluxes {
-    value: Vector,
-    slope: Vector,
-}
-
-// With g = F'(U)s, and the face between cells 1 and 2:
-//
-//   U: [49(F₁ + F₂) + 11(F₀ + F₃) + 33(g₁ − g₂) + 3(g₀ − g₃)]/120
-//      − α [27(U₂ − U₁) + 11(U₃ − U₀) − 27(s₁ + s₂) − 3(s₀ + s₃)]/120
-//   s: [45(F₂ − F₁) − 3(F₃ − F₀) − 7(g₁ + g₂) + g₀ + g₃]/24
-//      − α [3(U₁ + U₂ − U₀ − U₃) + 3(s₂ − s₁) + s₃ − s₀]/24
-//
-// Each is scaled by `weight` and added to `sum`, a pair of cells at a time to spare registers.
-fn add_linear_fluxes(stencil: Stencil, alpha: real, weight: real, sum: ptr<function, FaceFluxes>) {
-    let damping = -alpha * weight;
-    add_pair(flux_pair(stencil, 1, VALUE), Vec2(49.0 / 120.0, 45.0 / 24.0) * weight, false, sum);
-    add_pair(flux_pair(stencil, 0, VALUE), Vec2(11.0 / 120.0, -3.0 / 24.0) * weight, false, sum);
-    add_pair(flux_pair(stencil, 1, SLOPE), Vec2(-33.0 / 120.0, -7.0 / 24.0) * weight, true, sum);
-    add_pair(flux_pair(stencil, 0, SLOPE), Vec2(-3.0 / 120.0, 1.0 / 24.0) * weight, true, sum);
-    let inner = state_pair(stencil, 1, VALUE);
-    let outer = state_pair(stencil, 0, VALUE);
-    // The sums are subtracted first, so that a uniform state gives exactly nothing.
-    add_pair(Pair(inner.sum - outer.sum, inner.step), Vec2(27.0 / 120.0, 3.0 / 24.0) * damping, true, sum);
-    (*sum).value += outer.step * (11.0 / 120.0 * damping);
-    add_pair(state_pair(stencil, 1, SLOPE), Vec2(-27.0 / 120.0, 3.0 / 24.0) * damping, false, sum);
-    add_pair(state_pair(stencil, 0, SLOPE), Vec2(-3.0 / 120.0, 1.0 / 24.0) * damping, false, sum);
-}
-
 // The pair's sum goes to the value and its step to the slope, or if `crossed` the other way round.
 fn add_pair(pair: Pair, weights: Vec2, crossed: bool, sum: ptr<function, FaceFluxes>) {
     if crossed {
@@ -93,10 +108,4 @@ fn add_pair(pair: Pair, weights: Vec2, crossed: bool, sum: ptr<function, FaceFlu
         (*sum).value += pair.sum * weights.x;
         (*sum).slope += pair.step * weights.y;
     }
-}
-
-// The limiter's slope for cell 1 of three: ¾(U₂ − U₀) − ¼(s₀ + s₂).
-fn linear_slope(stencil: Stencil) -> Vector {
-    let outer = stencil_state(stencil, 0, SLOPE) + stencil_state(stencil, 2, SLOPE);
-    return (stencil_state(stencil, 2, VALUE) - stencil_state(stencil, 0, VALUE)) * real(0.75) - outer * real(0.25);
 }

@@ -31,6 +31,7 @@ fn velocity_change(at: PrimitiveState, change: Vector) -> Vec3 {
     return (change[0].yzw - at.velocity * change[0].x) * (1.0 / at.density);
 }
 
+// P = p + |B|²/2.
 fn total_pressure(at: PrimitiveState) -> real {
     return at.pressure + 0.5 * dot(at.field, at.field);
 }

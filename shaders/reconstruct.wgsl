@@ -33,19 +33,25 @@ fn value_indicators(fit: Cubics, epsilon: real, scale: real) -> Vec3 {
     return fit.a * scale * fit.a + (fit.c * fit.c * (CUBIC_TERM * scale) + common_part);
 }
 
-// The value at the face after the middle cell. It is an offset from the mean of the face's two
-// cells, so a uniform flow stays exact.
+// The value at the face after the middle cell: a sixth of the blend of a, less half of `ahead`.
+// It is an offset from the mean of the face's two cells, so a uniform flow stays exact.
 fn face_offset(fit: Cubics, factors: Vec3) -> real {
     return blend(factors, VALUE_WEIGHTS, fit.a) * (1.0 / 6.0) - 0.5 * fit.ahead;
 }
 
-// The slope at that face.
+// The slope at that face: the middle cell's, plus the blend of a + c/2.
 fn face_slope(fit: Cubics, factors: Vec3) -> real {
     return fit.slope + blend(factors, SLOPE_WEIGHTS, fit.a + 0.5 * fit.c);
 }
 
-// The `face_offset` and the `face_slope`, with the wave's own weights.
-fn reconstruct(steps: Vec2, slopes: Vec3, epsilon: real) -> Vec2 {
+// One wave's `face_offset` and `face_slope`.
+struct AtFace {
+    offset: real,
+    slope: real,
+}
+
+// With the wave's own weights.
+fn reconstruct(steps: Vec2, slopes: Vec3, epsilon: real) -> AtFace {
     let fit = cubics(steps, slopes);
     let value_factors = weight_factors(value_indicators(fit, epsilon, INDICATOR_SCALE), 1.0, Z_WEIGHTS);
     // β' = 4a² + 39c², over 4. Z weights are close enough to linear for one set to serve both.
@@ -54,7 +60,7 @@ fn reconstruct(steps: Vec2, slopes: Vec3, epsilon: real) -> Vec2 {
         let cubic = fit.c * fit.c * (39.0 / 4.0 * INDICATOR_SCALE) + epsilon * (0.25 * INDICATOR_SCALE);
         slope_factors = weight_factors(fit.a * INDICATOR_SCALE * fit.a + cubic, 1.0, false);
     }
-    return Vec2(face_offset(fit, value_factors), face_slope(fit, slope_factors));
+    return AtFace(face_offset(fit, value_factors), face_slope(fit, slope_factors));
 }
 
 // The `offset` of `reconstruct`, moved by `share` to where the value's distance from the upwind

@@ -51,8 +51,7 @@ fn stencil_roughness(stencil: Stencil, cell: i32) -> real {
 fn high_order_flux(stencil: Stencil) -> Vector {
     var high = face_fluxes(stencil).value;
     if PSI >= 0 {
-        let cleaning = clean_face(stencil);
-        high[1] += Vec4(cleaning.x, 0.0, 0.0, cleaning.y);
+        clean_face(stencil, &high);
     }
     return high;
 }

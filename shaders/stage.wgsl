@@ -5,9 +5,16 @@
 @group(0) @binding(START_BINDING) var<storage, read_write> start: array<Vec4>;
 @group(0) @binding(SAVED_BINDING) var<storage, read> saved: array<Vec4>;
 
-// The grid's largest |v| + cf and largest |v| along `axis`.
-fn global_speeds(axis: i32) -> Vec2 {
-    return Vec2(along(control.extrema.fast, axis), along(control.extrema.flow, axis));
+// What the faces along one axis share in a stage.
+struct AxisSpeeds {
+    // The grid's largest |vx| + cf.
+    fastest: real,
+    // The grid's largest |vx|.
+    flow: real,
+}
+
+fn global_speeds(axis: i32) -> AxisSpeeds {
+    return AxisSpeeds(along(control.extrema.fast, axis), along(control.extrema.flow, axis));
 }
 
 // The length of the stage's Euler step.

@@ -20,13 +20,13 @@ fn stencil_state(stencil: Stencil, cell: i32, order: i32) -> Vector {
     return turned(read_input(stencil_cell(stencil, cell), order * (1 + stencil.axis)), stencil.axis);
 }
 
+fn stencil_primitives(stencil: Stencil, cell: i32) -> PrimitiveState {
+    return primitives(stencil_state(stencil, cell, VALUE));
+}
+
 // Of the U of the face's two cells.
 fn inner_sum(stencil: Stencil) -> Vector {
     return stencil_state(stencil, 1, VALUE) + stencil_state(stencil, 2, VALUE);
-}
-
-fn stencil_primitives(stencil: Stencil, cell: i32) -> PrimitiveState {
-    return primitives(stencil_state(stencil, cell, VALUE));
 }
 
 // The arithmetic mean of two cells' primitives.

@@ -95,14 +95,10 @@ fn add_to_output(cell: i32, part: i32, change: Vector, axis: i32) {
     write_output(cell, part, sum);
 }
 
-// `around` starts two cells before the thread's own. The flux through a face is
-// (−h₀ + 7h₁ + 7h₂ − h₃)/12, with h = F'(U)W; this is the difference of two.
+// `around` starts two cells before the thread's own.
 fn add_transverse_inflow(around: Stencil) {
     for (var number = 0; number < AXES - 1; number++) {
-        let part = select(number, 2, AXES == 2);
-        let near = stencil_flux(around, 1, part) - stencil_flux(around, 3, part);
-        let far = stencil_flux(around, 0, part) - stencil_flux(around, 4, part);
-        let change = near * (8.0 / 12.0 * rate(around.axis)) - far * (1.0 / 12.0 * rate(around.axis));
+        let change = transverse_inflow(around, select(number, 2, AXES == 2), rate(around.axis));
         add_to_output(stencil_cell(around, 2), transverse_part(around.axis, number), change, around.axis);
     }
 }
@@ -112,15 +108,14 @@ fn share_faces(corner: vec3i, thread: i32, axis: i32) {
     let faces = TILE + unit(axis);
     let face = min(place_of(thread, faces), min(faces, job.size + unit(axis) - corner) - 1);
     let stencil = stencil_at(corner, face, axis);
-    var fluxes = face_fluxes(stencil);
+    let fluxes = face_fluxes(stencil);
+    var state_flux = fluxes.value;
     if PSI >= 0 {
-        let cleaning = clean_face(stencil);
-        fluxes.value[1] += Vec4(cleaning.x, 0.0, 0.0, cleaning.y);
-        psi_fluxes[thread] = cleaning.z;
+        psi_fluxes[thread] = clean_face(stencil, &state_flux);
     }
     workgroupBarrier();
     if thread < faces.x * faces.y * faces.z {
-        write_shared(thread, VALUE, fluxes.value);
+        write_shared(thread, VALUE, state_flux);
         write_shared(thread, SLOPE, fluxes.slope);
     }
     workgroupBarrier();

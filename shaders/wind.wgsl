@@ -4,13 +4,17 @@
 // it only at that axis's own α. So the normal field's α has a floor.
 // import mhd
 
-// The floor, as a share of the velocity's largest component. Along a single axis, the normal field
-// never changes.
-const WIND_SHARE = select(real(0.0), real(0.5), GHOSTS.x + GHOSTS.y + GHOSTS.z > 2);
+// The floor, as a share of the velocity's largest component.
+const WIND_SHARE: real = 0.5;
+
+// Along a single axis, the normal field never changes.
+fn wind_share() -> real {
+    return select(real(0.0), WIND_SHARE, GHOSTS.x + GHOSTS.y + GHOSTS.z > 2);
+}
 
 // The least α of the normal field, at the mass-weighted velocity of the two cells whose U add up to `sum`.
 fn wind_speed(sum: Vector) -> real {
-    return max(abs(sum[0].z), abs(sum[0].w)) * WIND_SHARE / sum[0].x;
+    return max(abs(sum[0].z), abs(sum[0].w)) * wind_share() / sum[0].x;
 }
 
 // The speed along `axis` that the time step must allow for that α. The wind's own rate covers it,
@@ -18,7 +22,7 @@ fn wind_speed(sum: Vector) -> real {
 fn wind_excess(at: PrimitiveState, axis: i32) -> real {
     let own = along(PER_CELL, axis);
     let uncovered = select(Vec3(), 1.0 - PER_CELL / own, PER_CELL < Vec3(own));
-    let speeds = abs(at.velocity) * (uncovered * WIND_SHARE);
+    let speeds = abs(at.velocity) * (uncovered * wind_share());
     return select(0.0, largest(speeds.xyzz), dot(at.field, at.field) > 0.0);
 }
 

@@ -12,20 +12,23 @@ use super::reconstruct::central_value;
 use super::stencil::{PSI, SLOPE, STATE, Stencil};
 use super::vector::{ENERGY, NORMAL_FIELD, Vector, each};
 
-const DAMPING: f64 = 0.2;
-const DISSIPATION: f64 = 0.15;
+const CLEANING_DAMPING: f64 = 0.2;
+const CLEANING_DISSIPATION: f64 = 0.15;
 
-/// Adds ψ's part to the `flux` of Bx and of E, and gives the flux of ψ.
+#[inline(always)]
+fn normal_fields<L: Lanes>(stencil: &impl Stencil<L>, part: usize) -> [L; 4] {
+    each!(4, cell => stencil.part(cell, part).0[NORMAL_FIELD])
+}
+
+/// Adds the mean ψ to the `flux` of Bx, and Bx times that to the flux of E. Gives the flux of ψ:
+/// c²Bx − 0.15 c (ψ₂ − ψ₁).
 #[inline(always)]
 pub(crate) fn clean_face<L: Lanes>(
     stencil: &impl Stencil<L>,
     speed: f64,
     flux: &mut Vector<L>,
 ) -> L {
-    let field = central_value(
-        each!(4, cell => stencil.part(cell, STATE).0[NORMAL_FIELD]),
-        each!(4, cell => stencil.part(cell, SLOPE).0[NORMAL_FIELD]),
-    );
+    let field = central_value(normal_fields(stencil, STATE), normal_fields(stencil, SLOPE));
     let (left, right) = (stencil.summary(1, PSI), stencil.summary(2, PSI));
     let mean = (left + right) * 0.5;
     flux.0[NORMAL_FIELD] = flux.0[NORMAL_FIELD] + mean;
@@ -33,12 +36,12 @@ pub(crate) fn clean_face<L: Lanes>(
     fma(
         field,
         speed * speed,
-        (right - left) * (-DISSIPATION * speed),
+        (right - left) * (-CLEANING_DISSIPATION * speed),
     )
 }
 
 /// The rate at which ψ decays. Δ is the largest cell size.
 pub(crate) fn cleaning_decay(speed: f64, constants: &Constants) -> f64 {
     let per_cell = constants.active_axes().map(|axis| constants.per_cell[axis]);
-    DAMPING * speed * per_cell.fold(f64::MAX, f64::min)
+    CLEANING_DAMPING * speed * per_cell.fold(f64::MAX, f64::min)
 }

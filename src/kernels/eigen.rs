@@ -17,6 +17,10 @@ pub(crate) const NORMAL_WAVE: usize = 7;
 /// The projections are singular as p → 0, so they see at least this share of |B|²/2.
 const LEAST_BETA: f64 = 1e-3;
 
+/// The square of the relative size below which round-off would choose a direction.
+const NEGLIGIBLE_IN_F32: f64 = 1e-12;
+const NEGLIGIBLE_IN_F64: f64 = 1e-20;
+
 /// Where the Alfvén speed is under this share of |vx| + cf, the two Alfvén waves travel together,
 /// and so do the two slow ones. A blend of the two bases would not be the same in a mirror.
 const WEAK_ALFVEN_SHARE: f64 = 0.07;
@@ -49,7 +53,8 @@ pub(crate) struct Eigensystem<L> {
     /// The same pair's inverse: ρ and sign(Bx)·√ρ.
     alfven_inverse: [L; 2],
     /// The Alfvén and the slow speed, over the fast one.
-    pub speed_ratios: [L; 2],
+    pub alfven_ratio: L,
+    pub slow_ratio: L,
     /// (γ−1)/a².
     density_per_heat: L,
     /// 2ρa².
@@ -71,8 +76,11 @@ pub(crate) fn eigensystem<L: Lanes, const Z: bool>(
     gas: Gas,
     isotropic: bool,
 ) -> Eigensystem<L> {
-    // The square of the relative size below which round-off would choose a direction.
-    let negligible = if L::Real::SINGLE { 1e-12 } else { 1e-20 };
+    let negligible = if L::Real::SINGLE {
+        NEGLIGIBLE_IN_F32
+    } else {
+        NEGLIGIBLE_IN_F64
+    };
     let (density, b) = (at.density.abs(), at.field);
     let (zero, one) = (density.constant(0.0), density.constant(1.0));
 
@@ -161,7 +169,8 @@ pub(crate) fn eigensystem<L: Lanes, const Z: bool>(
         },
         alfven,
         alfven_inverse,
-        speed_ratios: [alfven_ratio, alfven_ratio * root_sound * per_fast],
+        alfven_ratio,
+        slow_ratio: alfven_ratio * root_sound * per_fast,
         density_per_heat: heat * density * 2.0,
         stiffness: sound * 2.0,
         coupled,
@@ -210,13 +219,15 @@ pub(crate) fn project<L: Lanes>(system: &Eigensystem<L>, change: Vector<L>, gas:
     ]
 }
 
-/// The waves that need a blend. Where vz = Bz = 0, as in most problems in a plane, none of the
-/// `changes` holds an Alfvén wave. Their blends would be +0, so skipping them changes no bit.
+/// The waves that need a blend. Where vz = Bz = 0, as in most problems in a plane, no step or slope
+/// holds an Alfvén wave. Their blends would be +0, so skipping them changes no bit.
 #[inline(always)]
-pub(crate) fn present<L: Lanes, const N: usize>(changes: &[Waves<L>; N]) -> [bool; 8] {
-    let mut size = changes[0][0].constant(0.0);
-    for waves in changes {
-        size = size + (waves[ALFVEN_WAVES].abs() + waves[ALFVEN_WAVES + 1].abs());
+pub(crate) fn present<L: Lanes>(steps: &[Waves<L>], slopes: &[Waves<L>]) -> [bool; 8] {
+    let mut size = steps[0][0].constant(0.0);
+    for changes in [steps, slopes] {
+        for waves in changes {
+            size = size + (waves[ALFVEN_WAVES].abs() + waves[ALFVEN_WAVES + 1].abs());
+        }
     }
     let alfven = !size.is_zero();
     [true, true, alfven, alfven, true, true, true, true]

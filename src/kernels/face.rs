@@ -1,5 +1,5 @@
-//! The nonlinear fluxes of U and of its normal slope through a face: Lax-Friedrichs splitting,
-//! then a Hermite WENO reconstruction of each wave from its upwind side.
+//! The fluxes of U and of its normal slope through a face. The nonlinear ones are Lax-Friedrichs
+//! splitting, then a Hermite WENO reconstruction of each wave from its upwind side.
 
 use super::constants::Constants;
 use super::eigen::{
@@ -7,14 +7,15 @@ use super::eigen::{
     Waves, eigensystem, present, project, unproject,
 };
 use super::lanes::{Lanes, fma};
+use super::linear::{face_roughness, linear_fluxes, mix_paths};
 use super::mhd::{Gas, PrimitiveState, total_pressure};
-use super::reconstruct::{bounded_offset, reconstruct};
+use super::reconstruct::{AtFace, bounded_offset, reconstruct};
 use super::stencil::{
     FLUX, SLOPE, SLOPE_FLUX, SPEED, STATE, Stencil, contact_mean, mean_primitives,
 };
 use super::vector::{Vector, each, largest, ratio_of_extremes, saturated};
-use super::wind::wind_speed;
-use crate::problem::Dissipation;
+use super::wind::{damp_wind, wind_speed};
+use crate::problem::{Dissipation, Weights};
 
 /// With global dissipation, the normal field's α is the largest |vx|, but at least this share of
 /// the other waves'. Without it, magnetised gas at rest is linearly unstable.
@@ -26,7 +27,8 @@ const LEAST_WAVE_SHARE: f64 = 0.2;
 
 /// A jump is strong from these ratios of the total pressure and of the density on, and wholly so at
 /// twice them. A lower one on the density would blur ordinary contacts.
-const STRONG_RATIOS: [f64; 2] = [3.0, 10.0];
+const STRONG_PRESSURE_RATIO: f64 = 3.0;
+const STRONG_DENSITY_RATIO: f64 = 10.0;
 
 /// The pressure's third difference, or the ram pressure of the closing flow, must also be this share
 /// of its largest value, and twice it for a whole jump. A smooth minimum near zero has any ratio.
@@ -60,7 +62,8 @@ pub(crate) fn face_speed<L: Lanes>(
     }
 }
 
-/// How far the face's four cells hold a strong jump, from 0 to 1.
+/// How far the face's four cells hold a strong jump, from 0 to 1. With P the total pressure, it is
+/// max(P_max/3P_min, ρ_max/10ρ_min) − 1, where the first counts only as far as P is abrupt.
 #[inline(always)]
 fn jump_strength<L: Lanes>(stencil: &impl Stencil<L>) -> L {
     let cells = each!(4, k => stencil.primitives(k));
@@ -70,8 +73,8 @@ fn jump_strength<L: Lanes>(stencil: &impl Stencil<L>) -> L {
     let closing = (cells[0].velocity[0] - cells[3].velocity[0]).larger(third.constant(0.0));
     let ram = largest(densities) * closing * closing;
     let abruptness = third.abs().larger(ram) / (largest(pressures) * ABRUPT_SHARE);
-    let of_pressure = ratio_of_extremes(pressures) * (1.0 / STRONG_RATIOS[0]);
-    let of_density = ratio_of_extremes(densities) * (1.0 / STRONG_RATIOS[1]);
+    let of_pressure = ratio_of_extremes(pressures) * (1.0 / STRONG_PRESSURE_RATIO);
+    let of_density = ratio_of_extremes(densities) * (1.0 / STRONG_DENSITY_RATIO);
     saturated(of_pressure.smaller(abruptness).larger(of_density) + -1.0)
 }
 
@@ -96,7 +99,8 @@ fn wave_speeds<L: Lanes, const Z: bool>(
     each!(2, cell => {
         let flow = cells[cell].velocity[0];
         let fast = fastest[cell] - flow.abs();
-        let [alfven, slow] = each!(2, k => fast * system.speed_ratios[k]);
+        let alfven = fast * system.alfven_ratio;
+        let slow = fast * system.slow_ratio;
         let pairs = [(FAST_WAVES, fast), (ALFVEN_WAVES, alfven), (SLOW_WAVES, slow)];
         each!(3, pair => {
             let (first, speed) = pairs[pair];
@@ -105,6 +109,7 @@ fn wave_speeds<L: Lanes, const Z: bool>(
         });
         speeds[ENTROPY_WAVE] = speeds[ENTROPY_WAVE].larger(flow.abs());
     });
+    // A pair that is not coupled takes the larger of its two speeds.
     each!(2, pair => {
         let first = [ALFVEN_WAVES, SLOW_WAVES][pair];
         let shared = speeds[first].larger(speeds[first + 1]) * (-system.coupled + 1.0);
@@ -128,38 +133,93 @@ fn flux_epsilon<L: Lanes, const Z: bool>(alpha: L, squared_size: L) -> L {
     }
 }
 
-/// The waves in the three steps of a part between the four cells, then in the four cells' slopes.
+/// The waves in U or in F: in its three steps between the four cells, and in their slopes.
+struct Projections<L> {
+    steps: [Waves<L>; 3],
+    slopes: [Waves<L>; 4],
+}
+
+/// Both sides share these. The GPU has no registers to hold them, so its `split` projects.
 #[inline(always)]
 fn projections<L: Lanes>(
     stencil: &impl Stencil<L>,
     system: &Eigensystem<L>,
     [value, slope]: [usize; 2],
     gas: Gas,
-    waves: &mut [Waves<L>; 7],
+    waves: &mut Projections<L>,
 ) {
-    for (cell, step) in waves[..3].iter_mut().enumerate() {
-        *step = project(
-            system,
-            stencil.part(cell + 1, value) - stencil.part(cell, value),
-            gas,
-        );
+    for (cell, step) in waves.steps.iter_mut().enumerate() {
+        let change = stencil.part(cell + 1, value) - stencil.part(cell, value);
+        *step = project(system, change, gas);
     }
-    for cell in 0..4 {
-        waves[3 + cell] = project(system, stencil.part(cell, slope), gas);
+    for (cell, own) in waves.slopes.iter_mut().enumerate() {
+        *own = project(system, stencil.part(cell, slope), gas);
     }
 }
 
-/// The flux of U, and of its normal slope.
+/// What splits one wave's flux into F ± αU. The usual ½ is applied once, at the end.
+struct Splitting<'a, L> {
+    states: &'a Projections<L>,
+    fluxes: &'a Projections<L>,
+    wave: usize,
+    speed: L,
+    epsilon: L,
+    /// `None` if no face of the register has a strong jump.
+    jump_strength: Option<L>,
+}
+
+/// The wave in F + αU (`side` 0) or F − αU (1), given changes of F and U.
+#[inline(always)]
+fn split<L: Lanes>(
+    splitting: &Splitting<L>,
+    side: usize,
+    d_flux: &Waves<L>,
+    d_state: &Waves<L>,
+) -> L {
+    let Splitting { wave, speed, .. } = *splitting;
+    fma(
+        d_state[wave],
+        if side == 0 { speed } else { -speed },
+        d_flux[wave],
+    )
+}
+
+#[inline(always)]
+fn split_step<L: Lanes>(splitting: &Splitting<L>, side: usize, first: usize) -> L {
+    let Splitting { fluxes, states, .. } = *splitting;
+    split(splitting, side, &fluxes.steps[first], &states.steps[first])
+}
+
+#[inline(always)]
+fn split_slope<L: Lanes>(splitting: &Splitting<L>, side: usize, cell: usize) -> L {
+    let Splitting { fluxes, states, .. } = *splitting;
+    split(splitting, side, &fluxes.slopes[cell], &states.slopes[cell])
+}
+
+/// The wave as it reaches the face from the left (`side` 0) or the right (1). Steps and slopes both
+/// stay along +x, so from the right the offset comes out negated.
+#[inline(always)]
+fn upwind<L: Lanes, const Z: bool>(splitting: &Splitting<L>, side: usize) -> AtFace<L> {
+    // These run towards the face.
+    let cells = [3 * side, 1 + side, 2 - side];
+    let steps = each!(2, k => split_step(splitting, side, cells[k].min(cells[k + 1])));
+    let slopes = each!(3, k => split_slope(splitting, side, cells[k]));
+    let mut at_face = reconstruct::<L, Z>(steps, slopes, splitting.epsilon);
+    if let Some(strength) = splitting.jump_strength {
+        at_face.offset = bounded_offset(at_face.offset, steps, strength);
+    }
+    at_face
+}
+
+/// The flux of U, (F₁ + F₂ + the offsets of F ± αU)/2, and that of its normal slope.
 #[inline(always)]
 pub(crate) fn nonlinear_fluxes<L: Lanes, const Z: bool>(
     stencil: &impl Stencil<L>,
     global: AxisSpeeds,
     constants: &Constants,
 ) -> [Vector<L>; 2] {
-    let (gas, cells) = (
-        constants.gas,
-        [stencil.primitives(1), stencil.primitives(2)],
-    );
+    let gas = constants.gas;
+    let cells = [stencil.primitives(1), stencil.primitives(2)];
     let mean = if Z {
         contact_mean(&cells[0], &cells[1])
     } else {
@@ -185,11 +245,15 @@ pub(crate) fn nonlinear_fluxes<L: Lanes, const Z: bool>(
         }
     }
     let zero = alpha.constant(0.0);
-    let [mut states, mut fluxes] = [[[zero; 8]; 7]; 2];
+    let [mut states, mut fluxes] =
+        each!(2, _part => Projections { steps: [[zero; 8]; 3], slopes: [[zero; 8]; 4] });
     projections(stencil, &system, [STATE, SLOPE], gas, &mut states);
     projections(stencil, &system, [FLUX, SLOPE_FLUX], gas, &mut fluxes);
 
-    let present = [present(&states), present(&fluxes)];
+    let present = [
+        present(&states.steps, &states.slopes),
+        present(&fluxes.steps, &fluxes.slopes),
+    ];
     let strength = if Z { jump_strength(stencil) } else { zero };
     let is_bounded = Z && !strength.is_zero();
     let [mut offset, mut slope] = [[zero; 8]; 2];
@@ -197,23 +261,42 @@ pub(crate) fn nonlinear_fluxes<L: Lanes, const Z: bool>(
         if !(present[0][wave] || present[1][wave]) {
             continue;
         }
-        let epsilon = flux_epsilon::<L, Z>(alpha, system.squared_sizes[wave]);
-        // The usual ½ of F ± αU is applied once, at the end. Steps and slopes both stay along +x,
-        // so from the right the value comes out negated.
-        let [plus, minus] = each!(2, side => {
-            let speed = if side == 0 { speeds[wave] } else { -speeds[wave] };
-            let steps = [2 * side, 1];
-            let slopes = [3 + 3 * side, 4 + side, 5 - side];
-            let steps = each!(2, k => fma(states[steps[k]][wave], speed, fluxes[steps[k]][wave]));
-            let slopes = each!(3, k => fma(states[slopes[k]][wave], speed, fluxes[slopes[k]][wave]));
-            let [offset, slope] = reconstruct::<L, Z>(steps, slopes, epsilon);
-            [if is_bounded { bounded_offset(offset, steps, strength) } else { offset }, slope]
-        });
-        offset[wave] = plus[0] - minus[0];
-        slope[wave] = plus[1] + minus[1];
+        let splitting = Splitting {
+            states: &states,
+            fluxes: &fluxes,
+            wave,
+            speed: speeds[wave],
+            epsilon: flux_epsilon::<L, Z>(alpha, system.squared_sizes[wave]),
+            jump_strength: is_bounded.then_some(strength),
+        };
+        let [plus, minus] = each!(2, side => upwind::<L, Z>(&splitting, side));
+        offset[wave] = plus.offset - minus.offset;
+        slope[wave] = plus.slope + minus.slope;
     }
     [
         (stencil.part(1, FLUX) + stencil.part(2, FLUX) + unproject(&system, offset, gas)) * 0.5,
         unproject(&system, slope, gas) * 0.5,
     ]
+}
+
+/// Both fluxes through one face. The CPU's sweep takes the same steps, a line of faces at a time.
+#[inline(always)]
+pub(crate) fn face_fluxes<L: Lanes>(
+    stencil: &impl Stencil<L>,
+    global: AxisSpeeds,
+    constants: &Constants,
+) -> [Vector<L>; 2] {
+    let alpha = face_speed(stencil, global, constants);
+    let mut fluxes = match constants.scheme.weights {
+        Weights::Classic => nonlinear_fluxes::<L, false>(stencil, global, constants),
+        Weights::Z => nonlinear_fluxes::<L, true>(stencil, global, constants),
+    };
+    if constants.scheme.linear_path {
+        let share = face_roughness(stencil);
+        let linear = each!(8, k => linear_fluxes(stencil, k, alpha));
+        fluxes = each!(2, part => mix_paths(Vector(each!(8, k => linear[k][part])), fluxes[part], share));
+    }
+    let wind = wind_speed(stencil, constants);
+    each!(2, part => damp_wind(stencil, wind, alpha, &mut fluxes[part]));
+    fluxes
 }

@@ -96,7 +96,7 @@ pub(crate) fn limited_slope<L: Lanes, const Z: bool>(
             stencil.summary(2, PRESSURE),
         )),
     };
-    let present = present(&[steps[0], steps[1], slopes[0], slopes[1]]);
+    let present = present(&steps, &slopes);
     let mut waves = [steps[0][0].constant(0.0); 8];
     for wave in 0..8 {
         if present[wave] {

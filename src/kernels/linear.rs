@@ -26,6 +26,7 @@ pub(crate) fn roughness<L: Lanes>(stencil: &impl Stencil<L>, cell: usize, gas: G
         left.density.smaller(right.density),
         left.pressure.smaller(right.pressure),
     );
+    // One division serves both, so ρp must be within range. The shader divides twice.
     let per_product = (density * pressure).reciprocal();
     let (per_density, per_pressure) = (per_product * pressure, per_product * density);
 
@@ -75,9 +76,18 @@ pub(crate) fn mix_paths<L: Lanes>(linear: Vector<L>, nonlinear: Vector<L>, share
     )
 }
 
-/// One variable's flux and slope flux, from its U, s, F and g = F'(U)s in the four cells.
+/// The fluxes of variable `k` of U and of its normal slope. With g = F'(U)s:
+///
+/// ```text
+/// U: [49(F₁ + F₂) + 11(F₀ + F₃) + 33(g₁ − g₂) + 3(g₀ − g₃)]/120
+///    − α [27(U₂ − U₁) + 11(U₃ − U₀) − 27(s₁ + s₂) − 3(s₀ + s₃)]/120
+/// s: [45(F₂ − F₁) − 3(F₃ − F₀) − 7(g₁ + g₂) + g₀ + g₃]/24
+///    − α [3(U₁ + U₂ − U₀ − U₃) + 3(s₂ − s₁) + s₃ − s₀]/24
+/// ```
 #[inline(always)]
-fn linear_component<L: Lanes>([u, s, f, g]: [[L; 4]; 4], alpha: L) -> [L; 2] {
+pub(crate) fn linear_fluxes<L: Lanes>(stencil: &impl Stencil<L>, k: usize, alpha: L) -> [L; 2] {
+    let parts = [STATE, SLOPE, FLUX, SLOPE_FLUX];
+    let [u, s, f, g] = each!(4, part => each!(4, cell => stencil.entry(cell, parts[part], k)));
     // Half the difference of the two upwind reconstructions, of the value and of the slope.
     let jump = fma(
         u[2] - u[1] - (s[1] + s[2]),
@@ -99,16 +109,6 @@ fn linear_component<L: Lanes>([u, s, f, g]: [[L; 4]; 4], alpha: L) -> [L; 2] {
         fma(-alpha, jump, central_value(f, g)),
         fma(-alpha, kink, central_slope),
     ]
-}
-
-/// The fluxes of variable `k` of U and of its normal slope.
-#[inline(always)]
-pub(crate) fn linear_fluxes<L: Lanes>(stencil: &impl Stencil<L>, k: usize, alpha: L) -> [L; 2] {
-    let parts = [STATE, SLOPE, FLUX, SLOPE_FLUX];
-    linear_component(
-        each!(4, part => each!(4, cell => stencil.entry(cell, parts[part], k))),
-        alpha,
-    )
 }
 
 /// The flux of a transverse slope W is (−h₀ + 7h₁ + 7h₂ − h₃)/12, with h = F'(U)W. This is twelve

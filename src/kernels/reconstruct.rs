@@ -44,8 +44,8 @@ pub(crate) fn value_indicators<L: Lanes>(cubics: &Cubics<L>, epsilon: L) -> [L; 
     each!(3, k => fma(a[k], a[k], fma(c[k] * c[k], CUBIC_TERM, shared)))
 }
 
-/// The value at the face after the middle cell. It is an offset from the mean of the face's two
-/// cells, so a uniform flow stays exact.
+/// The value at the face after the middle cell: a sixth of the blend of a, less half of `ahead`.
+/// It is an offset from the mean of the face's two cells, so a uniform flow stays exact.
 #[inline(always)]
 pub(crate) fn face_offset<L: Lanes>(cubics: &Cubics<L>, factors: [L; 3]) -> L {
     fma(
@@ -55,20 +55,26 @@ pub(crate) fn face_offset<L: Lanes>(cubics: &Cubics<L>, factors: [L; 3]) -> L {
     )
 }
 
-/// The slope at that face.
+/// The slope at that face: the middle cell's, plus the blend of a + c/2.
 #[inline(always)]
 pub(crate) fn face_slope<L: Lanes>(cubics: &Cubics<L>, factors: [L; 3]) -> L {
     let changes = each!(3, k => fma(cubics.c[k], 0.5, cubics.a[k]));
     cubics.slope + blend(factors, SLOPE_WEIGHTS, changes)
 }
 
-/// The [`face_offset`] and the [`face_slope`], with the wave's own weights.
+/// One wave's [`face_offset`] and [`face_slope`].
+pub(crate) struct AtFace<L> {
+    pub offset: L,
+    pub slope: L,
+}
+
+/// With the wave's own weights.
 #[inline(always)]
 pub(crate) fn reconstruct<L: Lanes, const Z: bool>(
     steps: [L; 2],
     slopes: [L; 3],
     epsilon: L,
-) -> [L; 2] {
+) -> AtFace<L> {
     let cubics = cubics(steps, slopes);
     let Cubics { a, c, .. } = cubics;
     let value_factors = weight_factors::<L, Z>(value_indicators(&cubics, epsilon), None);
@@ -81,10 +87,10 @@ pub(crate) fn reconstruct<L: Lanes, const Z: bool>(
             None,
         )
     };
-    [
-        face_offset(&cubics, value_factors),
-        face_slope(&cubics, slope_factors),
-    ]
+    AtFace {
+        offset: face_offset(&cubics, value_factors),
+        slope: face_slope(&cubics, slope_factors),
+    }
 }
 
 /// The `offset` of [`reconstruct`], moved by `share` to where the value's distance from the upwind

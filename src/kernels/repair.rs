@@ -3,10 +3,10 @@
 use super::cleaning::clean_face;
 use super::constants::Constants;
 use super::control::StepControl;
-use super::face::{face_speed, nonlinear_fluxes};
+use super::face::face_fluxes;
 use super::lanes::{Real, Scalar};
 use super::lifting::{Lifting, lifting_work};
-use super::linear::{face_roughness, linear_fluxes, mix_paths, roughness};
+use super::linear::roughness;
 use super::positivity::{
     Choice, ROUNDS, SAFE, UNSAFE, choice_in, choose_theta, low_order_flux, mark_of_choice,
     positives, safety_mark, theta_of,
@@ -15,8 +15,6 @@ use super::stencil::{ROUGHNESS, STATE, SUMMARY, Stencil};
 use super::update::{StageWeights, stage_sum};
 use super::vector::{ENERGY, Vector, each};
 use super::walls::{FaceKind, closed_flux};
-use super::wind::{damp_wind, wind_speed};
-use crate::problem::Weights;
 
 /// A cell's mark, then those across its lower and upper face along each axis.
 pub(crate) type Marks = [f64; 7];
@@ -70,17 +68,7 @@ fn high_order_flux<R: Real>(
     control: &StepControl,
     constants: &Constants,
 ) -> Vector<Scalar<R>> {
-    let global = control.axis_speeds(axis);
-    let alpha = face_speed(stencil, global, constants);
-    let [mut flux, _] = match constants.scheme.weights {
-        Weights::Classic => nonlinear_fluxes::<_, false>(stencil, global, constants),
-        Weights::Z => nonlinear_fluxes::<_, true>(stencil, global, constants),
-    };
-    if constants.scheme.linear_path {
-        let linear = Vector(each!(8, k => linear_fluxes(stencil, k, alpha)[0]));
-        flux = mix_paths(linear, flux, face_roughness(stencil));
-    }
-    damp_wind(stencil, wind_speed(stencil, constants), alpha, &mut flux);
+    let [mut flux, _] = face_fluxes(stencil, control.axis_speeds(axis), constants);
     if constants.shape.cleaning {
         clean_face(stencil, control.cleaning_speed, &mut flux);
     }

@@ -72,6 +72,12 @@ pub(crate) fn cell_parts<L: Lanes>(
     ([state, slope, flux(state, &at), slope_flux, summary], at)
 }
 
+/// Of variable `k` of U in the face's two cells.
+#[inline(always)]
+pub(crate) fn inner_sum<L: Lanes>(stencil: &impl Stencil<L>, k: usize) -> L {
+    stencil.entry(1, STATE, k) + stencil.entry(2, STATE, k)
+}
+
 /// The arithmetic mean of two cells' primitives.
 #[inline(always)]
 pub(crate) fn mean_primitives<L: Lanes>(

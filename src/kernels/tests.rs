@@ -11,7 +11,7 @@ use super::lanes::Scalar;
 use super::limiter::limit;
 use super::mhd::{Gas, fastest_speed, flux, flux_derivative, primitives};
 use super::positivity::choose_theta;
-use super::reconstruct::reconstruct;
+use super::reconstruct::{AtFace, reconstruct};
 use super::vector::Vector;
 
 const GAMMA: f64 = 5.0 / 3.0;
@@ -122,7 +122,7 @@ fn cell_mean(coefficients: &[f64], x: f64) -> (f64, f64) {
 fn reconstruction_errors<const Z: bool>(coefficients: &[f64]) -> [f64; 2] {
     let cells = [-1.5, -0.5, 0.5].map(|x| cell_mean(coefficients, x));
     let steps = [cells[1].0 - cells[0].0, cells[2].0 - cells[1].0];
-    let [offset, slope] = reconstruct::<_, Z>(
+    let AtFace { offset, slope } = reconstruct::<_, Z>(
         steps.map(Scalar),
         cells.map(|cell| Scalar(cell.1)),
         Scalar(1e-12),
@@ -234,7 +234,7 @@ proptest! {
 fn the_weights_ignore_a_stencil_that_crosses_a_jump_of_any_size_in_f32() {
     for jump in [1.0_f32, 1e6, 1e13] {
         let (steps, slopes) = ([Scalar(0.0), Scalar(jump)], [Scalar(0.0); 3]);
-        for [offset, slope] in [
+        for AtFace { offset, slope } in [
             reconstruct::<_, false>(steps, slopes, Scalar(1e-6)),
             reconstruct::<_, true>(steps, slopes, Scalar(1e-12)),
         ] {
@@ -251,15 +251,16 @@ fn the_weights_ignore_a_stencil_that_crosses_a_jump_of_any_size_in_f32() {
 fn an_absent_wave_blends_to_the_positive_zero_that_skipping_it_leaves() {
     for signs in 0..32 {
         let [a, b, c, d, e] = from_fn(|k| Scalar([0.0_f32, -0.0][signs >> k & 1]));
-        let blends = [
-            reconstruct::<_, false>([a, b], [c, d, e], Scalar(1e-6)),
-            reconstruct::<_, true>([a, b], [c, d, e], Scalar(1e-36)),
-            [
-                limit::<_, false>([a, b], [c, d], Scalar(1e-6), None),
-                limit::<_, true>([a, b], [c, d], Scalar(1e-36), None),
-            ],
-        ];
-        for blend in blends.as_flattened() {
+        let classic = reconstruct::<_, false>([a, b], [c, d, e], Scalar(1e-6));
+        let z = reconstruct::<_, true>([a, b], [c, d, e], Scalar(1e-36));
+        for blend in [
+            classic.offset,
+            classic.slope,
+            z.offset,
+            z.slope,
+            limit::<_, false>([a, b], [c, d], Scalar(1e-6), None),
+            limit::<_, true>([a, b], [c, d], Scalar(1e-36), None),
+        ] {
             assert_eq!(blend.0.to_bits(), 0, "{signs:05b}");
         }
     }

@@ -6,7 +6,7 @@
 use super::constants::Constants;
 use super::lanes::{Lanes, fma};
 use super::mhd::PrimitiveState;
-use super::stencil::{STATE, Stencil};
+use super::stencil::{Stencil, inner_sum};
 use super::vector::{ENERGY, NORMAL_FIELD, Vector, dot, each};
 
 /// The floor, as a share of the velocity's largest component.
@@ -22,8 +22,8 @@ fn wind_share(constants: &Constants) -> f64 {
 /// The least α of the normal field, at the two cells' mass-weighted velocity.
 #[inline(always)]
 pub(crate) fn wind_speed<L: Lanes>(stencil: &impl Stencil<L>, constants: &Constants) -> L {
-    let sums = each!(4, k => stencil.entry(1, STATE, k) + stencil.entry(2, STATE, k));
-    sums[2].abs().larger(sums[3].abs()) * wind_share(constants) / sums[0]
+    let [density, _, my, mz] = each!(4, k => inner_sum(stencil, k));
+    my.abs().larger(mz.abs()) * wind_share(constants) / density
 }
 
 /// The speed along `axis` that the time step must allow for that α. The wind's own rate covers it,
@@ -53,7 +53,7 @@ pub(crate) fn damp_wind<L: Lanes>(
     flux: &mut Vector<L>,
 ) {
     let extra = flux.0[NORMAL_FIELD] * (wind / alpha + -1.0).larger(alpha.constant(0.0));
-    let field = stencil.entry(1, STATE, NORMAL_FIELD) + stencil.entry(2, STATE, NORMAL_FIELD);
+    let field = inner_sum(stencil, NORMAL_FIELD);
     flux.0[NORMAL_FIELD] = flux.0[NORMAL_FIELD] + extra;
     flux.0[ENERGY] = fma(field * 0.5, extra, flux.0[ENERGY]);
 }

@@ -33,7 +33,7 @@ const OTHER_PATH: [[&str; 2]; 2] = [
         "slope = limited_slope(stencil) * share;",
     ],
     [
-        "add_linear_fluxes(stencil, face_speed(stencil), 1.0 - share, &fluxes);",
+        "linear_fluxes(stencil, face_speed(stencil), 1.0 - share, &fluxes);",
         "slope += linear_slope(stencil) * (1.0 - share);",
     ],
 ];
