@@ -13,6 +13,8 @@ const GENTLE_BIAS: real = 29.0;
 // The jump in pressure across a cell, over the lesser pressure, at which half of that is left.
 const SHOCK_JUMP: real = 4.0;
 
+const LARGEST_JUMP: real = 1e6;
+
 // Each of three stencils' parabola u + s·x + a·x², about the middle of three cells.
 struct Parabolas {
     s: Vec3,
@@ -43,7 +45,7 @@ fn limit(steps: Vec2, slopes: Vec2, epsilon: real, bias: real) -> real {
 // 1 + 29/(1 + (Δp/4p)⁴), from the pressures on either side.
 fn gentle_bias(left: real, right: real) -> real {
     let least = min(left, right);
-    let jump = min(abs(right - left) / (least * SHOCK_JUMP), 1e6);
+    let jump = min(abs(right - left) / (least * SHOCK_JUMP), LARGEST_JUMP);
     return select(real(1.0), 1.0 + GENTLE_BIAS / (1.0 + (jump * jump) * (jump * jump)), least > 0.0);
 }
 

@@ -7,6 +7,9 @@ const INDICATOR_SCALE = select(real(1e-10), real(1.0), Z_WEIGHTS);
 
 // The factor on each linear weight, up to a common scale, given each stencil's scaled ε + β:
 // 1/(ε + β)², or `bias` + (τ/(ε + β))² with τ the difference of the one-sided β (Borges et al. 2008).
+//
+// The twin multiplies where this divides. Their guards for f32's range therefore differ: that
+// floors each indicator, and this caps τ.
 fn weight_factors(indicators: Vec3, bias: real, z_weights: bool) -> Vec3 {
     let smoothness = 1.0 / indicators;
     if z_weights {

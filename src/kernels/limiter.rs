@@ -20,6 +20,9 @@ const GENTLE_BIAS: f64 = 29.0;
 /// The jump in pressure across a cell, over the lesser pressure, at which half of that is left.
 const SHOCK_JUMP: f64 = 4.0;
 
+/// Past this many such jumps none of it is left, and the fourth power could leave f32's range.
+const LARGEST_JUMP: f64 = 1e6;
+
 /// Each of three stencils' parabola u + s·x + a·x², about the middle of three cells.
 pub(crate) struct Parabolas<L> {
     s: [L; 3],
@@ -71,7 +74,7 @@ pub(crate) fn limit<L: Lanes, const Z: bool>(
 #[inline(always)]
 fn gentle_bias<L: Lanes>(left: L, right: L) -> L {
     let least = left.smaller(right);
-    let jump = (right - left) / (least * SHOCK_JUMP);
+    let jump = ((right - left).abs() / (least * SHOCK_JUMP)).smaller(least.constant(LARGEST_JUMP));
     let bias = least.constant(GENTLE_BIAS) / fma(jump * jump, jump * jump, 1.0) + 1.0;
     least
         .constant(0.0)

@@ -7,6 +7,7 @@ use super::vector::{dot, each};
 /// 1/(ε + β)², or `bias` + (τ/(ε + β))² with τ the difference of the one-sided β (Borges et al. 2008).
 ///
 /// Division is slow on a CPU, so this multiplies through by the denominators; the shader divides.
+/// Their guards for f32's range therefore differ: this floors each indicator, and that caps τ.
 #[inline(always)]
 pub(crate) fn weight_factors<L: Lanes, const Z: bool>(
     indicators: [L; 3],
