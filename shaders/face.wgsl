@@ -193,10 +193,10 @@ fn face_fluxes(stencil: Stencil) -> FaceFluxes {
         share = face_roughness(stencil);
     }
     var fluxes = FaceFluxes();
-    if share > 0.0 {
+    if MAY_BE_ROUGH && share > 0.0 {
         fluxes = nonlinear_fluxes(stencil, share);
     }
-    if share < 1.0 {
+    if MAY_BE_SMOOTH && share < 1.0 {
         linear_fluxes(stencil, face_speed(stencil), 1.0 - share, &fluxes);
     }
     let sum = inner_sum(stencil);

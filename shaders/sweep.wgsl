@@ -129,10 +129,10 @@ fn own_limited_slope(around: Stencil) -> Vector {
         share = max(stencil_roughness(stencil, 0), stencil_roughness(stencil, 1));
     }
     var slope = Vector();
-    if share > 0.0 {
+    if MAY_BE_ROUGH && share > 0.0 {
         slope = limited_slope(stencil) * share;
     }
-    if share < 1.0 {
+    if MAY_BE_SMOOTH && share < 1.0 {
         slope += linear_slope(stencil) * (1.0 - share);
     }
     let cell = stencil_cell(around, 2);

@@ -26,18 +26,6 @@ const MOST_INSTRUCTIONS: [f64; 2] = [2200.0, 8100.0];
 /// It was counted from a snapshot, in tiles of 16 × 15; 3.9 % of the faces were rough. 3D borrows it.
 const ROUGH_SUBGROUPS: f64 = 0.11;
 
-/// What to take out of the sweep to leave the smooth path, and to leave the rough one.
-const OTHER_PATH: [[&str; 2]; 2] = [
-    [
-        "fluxes = nonlinear_fluxes(stencil, share);",
-        "slope = limited_slope(stencil) * share;",
-    ],
-    [
-        "linear_fluxes(stencil, face_speed(stencil), 1.0 - share, &fluxes);",
-        "slope += linear_slope(stencil) * (1.0 - share);",
-    ],
-];
-
 /// The share of `rk4`'s stages that keep the start of the step, or add earlier states.
 const BRANCHING_STAGES: f64 = 0.3;
 
@@ -115,19 +103,19 @@ fn check_costs(compiler: &Compiler, cells: &[usize], most_bytes: f64) -> Vec<Str
         exchange: &exchange,
         reduction: &reduction,
     };
-    let count = |lines: &[&'static str], mixing: bool| {
-        let patched = Setting {
-            patches: lines.iter().map(|&line| (line, "")).collect(),
+    let count = |rough: bool, mixing: bool| {
+        let one_path = Setting {
             branches: Branches {
+                smooth: !rough,
+                rough,
                 mixing,
-                ..Branches::ALL
             },
             ..Setting::new::<f32>("tuned", cells, &[])
         };
-        cost.instructions(&compile::<f32>(compiler, &patched, Kernel::Sweep))
+        cost.instructions(&compile::<f32>(compiler, &one_path, Kernel::Sweep))
     };
-    let paths = OTHER_PATH.map(|lines| {
-        BRANCHING_STAGES * count(&lines, true) + (1.0 - BRANCHING_STAGES) * count(&lines, false)
+    let paths = [false, true].map(|rough| {
+        BRANCHING_STAGES * count(rough, true) + (1.0 - BRANCHING_STAGES) * count(rough, false)
     });
     let ([smooth, rough], mixed, bytes) = (paths, cost.instructions(&whole), cost.bytes());
     println!(

@@ -39,8 +39,6 @@ pub const MOVING_SIDE: [(&str, &str); 2] = [
 pub struct Setting {
     pub grid: Grid,
     pub formulas: CellFormulas,
-    /// Replacements in the source, which take a branch out to count the rest.
-    pub patches: Vec<(&'static str, &'static str)>,
     pub branches: Branches,
     pub constants: Constants,
     pub tiling: Tiling,
@@ -92,7 +90,6 @@ impl Setting {
         Self {
             grid,
             formulas,
-            patches: Vec::new(),
             branches: Branches::ALL,
             constants,
             tiling,
@@ -104,17 +101,13 @@ impl Setting {
     }
 
     pub fn source<R: Real>(&self, kernel: Kernel) -> String {
-        let source = kernel.source(&prelude::<R>(
+        kernel.source(&prelude::<R>(
             &self.constants,
             &self.formulas,
             3,
             self.tiling,
             self.branches,
-        ));
-        self.patches.iter().fold(source, |source, (old, new)| {
-            assert!(source.contains(old), "the shaders no longer have `{old}`");
-            source.replace(old, new)
-        })
+        ))
     }
 
     /// Panics with naga's message unless the kernel is valid. In f32 it may use no optional feature.
