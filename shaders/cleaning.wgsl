@@ -3,9 +3,6 @@
 //     ψ_t + c² ∇·B = −0.2 c ψ/Δ,    B_t + ∇ψ = 0
 // import stencil, reconstruct
 
-const CLEANING_DAMPING: real = 0.2;
-const CLEANING_DISSIPATION: real = 0.15;
-
 fn normal_fields(stencil: Stencil, order: i32) -> Vec4 {
     return Vec4(
         stencil_state(stencil, 0, order)[1].x,

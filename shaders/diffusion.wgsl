@@ -4,14 +4,6 @@
 //     energy:   v·(momentum flux) + B·(B flux) − κρ ∇(p/ρ)
 // import block, mhd, functions, walls
 
-// The fourth-order flux is not monotone. It gives way to the two-point one where ρ or p/ρ varies
-// over the four cells by this factor, and wholly at twice it.
-const JUMP_RATIO: real = 3.0;
-
-// So it does where the third differences of v and B hold this many times the pressure as energy,
-// since its error in their heating could then be more than the gas has.
-const JUMP_ENERGY: real = 2.0;
-
 // Of a cell as seen along an axis. The quantities q are (ρ, v, B, p/ρ), of which all but ρ diffuse.
 struct DiffusiveParts {
     flux: Vector,

@@ -5,26 +5,6 @@
 // holds its velocity term and then its field term instead.
 alias Waves = array<real, 8>;
 
-const FAST_WAVES = 0;
-const ALFVEN_WAVES = 2;
-const SLOW_WAVES = 4;
-const ENTROPY_WAVE = 6;
-const NORMAL_WAVE = 7;
-
-// The projections are singular as p → 0, so they see at least this share of |B|²/2.
-const LEAST_BETA: real = 1e-3;
-
-// The square of the relative size below which round-off would choose a direction.
-const NEGLIGIBLE_IN_F32: real = 1e-12;
-const NEGLIGIBLE_IN_F64: real = 1e-20;
-
-// Where the Alfvén speed is under this share of |vx| + cf, the two Alfvén waves travel together,
-// and so do the two slow ones. A blend of the two bases would not be the same in a mirror.
-const WEAK_ALFVEN_SHARE: real = 0.07;
-
-// Added to squares that vanish with the field. It is within the range of f32.
-const LEAST_SQUARE: real = 1e-36;
-
 // What one pair of magnetosonic waves takes from each part of a change.
 struct Coupling {
     heat: real,

@@ -5,27 +5,6 @@
 // The kernel that uses this file defines what is shared by the faces around a cell: `stencil_flux`
 // (F(U) or F'(U)s), `stencil_speed` (|vx| + cf) and `stencil_roughness` (to the next cell).
 
-// With global dissipation, the normal field's α is the largest |vx|, but at least this share of
-// the other waves'. Without it, magnetised gas at rest is linearly unstable.
-const LEAST_NORMAL_SHARE: real = 0.15;
-
-// No wave's own α is under this share of the fastest. A lower floor sharpens contacts, but lets
-// a shock that is aligned with the grid break up into odd and even rows.
-const LEAST_WAVE_SHARE: real = 0.2;
-
-// A jump is strong from these ratios of the total pressure and of the density on, and wholly so at
-// twice them. A lower one on the density would blur ordinary contacts.
-const STRONG_PRESSURE_RATIO: real = 3.0;
-const STRONG_DENSITY_RATIO: real = 10.0;
-
-// The pressure's third difference, or the ram pressure of the closing flow, must also be this share
-// of its largest value, and twice it for a whole jump. A smooth minimum near zero has any ratio.
-const ABRUPT_SHARE: real = 0.15;
-
-// The ε of the classic weights, and that of the Z weights over (α · the amplitude's size)².
-const CLASSIC_EPSILON: real = 1e-6;
-const Z_EPSILON: real = 1e-12;
-
 // The fastest wave's α: the largest |vx| + cf on the grid, or in the face's four cells.
 fn face_speed(stencil: Stencil) -> real {
     if GLOBAL_DISSIPATION {

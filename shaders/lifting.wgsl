@@ -2,10 +2,6 @@
 // potential is constant. The sources already hold m·g; this is the rest.
 // import block, mhd, walls
 
-// Where ρgΔ/p passes this the rest fades, and at twice this it is gone. In gas so cold, lifting
-// the mass that the scheme's dissipation moves would take more heat than there is.
-const COLDEST_LIFTING: real = 4.0;
-
 // What the work along one axis needs, beside the mass fluxes.
 struct Lifting {
     pull: real,

@@ -1,20 +1,6 @@
 // The limiter, which rebuilds a cell's slope from its neighbours, wave by wave.
 // import stencil, eigen, weights
 
-const LIMITER_WEIGHTS = Vec3(0.25, 0.25, 0.5);
-
-// Each stage feeds the last one's slopes back in, and with a smaller ε the weights of tiny ripples
-// make that loop amplify round-off. It counts in the square of each amplitude's size.
-const LIMITER_EPSILON: real = 1e-6;
-
-// What the gentle limiter adds to the bias towards the linear weights, away from shocks.
-const GENTLE_BIAS: real = 29.0;
-
-// The jump in pressure across a cell, over the lesser pressure, at which half of that is left.
-const SHOCK_JUMP: real = 4.0;
-
-const LARGEST_JUMP: real = 1e6;
-
 // Each of three stencils' parabola u + s·x + a·x², about the middle of three cells.
 struct Parabolas {
     s: Vec3,

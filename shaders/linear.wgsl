@@ -1,10 +1,6 @@
 // The scheme with its linear weights, and the detector that says where that is enough.
 // import stencil
 
-// Below this residual the path is linear, and above twice it nonlinear. Between them the two are
-// blended, so that round-off cannot flip a face.
-const SMOOTH_RESIDUAL: real = 1.5e-3;
-
 // The nonlinear path's share between `cell` and the next, from 0 to 1.
 //
 // The residual U₁ − U₀ − (s₀ + s₁)/2 vanishes on parabolas. As primitive increments, with the

@@ -1,12 +1,6 @@
 // The fifth-order Hermite WENO reconstruction of one wave at a face, from its upwind side.
 // import weights
 
-const VALUE_WEIGHTS = Vec3(3.0 / 10.0, 3.0 / 10.0, 2.0 / 5.0);
-const SLOPE_WEIGHTS = Vec3(1.0 / 18.0, 5.0 / 6.0, 1.0 / 9.0);
-
-// The 781/20 on c² in β, over the 13/3 on a².
-const CUBIC_TERM: real = 781.0 * 3.0 / (20.0 * 13.0);
-
 // Each of three stencils' cubic f + slope·x + a·x² + c·x³, about the middle of three cells.
 struct Cubics {
     slope: real,

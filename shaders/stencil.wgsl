@@ -8,9 +8,8 @@ struct Stencil {
     axis: i32,
 }
 
-// The two orders: U or F(U), and the slope s or F'(U)s.
+// The order of U or F(U). That of the slope s or F'(U)s is SLOPE.
 const VALUE = 0;
-const SLOPE = 1;
 
 fn stencil_cell(stencil: Stencil, cell: i32) -> i32 {
     return stencil.first + cell * cell_stride(stencil.axis);

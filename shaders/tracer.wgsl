@@ -6,9 +6,6 @@
 // upwind flux. All tracers share one set of weights and one blend, so that their sums are kept.
 // import stage, mhd, limiter, reconstruct, tracer_bounds, walls, weights
 
-// The weights' ε, in the square of each tracer's range.
-const TRACER_EPSILON: real = 1e-12;
-
 // For each tracer: ρc and the slopes of c, or their rates.
 alias TracerValues = array<Vec4, TRACERS>;
 // From the left, then from the right.

@@ -12,25 +12,6 @@
 // clipped along one can dip past the bounds between the cell centres of another.
 // import vector, reconstruct
 
-// A profile is smooth if its residual is under this share of its steps, as in a wave of twenty
-// cells. At twice this it is rough.
-const SMOOTH_SHARE: real = 0.007;
-
-// A tracer's error grows with the share of the mass that the gas's residual moves in a stage. Past this
-// share, which a strong wave of thirty cells stays under, a smooth peak could leave its bounds by 1e-4.
-const MISPLACED_SHARE: real = 2e-5;
-
-// A tracer that varies around a face by less than this share of its range, or by less than this
-// many roundings, has no say in the weights and the blend that all of them share.
-const QUIET_SHARE: real = 1e-7;
-const QUIET_ROUNDINGS: real = 32.0;
-
-// What a cell receives turns into the upwind flux as its outflow goes from this share of its mass to all.
-const CROWDED_OUTFLOW: real = 0.9;
-
-// Added to divisors that can vanish.
-const TINY: real = 1e-30;
-
 // A quantity in the four cells around a face, and its slopes along the axis.
 struct Profile {
     values: Vec4,
@@ -145,7 +126,7 @@ struct Unevenness {
 // Adds the `cells` around one more face. A quiet tracer adds nothing.
 fn add_unevenness(so_far: Unevenness, cells: Profile, range: Vec2) -> Unevenness {
     let bounds = tracer_bounds(cells, range);
-    let residual = largest_residual(cells) - 4.0 * bounds.rounding;
+    let residual = largest_residual(cells) - RESIDUAL_ROUNDINGS * bounds.rounding;
     return Unevenness(
         select(so_far.residual, max(so_far.residual, residual), bounds.scale > 0.0),
         select(so_far.variation, max(so_far.variation, bounds.variation), bounds.scale > 0.0),

@@ -2,7 +2,7 @@
 //
 // Each file's `import` line names the files whose definitions it uses. `real`, `control`, the
 // `_formulas` functions, and the upper-case constants that no file defines, come from
-// src/backend/gpu/prelude.rs.
+// src/backend/gpu/prelude.rs, or from the `shared!` block of a file's twin in src/kernels.
 
 alias Vec2 = vec2<real>;
 alias Vec3 = vec3<real>;

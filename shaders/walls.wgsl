@@ -2,15 +2,6 @@
 // symmetry: neither a no-slip mirror nor one under gravity is a symmetry of the equations.
 // import block, mhd
 
-// The kinds of face. A cell's work plane holds those of all its faces, KIND_BITS for each.
-const KIND_BITS = 3;
-const OPEN_FACE = 0u;
-const ONE_WAY_FACE = 1u;
-// A wall has the first of these bits, and may have the others.
-const WALL = 4u;
-const SLIPS = 2u;
-const CONDUCTS = 1u;
-
 fn is_closed(kind: u32) -> bool {
     return kind != OPEN_FACE;
 }
@@ -49,7 +40,8 @@ fn closed_flux(given: Vector, cell: i32, face: i32, held: real) -> Vector {
 
 // The rest is the GPU's own: its loads.
 
-// Faces count the lower and then the upper one along each axis.
+// A cell's work plane holds the kinds of all its faces, KIND_BITS for each. Faces count the lower
+// and then the upper one along each axis.
 fn face_kind(cell: i32, face: i32) -> u32 {
     if FACE_KINDS < 0 {
         return OPEN_FACE;

@@ -4,9 +4,6 @@
 // it only at that axis's own α. So the normal field's α has a floor.
 // import mhd
 
-// The floor, as a share of the velocity's largest component.
-const WIND_SHARE: real = 0.5;
-
 // Along a single axis, the normal field never changes.
 fn wind_share() -> real {
     return select(real(0.0), WIND_SHARE, GHOSTS.x + GHOSTS.y + GHOSTS.z > 2);

@@ -9,11 +9,16 @@
 use super::constants::Constants;
 use super::lanes::{Lanes, fma};
 use super::reconstruct::central_value;
+use super::shared::shared;
 use super::stencil::{PSI, SLOPE, STATE, Stencil};
 use super::vector::{ENERGY, NORMAL_FIELD, Vector, each};
 
-const CLEANING_DAMPING: f64 = 0.2;
-const CLEANING_DISSIPATION: f64 = 0.15;
+shared! {
+    /// The 0.2 in the equation of ψ.
+    const CLEANING_DAMPING: f64 = 0.2;
+    /// The dissipation in the flux of ψ, as a share of c.
+    const CLEANING_DISSIPATION: f64 = 0.15;
+}
 
 #[inline(always)]
 fn normal_fields<L: Lanes>(stencil: &impl Stencil<L>, part: usize) -> [L; 4] {

@@ -9,16 +9,19 @@ use super::constants::Constants;
 use super::lanes::{Lanes, fma};
 use super::linear::{mix_paths, transverse_inflow};
 use super::mhd::{Gas, PrimitiveState, heat_change, primitives, velocity_change};
+use super::shared::shared;
 use super::stencil::Stencil;
 use super::vector::{ENERGY, Vector, dot, each, ratio_of_extremes, saturated};
 
-/// The fourth-order flux is not monotone. It gives way to the two-point one where ρ or p/ρ varies
-/// over the four cells by this factor, and wholly at twice it.
-const JUMP_RATIO: f64 = 3.0;
+shared! {
+    /// The fourth-order flux is not monotone. It gives way to the two-point one where ρ or p/ρ varies
+    /// over the four cells by this factor, and wholly at twice it.
+    const JUMP_RATIO: f64 = 3.0;
 
-/// So it does where the third differences of v and B hold this many times the pressure as energy,
-/// since its error in their heating could then be more than the gas has.
-const JUMP_ENERGY: f64 = 2.0;
+    /// So it does where the third differences of v and B hold this many times the pressure as energy,
+    /// since its error in their heating could then be more than the gas has.
+    const JUMP_ENERGY: f64 = 2.0;
+}
 
 // The parts of a cell as seen along an axis. The quantities q are (ρ, v, B, p/ρ), of which all but
 // ρ diffuse.

@@ -2,31 +2,34 @@
 
 use super::lanes::{Lanes, Real, fma};
 use super::mhd::{Gas, PrimitiveState, heat_change};
+use super::shared::shared;
 use super::vector::{Vector, dot, each};
 
 /// Amplitudes: fast ∓, Alfvén ∓, slow ∓, entropy, and the normal field. A pair that is not
 /// [`Eigensystem::coupled`] holds its velocity term and then its field term instead.
 pub(crate) type Waves<L> = [L; 8];
 
-pub(crate) const FAST_WAVES: usize = 0;
-pub(crate) const ALFVEN_WAVES: usize = 2;
-pub(crate) const SLOW_WAVES: usize = 4;
-pub(crate) const ENTROPY_WAVE: usize = 6;
-pub(crate) const NORMAL_WAVE: usize = 7;
+shared! {
+    pub(crate) const FAST_WAVES: usize = 0;
+    pub(crate) const ALFVEN_WAVES: usize = 2;
+    pub(crate) const SLOW_WAVES: usize = 4;
+    pub(crate) const ENTROPY_WAVE: usize = 6;
+    pub(crate) const NORMAL_WAVE: usize = 7;
 
-/// The projections are singular as p → 0, so they see at least this share of |B|²/2.
-const LEAST_BETA: f64 = 1e-3;
+    /// The projections are singular as p → 0, so they see at least this share of |B|²/2.
+    const LEAST_BETA: f64 = 1e-3;
 
-/// The square of the relative size below which round-off would choose a direction.
-const NEGLIGIBLE_IN_F32: f64 = 1e-12;
-const NEGLIGIBLE_IN_F64: f64 = 1e-20;
+    /// The square of the relative size below which round-off would choose a direction.
+    const NEGLIGIBLE_IN_F32: f64 = 1e-12;
+    const NEGLIGIBLE_IN_F64: f64 = 1e-20;
 
-/// Where the Alfvén speed is under this share of |vx| + cf, the two Alfvén waves travel together,
-/// and so do the two slow ones. A blend of the two bases would not be the same in a mirror.
-const WEAK_ALFVEN_SHARE: f64 = 0.07;
+    /// Where the Alfvén speed is under this share of |vx| + cf, the two Alfvén waves travel together,
+    /// and so do the two slow ones. A blend of the two bases would not be the same in a mirror.
+    const WEAK_ALFVEN_SHARE: f64 = 0.07;
 
-/// Added to squares that vanish with the field. It is within the range of f32.
-pub(crate) const LEAST_SQUARE: f64 = 1e-36;
+    /// Added to squares that vanish with the field. It is within the range of f32.
+    pub(crate) const LEAST_SQUARE: f64 = 1e-36;
+}
 
 /// What one pair of magnetosonic waves takes from each part of a change.
 #[derive(Clone, Copy)]

@@ -10,6 +10,7 @@ use super::lanes::{Lanes, fma};
 use super::linear::{face_roughness, linear_fluxes, mix_paths};
 use super::mhd::{Gas, PrimitiveState, total_pressure};
 use super::reconstruct::{AtFace, bounded_offset, reconstruct};
+use super::shared::shared;
 use super::stencil::{
     FLUX, SLOPE, SLOPE_FLUX, SPEED, STATE, Stencil, contact_mean, mean_primitives,
 };
@@ -17,26 +18,28 @@ use super::vector::{Vector, each, largest, ratio_of_extremes, saturated};
 use super::wind::{damp_wind, wind_speed};
 use crate::problem::{Dissipation, Weights};
 
-/// With global dissipation, the normal field's α is the largest |vx|, but at least this share of
-/// the other waves'. Without it, magnetised gas at rest is linearly unstable.
-const LEAST_NORMAL_SHARE: f64 = 0.15;
+shared! {
+    /// With global dissipation, the normal field's α is the largest |vx|, but at least this share of
+    /// the other waves'. Without it, magnetised gas at rest is linearly unstable.
+    const LEAST_NORMAL_SHARE: f64 = 0.15;
 
-/// No wave's own α is under this share of the fastest. A lower floor sharpens contacts, but lets
-/// a shock that is aligned with the grid break up into odd and even rows.
-const LEAST_WAVE_SHARE: f64 = 0.2;
+    /// No wave's own α is under this share of the fastest. A lower floor sharpens contacts, but lets
+    /// a shock that is aligned with the grid break up into odd and even rows.
+    const LEAST_WAVE_SHARE: f64 = 0.2;
 
-/// A jump is strong from these ratios of the total pressure and of the density on, and wholly so at
-/// twice them. A lower one on the density would blur ordinary contacts.
-const STRONG_PRESSURE_RATIO: f64 = 3.0;
-const STRONG_DENSITY_RATIO: f64 = 10.0;
+    /// A jump is strong from these ratios of the total pressure and of the density on, and wholly so at
+    /// twice them. A lower one on the density would blur ordinary contacts.
+    const STRONG_PRESSURE_RATIO: f64 = 3.0;
+    const STRONG_DENSITY_RATIO: f64 = 10.0;
 
-/// The pressure's third difference, or the ram pressure of the closing flow, must also be this share
-/// of its largest value, and twice it for a whole jump. A smooth minimum near zero has any ratio.
-const ABRUPT_SHARE: f64 = 0.15;
+    /// The pressure's third difference, or the ram pressure of the closing flow, must also be this share
+    /// of its largest value, and twice it for a whole jump. A smooth minimum near zero has any ratio.
+    const ABRUPT_SHARE: f64 = 0.15;
 
-/// The ε of the classic weights, and that of the Z weights over (α · the amplitude's size)².
-const CLASSIC_EPSILON: f64 = 1e-6;
-const Z_EPSILON: f64 = 1e-12;
+    /// The ε of the classic weights, and that of the Z weights over (α · the amplitude's size)².
+    const CLASSIC_EPSILON: f64 = 1e-6;
+    const Z_EPSILON: f64 = 1e-12;
+}
 
 /// What the faces along one axis share in a stage.
 #[derive(Clone, Copy)]

@@ -2,11 +2,14 @@
 //! potential is constant. The sources already hold m·g; this is the rest.
 
 use super::lanes::{Lanes, fma};
+use super::shared::shared;
 use super::vector::{each, saturated};
 
-/// Where ρgΔ/p passes this the rest fades, and at twice this it is gone. In gas so cold, lifting
-/// the mass that the scheme's dissipation moves would take more heat than there is.
-const COLDEST_LIFTING: f64 = 4.0;
+shared! {
+    /// Where ρgΔ/p passes this the rest fades, and at twice this it is gone. In gas so cold, lifting
+    /// the mass that the scheme's dissipation moves would take more heat than there is.
+    const COLDEST_LIFTING: f64 = 4.0;
+}
 
 /// A cell and its two neighbours along one axis.
 pub(crate) struct Column<L> {

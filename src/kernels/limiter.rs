@@ -3,25 +3,28 @@
 use super::constants::Constants;
 use super::eigen::{LEAST_SQUARE, eigensystem, present, project, unproject};
 use super::lanes::{Lanes, fma};
+use super::shared::shared;
 use super::stencil::{PRESSURE, SLOPE, STATE, Stencil};
 use super::vector::{Vector, each};
 use super::weights::{blend, weight_factors};
 use crate::problem::Limiter;
 
-const LIMITER_WEIGHTS: [f64; 3] = [0.25, 0.25, 0.5];
+shared! {
+    const LIMITER_WEIGHTS: [f64; 3] = [0.25, 0.25, 0.5];
 
-/// Each stage feeds the last one's slopes back in, and with a smaller ε the weights of tiny ripples
-/// make that loop amplify round-off. It counts in the square of each amplitude's size.
-pub(crate) const LIMITER_EPSILON: f64 = 1e-6;
+    /// Each stage feeds the last one's slopes back in, and with a smaller ε the weights of tiny ripples
+    /// make that loop amplify round-off. It counts in the square of each amplitude's size.
+    pub(crate) const LIMITER_EPSILON: f64 = 1e-6;
 
-/// What the gentle limiter adds to the bias towards the linear weights, away from shocks.
-const GENTLE_BIAS: f64 = 29.0;
+    /// What the gentle limiter adds to the bias towards the linear weights, away from shocks.
+    const GENTLE_BIAS: f64 = 29.0;
 
-/// The jump in pressure across a cell, over the lesser pressure, at which half of that is left.
-const SHOCK_JUMP: f64 = 4.0;
+    /// The jump in pressure across a cell, over the lesser pressure, at which half of that is left.
+    const SHOCK_JUMP: f64 = 4.0;
 
-/// Past this many such jumps none of it is left, and the fourth power could leave f32's range.
-const LARGEST_JUMP: f64 = 1e6;
+    /// Past this many such jumps none of it is left, and the fourth power could leave f32's range.
+    const LARGEST_JUMP: f64 = 1e6;
+}
 
 /// Each of three stencils' parabola u + s·x + a·x², about the middle of three cells.
 pub(crate) struct Parabolas<L> {

@@ -5,12 +5,15 @@
 use super::lanes::{Lanes, fma};
 use super::mhd::{Gas, heat_change};
 use super::reconstruct::central_value;
+use super::shared::shared;
 use super::stencil::{FLUX, ROUGHNESS, SLOPE, SLOPE_FLUX, STATE, Stencil, mean_primitives};
 use super::vector::{Vector, dot, each};
 
-/// Below this residual the path is linear, and above twice it nonlinear. Between them the two are
-/// blended, so that round-off cannot flip a face.
-const SMOOTH_RESIDUAL: f64 = 1.5e-3;
+shared! {
+    /// Below this residual the path is linear, and above twice it nonlinear. Between them the two are
+    /// blended, so that round-off cannot flip a face.
+    const SMOOTH_RESIDUAL: f64 = 1.5e-3;
+}
 
 /// The nonlinear path's share between `cell` and the next, from 0 to 1.
 ///

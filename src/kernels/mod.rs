@@ -45,10 +45,12 @@ use self::shared::{Shader, shaders};
 /// The files that a kernel's source may import.
 pub(crate) const SHADERS: &[Shader] = shaders! {
     sharing:
-        control, counts, extrema, ghosts, positivity, strata, totals;
+        control, counts, extrema, ghosts, positivity, strata, totals,
+
+        cleaning, diffusion, eigen, face, lifting, limiter, linear, reconstruct, stencil, tracer,
+        tracer_bounds, walls, wind;
     others:
         block, driving, forcing, halt, links, reduce, repair, stage,
 
-        cleaning, diffusion, eigen, face, functions, lifting, limiter, linear, mhd, reconstruct,
-        stencil, sweep, tracer, tracer_bounds, update, vector, walls, weights, wind;
+        functions, mhd, sweep, update, vector, weights;
 };

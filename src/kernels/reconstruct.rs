@@ -2,14 +2,17 @@
 //! (Chen, Jin, Qiu and Zhao).
 
 use super::lanes::{Lanes, fma};
+use super::shared::shared;
 use super::vector::each;
 use super::weights::{blend, weight_factors};
 
-const VALUE_WEIGHTS: [f64; 3] = [3.0 / 10.0, 3.0 / 10.0, 2.0 / 5.0];
-const SLOPE_WEIGHTS: [f64; 3] = [1.0 / 18.0, 5.0 / 6.0, 1.0 / 9.0];
+shared! {
+    const VALUE_WEIGHTS: [f64; 3] = [3.0 / 10.0, 3.0 / 10.0, 2.0 / 5.0];
+    const SLOPE_WEIGHTS: [f64; 3] = [1.0 / 18.0, 5.0 / 6.0, 1.0 / 9.0];
 
-/// The 781/20 on c² in β, over the 13/3 on a².
-const CUBIC_TERM: f64 = 781.0 * 3.0 / (20.0 * 13.0);
+    /// The 781/20 on c² in β, over the 13/3 on a².
+    const CUBIC_TERM: f64 = 781.0 * 3.0 / (20.0 * 13.0);
+}
 
 /// Each of three stencils' cubic f + slope·x + a·x² + c·x³, about the middle of three cells.
 pub(crate) struct Cubics<L> {

@@ -2,11 +2,15 @@
 
 use super::lanes::Lanes;
 use super::mhd::{Gas, PrimitiveState, fastest_speed, flux, flux_derivative, primitives};
+use super::shared::shared;
 use super::vector::{Vector, each};
 
 // The parts of a cell as seen along an axis: U, its slope s, F(U), F'(U)s, and the summary.
 pub(crate) const STATE: usize = 0;
-pub(crate) const SLOPE: usize = 1;
+shared! {
+    /// The shaders also take this as an order of derivative, so it must be 1.
+    pub(crate) const SLOPE: usize = 1;
+}
 pub(crate) const FLUX: usize = 2;
 pub(crate) const SLOPE_FLUX: usize = 3;
 pub(crate) const SUMMARY: usize = 4;

@@ -8,13 +8,16 @@
 use super::lanes::{Lanes, fma};
 use super::limiter::{LIMITER_EPSILON, Parabolas, blended_slope, limiter_indicators, parabolas};
 use super::reconstruct::{Cubics, cubics, face_offset, face_slope, value_indicators};
+use super::shared::shared;
 use super::tracer_bounds::{FaceGas, Guard, Profile, face_gas, safe_share, tracer_bounds};
 use super::vector::each;
 use super::weights::weight_factors;
 use crate::problem::MOST_TRACERS;
 
-/// The weights' ε, in the square of each tracer's range.
-const TRACER_EPSILON: f64 = 1e-12;
+shared! {
+    /// The weights' ε, in the square of each tracer's range.
+    const TRACER_EPSILON: f64 = 1e-12;
+}
 
 /// The gas around a cell, along one axis.
 pub(crate) struct Carrier<L> {

@@ -13,26 +13,32 @@
 
 use super::lanes::{Lanes, Real, fma};
 use super::reconstruct::central_value;
+use super::shared::shared;
 use super::vector::{each, largest, least, saturated};
 
-/// A profile is smooth if its residual is under this share of its steps, as in a wave of twenty
-/// cells. At twice this it is rough.
-const SMOOTH_SHARE: f64 = 0.007;
+shared! {
+    /// A profile is smooth if its residual is under this share of its steps, as in a wave of twenty
+    /// cells. At twice this it is rough.
+    const SMOOTH_SHARE: f64 = 0.007;
 
-/// A tracer's error grows with the share of the mass that the gas's residual moves in a stage. Past this
-/// share, which a strong wave of thirty cells stays under, a smooth peak could leave its bounds by 1e-4.
-const MISPLACED_SHARE: f64 = 2e-5;
+    /// A tracer's error grows with the share of the mass that the gas's residual moves in a stage. Past this
+    /// share, which a strong wave of thirty cells stays under, a smooth peak could leave its bounds by 1e-4.
+    const MISPLACED_SHARE: f64 = 2e-5;
 
-/// A tracer that varies around a face by less than this share of its range, or by less than this
-/// many roundings, has no say in the weights and the blend that all of them share.
-const QUIET_SHARE: f64 = 1e-7;
-const QUIET_ROUNDINGS: f64 = 32.0;
+    /// A tracer that varies around a face by less than this share of its range, or by less than this
+    /// many roundings, has no say in the weights and the blend that all of them share.
+    const QUIET_SHARE: f64 = 1e-7;
+    const QUIET_ROUNDINGS: f64 = 32.0;
 
-/// What a cell receives turns into the upwind flux as its outflow goes from this share of its mass to all.
-const CROWDED_OUTFLOW: f64 = 0.9;
+    /// Round-off alone can leave a residual of this many roundings.
+    const RESIDUAL_ROUNDINGS: f64 = 4.0;
 
-/// Added to divisors that can vanish.
-const TINY: f64 = 1e-30;
+    /// What a cell receives turns into the upwind flux as its outflow goes from this share of its mass to all.
+    const CROWDED_OUTFLOW: f64 = 0.9;
+
+    /// Added to divisors that can vanish.
+    const TINY: f64 = 1e-30;
+}
 
 /// A quantity in `N` cells along an axis, and its slopes along it.
 #[derive(Clone, Copy)]
@@ -200,7 +206,11 @@ pub(crate) fn add_unevenness<L: Lanes>(
 ) -> [L; 2] {
     let (bounds, zero) = (tracer_bounds(cells, range), unevenness[0].constant(0.0));
     let own = [
-        fma(bounds.rounding, -4.0, largest_residual(cells)),
+        fma(
+            bounds.rounding,
+            -RESIDUAL_ROUNDINGS,
+            largest_residual(cells),
+        ),
         bounds.variation,
     ];
     each!(2, k => unevenness[k].larger(zero.if_below(bounds.scale, own[k], zero)))

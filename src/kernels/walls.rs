@@ -3,6 +3,7 @@
 
 use super::lanes::{Lanes, Real, Scalar};
 use super::mhd::{Gas, primitives};
+use super::shared::shared;
 use super::vector::{DENSITY, ENERGY, NORMAL_FIELD, NORMAL_MOMENTUM, Vector, dot};
 use crate::problem::Boundary;
 
@@ -10,14 +11,19 @@ use crate::problem::Boundary;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct FaceKind(u32);
 
-const KIND_BITS: usize = 3;
-const WALL: u32 = 4;
-const SLIPS: u32 = 2;
-const CONDUCTS: u32 = 1;
+shared! {
+    const KIND_BITS: usize = 3;
+    const OPEN_FACE: u32 = 0;
+    const ONE_WAY_FACE: u32 = 1;
+    // A wall has the first of these bits, and may have the others.
+    const WALL: u32 = 4;
+    const SLIPS: u32 = 2;
+    const CONDUCTS: u32 = 1;
+}
 
 impl FaceKind {
-    pub const OPEN: Self = Self(0);
-    pub const ONE_WAY: Self = Self(1);
+    pub const OPEN: Self = Self(OPEN_FACE);
+    pub const ONE_WAY: Self = Self(ONE_WAY_FACE);
 
     pub fn of(boundary: Boundary) -> Self {
         let wall = |slip: bool| WALL | if slip { SLIPS } else { 0 };

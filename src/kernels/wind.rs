@@ -6,11 +6,14 @@
 use super::constants::Constants;
 use super::lanes::{Lanes, fma};
 use super::mhd::PrimitiveState;
+use super::shared::shared;
 use super::stencil::{Stencil, inner_sum};
 use super::vector::{ENERGY, NORMAL_FIELD, Vector, dot, each};
 
-/// The floor, as a share of the velocity's largest component.
-const WIND_SHARE: f64 = 0.5;
+shared! {
+    /// The floor, as a share of the velocity's largest component.
+    const WIND_SHARE: f64 = 0.5;
+}
 
 /// Along a single axis, the normal field never changes.
 #[inline(always)]
