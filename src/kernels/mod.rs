@@ -34,6 +34,8 @@ mod tests;
 pub(crate) mod totals;
 pub(crate) mod tracer;
 pub(crate) mod tracer_bounds;
+#[cfg(test)]
+mod twins;
 pub(crate) mod update;
 pub(crate) mod vector;
 pub(crate) mod walls;
