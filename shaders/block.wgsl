@@ -1,12 +1,12 @@
 // What every dispatch is told, the buffers of a block, and where its cells lie in them.
 // import vector, control, update
 //
-// A state's vectors are planes of Vec4, so that neighbouring threads read neighbouring addresses.
+// A state's vectors are sheets of Vec4, so that neighbouring threads read neighbouring addresses.
 
 @group(0) @binding(JOB_BINDING) var<uniform> job: Job;
 @group(0) @binding(INPUT_BINDING) var<storage, read> input: array<Vec4>;
 @group(0) @binding(OUTPUT_BINDING) var<storage, read_write> output: array<Vec4>;
-// Planes of one number a cell: each slot's scalars, and then the work planes.
+// Sheets of one number a cell: the work arrays, and then each slot's scalars.
 @group(0) @binding(SCALARS_BINDING) var<storage, read_write> scalars: array<real>;
 
 const INPUT = 0;
@@ -49,14 +49,14 @@ fn cell_stride(axis: i32) -> i32 {
     return flattened(unit(axis) * (GHOSTS / 2), job.size + 2 * GHOSTS);
 }
 
-fn plane_size() -> i32 {
+fn sheet_size() -> i32 {
     let padded = job.size + 2 * GHOSTS;
     return padded.x * padded.y * padded.z;
 }
 
 // Where the two columns lie of a cell's U (`part` 0) or of its slope along axis `part` − 1.
 fn columns(cell: i32, part: i32) -> vec2i {
-    return cell + vec2(2 * part, 2 * part + 1) * plane_size();
+    return cell + vec2(2 * part, 2 * part + 1) * sheet_size();
 }
 
 fn read_input(cell: i32, part: i32) -> Vector {
@@ -77,31 +77,31 @@ fn write_output(cell: i32, part: i32, vector: Vector) {
 
 // Where one of a cell's values, from FIRST_SCALAR on, lies in `scalars`.
 fn scalar_at(cell: i32, role: i32, value: i32) -> i32 {
-    return cell + (job.slots[role] * (VALUES - FIRST_SCALAR) + value - FIRST_SCALAR) * plane_size();
+    return cell + (job.first_scalars[role] + value - FIRST_SCALAR) * sheet_size();
 }
 
-// Where a work plane's number lies in `scalars`.
-fn work_at(cell: i32, plane: i32) -> i32 {
-    return cell + (SLOTS * (VALUES - FIRST_SCALAR) + plane) * plane_size();
+// Where a cell's number in a line of the work arrays lies in `scalars`.
+fn work_at(cell: i32, line: i32) -> i32 {
+    return cell + line * sheet_size();
 }
 
-fn read_work_components(cell: i32, plane: i32) -> Vec3 {
-    return Vec3(scalars[work_at(cell, plane)], scalars[work_at(cell, plane + 1)], scalars[work_at(cell, plane + 2)]);
+fn read_work_components(cell: i32, line: i32) -> Vec3 {
+    return Vec3(scalars[work_at(cell, line)], scalars[work_at(cell, line + 1)], scalars[work_at(cell, line + 2)]);
 }
 
-fn read_work_vector(cell: i32, plane: i32) -> Vector {
+fn read_work_vector(cell: i32, line: i32) -> Vector {
     return Vector(
-        Vec4(scalars[work_at(cell, plane)], read_work_components(cell, plane + 1)),
-        Vec4(read_work_components(cell, plane + 4), scalars[work_at(cell, plane + 7)]),
+        Vec4(scalars[work_at(cell, line)], read_work_components(cell, line + 1)),
+        Vec4(read_work_components(cell, line + 4), scalars[work_at(cell, line + 7)]),
     );
 }
 
-// An input of the formulas: one of the cell's values, or past them a work plane.
+// An input of the formulas: one of the cell's values.
 fn cell_value(cell: i32, value: i32) -> real {
     if value < FIRST_SCALAR {
-        return input[cell + value / 4 * plane_size()][value % 4];
+        return input[cell + value / 4 * sheet_size()][value % 4];
     }
-    return scalars[select(scalar_at(cell, INPUT, value), work_at(cell, value - VALUES), value >= VALUES)];
+    return scalars[scalar_at(cell, INPUT, value)];
 }
 
 // The time of the state that the dispatch reads.

@@ -183,6 +183,6 @@ fn diffuse(@builtin(global_invocation_id) id: vec3u) {
     let sum = diffusive_inflow(place, 2) + diffusive_inflow(place, 1) + diffusive_inflow(place, 0);
     // The density does not diffuse.
     for (var k = 1; k < 8; k++) {
-        scalars[work_at(cell_index(place), DIFFUSION + k)] = sum[k / 4][k % 4];
+        scalars[work_at(cell_index(place), ADDED_RATE + k)] = sum[k / 4][k % 4];
     }
 }

@@ -1,4 +1,4 @@
-// Sums the modes of the driving acceleration, and of its slopes, into a block's work planes.
+// Sums the modes of the driving acceleration, and of its slopes, into a work array.
 // import block, functions
 
 // The mean to subtract. Then, for each of `job.count` modes: its waves per cell along each axis,
@@ -23,7 +23,7 @@ fn drive(@builtin(global_invocation_id) id: vec3u) {
             sums[1 + axis] += (odd * wave.x - even * wave.y) * turn[axis];
         }
     }
-    for (var plane = 0; plane < 3 * (1 + AXES); plane++) {
-        scalars[work_at(cell_index(place), DRIVING + plane)] = sums[plane / 3][plane % 3];
+    for (var line = 0; line < 3 * (1 + AXES); line++) {
+        scalars[work_at(cell_index(place), ACCELERATION + line)] = sums[line / 3][line % 3];
     }
 }

@@ -1,4 +1,4 @@
-// The rates that do not come from the ideal fluxes: sources, diffusion, and an equilibrium's.
+// The rates that do not come from the ideal fluxes: those of formulas and of work arrays.
 // import block, functions, lifting
 
 // The rate of a cell's vector `part` from the sources and the equilibrium. `formulas` holds the
@@ -7,12 +7,12 @@ fn source_rate(cell: i32, part: i32, formulas: SourceRates) -> Vector {
     var sum = Vector();
     if ACCELERATES {
         var g = GRAVITY;
-        if DRIVING >= 0 {
-            g += read_work_components(cell, DRIVING);
+        if ACCELERATION >= 0 {
+            g += read_work_components(cell, ACCELERATION);
         }
         sum = acceleration_rate(read_input(cell, part), g);
-        if DRIVING >= 0 && part > 0 {
-            sum += acceleration_rate(read_input(cell, 0), read_work_components(cell, DRIVING + 3 * part));
+        if ACCELERATION >= 0 && part > 0 {
+            sum += acceleration_rate(read_input(cell, 0), read_work_components(cell, ACCELERATION + 3 * part));
         }
     }
     if HAS_SOURCE_FORMULAS {
@@ -31,13 +31,13 @@ fn source_rate(cell: i32, part: i32, formulas: SourceRates) -> Vector {
 }
 
 // A slope's rate is the fourth-order difference of the rates of U.
-fn diffusive_rate(cell: i32, part: i32) -> Vector {
+fn added_rate(cell: i32, part: i32) -> Vector {
     if part == 0 {
-        return read_work_vector(cell, DIFFUSION);
+        return read_work_vector(cell, ADDED_RATE);
     }
     let stride = cell_stride(part - 1);
-    let near = read_work_vector(cell + stride, DIFFUSION) - read_work_vector(cell - stride, DIFFUSION);
-    let far = read_work_vector(cell + 2 * stride, DIFFUSION) - read_work_vector(cell - 2 * stride, DIFFUSION);
+    let near = read_work_vector(cell + stride, ADDED_RATE) - read_work_vector(cell - stride, ADDED_RATE);
+    let far = read_work_vector(cell + 2 * stride, ADDED_RATE) - read_work_vector(cell - 2 * stride, ADDED_RATE);
     return near * real(8.0 / 12.0) - far * real(1.0 / 12.0);
 }
 

@@ -101,20 +101,19 @@ fn move_scalar(source: i32, buffered: i32, place: i32, factor: real) {
     }
 }
 
-// The marks, the diffusive rates or the tracers' guards: the work planes from `job.first` on.
+// The same for the work array whose first line is `job.first`.
 @compute @workgroup_size(GROUP)
-fn exchange_planes(@builtin(global_invocation_id) id: vec3u) {
+fn exchange_work(@builtin(global_invocation_id) id: vec3u) {
     let number = i32(id.x);
     if number >= job.count {
         return;
     }
     let ghost = ghosts[number];
-    let planes = select(select(8, 2 + TRACERS, job.first == TRACER_GUARDS), 1, job.first == MARKS);
-    for (var k = 0; k < planes; k++) {
+    for (var k = 0; k < job.lines; k++) {
         let source = work_at(cell_index(ghost.source), job.first + k);
         let place = work_at(cell_index(ghost.place), job.first + k);
-        let is_odd = job.first == DIFFUSION && has_bit(ghost.rule, k);
-        move_scalar(source, number * planes + k, place, parity(ghost.rule, is_odd, 0));
+        let is_odd = job.is_vector == 1 && has_bit(ghost.rule, k);
+        move_scalar(source, number * job.lines + k, place, parity(ghost.rule, is_odd, 0));
         // A choice made on another device makes work here too.
         if job.first == MARKS && job.direction == UNPACK && choice_in(scalars[place]).round == job.round {
             ask_for_another_round(job.round);

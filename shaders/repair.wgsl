@@ -99,8 +99,8 @@ fn repair_cell(place: vec3i) {
         let added = scalars[scalar_at(cell, INPUT, ADDED_ENERGY)];
         finish_scalar(cell, ADDED_ENERGY, added, added + forcing[1].w * euler_dt());
     }
-    if DIFFUSION >= 0 {
-        forcing += diffusive_rate(cell, 0);
+    if ADDED_RATE >= 0 {
+        forcing += added_rate(cell, 0);
     }
     let old = read_input(cell, 0);
     let euler = as_stored(old + (blended + forcing * euler_dt()));

@@ -193,8 +193,8 @@ fn forced(cell: i32, part: i32, formulas: SourceRates) -> Vector {
     if HAS_SOURCES {
         sum += source_rate(cell, part, formulas) * euler_dt();
     }
-    if DIFFUSION >= 0 {
-        sum += diffusive_rate(cell, part) * euler_dt();
+    if ADDED_RATE >= 0 {
+        sum += added_rate(cell, part) * euler_dt();
     }
     return sum;
 }

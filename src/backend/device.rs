@@ -8,6 +8,7 @@ use crate::kernels::control::StepControl;
 use crate::kernels::counts::Repairs;
 use crate::kernels::extrema::Extrema;
 use crate::kernels::update::StageWeights;
+use crate::kernels::work::WorkArray;
 use crate::problem::StateShape;
 
 /// One of the copies of the state that every block keeps.
@@ -17,7 +18,7 @@ pub(crate) type Slot = usize;
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Storage {
     State(Slot),
-    WorkPlanes { first: usize, count: usize },
+    Work(&'static WorkArray),
 }
 
 /// A Runge-Kutta stage, with the slots that it works on.
@@ -39,6 +40,14 @@ impl Stage {
         self.index == 0 || self.weights.euler != 1.0
     }
 
+    pub fn work_halo(&self, array: &'static WorkArray, round: usize) -> Halo {
+        Halo::Work {
+            array,
+            stage: self.index,
+            round,
+        }
+    }
+
     pub fn halo(&self) -> Halo {
         Halo::Cells {
             slot: self.input,
@@ -51,32 +60,36 @@ impl Stage {
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Halo {
     /// `time` counts from the start of the step, in Δt.
-    Cells {
-        slot: Slot,
-        time: f64,
-    },
-    /// The positivity limiter's marks, after this stage and pass.
-    Marks {
+    Cells { slot: Slot, time: f64 },
+    /// As this round of this stage's repair left it; outside the repair, the round is 0.
+    Work {
+        array: &'static WorkArray,
         stage: usize,
-        pass: usize,
+        round: usize,
     },
-    DiffusiveRates,
-    TracerGuards,
 }
 
 impl Halo {
+    pub fn storage(self) -> Storage {
+        match self {
+            Self::Cells { slot, .. } => Storage::State(slot),
+            Self::Work { array, .. } => Storage::Work(array),
+        }
+    }
+
     pub fn values_per_ghost(self, shape: StateShape) -> usize {
         match self {
             Self::Cells { .. } => shape.values(),
-            Self::Marks { .. } => 1,
-            Self::DiffusiveRates => 8,
-            Self::TracerGuards => 2 + shape.tracers,
+            Self::Work { array, .. } => (array.lines)(shape),
         }
     }
 
     /// Whether a mirror changes the signs of its values.
     pub fn has_parity(self) -> bool {
-        matches!(self, Self::Cells { .. } | Self::DiffusiveRates)
+        match self {
+            Self::Cells { .. } => true,
+            Self::Work { array, .. } => array.is_vector,
+        }
     }
 }
 
@@ -130,7 +143,7 @@ pub(crate) trait Device: Send {
 
     /// Sets the driving acceleration to a sum of modes, less `mean`. A mode's `amplitudes` are
     /// the three components of its cosine, and then of its sine.
-    fn drive(&mut self, amplitudes: &[[f64; 6]], mean: [f64; 3]);
+    fn drive(&mut self, stage: &Stage, amplitudes: &[[f64; 6]], mean: [f64; 3]);
     /// Finds the diffusive rates of the stage's input, whose ghost cells must be filled.
     fn diffuse(&mut self, stage: &Stage);
     fn sweep(&mut self, stage: &Stage, zone: Zone);

@@ -7,13 +7,16 @@ use crate::blocks::{Ghost, Region, Zone};
 use crate::formula::Program;
 use crate::kernels::constants::Constants;
 use crate::kernels::totals::TOTALS;
+use crate::kernels::work::WorkArray;
+use crate::problem::CellLayout;
 
 pub(crate) struct Subdomain {
     pub constants: Constants,
     pub formulas: Arc<CellFormulas>,
     /// The cells of the whole grid.
     pub grid_cells: [usize; 3],
-    pub slots: usize,
+    /// Of each slot.
+    pub slots: Vec<CellLayout>,
     pub blocks: Vec<BlockShape>,
     pub links: Vec<LocalLink>,
     /// The waves per box of each mode that drives the gas.
@@ -67,7 +70,7 @@ impl LocalLink {
 pub(crate) mod inputs {
     /// 0, 1 and 2 are the cell's indices in the grid.
     pub const TIME: usize = 3;
-    /// The cell's values, and after them its work planes.
+    /// The cell's values, and after them [`CellFormulas::work_inputs`](super::CellFormulas::work_inputs).
     pub const FIRST_VALUE: usize = 4;
 }
 
@@ -85,6 +88,8 @@ pub(crate) struct CellFormulas {
     pub step_limits: Option<Program>,
     /// Further terms of the totals.
     pub integrands: Option<Program>,
+    /// The array and the line of each number of a work array that they use.
+    pub work_inputs: Vec<(&'static WorkArray, usize)>,
     /// Each moving side's ghost cells: all their values.
     pub sides: Vec<Program>,
 }

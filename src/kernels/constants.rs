@@ -1,14 +1,15 @@
 //! What stays the same through a run. The shaders get these as compile-time constants.
 
 use super::mhd::Gas;
-use crate::problem::{Problem, Scheme, StateShape};
+use super::work::{ACCELERATION, WorkArrays};
+use crate::problem::{Scheme, StateShape};
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Constants {
     pub gas: Gas,
     pub scheme: Scheme,
     pub shape: StateShape,
-    pub planes: WorkPlanes,
+    pub work: WorkArrays,
     /// Of the whole grid.
     pub cells: [usize; 3],
     /// Whether anything can vary along each axis; the others are skipped.
@@ -44,63 +45,8 @@ impl Constants {
         self.shape.axes == 3
     }
 
-    /// Whether gas is accelerated without a formula: by uniform gravity, or by driving.
+    /// Whether gas is accelerated without a formula: by uniform gravity, or by a work array.
     pub fn accelerates(&self) -> bool {
-        self.gravity != [0.0; 3] || self.planes.driving.is_some()
-    }
-}
-
-/// Beside its states, a block has *planes* of one number a cell. These are the first plane of each
-/// kind that the run needs.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct WorkPlanes {
-    /// The positivity limiter's.
-    pub marks: Option<usize>,
-    /// What each of the cell's faces lets through, where there are walls or one-way sides.
-    pub face_kinds: Option<usize>,
-    /// The rate of U from diffusion: a vector.
-    pub diffusion: Option<usize>,
-    /// The driving acceleration's three components, then their slopes along each axis.
-    pub driving: Option<usize>,
-    /// For the tracers and for gravity's work: through the cell's lower and upper face, along each axis.
-    pub mass_fluxes: Option<usize>,
-    /// For the tracers: the cell's outflow, its roughness, and each tracer's passing offset.
-    pub tracer_guards: Option<usize>,
-    /// The equilibrium's rate of each vector, and then of ψ.
-    pub steady_rate: Option<usize>,
-    /// The limiter's change to each of the equilibrium's slopes.
-    pub steady_limiting: Option<usize>,
-    /// For tracers and one-way sides: the equilibrium's mass fluxes, along the axes on which it is still.
-    pub steady_mass_fluxes: Option<usize>,
-    pub count: usize,
-}
-
-impl WorkPlanes {
-    pub fn new(problem: &Problem) -> Self {
-        let (shape, physics) = (problem.shape(), &problem.physics);
-        let equilibrium = problem.conditions.has_equilibrium();
-        let holds_mass_fluxes = equilibrium && (shape.tracers > 0 || problem.has_one_way_sides());
-        let mut count = 0;
-        let mut take = |needed: bool, planes: usize| {
-            needed.then(|| {
-                count += planes;
-                count - planes
-            })
-        };
-        Self {
-            marks: take(problem.scheme.positivity, 1),
-            face_kinds: take(problem.has_closed_faces(), 1),
-            diffusion: take(physics.has_diffusion(), 8),
-            driving: take(physics.driving.is_some(), 3 * shape.vectors()),
-            mass_fluxes: take(
-                shape.tracers > 0 || holds_mass_fluxes || problem.lifting_axes().contains(&true),
-                2 * shape.axes,
-            ),
-            tracer_guards: take(shape.tracers > 0, 2 + shape.tracers),
-            steady_rate: take(equilibrium, shape.first_scalar() + 1),
-            steady_limiting: take(equilibrium, 8 * shape.axes),
-            steady_mass_fluxes: take(holds_mass_fluxes, 2 * shape.axes),
-            count,
-        }
+        self.gravity != [0.0; 3] || self.work.has(&ACCELERATION)
     }
 }

@@ -1,6 +1,6 @@
 //! The scheme's maths on the CPU, generic over a lane type.
 //!
-//! Each file but `constants`, `cost` and `lanes` has a WGSL twin of the same name in `shaders/`,
+//! Each file but `constants`, `cost`, `lanes`, `shared` and `work` has a WGSL twin of the same name in `shaders/`,
 //! with the same function names. Everything is written for the x direction;
 //! [`vector::Vector::turned`] makes it serve y and z. Derivatives are stored times the cell size
 //! and are called slopes.
@@ -41,6 +41,7 @@ pub(crate) mod vector;
 pub(crate) mod walls;
 pub(crate) mod weights;
 pub(crate) mod wind;
+pub(crate) mod work;
 
 use self::shared::{Shader, shaders};
 

@@ -7,6 +7,7 @@ use super::lanes::{Real, Scalar};
 use super::mhd::primitives;
 use super::shared::shared;
 use super::vector::{ENERGY, NORMAL_FIELD, Vector, dot};
+use super::work::STEADY_RATE;
 use crate::problem::{StateShape, VECTOR};
 
 shared! {
@@ -35,7 +36,7 @@ impl Beyond {
         let nearest = cell[axis].clamp(0, last[axis]);
         let (depth, mut doubled_face) = (cell[axis] - nearest, cell.map(|index| 2 * index));
         doubled_face[axis] = 2 * nearest + depth.signum();
-        let is_held = constants.planes.steady_rate.is_some();
+        let is_held = constants.work.has(&STEADY_RATE);
         let (distance, stride) = if rule.mirrored >> axis & 1 == 1 {
             (2 * depth - depth.signum(), 2.0)
         } else if rule.flattened >> axis & 1 == 1 && is_held {

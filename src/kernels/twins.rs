@@ -23,7 +23,7 @@ const UNPAIRED: &[(&str, &str, &str)] = &[
     ("walls", "", "face_kind steady_mass_flux"),
     ("counts", "", "ask_for_another_round left_work add_to_count count_limited"),
     ("ghosts", "", "has_bit scalar_parity forbidden_inflow fetch_vector exchange_cells \
-        move_scalar exchange_planes evaluate_side"),
+        move_scalar exchange_work evaluate_side"),
     ("repair", "", "neighbour mark_of stencil_flux afresh stencil_speed stencil_roughness repair \
         apply_floor floor_cell"),
     ("totals", "", "totals"),

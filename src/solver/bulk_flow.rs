@@ -1,5 +1,6 @@
 //! Keeps driving from moving the gas as a whole, while other forces still may.
 
+use super::integrator::stages;
 use super::simulation::Simulation;
 use crate::error::Result;
 
@@ -18,9 +19,12 @@ impl Simulation {
         let Some(driver) = &mut self.driver else {
             return Ok(None);
         };
+        let stage = stages(self.constants.scheme.integrator, self.slots)
+            .next()
+            .expect("a step has stages");
         let amplitudes = driver.amplitudes(self.progress.time, unit);
         self.domain
-            .each(|device| device.drive(&amplitudes, [0.0; 3]));
+            .each(|device| device.drive(&stage, &amplitudes, [0.0; 3]));
         self.run_totals = None;
         let (totals, dt) = (self.totals()?, self.next_dt());
         let undriven = *self
@@ -30,7 +34,8 @@ impl Simulation {
         let driving_force = [0, 1, 2].map(|axis| (undriven[axis] - totals.momentum[axis]) / dt);
         let mean = [0, 1, 2]
             .map(|axis| (totals.driving_force[axis] - driving_force[axis]) / totals.mass / unit);
-        self.domain.each(|device| device.drive(&amplitudes, mean));
+        self.domain
+            .each(|device| device.drive(&stage, &amplitudes, mean));
         Ok(Some(DrivenStep {
             mass: totals.mass,
             momentum: totals.momentum,

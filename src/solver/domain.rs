@@ -2,7 +2,7 @@
 
 use super::converter::Converter;
 use super::engine::{Engine, Recipe};
-use super::integrator::slot_count;
+use super::integrator::slot_layouts;
 use super::routing::{End, Route, Routing};
 use crate::backend::{BatchReport, Device, Halo, Slot, Subdomain};
 use crate::blocks::{Layout, Link, Zone};
@@ -35,19 +35,16 @@ impl Domain {
         threads: usize,
         world: &World,
     ) -> Result<Self> {
-        let Recipe {
-            constants,
-            precision,
-            ..
-        } = *recipe;
+        let constants = &recipe.constants;
+        let precision = recipe.precision;
         let cell_layout = precision.layout(constants.shape);
         let routing = Routing::new(&layout, world.rank()..world.rank() + engines.len(), links);
         let open = |(engine, (blocks, links)): (&Engine, _)| {
             let subdomain = Subdomain {
-                constants,
+                constants: constants.clone(),
                 formulas: recipe.formulas.clone(),
                 grid_cells: problem.grid.cells,
-                slots: slot_count(constants.scheme.integrator),
+                slots: slot_layouts(constants.scheme.integrator, cell_layout),
                 blocks,
                 links,
                 driving_modes: problem

@@ -12,6 +12,7 @@ use crate::kernels::extrema::Extrema;
 use crate::kernels::lanes::Scalar;
 use crate::kernels::mhd::{primitives, total_pressure};
 use crate::kernels::vector::Vector;
+use crate::kernels::work::{MASS_FLUXES, STEADY_LIMITING, STEADY_MASS_FLUXES, STEADY_RATE};
 use crate::problem::FIELD_NAMES;
 
 /// The rate is read off a step this many times too long, in which the rounding of Q₀ is lost.
@@ -36,7 +37,7 @@ struct Imbalance {
 }
 
 impl Simulation {
-    /// Fills the work planes. It uses the slots, so it comes before the state is written.
+    /// Fills the work arrays. It uses the slots, so it comes before the state is written.
     pub(super) fn balance_equilibrium(&mut self) -> Result<()> {
         let (conditions, world) = (self.problem.conditions.clone(), self.domain.world.clone());
         let equilibrium: StateRow = &|first, out| conditions.equilibrium_row(first, out);
@@ -71,27 +72,32 @@ impl Simulation {
     /// Along an axis on which the equilibrium is still, its mass fluxes are all error, which must
     /// neither move the tracers nor come in through a one-way side.
     fn keep_steady_mass_fluxes(&mut self, block: usize, extrema: &Extrema) {
-        let (planes, region) = (self.constants.planes, self.domain.layout.region(block));
-        let Some((found, kept)) = planes.mass_fluxes.zip(planes.steady_mass_fluxes) else {
+        if !self.constants.work.has(&STEADY_MASS_FLUXES) {
             return;
+        }
+        let region = self.domain.layout.region(block);
+        let is_still = |axis: usize| {
+            self.constants.active[axis] && extrema.flow[axis] <= STILL_SHARE * extrema.fast[axis]
         };
-        let is_still = |axis: &usize| extrema.flow[*axis] <= STILL_SHARE * extrema.fast[*axis];
+        let axis_bytes = 2 * region.size[0] * self.device.precision.bytes();
         let (device, block) = self.domain.home_of(block);
-        for axis in self.constants.active_axes().filter(is_still) {
-            let [found, kept] = [found, kept].map(|first| Storage::WorkPlanes {
-                first: first + 2 * axis,
-                count: 2,
-            });
-            for rows in chunks(0..region.row_count(), CHUNK_CELLS.div_ceil(region.size[0])) {
-                let fluxes = device.read_rows(block, found, rows.clone());
-                device.write_rows(block, kept, rows, &fluxes);
+        for rows in chunks(0..region.row_count(), CHUNK_CELLS.div_ceil(region.size[0])) {
+            let mut fluxes = device.read_rows(block, Storage::Work(&MASS_FLUXES), rows.clone());
+            for (lines, axis) in fluxes
+                .chunks_mut(axis_bytes)
+                .zip((0..self.constants.shape.axes).cycle())
+            {
+                if !is_still(axis) {
+                    lines.fill(0);
+                }
             }
+            device.write_rows(block, Storage::Work(&STEADY_MASS_FLUXES), rows, &fluxes);
         }
     }
 
     fn balance_block(&mut self, block: usize, stage: &Stage, dt: f64, imbalance: &mut Imbalance) {
         let (constants, precision, region) = (
-            self.constants,
+            &self.constants,
             self.device.precision,
             self.domain.layout.region(block),
         );
@@ -146,14 +152,8 @@ impl Simulation {
                     }
                 }
             }
-            for (first, values) in [
-                (constants.planes.steady_rate, rates),
-                (constants.planes.steady_limiting, changes),
-            ] {
-                let storage = Storage::WorkPlanes {
-                    first: first.expect("an equilibrium has its planes"),
-                    count: values.len() / (rows.len() * width),
-                };
+            for (array, values) in [(&STEADY_RATE, rates), (&STEADY_LIMITING, changes)] {
+                let storage = Storage::Work(array);
                 let mut bytes = Vec::new();
                 precision.width().encode(values, &mut bytes);
                 device.write_rows(block, storage, rows.clone(), &bytes);

@@ -6,6 +6,7 @@ use crate::backend::{CellFormulas, inputs};
 use crate::formula::{Binary, Graph, Node, Program, Scaled};
 use crate::kernels::constants::Constants;
 use crate::kernels::vector::{DENSITY, ENERGY, NORMAL_FIELD, NORMAL_MOMENTUM};
+use crate::kernels::work::ACCELERATION;
 use crate::problem::Units;
 use crate::problem::{BX, PRESSURE, Problem, RHO, SideFormulas, StateShape, VX, variables};
 
@@ -85,6 +86,11 @@ pub(super) fn compile(
             .then(|| Program::new(graph, &diffusivities)),
         step_limits: unless_zero(&limits),
         integrands: (!integrands.is_empty()).then(|| Program::new(graph, &integrands)),
+        work_inputs: physics
+            .driving
+            .iter()
+            .flat_map(|_| [0, 1, 2].map(|axis| (&ACCELERATION, axis)))
+            .collect(),
         sides: sides
             .iter()
             .map(|values| Program::new(graph, values))
@@ -363,14 +369,8 @@ impl<'a> Compiler<'a> {
             let term = self.graph.import(&physics.graph, *formula, &self.variables);
             integrands.push((self.graph.in_unit(term, term.unit()), term.unit()));
         }
-        for plane in self
-            .constants
-            .planes
-            .driving
-            .into_iter()
-            .flat_map(|first| first..first + 3)
-        {
-            let acceleration = value_of(&mut self.graph, shape.values() + plane);
+        for axis in (0..3).filter(|_| physics.driving.is_some()) {
+            let acceleration = value_of(&mut self.graph, shape.values() + axis);
             integrands.push((
                 self.graph.product(self.primitives[RHO], acceleration),
                 self.units.density * self.acceleration_unit(),

@@ -6,15 +6,13 @@ use fearless_simd::Level;
 
 use super::choice::Choice;
 use super::engine::{Engine, Recipe};
-use super::integrator::slot_count;
 use super::options::{Backend, Options, Precision};
 use crate::backend::cpu;
 use crate::backend::gpu::{self, Adapter, GpuSettings, Pipelines, Tiling};
 use crate::blocks::BlockLimits;
 use crate::error::{Error, Result};
-use crate::kernels::constants::WorkPlanes;
 use crate::message::{Message, Setting, message};
-use crate::problem::{Grid, StateShape};
+use crate::problem::{CellLayout, Grid};
 use crate::world::World;
 
 const MOST_THREADS: usize = 4096;
@@ -124,15 +122,14 @@ impl Hardware {
     /// What all the devices of all the ranks can hold.
     pub fn block_limits<R>(
         &self,
-        shape: StateShape,
-        slots: usize,
-        planes: WorkPlanes,
+        slots: &[CellLayout],
+        work_lines: usize,
         world: &World,
     ) -> BlockLimits {
         let own = self
             .adapters
             .iter()
-            .map(|adapter| gpu::block_limits::<R>(adapter, shape, slots, planes));
+            .map(|adapter| gpu::block_limits::<R>(adapter, slots, work_lines));
         let own = own
             .reduce(|a, b| BlockLimits {
                 cells: a.cells.min(b.cells),
@@ -186,14 +183,8 @@ impl Hardware {
                 checked: self.options.checked_shaders,
                 on_slow_compile: self.options.on_slow_compile,
             };
-            let slots = slot_count(recipe.constants.scheme.integrator);
-            let pipelines = compile(
-                adapter,
-                &recipe.constants,
-                &recipe.formulas,
-                slots,
-                settings,
-            )?;
+
+            let pipelines = compile(adapter, &recipe.constants, &recipe.formulas, settings)?;
             Ok(Engine::Gpu(pipelines.into()))
         };
         match self.report.backend {

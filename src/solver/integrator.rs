@@ -2,7 +2,7 @@
 
 use crate::backend::{Slot, Stage};
 use crate::kernels::update::StageWeights;
-use crate::problem::Integrator;
+use crate::problem::{CellLayout, Integrator};
 
 /// The roles of the slots. A step begins in `CURRENT` and ends in `OTHER`.
 pub(super) const CURRENT: usize = 0;
@@ -35,10 +35,11 @@ const RK4: StageTable = &[
     (OTHER, 3.0 / 5.0, 9.0 / 10.0, 6.0),
 ];
 
-pub(super) fn slot_count(integrator: Integrator) -> usize {
+/// How each slot is stored, given how the current state is.
+pub(super) fn slot_layouts(integrator: Integrator, current: CellLayout) -> Vec<CellLayout> {
     match integrator {
-        Integrator::Rk3 => 3,
-        Integrator::Rk4 => 4,
+        Integrator::Rk3 => vec![current; 3],
+        Integrator::Rk4 => vec![current; 4],
     }
 }
 

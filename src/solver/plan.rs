@@ -8,7 +8,7 @@ use super::converter::Converter;
 use super::formulas::{Compiled, compile};
 use super::hardware::{DeviceReport, Hardware};
 use super::initial::in_batches;
-use super::integrator::slot_count;
+use super::integrator::slot_layouts;
 use super::memory::check_memory;
 use super::options::{Options, Precision};
 use super::tracer_ranges::TracerRanges;
@@ -18,11 +18,13 @@ use crate::backend::cpu::Workers;
 use crate::backend::gpu::Tiling;
 use crate::blocks::{Ghost, Layout, Link, links};
 use crate::error::{Error, Result};
-use crate::kernels::constants::{Constants, WorkPlanes};
+use crate::kernels::constants::Constants;
 use crate::kernels::control::{stable_step, step_at_rate, wave_step};
 use crate::kernels::extrema::{Extrema, STEP_LIMITS, cell_extrema};
 use crate::kernels::lanes::{Real, Scalar};
+use crate::kernels::tracer_bounds::TRACER_GUARDS;
 use crate::kernels::vector::Vector;
+use crate::kernels::work::{self, WorkArrays};
 use crate::message::Message;
 use crate::problem::Units;
 use crate::problem::{Integrator, Primitives, Problem};
@@ -152,6 +154,34 @@ fn extrema_of(
     if is_ghost { found.of_side() } else { found }
 }
 
+fn work_arrays(problem: &Problem) -> WorkArrays {
+    let physics = &problem.physics;
+    let has_tracers = !physics.tracers.is_empty();
+    let equilibrium = problem.conditions.has_equilibrium();
+    let holds_mass_fluxes = equilibrium && (has_tracers || problem.has_one_way_sides());
+    let lifts = problem.lifting_axes().contains(&true);
+    let mut arrays = WorkArrays::default();
+    for (array, is_needed) in [
+        (&work::MARKS, problem.scheme.positivity),
+        (&work::FACE_KINDS, problem.has_closed_faces()),
+        (&work::ADDED_RATE, physics.has_diffusion()),
+        (&work::ACCELERATION, physics.driving.is_some()),
+        (
+            &work::MASS_FLUXES,
+            has_tracers || holds_mass_fluxes || lifts,
+        ),
+        (&TRACER_GUARDS, has_tracers),
+        (&work::STEADY_RATE, equilibrium),
+        (&work::STEADY_LIMITING, equilibrium),
+        (&work::STEADY_MASS_FLUXES, holds_mass_fluxes),
+    ] {
+        if is_needed {
+            arrays.add(array);
+        }
+    }
+    arrays
+}
+
 impl Plan {
     pub fn new(problem: &Problem, options: &Options, world: &World) -> Result<Self> {
         let hardware = world.agree(Hardware::choose(options, world))?;
@@ -167,13 +197,15 @@ impl Plan {
         options: &Options,
         world: &World,
     ) -> Result<Self> {
-        let (grid, shape, planes) = (&problem.grid, problem.shape(), WorkPlanes::new(problem));
-        let (active, slots) = (problem.active_axes(), slot_count(problem.scheme.integrator));
-        let limits = hardware.block_limits::<R>(shape, slots, planes, world);
+        let grid = &problem.grid;
+        let shape = problem.shape();
+        let active = problem.active_axes();
+        let work_lines = work_arrays(problem).lines(shape);
+        let slots = slot_layouts(problem.scheme.integrator, options.precision.layout(shape));
+        let lines = work_lines + slots.iter().map(|slot| slot.lines().len()).sum::<usize>();
+        let limits = hardware.block_limits::<R>(&slots, work_lines, world);
         let plan = || {
-            let block_bytes = |size| {
-                hardware.block_bytes::<R>(size, slots * shape.values() + planes.count, active)
-            };
+            let block_bytes = |size| hardware.block_bytes::<R>(size, lines, active);
             // First as one block, since cutting an absurd grid would itself take long.
             check_memory(&hardware, problem, block_bytes(grid.cells), world)?;
             let owners = world.size() * hardware.device_count();
@@ -306,7 +338,7 @@ impl Plan {
             gas: converter.gas,
             scheme: problem.scheme,
             shape: converter.shape,
-            planes: WorkPlanes::new(problem),
+            work: work_arrays(problem),
             cells: grid.cells,
             active,
             per_cell: per_axis(&|axis| grid.spacing(0) / grid.spacing(axis)),

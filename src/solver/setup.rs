@@ -172,7 +172,7 @@ impl Simulation {
         Self {
             domain,
             problem: problem.clone(),
-            constants: recipe.constants,
+            constants: recipe.constants.clone(),
             device,
             slots: [0, 1, 2, 3],
             extrema: Extrema::EMPTY,

@@ -5,12 +5,14 @@ use std::ops::ControlFlow;
 use super::integrator::{CURRENT, OTHER, START, stages};
 use super::plan::{COLLAPSE, LONGEST_STEP, step_warnings};
 use super::simulation::Simulation;
-use crate::backend::{BatchReport, Halo, Slot, Stage};
+use crate::backend::{BatchReport, Slot, Stage};
 use crate::error::{Error, Result};
 use crate::kernels::control::{
     BATCH_STEPS, BROKEN, NEEDS_REPAIR, RUNNING, StepControl, TOO_LONG, stable_step, step_at_rate,
 };
 use crate::kernels::positivity::ROUNDS;
+use crate::kernels::tracer_bounds::TRACER_GUARDS;
+use crate::kernels::work::{ADDED_RATE, MARKS};
 use crate::problem::Dissipation;
 
 /// With the positivity limiter, a step that fails is tried again, each time half as long, down
@@ -344,10 +346,10 @@ impl Simulation {
 
     pub(super) fn queue_sweep(&mut self, stage: &Stage) {
         let mut halo = stage.halo();
-        if self.constants.planes.diffusion.is_some() {
+        if self.constants.work.has(&ADDED_RATE) {
             self.domain.exchange(halo, |_, _| ());
             self.domain.each(|device| device.diffuse(stage));
-            halo = Halo::DiffusiveRates;
+            halo = stage.work_halo(&ADDED_RATE, 0);
         }
         self.domain
             .exchange(halo, |device, zone| device.sweep(stage, zone));
@@ -360,7 +362,8 @@ impl Simulation {
         }
         if self.constants.shape.tracers > 0 {
             self.domain.each(|device| device.guard_tracers(stage));
-            self.domain.exchange(Halo::TracerGuards, |_, _| ());
+            self.domain
+                .exchange(stage.work_halo(&TRACER_GUARDS, 0), |_, _| ());
             self.domain.each(|device| device.carry_tracers(stage));
         }
         if scheme.dissipation == Dissipation::Global
@@ -385,13 +388,9 @@ impl Simulation {
                 (false, 1) => return,
                 (false, _) => break,
                 (true, 1) => (),
-                (true, _) => self.domain.exchange(
-                    Halo::Marks {
-                        stage: stage.index,
-                        pass: pass - 1,
-                    },
-                    |_, _| (),
-                ),
+                (true, _) => self
+                    .domain
+                    .exchange(stage.work_halo(&MARKS, pass - 1), |_, _| ()),
             }
             self.domain.each(|device| device.repair(stage, pass));
         }

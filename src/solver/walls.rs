@@ -4,6 +4,7 @@ use super::simulation::Simulation;
 use crate::backend::Storage;
 use crate::blocks::chunks;
 use crate::kernels::walls::FaceKind;
+use crate::kernels::work::FACE_KINDS;
 use crate::problem::{Problem, Side};
 
 /// The cells that are written at a time.
@@ -25,9 +26,9 @@ fn face_kinds(problem: &Problem, cell: [usize; 3]) -> f64 {
 
 impl Simulation {
     pub(super) fn write_face_kinds(&mut self) {
-        let Some(first) = self.constants.planes.face_kinds else {
+        if !self.constants.work.has(&FACE_KINDS) {
             return;
-        };
+        }
         let (problem, precision) = (&self.problem, self.device.precision);
         for block in self.domain.own_blocks() {
             let region = self.domain.layout.region(block);
@@ -37,7 +38,7 @@ impl Simulation {
                     let [_, j, k] = region.row_start(row);
                     region.range(0).map(move |i| face_kinds(problem, [i, j, k]))
                 });
-                let storage = Storage::WorkPlanes { first, count: 1 };
+                let storage = Storage::Work(&FACE_KINDS);
                 let mut bytes = Vec::new();
                 precision.width().encode(kinds, &mut bytes);
                 device.write_rows(block, storage, rows, &bytes);

@@ -7,12 +7,12 @@ use bytemuck::Zeroable;
 
 use super::block::{Block, place_of};
 use super::diffusion::diffuse_tile;
-use super::driving::{Modes, drive_block};
-use super::halo::{HaloLink, array_of};
+use super::driving::{Modes, drive_tile};
+use super::halo::HaloLink;
 use super::lines::strip_width;
 use super::measure::{StateRows, side_extrema};
-use super::stage::{StageArrays, StageSetting};
-use super::sweep::{Scratch, Tile, sweep_tile};
+use super::stage::{StageSetting, Tile};
+use super::sweep::{Scratch, sweep_tile};
 use super::tracers::{carry_tile, guard_tile};
 use super::workers::{Workers, flushing_subnormals};
 use super::{peak, repair};
@@ -25,6 +25,8 @@ use crate::kernels::control::{BATCH_STEPS, RUNNING, StepControl};
 use crate::kernels::counts::Repairs;
 use crate::kernels::extrema::Extrema;
 use crate::kernels::lanes::{Lanes, MOST_LANES};
+use crate::kernels::tracer_bounds::TRACER_GUARDS;
+use crate::kernels::work::{ACCELERATION, ADDED_RATE, MARKS, MASS_FLUXES, WorkArray};
 
 /// Threads share out rows, so a very long, thin grid needs blocks to keep them all busy.
 pub(crate) const LIMITS: BlockLimits = BlockLimits {
@@ -83,10 +85,10 @@ fn tiles<R>(region: Region, values: usize, workers: &Workers) -> Vec<Region> {
 impl<L: Lanes> Cpu<L> {
     pub fn new(token: L::Token, subdomain: Subdomain, workers: Workers) -> Result<Self> {
         let constants = subdomain.constants;
-        let block = |shape| Block::new(shape, subdomain.slots, &constants);
+        let block = |shape| Block::new(shape, &subdomain.slots, &constants);
         Ok(Self {
             token,
-            constants,
+            constants: constants.clone(),
             formulas: subdomain.formulas,
             grid_cells: subdomain.grid_cells,
             driving_modes: subdomain.driving_modes,
@@ -132,22 +134,23 @@ impl<L: Lanes> Cpu<L> {
         if let (LinkSource::Moving(side), Halo::Cells { time, .. }) = (link.ends.source, halo) {
             link.evaluate(&self.formulas.sides[side], self.control.time_at(time));
         }
-        if let LinkSource::Block(source) = link.ends.source {
-            let share = |block| {
-                let (array, first) = array_of(block, halo, constants);
-                (array.share(), first)
-            };
-            let arrays: Vec<_> = self.blocks.iter_mut().map(share).collect();
-            link.copy(
-                [arrays[source].0, arrays[target].0],
-                arrays[target].1,
-                halo,
-                constants,
-                &self.workers,
-            );
-        } else {
-            let (array, first) = array_of(&mut self.blocks[target], halo, constants);
-            link.unpack(array, first, halo, constants);
+        let storage = halo.storage();
+        match link.ends.source {
+            LinkSource::Block(source) => match self.blocks.get_disjoint_mut([source, target]) {
+                Ok([source, target]) => link.copy(
+                    Some(source.array(storage)),
+                    target.array_mut(storage),
+                    halo,
+                    &self.workers,
+                ),
+                Err(_) => link.copy(
+                    None,
+                    self.blocks[target].array_mut(storage),
+                    halo,
+                    &self.workers,
+                ),
+            },
+            _ => link.unpack(self.blocks[target].array_mut(storage), halo),
         }
         if let Halo::Cells { slot, time } = halo {
             let (state, time) = ((&mut self.blocks[target], slot), self.control.time_at(time));
@@ -182,7 +185,8 @@ impl<L: Lanes> Cpu<L> {
         &mut self,
         stage: &Stage,
         zone: Option<Zone>,
-        work: impl Fn(StageSetting, &mut Scratch<L::Real>, &Tile<L::Real>) + Sync,
+        written: &[&WorkArray],
+        work: impl Fn(&mut Tile<L::Real>, &mut Scratch<L::Real>) + Sync,
     ) {
         let setting = StageSetting {
             constants: &self.constants,
@@ -204,16 +208,16 @@ impl<L: Lanes> Cpu<L> {
                 let Some(&region) = regions.get(turn) else {
                     continue;
                 };
-                let arrays = StageArrays::new(block, stage);
                 let pieces = tiles::<L::Real>(region, self.constants.shape.values(), &self.workers);
-                tasks.extend(pieces.into_iter().map(|region| Tile { arrays, region }));
+                tasks.extend(Tile::deal(block, setting, written, &pieces));
             }
             if tasks.is_empty() {
                 break;
             }
-            self.workers.run(&mut self.scratch, tasks, |scratch, tile| {
-                flushing_subnormals(|| work(setting, scratch, &tile))
-            });
+            self.workers
+                .run(&mut self.scratch, tasks, |scratch, mut tile| {
+                    flushing_subnormals(|| work(&mut tile, scratch))
+                });
         }
     }
 }
@@ -222,11 +226,9 @@ impl<L: Lanes> Device for Cpu<L> {
     fn write_rows(&mut self, block: usize, storage: Storage, rows: Range<usize>, values: &[u8]) {
         let block = &mut self.blocks[block];
         let region = Region::whole(block.shape.region.size);
-        let (array, written) = match storage {
-            Storage::State(slot) => (&mut block.slots[slot], 0..self.constants.shape.values()),
-            Storage::WorkPlanes { first, count } => (&mut block.planes, first..first + count),
-        };
-        let lines = rows.flat_map(|row| written.clone().map(move |value| (row, value)));
+        let array = block.array_mut(storage);
+        let count = array.addressing.lines;
+        let lines = rows.flat_map(|row| (0..count).map(move |value| (row, value)));
         for ((row, value), given) in
             lines.zip(values.chunks_exact(region.size[0] * size_of::<L::Real>()))
         {
@@ -237,13 +239,10 @@ impl<L: Lanes> Device for Cpu<L> {
 
     fn read_rows(&mut self, block: usize, storage: Storage, rows: Range<usize>) -> Vec<u8> {
         let block = &self.blocks[block];
-        let (array, values) = match storage {
-            Storage::State(slot) => (&block.slots[slot], 0..self.constants.shape.values()),
-            Storage::WorkPlanes { first, count } => (&block.planes, first..first + count),
-        };
+        let array = block.array(storage);
         let (region, mut bytes) = (Region::whole(block.shape.region.size), Vec::new());
         for row in rows {
-            for value in values.clone() {
+            for value in 0..array.addressing.lines {
                 let line = &array.at(place_of(region.row_start(row)), value)[..region.size[0]];
                 bytes.extend_from_slice(bytemuck::cast_slice(line));
             }
@@ -254,8 +253,7 @@ impl<L: Lanes> Device for Cpu<L> {
     fn pack(&mut self, halo: Halo) {
         for link in &mut self.links {
             if let (LinkSource::Block(source), None) = (link.ends.source, link.ends.target) {
-                let (array, first) = array_of(&mut self.blocks[source], halo, &self.constants);
-                link.pack(array, first, halo.values_per_ghost(self.constants.shape));
+                link.pack(self.blocks[source].array(halo.storage()));
             }
         }
     }
@@ -281,22 +279,24 @@ impl<L: Lanes> Device for Cpu<L> {
             .copy_from_slice(values);
     }
 
-    fn drive(&mut self, amplitudes: &[[f64; 6]], mean: [f64; 3]) {
+    fn drive(&mut self, stage: &Stage, amplitudes: &[[f64; 6]], mean: [f64; 3]) {
+        let numbers = self.driving_modes.clone();
         let modes = Modes {
-            numbers: &self.driving_modes,
+            numbers: &numbers,
             amplitudes,
             mean,
             grid_cells: self.grid_cells,
         };
-        for block in &mut self.blocks {
-            drive_block(block, &modes, &self.constants, &self.workers);
-        }
+        self.control.status = RUNNING;
+        self.on_tiles(stage, None, &[&ACCELERATION], |tile, _| {
+            drive_tile(tile, &modes)
+        });
     }
 
     fn diffuse(&mut self, stage: &Stage) {
         let token = self.token;
-        self.on_tiles(stage, None, |setting, scratch, tile| {
-            diffuse_tile::<L>(token, setting, scratch, tile)
+        self.on_tiles(stage, None, &[&ADDED_RATE], |tile, scratch| {
+            diffuse_tile::<L>(token, tile, scratch)
         });
     }
 
@@ -307,9 +307,12 @@ impl<L: Lanes> Device for Cpu<L> {
                 .for_each(|scratch| scratch.found_unsafe = false);
         }
         let token = self.token;
-        self.on_tiles(stage, Some(zone), |setting, scratch, tile| {
-            sweep_tile::<L>(token, setting, scratch, tile)
-        });
+        self.on_tiles(
+            stage,
+            Some(zone),
+            &[&MARKS, &MASS_FLUXES],
+            |tile, scratch| sweep_tile::<L>(token, tile, scratch),
+        );
         self.pending = self.scratch.iter().any(|scratch| scratch.found_unsafe);
     }
 
@@ -348,15 +351,15 @@ impl<L: Lanes> Device for Cpu<L> {
 
     fn guard_tracers(&mut self, stage: &Stage) {
         let token = self.token;
-        self.on_tiles(stage, None, |setting, scratch, tile| {
-            guard_tile::<L>(token, setting, tile, &mut scratch.spare)
+        self.on_tiles(stage, None, &[&TRACER_GUARDS], |tile, scratch| {
+            guard_tile::<L>(token, tile, scratch)
         });
     }
 
     fn carry_tracers(&mut self, stage: &Stage) {
         let token = self.token;
-        self.on_tiles(stage, None, |setting, _, tile| {
-            carry_tile::<L>(token, setting, tile)
+        self.on_tiles(stage, None, &[], |tile, scratch| {
+            carry_tile::<L>(token, tile, scratch)
         });
     }
 
@@ -418,7 +421,7 @@ impl<L: Lanes> Device for Cpu<L> {
         let arrays = self
             .blocks
             .iter()
-            .flat_map(|block| block.slots.iter().chain([&block.planes]));
+            .flat_map(|block| block.slots.iter().chain(&block.work));
         let buffers = self.links.iter().map(|link| link.buffer.len());
         (arrays
             .map(|array| array.numbers.len())

@@ -1,24 +1,26 @@
 //! The pass that finds each cell's diffusive rate, before the sweep adds it.
 
-use super::block::{load, load_along, shifted, store, store_along};
+use super::block::shifted;
 use super::lines::{Windows, pitch, window_mut};
-use super::stage::{StageSetting, Strip};
-use super::sweep::{Scratch, Tile};
+use super::registers::{load, load_along, store, store_along};
+use super::stage::{StageSetting, Strip, Targets, Tile};
+use super::sweep::Scratch;
 use super::walls::close_faces;
 use crate::kernels::diffusion::{diffusive_flux, diffusive_parts, velocity_slope};
 use crate::kernels::lanes::Lanes;
 use crate::kernels::mhd::Gas;
 use crate::kernels::vector::{Vector, each};
+use crate::kernels::work::ADDED_RATE;
 
 /// The axes that turn into x, y and z as seen along each axis.
 const TURNED_AXES: [[usize; 3]; 3] = [[0, 1, 2], [1, 0, 2], [2, 1, 0]];
 
 pub(super) fn diffuse_tile<L: Lanes>(
     token: L::Token,
-    setting: StageSetting,
+    tile: &mut Tile<L::Real>,
     scratch: &mut Scratch<L::Real>,
-    tile: &Tile<L::Real>,
 ) {
+    let setting = tile.setting();
     let active = setting.constants.active;
     for column in tile.columns() {
         for axis in [2, 1].into_iter().filter(|&axis| active[axis]) {
@@ -29,14 +31,20 @@ pub(super) fn diffuse_tile<L: Lanes>(
                     } else {
                         [across, along]
                     };
-                    let mut strip = tile.strip::<L>(token, setting, column, row);
-                    march(&mut strip, axis, along == column.start[axis], scratch);
+                    let (strip, mut targets) = tile.strip::<L>(token, column, row);
+                    march(
+                        &strip,
+                        &mut targets,
+                        axis,
+                        along == column.start[axis],
+                        scratch,
+                    );
                 }
             }
         }
         for row in (0..column.row_count()).filter(|_| active[0]) {
             let [_, j, k] = column.row_start(row);
-            let mut strip = tile.strip::<L>(token, setting, column, [j, k]);
+            let (strip, mut targets) = tile.strip::<L>(token, column, [j, k]);
             cell_line(
                 &strip,
                 (0, -2),
@@ -53,7 +61,8 @@ pub(super) fn diffuse_tile<L: Lanes>(
             );
             each!(2, side => close_faces(&strip, 0, side, None, &mut scratch.x_faces[side..]));
             add_inflow(
-                &mut strip,
+                &strip,
+                &mut targets,
                 0,
                 each!(2, k => &scratch.x_faces[k..]),
                 &mut scratch.spare,
@@ -63,7 +72,8 @@ pub(super) fn diffuse_tile<L: Lanes>(
 }
 
 fn march<L: Lanes>(
-    strip: &mut Strip<L>,
+    strip: &Strip<L>,
+    targets: &mut Targets<L::Real>,
     axis: usize,
     begins: bool,
     scratch: &mut Scratch<L::Real>,
@@ -91,6 +101,7 @@ fn march<L: Lanes>(
     each!(2, side => close_faces(strip, axis, side, None, &mut scratch.row_faces[side]));
     add_inflow(
         strip,
+        targets,
         axis,
         each!(2, k => &scratch.row_faces[k][..]),
         &mut scratch.spare,
@@ -186,18 +197,15 @@ fn face_line<L: Lanes>(
 /// Adds the rate from the lower and upper `faces` along `axis`. The first axis overwrites instead.
 #[inline(never)]
 fn add_inflow<L: Lanes>(
-    strip: &mut Strip<L>,
+    strip: &Strip<L>,
+    targets: &mut Targets<L::Real>,
     axis: usize,
     faces: [&[L::Real]; 2],
     rates: &mut [L::Real],
 ) {
     let (token, constants, cell_pitch) = (strip.token, strip.setting.constants, strip.pitch());
-    let first = constants
-        .planes
-        .diffusion
-        .expect("diffusion has its planes");
-    let earlier =
-        (constants.active_axes().next_back() != Some(axis)).then(|| strip.planes(first, 8, 0, 0));
+    let overwrites = constants.active_axes().next_back() == Some(axis);
+    let earlier = targets.work.read(&ADDED_RATE).filter(|_| !overwrites);
     let (pitch, count) = (pitch::<L::Real>(), strip.count);
     L::specialised(
         token,
@@ -216,6 +224,8 @@ fn add_inflow<L: Lanes>(
     );
     // The density does not diffuse.
     for value in 1..8 {
-        strip.write_plane(first + value, &rates[value * pitch..]);
+        targets
+            .work
+            .write(&ADDED_RATE, value, &rates[value * pitch..]);
     }
 }

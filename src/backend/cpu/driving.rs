@@ -1,12 +1,10 @@
-//! Sums the modes of the driving acceleration, and of its slopes, into a block's work planes.
+//! Sums the modes of the driving acceleration, and of its slopes, into a work array.
 
 use std::f64::consts::TAU;
 
-use super::block::{Block, place_of};
-use super::workers::Workers;
-use crate::blocks::Region;
-use crate::kernels::constants::Constants;
-use crate::kernels::lanes::Real;
+use super::stage::Tile;
+use crate::kernels::lanes::{Real, Scalar};
+use crate::kernels::work::ACCELERATION;
 
 pub(super) struct Modes<'a> {
     /// In waves per box; none has a negative x.
@@ -27,8 +25,8 @@ impl Modes<'_> {
         self.turn(number, axis) * (index as f64 + 0.5)
     }
 
-    /// Along the row of `cell`, each plane is a short series in x. These are its coefficients, by
-    /// wave number, then plane, for the cosine and the sine.
+    /// Along the row of `cell`, each line is a short series in x. These are its coefficients, by
+    /// wave number, then line, for the cosine and the sine.
     fn along_row(&self, cell: [usize; 3], series_len: usize) -> Vec<[[f64; 2]; 12]> {
         let mut series = vec![[[0.0; 2]; 12]; series_len];
         for (number, amplitude) in self.numbers.iter().zip(self.amplitudes) {
@@ -53,47 +51,44 @@ impl Modes<'_> {
     }
 }
 
-pub(super) fn drive_block<R: Real>(
-    block: &mut Block<R>,
-    modes: &Modes,
-    constants: &Constants,
-    workers: &Workers,
-) {
-    let (region, first) = (
-        block.shape.region,
-        constants.planes.driving.expect("driving has its planes"),
-    );
+pub(super) fn drive_tile<R: Real>(tile: &mut Tile<R>, modes: &Modes) {
+    let region = tile.region;
+    let lines = (ACCELERATION.lines)(tile.setting().constants.shape);
     let most = modes
         .numbers
         .iter()
         .map(|number| number[0])
         .max()
         .unwrap_or(0);
+    let first = tile.corner()[0];
     let table = |wave: fn(f64) -> f64, number: i32| -> Vec<R> {
         region
             .range(0)
-            .map(|i| R::round_from(wave(modes.phase(number, 0, i))))
+            .map(|i| R::round_from(wave(modes.phase(number, 0, first + i))))
             .collect()
     };
     let waves: Vec<_> = (0..=most)
         .map(|number| [table(f64::cos, number), table(f64::sin, number)])
         .collect();
-    let planes = block.planes.share();
-    workers.collect(workers.bands(0..region.row_count(), 8), |rows| {
-        for row in rows {
-            let series = modes.along_row(region.row_start(row), waves.len());
-            let place = place_of(Region::whole(region.size).row_start(row));
-            for plane in 0..3 * constants.shape.vectors() {
-                // SAFETY: each row is in one band.
-                let line = unsafe { planes.lines_mut(place, first + plane, 1, region.size[0]) };
-                line.fill(R::zeroed());
-                for (terms, [cos, sin]) in series.iter().zip(&waves) {
-                    let [even, odd] = terms[plane].map(R::round_from);
-                    for (value, (&cos, &sin)) in line.iter_mut().zip(cos.iter().zip(sin)) {
-                        *value += even * cos + odd * sin;
-                    }
+    for row in 0..region.row_count() {
+        let [_, j, k] = region.row_start(row);
+        let (strip, mut targets) = tile.strip::<Scalar<R>>((), region, [j, k]);
+        let series = modes.along_row(
+            strip.first_in_grid().map(|index| index as usize),
+            waves.len(),
+        );
+        for number in 0..lines {
+            let line = targets
+                .work
+                .line(&ACCELERATION, number)
+                .expect("driving asks for it");
+            line.fill(R::zeroed());
+            for (terms, [cos, sin]) in series.iter().zip(&waves) {
+                let [even, odd] = terms[number].map(R::round_from);
+                for (value, (&cos, &sin)) in line.iter_mut().zip(cos.iter().zip(sin)) {
+                    *value += even * cos + odd * sin;
                 }
             }
         }
-    });
+    }
 }

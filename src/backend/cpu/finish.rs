@@ -2,19 +2,24 @@
 
 use bytemuck::Zeroable;
 
-use super::block::{load, store};
-use super::stage::{StageSetting, Strip, StripTargets};
+use super::registers::{load, store};
+use super::stage::{StageSetting, Strip, Targets};
 use crate::kernels::cleaning::cleaning_decay;
 use crate::kernels::lanes::{Lanes, Real, fma};
 use crate::kernels::positivity::{UNSAFE, positives, safety_mark};
 use crate::kernels::update::{StageWeights, correct_divergence, stage_sum};
 use crate::kernels::vector::{ENERGY, NORMAL_FIELD, Vector, each};
+use crate::kernels::work::MARKS;
 use crate::problem::{StateShape, VECTOR};
 
 /// The output holds the change of U and of the scalars, and the stepped slopes. Gives whether a
 /// cell was marked unsafe.
 #[inline(never)]
-pub(super) fn finish_strip<L: Lanes>(strip: &mut Strip<L>, marks: &mut [L::Real]) -> bool {
+pub(super) fn finish_strip<L: Lanes>(
+    strip: &Strip<L>,
+    targets: &mut Targets<L::Real>,
+    marks: &mut [L::Real],
+) -> bool {
     let StageSetting {
         constants,
         stage,
@@ -25,7 +30,8 @@ pub(super) fn finish_strip<L: Lanes>(strip: &mut Strip<L>, marks: &mut [L::Real]
     let (gas, shape, weights) = (constants.gas, constants.shape, stage.weights);
     let (input, saved) = (strip.input(0, 0), strip.saved());
     let kept_psi = 1.0 - strip.setting.dt() * cleaning_decay(control.cleaning_speed, constants);
-    let StripTargets { output, start } = strip.targets();
+    let output = &mut *targets.output;
+    let start = &mut *targets.start;
     let clear = |lines: &mut [L::Real], value: usize| {
         lines[value * pitch..][..count].fill(L::Real::zeroed())
     };
@@ -102,10 +108,10 @@ pub(super) fn finish_strip<L: Lanes>(strip: &mut Strip<L>, marks: &mut [L::Real]
             }
         },
     );
-    let Some(plane) = constants.planes.marks else {
+    if !constants.scheme.positivity {
         return false;
-    };
-    strip.write_plane(plane, marks);
+    }
+    targets.work.write(&MARKS, 0, marks);
     let flagged = L::Real::round_from(UNSAFE);
     marks[..count]
         .iter()

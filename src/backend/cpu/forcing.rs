@@ -1,8 +1,8 @@
-//! The rates that do not come from the ideal fluxes: sources, diffusion, and an equilibrium's.
+//! The rates that do not come from the ideal fluxes: those of formulas and of work arrays.
 
-use super::block::{load, store};
 use super::lines::pitch;
-use super::stage::{StageSetting, Strip};
+use super::registers::{load, store};
+use super::stage::{StageSetting, Strip, Targets};
 use super::walls::faces_where;
 use crate::kernels::diffusion::rate_slope;
 use crate::kernels::lanes::{Lanes, fma};
@@ -11,6 +11,7 @@ use crate::kernels::mhd::primitives;
 use crate::kernels::update::acceleration_rate;
 use crate::kernels::vector::{DENSITY, ENERGY, NORMAL_MOMENTUM, Vector, each};
 use crate::kernels::walls::FaceKind;
+use crate::kernels::work::{ACCELERATION, ADDED_RATE, FACE_KINDS, MASS_FLUXES, STEADY_RATE};
 use crate::problem::StateShape;
 
 /// The variables that sources change.
@@ -22,12 +23,16 @@ const FORCED: [usize; 4] = [
 ];
 
 /// Adds them, for the length of the Euler step, to the strip's output.
-pub(super) fn add_forcing<L: Lanes>(strip: &mut Strip<L>, sources: &mut [L::Real]) {
+pub(super) fn add_forcing<L: Lanes>(
+    strip: &Strip<L>,
+    targets: &mut Targets<L::Real>,
+    sources: &mut [L::Real],
+) {
     let Some(forcing) = Forcing::new(strip, sources) else {
         return;
     };
-    let (dt, shape) = (strip.setting.dt(), strip.setting.constants.shape);
-    forcing.add_to(strip.targets().output, dt, shape.vectors());
+    let mass_fluxes = targets.work.read(&MASS_FLUXES).unwrap_or_default();
+    forcing.add_to(targets.output, mass_fluxes);
 }
 
 /// The lines that the rates of a strip are made from.
@@ -38,13 +43,12 @@ pub(super) struct Forcing<'a, L: Lanes> {
     pitch: usize,
     input: &'a [L::Real],
     sources: Option<&'a [L::Real]>,
-    driving: Option<&'a [L::Real]>,
+    acceleration: Option<&'a [L::Real]>,
     steady: Option<&'a [L::Real]>,
-    /// Along each axis, the rates from two cells before to two after.
-    diffusion: Option<[[&'a [L::Real]; 5]; 3]>,
+    /// Along each axis, the added rates from two cells before to two after.
+    added: Option<[[&'a [L::Real]; 5]; 3]>,
     /// Along each axis on which gravity lifts the gas, the input from one cell before to one after.
     columns: [Option<[&'a [L::Real]; 3]>; 3],
-    mass_fluxes: &'a [L::Real],
     face_kinds: Option<&'a [L::Real]>,
 }
 
@@ -56,19 +60,16 @@ impl<'a, L: Lanes> Forcing<'a, L> {
             formulas,
             ..
         } = strip.setting;
-        let (planes, shape) = (constants.planes, constants.shape);
-        let acts = constants.accelerates() || formulas.sources.is_some() || shape.source_energy;
-        if !acts && planes.diffusion.or(planes.steady_rate).is_none() {
+        let steady = strip.work(&STEADY_RATE);
+        let added = strip.work_around(&ADDED_RATE, [-2, -1, 0, 1, 2]);
+        let acts =
+            constants.accelerates() || formulas.sources.is_some() || constants.shape.source_energy;
+        if !acts && added.is_none() && steady.is_none() {
             return None;
         }
         if let Some(program) = &formulas.sources {
             strip.evaluate(program, (0, 0), strip.count, sources, pitch::<L::Real>());
         }
-        let around = |first: usize, axis: usize| {
-            [-2, -1, 0, 1, 2].map(|offset| {
-                strip.planes(first, 8, axis, offset * isize::from(constants.active[axis]))
-            })
-        };
         Some(Self {
             token: strip.token,
             setting: strip.setting,
@@ -76,22 +77,13 @@ impl<'a, L: Lanes> Forcing<'a, L> {
             pitch: strip.pitch(),
             input: strip.input(0, 0),
             sources: formulas.sources.is_some().then_some(sources),
-            driving: planes
-                .driving
-                .map(|first| strip.planes(first, 3 * shape.vectors(), 0, 0)),
-            steady: planes
-                .steady_rate
-                .map(|first| strip.planes(first, shape.first_scalar() + 1, 0, 0)),
-            diffusion: planes
-                .diffusion
-                .map(|first| [0, 1, 2].map(|axis| around(first, axis))),
+            acceleration: strip.work(&ACCELERATION),
+            steady,
+            added,
             columns: [0, 1, 2].map(|axis| {
                 constants.lifts[axis].then(|| [-1, 0, 1].map(|offset| strip.input(axis, offset)))
             }),
-            mass_fluxes: planes
-                .mass_fluxes
-                .map_or(&[], |first| strip.planes(first, 2 * shape.axes, 0, 0)),
-            face_kinds: planes.face_kinds.map(|plane| strip.planes(plane, 1, 0, 0)),
+            face_kinds: strip.work(&FACE_KINDS),
         })
     }
 
@@ -119,13 +111,12 @@ impl<'a, L: Lanes> Forcing<'a, L> {
         Some(lifting(&around, gravity, constants.per_cell[axis]))
     }
 
-    /// With the mass fluxes that the planes hold.
     #[inline(always)]
-    pub fn lifting_work(&self, column: usize) -> L {
+    pub fn lifting_work(&self, column: usize, mass_fluxes: &[L::Real]) -> L {
         let mut work = L::splat(self.token, 0.0);
         for axis in 0..3 {
             if let Some(lifting) = self.lifting(column, axis) {
-                let fluxes = each!(2, side => L::load(self.token, &self.mass_fluxes[(2 * axis + side) * self.pitch + column..]));
+                let fluxes = each!(2, side => L::load(self.token, &mass_fluxes[(2 * axis + side) * self.pitch + column..]));
                 work = work + lifting_work(lifting, fluxes);
             }
         }
@@ -139,13 +130,12 @@ impl<'a, L: Lanes> Forcing<'a, L> {
         let mut rate = Vector::splat(L::splat(token, 0.0));
         if constants.accelerates() {
             let mut g = each!(3, k => L::splat(token, constants.gravity[k]));
-            if let Some(driving) = self.driving {
-                g = each!(3, k => g[k] + L::load(token, &driving[k * self.pitch + column..]));
+            if let Some(acceleration) = self.acceleration {
+                g = each!(3, k => g[k] + L::load(token, &acceleration[k * self.pitch + column..]));
             }
             rate = acceleration_rate(load(token, &self.input[column..], self.pitch, part), g);
-            if let Some(driving) = self.driving.filter(|_| part > 0) {
-                let slope =
-                    each!(3, k => L::load(token, &driving[(3 * part + k) * self.pitch + column..]));
+            if let Some(acceleration) = self.acceleration.filter(|_| part > 0) {
+                let slope = each!(3, k => L::load(token, &acceleration[(3 * part + k) * self.pitch + column..]));
                 rate = rate
                     + acceleration_rate(load(token, &self.input[column..], self.pitch, 0), slope);
             }
@@ -166,35 +156,36 @@ impl<'a, L: Lanes> Forcing<'a, L> {
     #[inline(always)]
     pub fn rate(&self, column: usize, part: usize) -> (Vector<L>, L) {
         let rate = self.source_rate(column, part);
-        let Some(diffusion) = &self.diffusion else {
+        let Some(added) = &self.added else {
             return (rate, rate.energy());
         };
-        let diffusive = if part == 0 {
-            load(self.token, &diffusion[0][2][column..], self.pitch, 0)
+        let added_rate = if part == 0 {
+            load(self.token, &added[0][2][column..], self.pitch, 0)
         } else {
-            let around = each!(4, k => load::<L>(self.token, &diffusion[part - 1][[1, 0, 3, 4][k]][column..], self.pitch, 0));
+            let around = each!(4, k => load::<L>(self.token, &added[part - 1][[1, 0, 3, 4][k]][column..], self.pitch, 0));
             rate_slope([around[0], around[1]], [around[2], around[3]])
         };
-        (rate + diffusive, rate.energy())
+        (rate + added_rate, rate.energy())
     }
 
     #[inline(never)]
-    fn add_to(&self, output: &mut [L::Real], dt: f64, vectors: usize) {
+    fn add_to(&self, output: &mut [L::Real], mass_fluxes: &[L::Real]) {
+        let dt = self.setting.dt();
         let (token, pitch, shape) = (self.token, self.pitch, self.setting.constants.shape);
         L::specialised(
             token,
             #[inline(always)]
             || {
-                for part in 0..vectors {
+                for part in 0..shape.vectors() {
                     for column in (0..self.count).step_by(L::WIDTH) {
                         let (mut rate, mut added) = self.rate(column, part);
                         if part == 0 {
-                            let work = self.lifting_work(column);
+                            let work = self.lifting_work(column, mass_fluxes);
                             (rate.0[ENERGY], added) = (rate.energy() + work, added + work);
                         }
                         let output = &mut output[column..];
                         let sum = rate.fma(dt, load(token, output, pitch, part));
-                        if self.steady.is_some() || self.diffusion.is_some() {
+                        if self.steady.is_some() || self.added.is_some() {
                             store(sum, output, pitch, part);
                         } else {
                             each!(4, k => sum.0[FORCED[k]].store(&mut output[StateShape::in_vector(part, FORCED[k]) * pitch..]));

@@ -2,8 +2,9 @@
 
 use std::collections::HashMap;
 
-use super::block::{Block, CellArray, Place, SharedArray, place_of, shifted};
+use super::block::{Block, CellArray, Place, place_of, shifted};
 use super::formulas::evaluate_row;
+use super::ghost_spans::{GhostSpan, GhostSpans};
 use super::workers::Workers;
 use crate::backend::device::{Halo, Slot};
 use crate::backend::subdomain::{CellFormulas, LinkSource, LocalLink};
@@ -13,51 +14,21 @@ use crate::kernels::ghosts::{GhostRule, stop_inflow};
 use crate::kernels::lanes::Real;
 use crate::kernels::strata::{Beyond, stratify};
 
-/// The runs that a thread takes at a time.
-const RUNS_PER_TASK: usize = 512;
-
-/// Ghosts that follow one another along x, as do their sources.
-#[derive(Clone, Copy)]
-struct GhostRun {
-    source: Place,
-    place: Place,
-    len: usize,
-    /// The number of its first ghost in the link.
-    first: usize,
-    /// Its entry in [`HaloLink::rules`].
-    rule: usize,
-}
-
 pub(super) struct HaloLink<R> {
-    /// With no ghosts of its own: they are in `runs`.
+    /// With no ghosts of its own: they are in `spans`.
     pub ends: LocalLink,
     pub ghost_count: usize,
     pub buffer: Vec<R>,
-    runs: Vec<GhostRun>,
+    spans: GhostSpans,
     /// Each with its factor on each of a cell's values.
     rules: Vec<(GhostRule, Vec<R>)>,
-}
-
-/// The array that holds a halo's values, and the first of them.
-pub(super) fn array_of<'a, R>(
-    block: &'a mut Block<R>,
-    halo: Halo,
-    constants: &Constants,
-) -> (&'a mut CellArray<R>, usize) {
-    let plane = |first: Option<usize>| first.expect("a halo is only sent where it is kept");
-    match halo {
-        Halo::Cells { slot, .. } => (&mut block.slots[slot], 0),
-        Halo::Marks { .. } => (&mut block.planes, plane(constants.planes.marks)),
-        Halo::DiffusiveRates => (&mut block.planes, plane(constants.planes.diffusion)),
-        Halo::TracerGuards => (&mut block.planes, plane(constants.planes.tracer_guards)),
-    }
 }
 
 impl<R: Real> HaloLink<R> {
     pub fn new(mut ends: LocalLink, constants: &Constants) -> Self {
         let ghosts = std::mem::take(&mut ends.ghosts);
-        let (mut runs, mut rules, mut numbers) =
-            (Vec::<GhostRun>::new(), Vec::new(), HashMap::new());
+        let (mut spans, mut rules, mut numbers) =
+            (Vec::<GhostSpan>::new(), Vec::new(), HashMap::new());
         for (first, ghost) in ghosts.iter().enumerate() {
             let rule = *numbers.entry(ghost.rule).or_insert_with(|| {
                 let factors = ghost
@@ -70,13 +41,14 @@ impl<R: Real> HaloLink<R> {
             });
             let [source, place] =
                 [ghost.source, ghost.place].map(|cell| cell.map(|index| index as isize));
-            let follows = |run: &&mut GhostRun| {
-                let next = [run.source, run.place].map(|cell| shifted(cell, 0, run.len as isize));
-                run.rule == rule && next == [source, place]
+            let follows = |span: &&mut GhostSpan| {
+                let next =
+                    [span.source, span.place].map(|cell| shifted(cell, 0, span.len as isize));
+                span.rule == rule && next == [source, place]
             };
-            match runs.last_mut().filter(follows) {
-                Some(run) => run.len += 1,
-                None => runs.push(GhostRun {
+            match spans.last_mut().filter(follows) {
+                Some(span) => span.len += 1,
+                None => spans.push(GhostSpan {
                     source,
                     place,
                     len: 1,
@@ -91,57 +63,38 @@ impl<R: Real> HaloLink<R> {
             ends,
             ghost_count: ghosts.len(),
             buffer: bytemuck::zeroed_vec(buffered * constants.shape.values()),
-            runs,
+            spans: GhostSpans::new(spans),
             rules,
         }
     }
 
-    /// The first ghost and the length of each run along x.
+    /// The first ghost and the length of each span along x.
     pub fn spans(&self) -> impl Iterator<Item = (Place, usize)> {
-        self.runs.iter().map(|run| (run.place, run.len))
+        self.spans.all().iter().map(|span| (span.place, span.len))
     }
 
-    /// Copies values `first`.. of real cells of `source` to ghost cells of `target`.
+    /// Copies real cells of `source`, or without one of `target` itself, to ghost cells of `target`.
     pub fn copy(
         &self,
-        [source, target]: [SharedArray<R>; 2],
-        first: usize,
+        source: Option<&CellArray<R>>,
+        target: &mut CellArray<R>,
         halo: Halo,
-        constants: &Constants,
         workers: &Workers,
     ) {
-        let values = halo.values_per_ghost(constants.shape);
-        workers.collect(self.runs.chunks(RUNS_PER_TASK).collect(), |runs| {
-            for run in runs {
-                let factors = &self.rules[run.rule].1;
-                let plain = !halo.has_parity();
-                for (value, &factor) in factors.iter().enumerate().take(values) {
-                    // SAFETY: real cells are only read, and each ghost cell is in one run.
-                    let (from, to) = unsafe {
-                        (
-                            source.lines(run.source, first + value, 1, run.len),
-                            target.lines_mut(run.place, first + value, 1, run.len),
-                        )
-                    };
-                    let factor = if plain { R::round_from(1.0) } else { factor };
-                    match (to, from) {
-                        // Most runs are the two ghosts at one end of a row.
-                        ([a, b], &[c, d]) => (*a, *b) = (c * factor, d * factor),
-                        (to, from) => to
-                            .iter_mut()
-                            .zip(from)
-                            .for_each(|(to, &from)| *to = from * factor),
-                    }
-                }
-            }
-        });
+        let ones = vec![R::round_from(1.0); target.addressing.lines];
+        let factors = |span: &GhostSpan| match halo.has_parity() {
+            true => &self.rules[span.rule].1[..],
+            false => &ones[..],
+        };
+        self.spans.copy(source, target, factors, workers);
     }
 
-    pub fn pack(&mut self, source: &CellArray<R>, first: usize, values: usize) {
-        for run in &self.runs {
-            let packed = &mut self.buffer[run.first * values..][..run.len * values];
+    pub fn pack(&mut self, source: &CellArray<R>) {
+        let values = source.addressing.lines;
+        for span in self.spans.all() {
+            let packed = &mut self.buffer[span.first * values..][..span.len * values];
             for value in 0..values {
-                let line = source.at(run.source, first + value);
+                let line = source.at(span.source, value);
                 packed[value..]
                     .iter_mut()
                     .step_by(values)
@@ -151,23 +104,17 @@ impl<R: Real> HaloLink<R> {
         }
     }
 
-    pub fn unpack(
-        &self,
-        target: &mut CellArray<R>,
-        first: usize,
-        halo: Halo,
-        constants: &Constants,
-    ) {
-        let values = halo.values_per_ghost(constants.shape);
-        for run in &self.runs {
-            let packed = &self.buffer[run.first * values..][..run.len * values];
-            for (value, &factor) in self.rules[run.rule].1[..values].iter().enumerate() {
+    pub fn unpack(&self, target: &mut CellArray<R>, halo: Halo) {
+        let values = target.addressing.lines;
+        for span in self.spans.all() {
+            let packed = &self.buffer[span.first * values..][..span.len * values];
+            for (value, &factor) in self.rules[span.rule].1[..values].iter().enumerate() {
                 let factor = if halo.has_parity() {
                     factor
                 } else {
                     R::round_from(1.0)
                 };
-                let line = target.at_mut(run.place, first + value);
+                let line = target.at_mut(span.place, value);
                 line.iter_mut()
                     .zip(packed[value..].iter().step_by(values))
                     .for_each(|(to, &from)| *to = from * factor);
@@ -178,22 +125,22 @@ impl<R: Real> HaloLink<R> {
     /// Fills the buffer with the states that a moving side has at `time`.
     pub fn evaluate(&mut self, program: &Program, time: f64) {
         let (values, mut lines) = (program.result_count(), Vec::new());
-        for run in &self.runs {
-            lines.resize(values * run.len, R::zeroed());
+        for span in self.spans.all() {
+            lines.resize(values * span.len, R::zeroed());
             evaluate_row(
                 program,
-                run.source,
+                span.source,
                 time,
-                run.len,
+                span.len,
                 &|_| &[],
                 &mut lines,
-                run.len,
+                span.len,
             );
-            for (index, value) in self.buffer[run.first * values..][..run.len * values]
+            for (index, value) in self.buffer[span.first * values..][..span.len * values]
                 .iter_mut()
                 .enumerate()
             {
-                *value = lines[index % values * run.len + index / values];
+                *value = lines[index % values * span.len + index / values];
             }
         }
     }
@@ -217,10 +164,10 @@ impl<R: Real> HaloLink<R> {
         let (corner, target) = (place_of(block.shape.region.start), &mut block.slots[slot]);
         let (pitch, count) = (target.addressing.pitch, constants.shape.values());
         let mut values = vec![R::zeroed(); count];
-        for run in &self.runs {
-            let rule = self.rules[run.rule].0;
-            for column in (0..run.len as isize).filter(|_| needs_adjusting(rule)) {
-                let place = shifted(run.place, 0, column);
+        for span in self.spans.all() {
+            let rule = self.rules[span.rule].0;
+            for column in (0..span.len as isize).filter(|_| needs_adjusting(rule)) {
+                let place = shifted(span.place, 0, column);
                 let lines = target.at_mut(place, 0);
                 (0..count).for_each(|value| values[value] = lines[value * pitch]);
                 stop_inflow(rule, &mut values, constants);

@@ -3,11 +3,13 @@
 use super::lines::{
     CELL_TRANSVERSE, FACE_NORMAL, FACE_PSI, FACE_VALUE, OUT_OF_PLANE, TRANSVERSE_AXES, pitch,
 };
-use super::stage::{StageSetting, Strip};
+use super::registers::EqualLines;
+use super::stage::{StageSetting, Strip, Targets};
 use crate::kernels::lanes::{Lanes, fma};
 use crate::kernels::linear::transverse_inflow;
 use crate::kernels::vector::{NORMAL_FIELD, TURN, each};
-use crate::problem::StateShape;
+use crate::kernels::work::{MASS_FLUXES, STEADY_LIMITING};
+use crate::problem::{StateShape, VECTOR};
 
 /// Of five consecutive cells, those around the middle one.
 pub(super) const NEIGHBOURS: [usize; 4] = [0, 1, 3, 4];
@@ -25,7 +27,8 @@ pub(super) struct Surroundings<'a, R> {
 /// first axis to be swept overwrites instead.
 #[inline(never)]
 pub(super) fn add_inflow<L: Lanes>(
-    strip: &mut Strip<L>,
+    strip: &Strip<L>,
+    targets: &mut Targets<L::Real>,
     axis: usize,
     around: Surroundings<L::Real>,
     slopes: &mut [L::Real],
@@ -37,21 +40,18 @@ pub(super) fn add_inflow<L: Lanes>(
     let (pitch, columns) = (pitch::<L::Real>(), strip.count.next_multiple_of(L::WIDTH));
     let rate = strip.setting.dt() * constants.per_cell[axis];
     let overwrites = constants.active_axes().next_back() == Some(axis);
-    let steady = constants
-        .planes
-        .steady_limiting
-        .map(|first| strip.planes(first + 8 * axis, 8, 0, 0));
-    if let Some(first) = constants.planes.mass_fluxes {
-        each!(2, side => strip.write_plane(first + 2 * axis + side, around.faces[side]));
-    }
-    let targets = strip.targets();
+    let steady = strip
+        .work(&STEADY_LIMITING)
+        .map(|lines| &lines[VECTOR * axis * cell_pitch..]);
+    each!(2, side => targets.work.write(&MASS_FLUXES, 2 * axis + side, around.faces[side]));
+    let Targets { output, start, .. } = targets;
     L::specialised(
         token,
         #[inline(always)]
         || {
             let mut output = Output::<L> {
                 token,
-                lines: targets.output,
+                lines: output,
                 pitch: cell_pitch,
                 columns,
                 overwrites,
@@ -70,7 +70,7 @@ pub(super) fn add_inflow<L: Lanes>(
                         .for_each(|(slope, &held)| *slope -= held);
                 }
                 if stage.index == 0 {
-                    targets.start[normal * cell_pitch..][..columns].copy_from_slice(limited);
+                    start[normal * cell_pitch..][..columns].copy_from_slice(limited);
                 }
                 if around.is_planar && OUT_OF_PLANE.contains(&k) && steady.is_none() {
                     (0..shape.vectors())
@@ -137,31 +137,26 @@ impl<L: Lanes> Output<'_, L> {
     fn add<const N: usize>(
         &mut self,
         value: usize,
-        mut terms: [&[L::Real]; N],
+        terms: [&[L::Real]; N],
         change: impl Fn([L; N]) -> L,
     ) {
-        let (token, zero) = (self.token, L::splat(self.token, 0.0));
-        for term in &mut terms {
-            *term = &term[..self.columns];
-        }
-        let line = &mut self.lines[value * self.pitch..][..self.columns];
-        for (register, sum) in line.chunks_exact_mut(L::WIDTH).enumerate() {
-            let mut values = [zero; N];
-            for (value, term) in values.iter_mut().zip(terms) {
-                let first = register * L::WIDTH;
-                // SAFETY: each term is as long as the line, and this register lies within that.
-                *value = L::load(token, unsafe {
-                    term.get_unchecked(first..first + L::WIDTH)
-                });
-            }
-            // Starting from +0 keeps −0 out of the sum, so skipping a zero change alters no bit.
-            let so_far = if self.overwrites {
-                zero
-            } else {
-                L::load(token, sum)
-            };
-            (change(values) + so_far).store(sum);
-        }
+        let token = self.token;
+        let overwrites = self.overwrites;
+        let line = &mut self.lines[value * self.pitch..];
+        EqualLines::new(terms, self.columns).zip::<L>(
+            token,
+            line,
+            #[inline(always)]
+            |sum, values| {
+                // Starting from +0 keeps −0 out of the sum, so skipping a zero change alters no bit.
+                let so_far = if overwrites {
+                    L::splat(token, 0.0)
+                } else {
+                    L::load(token, sum)
+                };
+                (change(values) + so_far).store(sum);
+            },
+        );
     }
 
     #[inline(always)]

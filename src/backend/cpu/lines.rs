@@ -4,8 +4,8 @@
 
 use bytemuck::Zeroable;
 
-use super::block::{Upcoming, load, store};
 use super::memory::Aligned;
+use super::registers::{Upcoming, load, store};
 use crate::error::Result;
 use crate::kernels::cleaning::clean_face;
 use crate::kernels::constants::Constants;

@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
-use super::block::{Block, CellArray, Place, load, place_of, shifted};
+use super::block::{Block, CellArray, Place, place_of, shifted};
 use super::formulas::evaluate_row;
-use crate::backend::device::Slot;
+use super::registers::load;
+use crate::backend::device::{Slot, Storage};
 use crate::backend::subdomain::CellFormulas;
 use crate::blocks::Region;
 use crate::formula::Program;
@@ -33,14 +34,18 @@ impl<R: Real> StateRows<'_, R> {
     }
 
     /// Each result takes `width` numbers of `out`.
-    fn evaluate(&self, program: &Program, row: usize, constants: &Constants, out: &mut [R]) {
+    fn evaluate(&self, program: &Program, row: usize, formulas: &CellFormulas, out: &mut [R]) {
         let (first, place) = (
             place_of(self.block.shape.region.row_start(row)),
             self.place(row),
         );
-        let line = |value: usize| match value.checked_sub(constants.shape.values()) {
-            Some(plane) => self.block.planes.at(place, plane),
-            None => self.block.slots[self.slot].at(place, value),
+        let cells = &self.block.slots[self.slot];
+        let line = |value: usize| match value.checked_sub(cells.addressing.lines) {
+            Some(input) => {
+                let (array, line) = formulas.work_inputs[input];
+                self.block.array(Storage::Work(array)).at(place, line)
+            }
+            None => cells.at(place, value),
         };
         evaluate_row(
             program,
@@ -75,7 +80,7 @@ impl<R: Real> StateRows<'_, R> {
                 let mut padded = [R::zeroed(); (8 + STEP_LIMITS) * MOST_LANES];
                 for row in self.rows.clone() {
                     if let Some(program) = &formulas.step_limits {
-                        self.evaluate(program, row, constants, &mut limits);
+                        self.evaluate(program, row, formulas, &mut limits);
                     }
                     let cells = cells.at(self.place(row), 0);
                     for column in (0..width).step_by(L::WIDTH) {
@@ -133,7 +138,7 @@ impl<R: Real> StateRows<'_, R> {
         let mut totals = Vec::new();
         for row in self.rows.clone() {
             if let Some(program) = &formulas.integrands {
-                self.evaluate(program, row, constants, &mut integrands);
+                self.evaluate(program, row, formulas, &mut integrands);
             }
             let place = self.place(row);
             let own = cells.at(place, 0);

@@ -1,10 +1,12 @@
 //! The positivity limiter's rounds over a block. Few cells take part, so they go one at a time.
 
-use super::block::{Block, Place, load, load_along, place_of, shifted, store};
+use super::block::{Block, Place, place_of, shifted};
 use super::forcing::Forcing;
 use super::lines::pitch;
-use super::stage::{StageArrays, StageSetting, Strip};
+use super::registers::{load, load_along, store};
+use super::stage::{Sources, StageSetting, Strip};
 use super::workers::{Workers, flushing_subnormals};
+use crate::backend::device::Storage;
 use crate::blocks::Region;
 use crate::kernels::constants::Constants;
 use crate::kernels::counts::Repairs;
@@ -14,13 +16,10 @@ use crate::kernels::repair::{Marks, Neighbourhood, RepairedCell, needs_repair, r
 use crate::kernels::stencil::cell_parts;
 use crate::kernels::vector::{ENERGY, Vector};
 use crate::kernels::walls::FaceKind;
+use crate::kernels::work::{FACE_KINDS, MARKS, MASS_FLUXES, STEADY_MASS_FLUXES};
 
 /// The cells that a thread takes at a time.
 const CHUNK: usize = 32;
-
-fn marks_plane(constants: &Constants) -> usize {
-    constants.planes.marks.expect("the repair has its marks")
-}
 
 /// A cell, and then those across its faces. Along a skipped axis, it is its own neighbour.
 fn with_neighbours(place: Place, active: [bool; 3]) -> [Place; 7] {
@@ -38,7 +37,7 @@ fn marked_cells<R: Real>(block: &Block<R>, constants: &Constants) -> Vec<(Place,
     for row in 0..region.row_count() {
         let place = place_of(region.row_start(row));
         let lines = with_neighbours(place, constants.active)
-            .map(|place| &block.planes.at(place, marks_plane(constants))[..width]);
+            .map(|place| &block.array(Storage::Work(&MARKS)).at(place, 0)[..width]);
         for first in (0..width).step_by(CHUNK) {
             let columns = first..(first + CHUNK).min(width);
             let any_mark = |line: &&[R]| {
@@ -62,6 +61,7 @@ fn marked_cells<R: Real>(block: &Block<R>, constants: &Constants) -> Vec<(Place,
 
 fn neighbourhood<R: Real>(
     strip: &Strip<Scalar<R>>,
+    start: &[R],
     marks: Marks,
     forcing: Option<&Forcing<Scalar<R>>>,
 ) -> Neighbourhood<R> {
@@ -75,8 +75,7 @@ fn neighbourhood<R: Real>(
         let [state, slope] = [0, 1 + axis].map(|part| load_along((), cell, pitch, part, axis));
         cell_parts(state, slope, Scalar(psi), constants.gas).0
     };
-    let kinds = constants.planes.face_kinds;
-    let kinds = kinds.map_or(0.0, |plane| strip.planes(plane, 1, 0, 0)[0].into());
+    let kinds = strip.work(&FACE_KINDS).map_or(0.0, |kinds| kinds[0].into());
     Neighbourhood {
         lines: [0, 1, 2].map(|axis| {
             constants.active[axis].then(|| [-2, -1, 0, 1, 2].map(|offset| parts(axis, offset)))
@@ -84,11 +83,10 @@ fn neighbourhood<R: Real>(
         marks,
         face_kinds: std::array::from_fn(|face| FaceKind::unpacked(kinds, face)),
         steady_mass_fluxes: std::array::from_fn(|face| {
-            let planes = constants
-                .planes
-                .steady_mass_fluxes
+            let fluxes = strip
+                .work(&STEADY_MASS_FLUXES)
                 .filter(|_| constants.active[face / 2]);
-            Scalar(planes.map_or(R::zeroed(), |first| strip.planes(first + face, 1, 0, 0)[0]))
+            Scalar(fluxes.map_or(R::zeroed(), |fluxes| fluxes[face * pitch]))
         }),
         old: load((), strip.input(0, 0), pitch, 0),
         forcing: forcing.map_or(Vector::splat(Scalar(R::zeroed())), |forcing| {
@@ -96,7 +94,7 @@ fn neighbourhood<R: Real>(
         }),
         lifting: [0, 1, 2].map(|axis| forcing?.lifting(0, axis)),
         saved: load((), strip.saved(), pitch, 0),
-        start: load((), strip.start(), pitch, 0),
+        start: load((), start, pitch, 0),
     }
 }
 
@@ -115,7 +113,7 @@ pub(super) fn repair_block<R: Real>(
     } = setting;
     let mut cells = marked_cells(block, constants);
     cells.retain(|(_, marks)| needs_repair(marks, round));
-    let arrays = StageArrays::new(block, stage);
+    let arrays = Sources::all(block, setting);
     let repair_chunk = |cells: &[(Place, Marks)]| -> Vec<(Place, RepairedCell<R>, Scalar<R>)> {
         let source_lines = setting
             .formulas
@@ -124,13 +122,15 @@ pub(super) fn repair_block<R: Real>(
             .map_or(0, |program| program.result_count());
         let mut sources = vec![R::zeroed(); source_lines * pitch::<R>()];
         let repair = |&(place, marks): &(Place, Marks)| {
-            // SAFETY: nothing is written until all the threads are done.
-            let strip = unsafe { Strip::new((), setting, arrays, place, 1) };
+            let strip = arrays.strip((), place, 1);
             let forcing = Forcing::new(&strip, &mut sources);
-            let around = neighbourhood(&strip, marks, forcing.as_ref());
+            let start = block.slots[stage.start].at(place, 0);
+            let around = neighbourhood(&strip, start, marks, forcing.as_ref());
             let cell = repair_cell(&around, round, control, stage.weights, constants);
-            let earlier_work =
-                forcing.map_or(Scalar(R::zeroed()), |forcing| forcing.lifting_work(0));
+            let mass_fluxes = strip.work(&MASS_FLUXES).unwrap_or_default();
+            let earlier_work = forcing.map_or(Scalar(R::zeroed()), |forcing| {
+                forcing.lifting_work(0, mass_fluxes)
+            });
             (place, cell, earlier_work)
         };
         cells.iter().map(repair).collect()
@@ -138,7 +138,7 @@ pub(super) fn repair_block<R: Real>(
     let repaired = workers.collect(cells.chunks(CHUNK).collect(), |cells| {
         flushing_subnormals(|| repair_chunk(cells))
     });
-    let (mut chose, pitch) = (false, block.planes.addressing.pitch);
+    let (mut chose, pitch) = (false, block.slots[stage.output].addressing.pitch);
     for (place, cell, earlier_work) in repaired.into_iter().flatten() {
         store(
             cell.state,
@@ -150,10 +150,11 @@ pub(super) fn repair_block<R: Real>(
             let change = (cell.lifting_work - earlier_work) * (stage.weights.euler * setting.dt());
             block.slots[stage.output].at_mut(place, added)[0] += change.0;
         }
-        block.planes.at_mut(place, marks_plane(constants))[0] = R::round_from(cell.mark);
-        if let Some(first) = constants.planes.mass_fluxes {
+        block.array_mut(Storage::Work(&MARKS)).at_mut(place, 0)[0] = R::round_from(cell.mark);
+        if constants.work.has(&MASS_FLUXES) {
+            let fluxes = block.array_mut(Storage::Work(&MASS_FLUXES));
             for face in 0..2 * constants.shape.axes {
-                block.planes.at_mut(place, first + face)[0] = cell.mass_fluxes[face].0;
+                fluxes.at_mut(place, face)[0] = cell.mass_fluxes[face].0;
             }
         }
         chose |= choice_in(cell.mark).round == round;
@@ -170,7 +171,7 @@ pub(super) fn floor_block<R: Real>(
     let StageSetting {
         constants, stage, ..
     } = setting;
-    let pitch = block.planes.addressing.pitch;
+    let pitch = block.slots[stage.output].addressing.pitch;
     for (place, marks) in marked_cells(block, constants) {
         repairs.limited_cells += u64::from(choice_in(marks[0]).round > 0);
         if constants.gas.isothermal.is_some() && choice_in(marks[0]).round > 0 {

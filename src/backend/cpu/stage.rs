@@ -1,13 +1,19 @@
-//! What one thread works on during a stage: a block's arrays, and a strip of one of its rows.
+//! What one thread works on during a pass: a tile of a block's rows, and a strip of one of them.
+//!
+//! An array is either read by all the tiles, or dealt out to them row by row to be written.
 
-use super::block::{Block, Place, SharedArray, Upcoming, shifted};
+use super::block::{Block, CellArray, Place, place_of, shifted};
 use super::formulas::evaluate_row;
+use super::lines::strip_width;
+use super::registers::Upcoming;
 use crate::backend::device::Stage;
 use crate::backend::subdomain::CellFormulas;
+use crate::blocks::Region;
 use crate::formula::Program;
 use crate::kernels::constants::Constants;
 use crate::kernels::control::StepControl;
-use crate::kernels::lanes::{Lanes, Real};
+use crate::kernels::lanes::{Lanes, MOST_LANES, Real};
+use crate::kernels::work::{WorkArray, WorkArrays};
 
 /// What all the threads of a stage share.
 #[derive(Clone, Copy)]
@@ -25,145 +31,258 @@ impl StageSetting<'_> {
     }
 }
 
-/// A block's arrays in the roles that they have in a stage.
-#[derive(Clone, Copy)]
-pub(super) struct StageArrays<'a, R> {
+/// The arrays of a block that a pass reads.
+#[derive(Clone)]
+pub(super) struct Sources<'a, R> {
+    setting: StageSetting<'a>,
     /// The block's first cell in the grid.
     corner: [usize; 3],
-    input: SharedArray<'a, R>,
-    output: SharedArray<'a, R>,
-    start: SharedArray<'a, R>,
-    saved: SharedArray<'a, R>,
-    planes: SharedArray<'a, R>,
+    input: &'a CellArray<R>,
+    saved: &'a CellArray<R>,
+    /// `None` for those that it writes.
+    work: Vec<Option<&'a CellArray<R>>>,
 }
 
-impl<'a, R: Real> StageArrays<'a, R> {
-    pub fn new(block: &'a mut Block<R>, stage: &Stage) -> Self {
-        let slots: Vec<_> = block.slots.iter_mut().map(|slot| slot.share()).collect();
-        assert!(stage.input != stage.output && ![stage.input, stage.output].contains(&stage.start));
+impl<'a, R: Real> Sources<'a, R> {
+    /// For a pass that writes nothing until all its threads are done.
+    pub fn all(block: &'a Block<R>, setting: StageSetting<'a>) -> Self {
+        let stage = setting.stage;
         Self {
+            setting,
             corner: block.shape.region.start,
-            input: slots[stage.input],
-            output: slots[stage.output],
-            start: slots[stage.start],
-            saved: slots[stage.saved.unwrap_or(stage.input)],
-            planes: block.planes.share(),
+            input: &block.slots[stage.input],
+            saved: &block.slots[stage.saved.unwrap_or(stage.input)],
+            work: block.work.iter().map(Some).collect(),
         }
     }
-}
 
-/// `count` cells of a row, which one thread alone may write to.
-pub(super) struct Strip<'a, L: Lanes> {
-    pub token: L::Token,
-    pub setting: StageSetting<'a>,
-    arrays: StageArrays<'a, L::Real>,
-    pub place: Place,
-    pub count: usize,
-}
-
-/// The lines that a strip may write to. At the end of a row, the last register overruns into the
-/// ghost columns, which are filled again before they are next read.
-pub(super) struct StripTargets<'a, R> {
-    pub output: &'a mut [R],
-    pub start: &'a mut [R],
-}
-
-impl<'a, L: Lanes> Strip<'a, L> {
-    /// # Safety
-    /// No other thread may have a strip of the same row. And while any strip lives, a work plane
-    /// may be written, or else read beyond a strip's own row, but not both.
-    pub unsafe fn new(
+    pub fn strip<L: Lanes<Real = R>>(
+        &'a self,
         token: L::Token,
-        setting: StageSetting<'a>,
-        arrays: StageArrays<'a, L::Real>,
         place: Place,
         count: usize,
-    ) -> Self {
-        Self {
+    ) -> Strip<'a, L> {
+        Strip {
             token,
-            setting,
-            arrays,
+            setting: self.setting,
+            sources: self,
             place,
             count,
         }
     }
+}
 
+/// Some whole rows of a region of a block, which no other thread writes to.
+pub(super) struct Tile<'a, R> {
+    sources: Sources<'a, R>,
+    pub region: Region,
+    output: Vec<&'a mut [R]>,
+    start: Vec<&'a mut [R]>,
+    /// The rows of each work array; none of one that is only read.
+    work: Vec<Vec<&'a mut [R]>>,
+}
+
+/// The rows of `array` that lie in each of the `regions`.
+fn deal_rows<'a, R: Real>(
+    array: &'a mut CellArray<R>,
+    regions: &[Region],
+) -> Vec<Vec<&'a mut [R]>> {
+    let addressing = array.addressing;
+    let mut rows = Vec::from_iter(array.rows_mut().map(Some));
+    let deal = |region: &Region| {
+        let numbers =
+            (0..region.row_count()).map(|row| addressing.row(place_of(region.row_start(row))));
+        numbers
+            .map(|number| rows[number].take().expect("tiles share no row"))
+            .collect()
+    };
+    regions.iter().map(deal).collect()
+}
+
+impl<'a, R: Real> Tile<'a, R> {
+    /// One for each of the `regions`, which may write to the stage's output, to the start of the
+    /// step, and to the `written` work arrays.
+    pub fn deal(
+        block: &'a mut Block<R>,
+        setting: StageSetting<'a>,
+        written: &[&WorkArray],
+        regions: &[Region],
+    ) -> Vec<Self> {
+        let stage = setting.stage;
+        let mut slots = Vec::from_iter(block.slots.iter_mut().map(Some));
+        let mut take = |slot: usize| {
+            slots[slot]
+                .take()
+                .expect("a stage's roles have slots of their own")
+        };
+        let input = &*take(stage.input);
+        let saved = stage.saved.map_or(input, |slot| take(slot));
+        let output = deal_rows(take(stage.output), regions);
+        let start = deal_rows(take(stage.start), regions);
+
+        let mut sources = Sources {
+            setting,
+            corner: block.shape.region.start,
+            input,
+            saved,
+            work: Vec::new(),
+        };
+        let mut work = Vec::new();
+        for (array, name) in block.work.iter_mut().zip(setting.constants.work.all()) {
+            if written.contains(name) {
+                sources.work.push(None);
+                work.push(deal_rows(array, regions).into_iter());
+            } else {
+                sources.work.push(Some(array));
+                work.push(Vec::new().into_iter());
+            }
+        }
+        let tile = |((&region, output), start)| Self {
+            sources: sources.clone(),
+            region,
+            output,
+            start,
+            work: work
+                .iter_mut()
+                .map(|rows| rows.next().unwrap_or_default())
+                .collect(),
+        };
+        regions.iter().zip(output).zip(start).map(tile).collect()
+    }
+
+    pub fn setting(&self) -> StageSetting<'a> {
+        self.sources.setting
+    }
+
+    /// The block's first cell in the grid.
+    pub fn corner(&self) -> [usize; 3] {
+        self.sources.corner
+    }
+
+    /// The tile in pieces that are no wider than a strip.
+    pub fn columns(&self) -> impl Iterator<Item = Region> + use<R> {
+        let width = self.region.size[0];
+        let even = width.div_ceil(width.div_ceil(strip_width::<R>()));
+        self.region.slices(0, even.next_multiple_of(MOST_LANES))
+    }
+
+    /// Row (j, k) of one of [`Self::columns`], or of the whole tile.
+    pub fn strip<L: Lanes<Real = R>>(
+        &mut self,
+        token: L::Token,
+        column: Region,
+        [j, k]: [usize; 2],
+    ) -> (Strip<'_, L>, Targets<'_, 'a, R>) {
+        let Region { start, size } = self.region;
+        let row = (k - start[2]) * size[1] + (j - start[1]);
+        let first = column.start[0];
+        let strip = self
+            .sources
+            .strip(token, place_of([first, j, k]), column.size[0]);
+        let targets = Targets {
+            output: &mut self.output[row][first..],
+            start: &mut self.start[row][first..],
+            work: WorkTargets {
+                arrays: &strip.setting.constants.work,
+                rows: &mut self.work,
+                row,
+                first,
+                count: strip.count,
+                pitch: strip.pitch(),
+            },
+        };
+        (strip, targets)
+    }
+}
+
+/// The lines that a strip may write to. At the end of a row, the last register overruns into the
+/// ghost columns of a state, which are filled again before they are next read.
+pub(super) struct Targets<'strip, 'tile, R> {
+    pub output: &'strip mut [R],
+    pub start: &'strip mut [R],
+    pub work: WorkTargets<'strip, 'tile, R>,
+}
+
+pub(super) struct WorkTargets<'strip, 'tile, R> {
+    arrays: &'strip WorkArrays,
+    rows: &'strip mut [Vec<&'tile mut [R]>],
+    row: usize,
+    first: usize,
+    count: usize,
+    pitch: usize,
+}
+
+impl<R: Real> WorkTargets<'_, '_, R> {
+    /// What has been written so far. `None` if the run has no such array.
+    pub fn read(&self, array: &WorkArray) -> Option<&[R]> {
+        Some(&self.rows[self.arrays.number_of(array)?][self.row][self.first..])
+    }
+
+    /// The strip's own cells of one line, and no ghost's. `None` if the run has no such array.
+    pub fn line(&mut self, array: &WorkArray, line: usize) -> Option<&mut [R]> {
+        let row = &mut self.rows[self.arrays.number_of(array)?][self.row];
+        Some(&mut row[line * self.pitch + self.first..][..self.count])
+    }
+
+    /// Sets [`Self::line`] to the first of `values`, if the run has the array.
+    pub fn write(&mut self, array: &WorkArray, line: usize, values: &[R]) {
+        if let Some(line) = self.line(array, line) {
+            line.copy_from_slice(&values[..line.len()]);
+        }
+    }
+}
+
+/// `count` cells of a row, and all that can be read around them.
+pub(super) struct Strip<'a, L: Lanes> {
+    pub token: L::Token,
+    pub setting: StageSetting<'a>,
+    sources: &'a Sources<'a, L::Real>,
+    pub place: Place,
+    pub count: usize,
+}
+
+impl<'a, L: Lanes> Strip<'a, L> {
+    /// It is the same in all the arrays of a block.
     pub fn pitch(&self) -> usize {
-        self.arrays.input.addressing.pitch
+        self.sources.input.addressing.pitch
     }
 
     pub fn first_in_grid(&self) -> Place {
-        [0, 1, 2].map(|axis| self.place[axis] + self.arrays.corner[axis] as isize)
+        [0, 1, 2].map(|axis| self.place[axis] + self.sources.corner[axis] as isize)
     }
 
-    fn columns(&self) -> usize {
-        self.count.next_multiple_of(L::WIDTH)
-    }
-
-    fn values(&self) -> usize {
-        self.setting.constants.shape.values()
-    }
-
-    /// The stage's input, `offset` cells along `axis`, with room for a stencil along x.
+    /// The stage's input, `offset` cells along `axis`.
     pub fn input(&self, axis: usize, offset: isize) -> &'a [L::Real] {
         self.input_at(shifted(self.place, axis, offset))
     }
 
     /// The same from any `place` of the block on.
     pub fn input_at(&self, place: Place) -> &'a [L::Real] {
-        let columns = (self.count + 4).next_multiple_of(L::WIDTH);
-        // SAFETY: a stage never writes to its input.
-        unsafe { self.arrays.input.lines(place, 0, self.values(), columns) }
+        self.sources.input.at(place, 0)
     }
 
     pub fn saved(&self) -> &'a [L::Real] {
-        // SAFETY: a stage never writes to the state that it reads as saved.
-        unsafe {
-            self.arrays
-                .saved
-                .lines(self.place, 0, self.values(), self.columns())
-        }
+        self.sources.saved.at(self.place, 0)
     }
 
-    /// Only for passes that write nothing.
-    pub fn start(&self) -> &[L::Real] {
-        // SAFETY: the row is this strip's, and it cannot lend its targets meanwhile.
-        unsafe {
-            self.arrays
-                .start
-                .lines(self.place, 0, self.values(), self.columns())
-        }
+    /// `None` if the run has no such array.
+    pub fn work(&self, array: &WorkArray) -> Option<&'a [L::Real]> {
+        Some(self.work_around(array, [0])?[0][0])
     }
 
-    pub fn targets(&mut self) -> StripTargets<'_, L::Real> {
-        // SAFETY: the row is this strip's, and the two arrays are distinct.
-        let [output, start] = [self.arrays.output, self.arrays.start]
-            .map(|array| unsafe { array.lines_mut(self.place, 0, self.values(), self.columns()) });
-        StripTargets { output, start }
-    }
-
-    /// `lines` work planes from `first` on, `offset` cells along `axis`.
-    pub fn planes(&self, first: usize, lines: usize, axis: usize, offset: isize) -> &'a [L::Real] {
-        // SAFETY: by the terms of `new`.
-        unsafe {
-            self.arrays.planes.lines(
-                shifted(self.place, axis, offset),
-                first,
-                lines,
-                self.columns(),
-            )
-        }
-    }
-
-    /// Sets a work plane's own cells, and no ghost's, to the first of `values`.
-    pub fn write_plane(&mut self, plane: usize, values: &[L::Real]) {
-        // SAFETY: by the terms of `new`.
-        let line = unsafe {
-            self.arrays
-                .planes
-                .lines_mut(self.place, plane, 1, self.count)
-        };
-        line.copy_from_slice(&values[..self.count]);
+    /// The same at these `offsets` along each axis. Along a skipped one, a cell is its own neighbour.
+    pub fn work_around<const N: usize>(
+        &self,
+        array: &WorkArray,
+        offsets: [isize; N],
+    ) -> Option<[[&'a [L::Real]; N]; 3]> {
+        let constants = self.setting.constants;
+        let array = self.sources.work[constants.work.number_of(array)?];
+        let array = array.expect("a pass reads what it writes through its targets");
+        Some([0, 1, 2].map(|axis| {
+            let reach = isize::from(constants.active[axis]);
+            offsets.map(|offset| array.at(shifted(self.place, axis, offset * reach), 0))
+        }))
     }
 
     /// Evaluates `program` on `count` cells of the input from `offset` cells along `axis` on.
@@ -186,18 +305,11 @@ impl<'a, L: Lanes> Strip<'a, L> {
     }
 
     pub fn upcoming_input(&self, axis: usize, offset: isize) -> Upcoming<L::Real> {
-        Upcoming::new(self.arrays.input, shifted(self.place, axis, offset))
+        Upcoming::at(self.sources.input, shifted(self.place, axis, offset))
     }
 
-    pub fn upcoming_output(&self) -> Upcoming<L::Real> {
-        Upcoming::new(self.arrays.output, self.place)
-    }
-
-    pub fn upcoming_start(&self) -> Upcoming<L::Real> {
-        if self.setting.stage.uses_start() {
-            Upcoming::new(self.arrays.start, self.place)
-        } else {
-            Upcoming::NOTHING
-        }
+    /// One of the states among its [`Targets`].
+    pub fn upcoming(&self, state: &[L::Real]) -> Upcoming<L::Real> {
+        Upcoming::of(state, self.pitch(), state.len().div_ceil(self.pitch()))
     }
 }

@@ -2,21 +2,21 @@
 //! in cache until they are used. Each axis adds its part of the Euler step to the output's row,
 //! and [`finish_strip`] turns that sum into the stage's result.
 
-use super::block::{Upcoming, place_of};
 use super::finish::finish_strip;
 use super::forcing::add_forcing;
 use super::inflow::{NEIGHBOURS, Surroundings, add_inflow};
 use super::lines::{
     FaceLine, cell_line, is_planar, linear_line, new_line, nonlinear_line, note_roughness,
-    roughness_line, slope_line, strip_width,
+    roughness_line, slope_line,
 };
 use super::memory::Aligned;
-use super::stage::{StageArrays, StageSetting, Strip};
+use super::registers::Upcoming;
+use super::stage::{StageSetting, Strip, Targets, Tile};
 use super::walls::close_faces;
-use crate::blocks::Region;
 use crate::error::Result;
-use crate::kernels::lanes::{Lanes, MOST_LANES, Real};
+use crate::kernels::lanes::{Lanes, Real};
 use crate::kernels::vector::each;
+use crate::kernels::work::STEADY_MASS_FLUXES;
 use crate::problem::Weights;
 
 /// One thread's lines.
@@ -48,74 +48,32 @@ impl<R: Real> Scratch<R> {
     }
 }
 
-/// Some whole rows of a region of a block, which no other thread touches.
-pub(super) struct Tile<'a, R> {
-    pub arrays: StageArrays<'a, R>,
-    pub region: Region,
-}
-
-impl<'a, R: Real> Tile<'a, R> {
-    /// The tile in pieces that are no wider than a strip.
-    pub fn columns(&self) -> impl Iterator<Item = Region> + use<R> {
-        let width = self.region.size[0];
-        let even = width.div_ceil(width.div_ceil(strip_width::<R>()));
-        self.region.slices(0, even.next_multiple_of(MOST_LANES))
-    }
-
-    /// Row (j, k) of one of [`Self::columns`].
-    pub fn strip<L: Lanes<Real = R>>(
-        &self,
-        token: L::Token,
-        setting: StageSetting<'a>,
-        column: Region,
-        [j, k]: [usize; 2],
-    ) -> Strip<'a, L> {
-        assert!(self.region.range(1).contains(&j) && self.region.range(2).contains(&k));
-        // SAFETY: tiles share no row. The only work planes that are read beyond a strip are the
-        // diffusive rates and the tracers' guards, and those are written in earlier passes.
-        unsafe {
-            Strip::new(
-                token,
-                setting,
-                self.arrays,
-                place_of([column.start[0], j, k]),
-                column.size[0],
-            )
-        }
-    }
-}
-
 pub(super) fn sweep_tile<L: Lanes>(
     token: L::Token,
-    setting: StageSetting,
+    tile: &mut Tile<L::Real>,
     scratch: &mut Scratch<L::Real>,
-    tile: &Tile<L::Real>,
 ) {
-    let active = setting.constants.active;
+    let active = tile.setting().constants.active;
     for column in tile.columns() {
         if active[2] {
             for j in column.range(1) {
                 for k in column.range(2) {
-                    march(
-                        &mut tile.strip::<L>(token, setting, column, [j, k]),
-                        2,
-                        k == column.start[2],
-                        scratch,
-                    );
+                    let (strip, mut targets) = tile.strip::<L>(token, column, [j, k]);
+                    march(&strip, &mut targets, 2, k == column.start[2], scratch);
                 }
             }
         }
         for k in column.range(2) {
             for j in column.range(1) {
-                let mut strip = tile.strip::<L>(token, setting, column, [j, k]);
+                let (strip, mut targets) = tile.strip::<L>(token, column, [j, k]);
                 if active[1] {
-                    march(&mut strip, 1, j == column.start[1], scratch);
+                    march(&strip, &mut targets, 1, j == column.start[1], scratch);
                 }
                 if active[0] {
-                    sweep_along_x(&mut strip, scratch);
+                    sweep_along_x(&strip, &mut targets, scratch);
                 }
-                add_forcing(&mut strip, &mut scratch.spare);
-                scratch.found_unsafe |= finish_strip(&mut strip, &mut scratch.spare);
+                add_forcing(&strip, &mut targets, &mut scratch.spare);
+                scratch.found_unsafe |= finish_strip(&strip, &mut targets, &mut scratch.spare);
             }
         }
     }
@@ -123,7 +81,8 @@ pub(super) fn sweep_tile<L: Lanes>(
 
 /// Adds the part of y or z. Unless this `begins` a march, the row before was the last one done.
 fn march<L: Lanes>(
-    strip: &mut Strip<L>,
+    strip: &Strip<L>,
+    targets: &mut Targets<L::Real>,
     axis: usize,
     begins: bool,
     scratch: &mut Scratch<L::Real>,
@@ -154,8 +113,10 @@ fn march<L: Lanes>(
             scratch.row_faces.swap(0, 1);
             let upcoming = if offset == 1 || axis == 2 || !constants.active[0] {
                 strip.upcoming_input(axis, offset + 1)
+            } else if strip.setting.stage.uses_start() {
+                strip.upcoming(targets.start)
             } else {
-                strip.upcoming_start()
+                Upcoming::NOTHING
             };
             face_line(
                 strip,
@@ -167,8 +128,8 @@ fn march<L: Lanes>(
             );
         }
     }
-    each!(2, side => close_faces(strip, axis, side, constants.planes.steady_mass_fluxes, &mut scratch.row_faces[side]));
-    let upcoming = strip.upcoming_output();
+    each!(2, side => close_faces(strip, axis, side, strip.work(&STEADY_MASS_FLUXES), &mut scratch.row_faces[side]));
+    let upcoming = strip.upcoming(targets.output);
     limit_line(
         strip,
         each!(3, k => &scratch.rows[1 + k][..]),
@@ -177,6 +138,7 @@ fn march<L: Lanes>(
     );
     add_inflow(
         strip,
+        targets,
         axis,
         Surroundings {
             faces: each!(2, k => &scratch.row_faces[k][..]),
@@ -187,7 +149,11 @@ fn march<L: Lanes>(
     );
 }
 
-fn sweep_along_x<L: Lanes>(strip: &mut Strip<L>, scratch: &mut Scratch<L::Real>) {
+fn sweep_along_x<L: Lanes>(
+    strip: &Strip<L>,
+    targets: &mut Targets<L::Real>,
+    scratch: &mut Scratch<L::Real>,
+) {
     let (token, count, constants) = (strip.token, strip.count, strip.setting.constants);
     cell_line::<L>(
         token,
@@ -212,7 +178,7 @@ fn sweep_along_x<L: Lanes>(strip: &mut Strip<L>, scratch: &mut Scratch<L::Real>)
         &mut scratch.x_faces,
         strip.upcoming_input(1, 3),
     );
-    each!(2, side => close_faces(strip, 0, side, constants.planes.steady_mass_fluxes, &mut scratch.x_faces[side..]));
+    each!(2, side => close_faces(strip, 0, side, strip.work(&STEADY_MASS_FLUXES), &mut scratch.x_faces[side..]));
     limit_line(
         strip,
         each!(3, k => cells[k + 1]),
@@ -221,6 +187,7 @@ fn sweep_along_x<L: Lanes>(strip: &mut Strip<L>, scratch: &mut Scratch<L::Real>)
     );
     add_inflow(
         strip,
+        targets,
         0,
         Surroundings {
             faces: each!(2, k => &scratch.x_faces[k..]),

@@ -1,44 +1,49 @@
 //! The two passes that take the tracers through a stage, once its mass fluxes are final.
 
-use super::block::load;
 use super::finish::sum_line;
 use super::lines::pitch;
-use super::stage::{StageSetting, Strip, StripTargets};
-use super::sweep::Tile;
+use super::registers::load;
+use super::stage::{StageSetting, Strip, Targets, Tile};
+use super::sweep::Scratch;
 use super::walls::faces_where;
 use crate::kernels::lanes::{Lanes, fma};
 use crate::kernels::mhd::{primitives, velocity_change};
 use crate::kernels::tracer::{Carried, Carrier, carry_along, slope_step};
 use crate::kernels::tracer_bounds::{
-    Guard, Profile, add_unevenness, passing_offset, tracer_roughness,
+    Guard, Profile, TRACER_GUARDS, add_unevenness, passing_offset, tracer_roughness,
 };
 use crate::kernels::vector::{DENSITY, NORMAL_MOMENTUM, each};
 use crate::kernels::walls::FaceKind;
+use crate::kernels::work::{FACE_KINDS, MASS_FLUXES, STEADY_MASS_FLUXES, STEADY_RATE};
 use crate::problem::MOST_TRACERS;
 use crate::problem::StateShape;
 
 /// For each tracer: ρc and the slopes of c, or their rates.
 type TracerValues<L> = [[L; 4]; MOST_TRACERS];
 
-/// `line` is room for a line of results.
 pub(super) fn guard_tile<L: Lanes>(
     token: L::Token,
-    setting: StageSetting,
-    tile: &Tile<L::Real>,
-    line: &mut [L::Real],
+    tile: &mut Tile<L::Real>,
+    scratch: &mut Scratch<L::Real>,
 ) {
     for column in tile.columns() {
         for row in 0..column.row_count() {
             let [_, j, k] = column.row_start(row);
-            guard_strip(&mut tile.strip::<L>(token, setting, column, [j, k]), line);
+            let (strip, mut targets) = tile.strip::<L>(token, column, [j, k]);
+            guard_strip(&strip, &mut targets, &mut scratch.spare);
         }
     }
 }
 
-pub(super) fn carry_tile<L: Lanes>(token: L::Token, setting: StageSetting, tile: &Tile<L::Real>) {
+pub(super) fn carry_tile<L: Lanes>(
+    token: L::Token,
+    tile: &mut Tile<L::Real>,
+    _: &mut Scratch<L::Real>,
+) {
     for row in 0..tile.region.row_count() {
         let [_, j, k] = tile.region.row_start(row);
-        carry_strip(&mut tile.strip::<L>(token, setting, tile.region, [j, k]));
+        let (strip, targets) = tile.strip::<L>(token, tile.region, [j, k]);
+        carry_strip(&strip, targets);
     }
 }
 
@@ -51,16 +56,16 @@ struct Surroundings<'a, L: Lanes> {
     cells: [[&'a [L::Real]; 5]; 3],
     mass_fluxes: &'a [L::Real],
     face_kinds: Option<&'a [L::Real]>,
-    /// The equilibrium's rate of ρ, and its mass fluxes.
+    /// The equilibrium's rates, and its mass fluxes.
     steady: Option<[&'a [L::Real]; 2]>,
 }
 
 impl<'a, L: Lanes> Surroundings<'a, L> {
     fn new(strip: &Strip<'a, L>) -> Self {
-        let constants = strip.setting.constants;
-        let (planes, faces) = (constants.planes, 2 * constants.shape.axes);
-        let reach = constants.active.map(isize::from);
-        let mass_fluxes = planes.mass_fluxes.expect("tracers have their planes");
+        let reach = strip.setting.constants.active.map(isize::from);
+        let steady = strip
+            .work(&STEADY_RATE)
+            .zip(strip.work(&STEADY_MASS_FLUXES));
         Self {
             token: strip.token,
             setting: strip.setting,
@@ -68,17 +73,9 @@ impl<'a, L: Lanes> Surroundings<'a, L> {
             cells: [0, 1, 2].map(|axis| {
                 [-2, -1, 0, 1, 2].map(|offset| strip.input(axis, offset * reach[axis]))
             }),
-            mass_fluxes: strip.planes(mass_fluxes, faces, 0, 0),
-            face_kinds: planes.face_kinds.map(|plane| strip.planes(plane, 1, 0, 0)),
-            steady: planes
-                .steady_rate
-                .zip(planes.steady_mass_fluxes)
-                .map(|(rate, fluxes)| {
-                    [
-                        strip.planes(rate + DENSITY, 1, 0, 0),
-                        strip.planes(fluxes, faces, 0, 0),
-                    ]
-                }),
+            mass_fluxes: strip.work(&MASS_FLUXES).expect("the tracers ask for them"),
+            face_kinds: strip.work(&FACE_KINDS),
+            steady: steady.map(Into::into),
         }
     }
 
@@ -107,7 +104,7 @@ impl<'a, L: Lanes> Surroundings<'a, L> {
         let (Some([rate, _]), constants) = (self.steady, self.setting.constants) else {
             return L::splat(self.token, 0.0);
         };
-        let mut growth = -self.value(rate, 0, column);
+        let mut growth = -self.value(rate, DENSITY, column);
         for axis in 0..constants.shape.axes {
             let [lower, upper] = each!(2, side => self.steady_mass_flux(2 * axis + side, column));
             growth = fma(lower - upper, constants.per_cell[axis], growth);
@@ -183,7 +180,7 @@ impl<'a, L: Lanes> Surroundings<'a, L> {
         passing_offset(receives, outflow)
     }
 
-    /// `guards` are the planes of the cells from one before to one after.
+    /// `guards` are those of the cells from one before to one after.
     #[inline(always)]
     fn carrier(&self, axis: usize, column: usize, guards: [&[L::Real]; 3]) -> Carrier<L> {
         let [density, momentum] = each!(2, k => {
@@ -263,13 +260,8 @@ impl<'a, L: Lanes> Surroundings<'a, L> {
     }
 }
 
-fn guard_planes<L: Lanes>(strip: &Strip<L>) -> usize {
-    let planes = strip.setting.constants.planes;
-    planes.tracer_guards.expect("tracers have their planes")
-}
-
 #[inline(never)]
-fn guard_strip<L: Lanes>(strip: &mut Strip<L>, line: &mut [L::Real]) {
+fn guard_strip<L: Lanes>(strip: &Strip<L>, targets: &mut Targets<L::Real>, line: &mut [L::Real]) {
     let (around, count) = (Surroundings::new(strip), strip.count);
     let (pitch, tracers) = (pitch::<L::Real>(), strip.setting.constants.shape.tracers);
     L::specialised(
@@ -287,31 +279,23 @@ fn guard_strip<L: Lanes>(strip: &mut Strip<L>, line: &mut [L::Real]) {
             }
         },
     );
-    let first = guard_planes(strip);
-    for plane in 0..2 + tracers {
-        strip.write_plane(first + plane, &line[plane * pitch..]);
+    for number in 0..2 + tracers {
+        targets
+            .work
+            .write(&TRACER_GUARDS, number, &line[number * pitch..]);
     }
 }
 
 #[inline(never)]
-fn carry_strip<L: Lanes>(strip: &mut Strip<L>) {
+fn carry_strip<L: Lanes>(strip: &Strip<L>, Targets { output, start, .. }: Targets<L::Real>) {
     let StageSetting {
         constants, stage, ..
     } = strip.setting;
     let (token, count, pitch, dt) = (strip.token, strip.count, strip.pitch(), strip.setting.dt());
     let (around, saved, shape) = (Surroundings::new(strip), strip.saved(), constants.shape);
-    let first = guard_planes(strip);
-    let guards = [0, 1, 2].map(|axis| {
-        [-1, 0, 1].map(|offset| {
-            strip.planes(
-                first,
-                2 + shape.tracers,
-                axis,
-                offset * isize::from(constants.active[axis]),
-            )
-        })
-    });
-    let StripTargets { output, start } = strip.targets();
+    let guards = strip
+        .work_around(&TRACER_GUARDS, [-1, 0, 1])
+        .expect("the tracers ask for them");
     L::specialised(
         token,
         #[inline(always)]

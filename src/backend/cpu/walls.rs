@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
-use super::block::{load, load_along, store};
 use super::lines::pitch;
+use super::registers::{load, load_along, store};
 use super::stage::Strip;
 use crate::kernels::lanes::{Lanes, MOST_LANES, Real, Scalar};
 use crate::kernels::walls::{FaceKind, closed_flux};
+use crate::kernels::work::FACE_KINDS;
 
 /// The strip's columns whose lower (`side` 0) or upper face along `axis` lies in a side of the grid.
 fn columns_on_side<L: Lanes>(strip: &Strip<L>, axis: usize, side: usize) -> Range<usize> {
@@ -22,21 +23,20 @@ fn columns_on_side<L: Lanes>(strip: &Strip<L>, axis: usize, side: usize) -> Rang
 }
 
 /// `faces` is a line of the fluxes of U through the strip's lower (`side` 0) or upper faces.
-/// `steady` is the first plane of the equilibrium's mass fluxes, if they will be taken off these.
+/// `steady` holds the equilibrium's mass fluxes, if they will be taken off these.
 pub(super) fn close_faces<L: Lanes>(
     strip: &Strip<L>,
     axis: usize,
     side: usize,
-    steady: Option<usize>,
+    steady: Option<&[L::Real]>,
     faces: &mut [L::Real],
 ) {
     let constants = strip.setting.constants;
-    let Some(plane) = constants.planes.face_kinds else {
+    let Some(kinds) = strip.work(&FACE_KINDS) else {
         return;
     };
-    let kinds = strip.planes(plane, 1, 0, 0);
     let cells = [0, 2 * side as isize - 1].map(|offset| strip.input(axis, offset));
-    let held = steady.map(|first| strip.planes(first + 2 * axis + side, 1, 0, 0));
+    let held = steady.map(|fluxes| &fluxes[(2 * axis + side) * strip.pitch()..]);
     for column in columns_on_side(strip, axis, side) {
         let flux = closed_flux(
             load::<Scalar<L::Real>>((), &faces[column..], pitch::<L::Real>(), 0),
@@ -51,7 +51,7 @@ pub(super) fn close_faces<L: Lanes>(
 }
 
 /// 1 in each lane whose `face` is of a kind that `holds`, and 0 in the others. `kinds` is the work
-/// plane from the register's first cell on, if the run has one.
+/// array from the register's first cell on, if the run has one.
 #[inline(always)]
 pub(super) fn faces_where<L: Lanes>(
     token: L::Token,

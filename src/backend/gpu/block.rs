@@ -1,124 +1,164 @@
-//! A block's buffers on the GPU, and the conversion of rows to and from their planes.
+//! A block's buffers on the GPU, and the conversion of rows to and from their sheets.
 
 use std::ops::Range;
 
 use super::context::{BufferId, Context};
-use crate::backend::device::Storage;
+use super::launcher::Job;
+use crate::backend::device::{Slot, Storage};
 use crate::backend::subdomain::BlockShape;
 use crate::blocks::{Region, ghost_depths, padded_size};
 use crate::kernels::constants::Constants;
 use crate::kernels::lanes::Real;
-use crate::problem::StateShape;
+use crate::kernels::work::WorkArray;
+use crate::problem::CellLayout;
 
 pub(super) struct Block {
     pub shape: BlockShape,
-    /// Each slot's vectors, as planes of four values.
-    pub slots: Vec<BufferId>,
-    /// Each slot's scalars, and then the work planes.
+    pub slots: Vec<SlotSheets>,
+    /// The work arrays, and then each slot's scalars.
     pub scalars: BufferId,
-    active: [bool; 3],
-    state: StateShape,
+    constants: Constants,
 }
 
-/// A plane of a buffer, which holds `width` of the travelling values for each cell.
-struct Plane {
+/// Where one copy of the state lies.
+pub(super) struct SlotSheets {
+    /// In sheets of four values.
+    pub vectors: BufferId,
+    vector_sheets: usize,
+    /// Its sheets of [`Block::scalars`].
+    pub scalars: Range<usize>,
+}
+
+/// A part of a buffer that holds `width` of the travelling values for each cell.
+struct Sheet {
     buffer: BufferId,
     number: usize,
     width: usize,
+}
+
+/// The numbers of a cell that a slot has in a buffer of its own, and among the scalars.
+pub(super) fn lines_of(layout: CellLayout) -> [usize; 2] {
+    let lines = layout.lines();
+    let in_vectors = lines.partition_point(|line| line.place < layout.shape.first_scalar());
+    [in_vectors, lines.len() - in_vectors]
 }
 
 impl Block {
     pub fn new<R>(
         context: &mut Context,
         shape: BlockShape,
-        slots: usize,
+        layouts: &[CellLayout],
         constants: &Constants,
     ) -> Self {
-        let (active, state) = (constants.active, constants.shape);
-        let plane_bytes = padded_size(shape.region.size, active)
+        let cells: usize = padded_size(shape.region.size, constants.active)
             .iter()
-            .product::<usize>()
-            * size_of::<R>();
+            .product();
+        let line_bytes = cells * size_of::<R>();
+        let mut scalar_sheets = constants.work.lines(constants.shape);
+        let mut slots = Vec::new();
+        for &layout in layouts {
+            let [in_vectors, scalars] = lines_of(layout);
+            slots.push(SlotSheets {
+                vectors: context.buffer(in_vectors * line_bytes),
+                vector_sheets: in_vectors / 4,
+                scalars: scalar_sheets..scalar_sheets + scalars,
+            });
+            scalar_sheets += scalars;
+        }
         Self {
             shape,
-            slots: (0..slots)
-                .map(|_| context.buffer(state.first_scalar() * plane_bytes))
-                .collect(),
-            scalars: context
-                .buffer((slots * state.scalars() + constants.planes.count) * plane_bytes),
-            active,
-            state,
+            slots,
+            scalars: context.buffer(scalar_sheets * line_bytes),
+            constants: constants.clone(),
         }
     }
 
+    /// For a dispatch that has these slots as its INPUT, OUTPUT, START and SAVED state.
+    pub fn job(&self, roles: [Slot; 4]) -> Job {
+        Job {
+            first_scalars: roles.map(|slot| self.slots[slot].scalars.start as i32),
+            ..Job::on(self.shape.region)
+        }
+    }
+
+    /// Its sheets of [`Self::scalars`].
+    pub fn sheets_of(&self, array: &WorkArray) -> Range<usize> {
+        let Constants { work, shape, .. } = &self.constants;
+        let first = work
+            .first_line(array, *shape)
+            .expect("a term has asked for the array");
+        first..first + (array.lines)(*shape)
+    }
+
     /// In the order of the values that they hold.
-    fn planes(&self, storage: Storage) -> Vec<Plane> {
-        let scalars = self.state.scalars();
-        let scalar = |number| Plane {
+    fn sheets(&self, storage: Storage) -> Vec<Sheet> {
+        let scalar = |number| Sheet {
             buffer: self.scalars,
             number,
             width: 1,
         };
         match storage {
             Storage::State(slot) => {
-                let column = |number| Plane {
-                    buffer: self.slots[slot],
+                let slot = &self.slots[slot];
+                let column = |number| Sheet {
+                    buffer: slot.vectors,
                     number,
                     width: 4,
                 };
-                let columns = (0..2 * self.state.vectors()).map(column);
-                columns
-                    .chain((slot * scalars..(slot + 1) * scalars).map(scalar))
-                    .collect()
+                let columns = (0..slot.vector_sheets).map(column);
+                columns.chain(slot.scalars.clone().map(scalar)).collect()
             }
-            Storage::WorkPlanes { first, count } => {
-                let first = self.slots.len() * scalars + first;
-                (first..first + count).map(scalar).collect()
-            }
+            Storage::Work(array) => self.sheets_of(array).map(scalar).collect(),
         }
     }
 
-    /// The index, within a plane, of the first real cell of `row`.
+    /// The index, within a sheet, of the first real cell of `row`.
     fn row_index(&self, row: usize) -> usize {
         let size = self.shape.region.size;
-        let (padded, ghosts) = (padded_size(size, self.active), ghost_depths(self.active));
+        let (padded, ghosts) = (
+            padded_size(size, self.constants.active),
+            ghost_depths(self.constants.active),
+        );
         let [_, j, k] = Region::whole(size).row_start(row);
         ((k + ghosts[2]) * padded[1] + j + ghosts[1]) * padded[0] + ghosts[0]
     }
 
-    /// The bytes of `plane` from the first cell of `rows` to the last, ghosts between them included.
-    fn span<R>(&self, plane: &Plane, rows: &Range<usize>) -> Range<usize> {
+    /// The bytes of `sheet` from the first cell of `rows` to the last, ghosts between them included.
+    fn span<R>(&self, sheet: &Sheet, rows: &Range<usize>) -> Range<usize> {
         let size = self.shape.region.size;
-        let first = plane.number * padded_size(size, self.active).iter().product::<usize>();
-        let bytes = |index: usize| (first + index) * plane.width * size_of::<R>();
+        let first = sheet.number
+            * padded_size(size, self.constants.active)
+                .iter()
+                .product::<usize>();
+        let bytes = |index: usize| (first + index) * sheet.width * size_of::<R>();
         bytes(self.row_index(rows.start))..bytes(self.row_index(rows.end - 1) + size[0])
     }
 
-    /// Calls `visit` with each number's index in the planes' joined spans, and as rows travel.
+    /// Calls `visit` with each number's index in the sheets' joined spans, and as rows travel.
     fn for_each_number<R>(
         &self,
-        planes: &[Plane],
+        sheets: &[Sheet],
         rows: &Range<usize>,
         mut visit: impl FnMut(usize, usize),
     ) {
         let (columns, values) = (
             self.shape.region.size[0],
-            planes.iter().map(|plane| plane.width).sum::<usize>(),
+            sheets.iter().map(|sheet| sheet.width).sum::<usize>(),
         );
         let (mut joined, mut value) = (0, 0);
-        for plane in planes {
+        for sheet in sheets {
             for row in rows.clone() {
                 let first =
-                    joined + (self.row_index(row) - self.row_index(rows.start)) * plane.width;
-                for component in 0..plane.width {
+                    joined + (self.row_index(row) - self.row_index(rows.start)) * sheet.width;
+                for component in 0..sheet.width {
                     let line = ((row - rows.start) * values + value + component) * columns;
                     (0..columns).for_each(|column| {
-                        visit(first + column * plane.width + component, line + column)
+                        visit(first + column * sheet.width + component, line + column)
                     });
                 }
             }
-            joined += self.span::<R>(plane, rows).len() / size_of::<R>();
-            value += plane.width;
+            joined += self.span::<R>(sheet, rows).len() / size_of::<R>();
+            value += sheet.width;
         }
     }
 
@@ -129,23 +169,23 @@ impl Block {
         rows: Range<usize>,
         values: &[u8],
     ) {
-        let (planes, values) = (
-            self.planes(storage),
+        let (sheets, values) = (
+            self.sheets(storage),
             bytemuck::pod_collect_to_vec::<u8, R>(values),
         );
-        let bytes: usize = planes
+        let bytes: usize = sheets
             .iter()
-            .map(|plane| self.span::<R>(plane, &rows).len())
+            .map(|sheet| self.span::<R>(sheet, &rows).len())
             .sum();
         let mut joined = vec![R::zeroed(); bytes / size_of::<R>()];
-        self.for_each_number::<R>(&planes, &rows, |stored, travelling| {
+        self.for_each_number::<R>(&sheets, &rows, |stored, travelling| {
             joined[stored] = values[travelling]
         });
         let mut rest: &[u8] = bytemuck::cast_slice(&joined);
-        for plane in &planes {
-            let span = self.span::<R>(plane, &rows);
+        for sheet in &sheets {
+            let span = self.span::<R>(sheet, &rows);
             let (own, later) = rest.split_at(span.len());
-            context.write(plane.buffer, span.start, own);
+            context.write(sheet.buffer, span.start, own);
             rest = later;
         }
         context.wait();
@@ -157,15 +197,15 @@ impl Block {
         storage: Storage,
         rows: Range<usize>,
     ) -> Vec<u8> {
-        let planes = self.planes(storage);
-        let spans: Vec<_> = planes
+        let sheets = self.sheets(storage);
+        let spans: Vec<_> = sheets
             .iter()
-            .map(|plane| (plane.buffer, self.span::<R>(plane, &rows)))
+            .map(|sheet| (sheet.buffer, self.span::<R>(sheet, &rows)))
             .collect();
         let joined: Vec<R> = bytemuck::pod_collect_to_vec(&context.read(&spans));
-        let per_cell: usize = planes.iter().map(|plane| plane.width).sum();
+        let per_cell: usize = sheets.iter().map(|sheet| sheet.width).sum();
         let mut values = vec![R::zeroed(); rows.len() * per_cell * self.shape.region.size[0]];
-        self.for_each_number::<R>(&planes, &rows, |stored, travelling| {
+        self.for_each_number::<R>(&sheets, &rows, |stored, travelling| {
             values[travelling] = joined[stored]
         });
         bytemuck::pod_collect_to_vec::<R, u8>(&values)

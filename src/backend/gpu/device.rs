@@ -35,11 +35,10 @@ impl<R: Real> Gpu<R> {
             let job = Job {
                 first: first as i32,
                 count: count as i32,
-                slots: [slot as i32; 4],
-                ..Job::on(block.shape.region)
+                ..block.job([slot; 4])
             };
             let buffers = [
-                (Binding::Input, block.slots[slot]),
+                (Binding::Input, block.slots[slot].vectors),
                 (Binding::Scalars, block.scalars),
             ];
             self.launch(
@@ -69,11 +68,10 @@ impl<R: Real> Gpu<R> {
             let job = Job {
                 first: length as i32,
                 count: link.count as i32,
-                slots: [slot as i32; 4],
-                ..Job::on(block.shape.region)
+                ..block.job([slot; 4])
             };
             let buffers = [
-                (Binding::Input, block.slots[slot]),
+                (Binding::Input, block.slots[slot].vectors),
                 (Binding::Scalars, block.scalars),
                 (Binding::Ghosts, link.ghosts),
             ];
@@ -145,7 +143,7 @@ impl<R: Real> Device for Gpu<R> {
             .write(self.links[link].halo_buffer, 0, values);
     }
 
-    fn drive(&mut self, amplitudes: &[[f64; 6]], mean: [f64; 3]) {
+    fn drive(&mut self, _: &Stage, amplitudes: &[[f64; 6]], mean: [f64; 3]) {
         let mut triples = vec![mean];
         for (&waves, &[a, b, c, d, e, f]) in self.waves_per_cell.iter().zip(amplitudes) {
             triples.extend([waves, [a, b, c], [d, e, f]]);

@@ -4,6 +4,7 @@ use crate::backend::subdomain::CellFormulas;
 use crate::kernels::SHADERS;
 use crate::kernels::constants::Constants;
 use crate::kernels::shared::wgsl_constant;
+use crate::kernels::work::{ACCELERATION, ADDED_RATE, MARKS};
 
 macro_rules! bindings {
     ($($variant:ident $name:ident,)*) => {
@@ -40,7 +41,7 @@ pub(super) enum Kernel {
     Repair,
     ApplyFloor,
     ExchangeCells,
-    ExchangePlanes,
+    ExchangeWork,
     EvaluateSide,
     ReduceBlock,
     ReduceSide,
@@ -56,7 +57,7 @@ pub(super) enum Kernel {
 
 impl Kernel {
     pub fn needed(constants: &Constants, formulas: &CellFormulas) -> Vec<Self> {
-        let planes = constants.planes;
+        let has = |array| constants.work.has(array);
         let always = [
             Self::Sweep,
             Self::ExchangeCells,
@@ -67,22 +68,18 @@ impl Kernel {
             Self::Totals,
         ];
         let optional = [
-            (Self::Repair, planes.marks.is_some()),
-            (Self::ApplyFloor, planes.marks.is_some()),
+            (Self::Repair, has(&MARKS)),
+            (Self::ApplyFloor, has(&MARKS)),
             (
-                Self::ExchangePlanes,
-                planes
-                    .marks
-                    .or(planes.diffusion)
-                    .or(planes.tracer_guards)
-                    .is_some(),
+                Self::ExchangeWork,
+                has(&MARKS) || has(&ADDED_RATE) || constants.shape.tracers > 0,
             ),
             (Self::EvaluateSide, !formulas.sides.is_empty()),
             (Self::ReduceSide, constants.has_given_sides),
-            (Self::Diffuse, planes.diffusion.is_some()),
+            (Self::Diffuse, has(&ADDED_RATE)),
             (Self::GuardTracers, constants.shape.tracers > 0),
             (Self::CarryTracers, constants.shape.tracers > 0),
-            (Self::Drive, planes.driving.is_some()),
+            (Self::Drive, has(&ACCELERATION)),
         ];
         let optional = optional
             .into_iter()
@@ -97,7 +94,7 @@ impl Kernel {
             Self::Repair => ("repair", "repair"),
             Self::ApplyFloor => ("repair", "apply_floor"),
             Self::ExchangeCells => ("ghosts", "exchange_cells"),
-            Self::ExchangePlanes => ("ghosts", "exchange_planes"),
+            Self::ExchangeWork => ("ghosts", "exchange_work"),
             Self::EvaluateSide => ("ghosts", "evaluate_side"),
             Self::ReduceBlock => ("reduce", "reduce_block"),
             Self::ReduceSide => ("reduce", "reduce_side"),
@@ -123,7 +120,7 @@ impl Kernel {
             Self::Sweep | Self::Repair => &[Input, Control, Output, Scalars, Counts, Start, Saved],
             Self::ApplyFloor => &[Input, Control, Output, Scalars, Counts],
             Self::ExchangeCells => &[Control, Output, Scalars, Counts, Ghosts, HaloBuffer],
-            Self::ExchangePlanes => &[Control, Scalars, Counts, Ghosts, HaloBuffer],
+            Self::ExchangeWork => &[Control, Scalars, Counts, Ghosts, HaloBuffer],
             Self::EvaluateSide => &[Control, Ghosts, HaloBuffer],
             Self::ReduceBlock => &[Input, Control, Scalars, PartialExtrema],
             Self::ReduceSide => &[Input, Control, Scalars, PartialExtrema, Ghosts],

@@ -29,13 +29,16 @@ shared_struct! {
         /// Just past the region's last cell.
         pub end: [i32; 3],
         pub count: i32,
-        /// Those of the INPUT, the OUTPUT, the START and the SAVED state.
-        pub slots: [i32; 4],
+        /// The first sheet of the scalars of the INPUT, the OUTPUT, the START and the SAVED state.
+        pub first_scalars: [i32; 4],
         /// The bits of an f32's exponent. Under fast math, a compiler that could see them would
         /// fold every test for NaN away.
         pub exponent_mask: u32,
         pub direction: i32,
-        pub spare: [i32; 2],
+        /// Of the work array that is exchanged, whose first is `first`.
+        pub lines: i32,
+        /// 1 if a mirror changes their signs.
+        pub is_vector: i32,
     }
 }
 

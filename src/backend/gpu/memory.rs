@@ -1,12 +1,12 @@
 //! What a grid takes of an adapter's memory, and whether there is that much.
 
 use super::adapter::Adapter;
+use super::block::lines_of;
 use super::connection::Connection;
 use super::context::Context;
 use crate::blocks::{BlockLimits, padded_size};
 use crate::error::Result;
-use crate::kernels::constants::WorkPlanes;
-use crate::problem::StateShape;
+use crate::problem::CellLayout;
 
 /// Indices into a larger buffer would not fit the shaders' integers.
 const MOST_BUFFER_BYTES: u64 = 1 << 31;
@@ -26,17 +26,18 @@ pub(crate) fn block_bytes<R>(size: [usize; 3], values: usize, active: [bool; 3])
 
 pub(crate) fn block_limits<R>(
     adapter: &Adapter,
-    shape: StateShape,
-    slots: usize,
-    planes: WorkPlanes,
+    slots: &[CellLayout],
+    work_lines: usize,
 ) -> BlockLimits {
     let bytes = adapter.report.max_binding_bytes.min(MOST_BUFFER_BYTES) as usize;
     let groups = adapter.limits.max_compute_workgroups_per_dimension as usize;
     let threads = (adapter.limits.max_compute_invocations_per_workgroup as usize).min(256);
     // A slot's vectors have a buffer of their own, and all the scalars share one.
-    let widest = shape
-        .first_scalar()
-        .max(slots * shape.scalars() + planes.count);
+    let lines = slots.iter().map(|&layout| lines_of(layout));
+    let scalars: usize = lines.clone().map(|[_, scalars]| scalars).sum();
+    let widest = lines
+        .map(|[in_vectors, _]| in_vectors)
+        .fold(work_lines + scalars, usize::max);
     BlockLimits {
         cells: (bytes / (widest * size_of::<R>())).min(groups * threads),
         extent: groups,

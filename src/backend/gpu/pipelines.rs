@@ -44,7 +44,6 @@ impl Pipelines {
         adapter: &Adapter,
         constants: &Constants,
         formulas: &CellFormulas,
-        slots: usize,
         settings: GpuSettings,
     ) -> Result<Self> {
         // Checked shaders take the hardware's form, so that tests on a software adapter run both.
@@ -53,7 +52,7 @@ impl Pipelines {
             ..settings.tiling
         };
         let mut kernels = Kernel::needed(constants, formulas);
-        let prelude = prelude::<R>(constants, formulas, slots, tiling, Branches::ALL);
+        let prelude = prelude::<R>(constants, formulas, tiling, Branches::ALL);
         let mut connection = Connection::open(adapter)?;
         let sources = Vec::from_iter(kernels.iter().map(|kernel| kernel.source(&prelude)));
         let cache = DiskCache::open(adapter, &connection.device, sources);

@@ -17,6 +17,7 @@ use crate::kernels::extrema::{Extrema, STEP_LIMITS};
 use crate::kernels::lanes::Real;
 use crate::kernels::shared::{SharedStruct, wgsl_constant};
 use crate::kernels::totals::TOTALS;
+use crate::kernels::work::OF_THE_SWEEP;
 use crate::problem::{AXIS_NAMES, Dissipation, Floor, Limiter, Weights};
 
 const PATCH_THREADS: usize = 64;
@@ -61,7 +62,7 @@ fn integers([x, y, z]: [usize; 3]) -> String {
     format!("vec3i({x}, {y}, {z})")
 }
 
-/// A place among a cell's values or work planes; −1 if the run has no such thing.
+/// A place among a cell's values or the lines of the work arrays; −1 if the run has no such thing.
 fn place(index: Option<usize>) -> String {
     index.map_or("-1".into(), |index| index.to_string())
 }
@@ -118,13 +119,9 @@ fn physics_constants(
     ]
 }
 
-fn layout_constants(
-    constants: &Constants,
-    slots: usize,
-    tiling: Tiling,
-) -> Vec<(&'static str, String)> {
-    let Constants { shape, planes, .. } = *constants;
-    vec![
+fn layout_constants(constants: &Constants, tiling: Tiling) -> Vec<(&'static str, String)> {
+    let shape = constants.shape;
+    let mut definitions = vec![
         ("AXES", shape.axes.to_string()),
         ("VALUES", shape.values().to_string()),
         ("FIRST_SCALAR", shape.first_scalar().to_string()),
@@ -132,16 +129,6 @@ fn layout_constants(
         ("ADDED_ENERGY", place(shape.added_energy())),
         ("FIRST_TRACER", shape.tracer(0).to_string()),
         ("TRACERS", shape.tracers.to_string()),
-        ("SLOTS", slots.to_string()),
-        ("MARKS", place(planes.marks)),
-        ("FACE_KINDS", place(planes.face_kinds)),
-        ("DIFFUSION", place(planes.diffusion)),
-        ("DRIVING", place(planes.driving)),
-        ("MASS_FLUXES", place(planes.mass_fluxes)),
-        ("TRACER_GUARDS", place(planes.tracer_guards)),
-        ("STEADY_RATE", place(planes.steady_rate)),
-        ("STEADY_MASS_FLUXES", place(planes.steady_mass_fluxes)),
-        ("STEADY_LIMITING", place(planes.steady_limiting)),
         ("GRID_CELLS", integers(constants.cells)),
         ("GHOSTS", integers(ghost_depths(constants.active))),
         ("TILE", integers(tiling.tile)),
@@ -157,15 +144,24 @@ fn layout_constants(
         ("SAVE_REGISTERS", tiling.save_registers.to_string()),
         ("PATCH", integers(tiling.patch)),
         ("PATCH_THREADS", PATCH_THREADS.to_string()),
-    ]
+    ];
+    let mut named = constants.work.clone();
+    OF_THE_SWEEP.into_iter().for_each(|array| named.add(array));
+    for array in named.all() {
+        definitions.push((array.name, place(constants.work.first_line(array, shape))));
+    }
+    definitions
 }
 
+/// The expression for each of the inputs from `FIRST_VALUE` on.
+type Inputs = [String];
+
 /// A function of a cell's place that gives an array of the type `kind`: zeros, without a program.
-fn function<R: Real>(name: &str, kind: &str, program: Option<&Program>) -> String {
+fn function<R: Real>(name: &str, kind: &str, program: Option<&Program>, cell: &Inputs) -> String {
     let input = |index: usize| match index {
         TIME => "job_time()".to_owned(),
         0..TIME => format!("real(job.corner.{0} + place.{0})", AXIS_NAMES[index]),
-        _ => format!("cell_value(cell_index(place), {})", index - FIRST_VALUE),
+        _ => cell[index - FIRST_VALUE].clone(),
     };
     let body = program.map_or(format!("    return {kind}();\n"), |program| {
         program.wgsl_body(kind, R::SINGLE, input)
@@ -174,6 +170,15 @@ fn function<R: Real>(name: &str, kind: &str, program: Option<&Program>) -> Strin
 }
 
 fn functions<R: Real>(constants: &Constants, formulas: &CellFormulas) -> String {
+    let values = (0..constants.shape.values())
+        .map(|value| format!("cell_value(cell_index(place), {value})"));
+    let work = formulas.work_inputs.iter().map(|(array, line)| {
+        format!(
+            "scalars[work_at(cell_index(place), {} + {line})]",
+            array.name
+        )
+    });
+    let cell = Vec::from_iter(values.chain(work));
     let kinds = [
         (
             "SourceRates",
@@ -214,11 +219,16 @@ fn functions<R: Real>(constants: &Constants, formulas: &CellFormulas) -> String 
             first if first == kind => format!("alias {kind} = array<real, {length}>;\n"),
             first => format!("alias {kind} = {first};\n"),
         };
-        text += &function::<R>(name, kind, program.as_ref());
+        text += &function::<R>(name, kind, program.as_ref(), &cell);
     }
     let mut choice = String::new();
     for (number, program) in formulas.sides.iter().enumerate() {
-        text += &function::<R>(&format!("side_{number}"), "CellValues", Some(program));
+        text += &function::<R>(
+            &format!("side_{number}"),
+            "CellValues",
+            Some(program),
+            &cell,
+        );
         choice += &format!("    if job.first == {number} {{ return side_{number}(place); }}\n");
     }
     text + &format!(
@@ -248,7 +258,6 @@ fn interface() -> String {
 pub(super) fn prelude<R: Real>(
     constants: &Constants,
     formulas: &CellFormulas,
-    slots: usize,
     tiling: Tiling,
     branches: Branches,
 ) -> String {
@@ -262,7 +271,7 @@ pub(super) fn prelude<R: Real>(
     let definitions = precision
         .into_iter()
         .chain(physics_constants(constants, formulas))
-        .chain(layout_constants(constants, slots, tiling));
+        .chain(layout_constants(constants, tiling));
     let mut text = String::from(define_real::<R>());
     for (name, value) in definitions {
         writeln!(text, "const {name} = {value};").expect("a string takes any text");

@@ -121,11 +121,11 @@ impl<R: Real> Gpu<R> {
         let per_cell =
             |mode: &[i32; 3]| [0, 1, 2].map(|axis| f64::from(mode[axis]) / grid_cells[axis] as f64);
         let gpu = Self {
-            constants: *constants,
+            constants: constants.clone(),
             tiling,
             blocks: blocks
                 .iter()
-                .map(|&shape| Block::new::<R>(&mut context, shape, *slots, constants))
+                .map(|&shape| Block::new::<R>(&mut context, shape, slots, constants))
                 .collect(),
             waves_per_cell: subdomain.driving_modes.iter().map(per_cell).collect(),
             links: links
@@ -207,16 +207,12 @@ impl<R: Real> Gpu<R> {
         region: Region,
         per_group: [usize; 3],
     ) {
-        let Block {
-            shape,
-            slots,
-            scalars,
-            ..
-        } = &self.blocks[block];
+        let block = &self.blocks[block];
+        let slots = Vec::from_iter(block.slots.iter().map(|slot| slot.vectors));
         let buffers = [
             (Binding::Input, slots[stage.input]),
             (Binding::Output, slots[stage.output]),
-            (Binding::Scalars, *scalars),
+            (Binding::Scalars, block.scalars),
             (Binding::Start, slots[stage.start]),
             (
                 Binding::Saved,
@@ -232,8 +228,7 @@ impl<R: Real> Gpu<R> {
         let job = Job {
             stage: stage.index as i32,
             round: pass as i32,
-            slots: roles.map(|slot| slot as i32),
-            ..Job::on(shape.region)
+            ..block.job(roles)
         };
         self.launch_over(kernel, (job, stage.weights), &buffers, region, per_group);
     }
@@ -260,11 +255,8 @@ impl<R: Real> Gpu<R> {
         halo: Halo,
         direction: Direction,
     ) {
-        let (link, block, planes) = (
-            &self.links[link],
-            &self.blocks[block],
-            self.constants.planes,
-        );
+        let link = &self.links[link];
+        let block = &self.blocks[block];
         let groups = [link.count.div_ceil(self.tiling.group), 1, 1];
         let mut job = Job {
             count: link.count as i32,
@@ -276,14 +268,13 @@ impl<R: Real> Gpu<R> {
             (Binding::Ghosts, link.ghosts),
             (Binding::HaloBuffer, link.halo_buffer),
         ];
-        let plane =
-            |first: Option<usize>| first.expect("a halo is only sent where it is kept") as i32;
-        let (mut kernel, mut weights) = (Kernel::ExchangePlanes, StageWeights::default());
+        let (mut kernel, mut weights) = (Kernel::ExchangeWork, StageWeights::default());
         match halo {
             Halo::Cells { slot, time } => {
-                (kernel, job.slots) = (Kernel::ExchangeCells, [slot as i32; 4]);
+                kernel = Kernel::ExchangeCells;
+                job.first_scalars = block.job([slot; 4]).first_scalars;
                 weights.time = time;
-                buffers.push((Binding::Output, block.slots[slot]));
+                buffers.push((Binding::Output, block.slots[slot].vectors));
                 if let LinkSource::Moving(side) = link.ends.source {
                     let job = Job {
                         first: side as i32,
@@ -293,11 +284,18 @@ impl<R: Real> Gpu<R> {
                     self.launch(Kernel::EvaluateSide, job, weights, &buffers, groups);
                 }
             }
-            Halo::Marks { stage, pass } => {
-                (job.first, job.stage, job.round) = (plane(planes.marks), stage as i32, pass as i32)
+            Halo::Work {
+                array,
+                stage,
+                round,
+            } => {
+                let sheets = block.sheets_of(array);
+                job.first = sheets.start as i32;
+                job.lines = sheets.len() as i32;
+                job.is_vector = array.is_vector.into();
+                job.stage = stage as i32;
+                job.round = round as i32;
             }
-            Halo::DiffusiveRates => job.first = plane(planes.diffusion),
-            Halo::TracerGuards => job.first = plane(planes.tracer_guards),
         }
         self.launch(kernel, job, weights, &buffers, groups);
     }

@@ -104,7 +104,6 @@ impl Setting {
         kernel.source(&prelude::<R>(
             &self.constants,
             &self.formulas,
-            3,
             self.tiling,
             self.branches,
         ))
