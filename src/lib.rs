@@ -31,9 +31,12 @@ mod case;
 pub mod cli;
 mod error;
 mod formula;
+#[cfg(test)]
+mod gpu_report;
 mod kernels;
 mod message;
 mod output;
+mod physics;
 mod plot;
 mod problem;
 mod quantity;

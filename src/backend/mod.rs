@@ -1,9 +1,14 @@
-//! The devices that hold blocks and run the kernels on them, behind one trait.
+//! The devices that hold blocks, move their data and run passes on them, behind one trait.
 
 pub(crate) mod cpu;
 mod device;
 pub(crate) mod gpu;
-pub(crate) mod subdomain;
+pub(crate) mod loops;
+mod pass;
+mod stage;
+mod subdomain;
 
-pub(crate) use device::{BatchReport, Device, Halo, Peaks, Slot, Stage, Storage};
+pub(crate) use device::{Attendance, BatchReport, Command, Device, Peaks};
+pub(crate) use pass::{Grouping, Pass};
+pub(crate) use stage::{Halo, Slot, Stage, Storage};
 pub(crate) use subdomain::{BlockShape, CellFormulas, LinkSource, LocalLink, Subdomain, inputs};

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::device::Halo;
+use super::stage::Halo;
 use crate::blocks::{Ghost, Region, Zone};
 use crate::formula::Program;
 use crate::kernels::constants::Constants;
@@ -13,14 +13,10 @@ use crate::problem::CellLayout;
 pub(crate) struct Subdomain {
     pub constants: Constants,
     pub formulas: Arc<CellFormulas>,
-    /// The cells of the whole grid.
-    pub grid_cells: [usize; 3],
     /// Of each slot.
     pub slots: Vec<CellLayout>,
     pub blocks: Vec<BlockShape>,
     pub links: Vec<LocalLink>,
-    /// The waves per box of each mode that drives the gas.
-    pub driving_modes: Vec<[i32; 3]>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -29,6 +25,16 @@ pub(crate) struct BlockShape {
     pub region: Region,
     /// Whether each axis's lower and upper side gets ghost cells from another device.
     pub waiting: [[bool; 2]; 3],
+}
+
+impl BlockShape {
+    /// The parts of the block that are in `zone`, or without one the whole, cut at multiples of `grain`.
+    pub fn regions(&self, zone: Option<Zone>, grain: [usize; 3]) -> Vec<Region> {
+        match zone {
+            Some(zone) => Region::of_zone(self.region.size, self.waiting, zone, grain),
+            None => vec![Region::whole(self.region.size)],
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

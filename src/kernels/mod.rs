@@ -53,7 +53,7 @@ pub(crate) const SHADERS: &[Shader] = shaders! {
         cleaning, diffusion, eigen, face, lifting, limiter, linear, reconstruct, stencil, tracer,
         tracer_bounds, walls, wind;
     others:
-        block, driving, forcing, halt, links, reduce, repair, stage,
+        block, driving, forcing, halt, links, parameters, reduce, repair, stage,
 
         functions, mhd, sweep, update, vector, weights;
 };

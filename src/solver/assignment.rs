@@ -5,7 +5,7 @@ use super::checks::{Scan, check_walls};
 use super::integrator::{CURRENT, OTHER};
 use super::options::Precision;
 use super::simulation::Simulation;
-use crate::backend::cpu::Workers;
+use crate::backend::loops::Workers;
 use crate::blocks::{Region, links};
 use crate::error::{Error, Result};
 use crate::message::{Message, message};
@@ -82,10 +82,13 @@ impl Simulation {
         let mut scan = Scan::new();
         let workers = Workers::new(self.domain.threads)?;
         scan.include_block(problem, Region::whole(problem.grid.cells), &workers)?;
-        if self.constants.has_given_sides {
-            for link in links(problem, &self.domain.layout, self.constants.active, |_| {
-                true
-            })? {
+        if self.recipe.constants.has_given_sides {
+            for link in links(
+                problem,
+                &self.domain.layout,
+                self.recipe.constants.active,
+                |_| true,
+            )? {
                 link.states
                     .iter()
                     .for_each(|state| scan.include(state, problem));
@@ -122,14 +125,16 @@ impl Simulation {
         } else if !scan.fits(&units, precision) {
             return Err(Error::input(format!("{too_far}; {START_ANEW}")));
         }
-        if !scan.is_ordinary_in(&units) || (0..self.constants.shape.tracers).any(is_faint_or_huge) {
+        if !scan.is_ordinary_in(&units)
+            || (0..self.recipe.constants.shape.tracers).any(is_faint_or_huge)
+        {
             warnings.push(message!(
                 "{too_far}, which costs accuracy at jumps; {START_ANEW}"
             ));
         }
         if (0..problem.grid.dimensions).any(|axis| state.replaces(Quantity::Field(BX + axis))) {
             check_walls(problem)?;
-            if scan.has_divergence(problem, self.constants.active) {
+            if scan.has_divergence(problem, self.recipe.constants.active) {
                 warnings.push(
                     "the new magnetic field has a non-zero divergence; check its components, and change them all in one call".into(),
                 );
@@ -151,7 +156,7 @@ impl Simulation {
             let mut bytes = Vec::new();
             for row in band.rows() {
                 let changed = state.fill(grid.cell_in_row(0, row), &mut cells)?;
-                let new = format.conserved(&cells, self.constants.active);
+                let new = format.conserved(&cells, self.recipe.constants.active);
                 let number = |place: usize, i: usize| {
                     if changed[i] && !layout.shape.auxiliaries().contains(&place) {
                         new[i][place]

@@ -224,7 +224,7 @@ impl Simulation {
     /// The integral of each tracer's |ρc|, and then that of the size of the energy that sources
     /// have added, if there are any. Their signed totals can be far smaller.
     fn sizes_of_signed_totals(&mut self) -> Result<Vec<f64>> {
-        let (shape, units) = (self.constants.shape, self.progress.units);
+        let (shape, units) = (self.recipe.constants.shape, self.progress.units);
         let tracers = (0..shape.tracers)
             .map(|tracer| (shape.tracer(tracer), units.density * units.tracers[tracer]));
         let added_energy = shape.added_energy().map(|value| (value, units.pressure()));

@@ -66,7 +66,7 @@ pub(crate) fn benchmark(
             .domain
             .devices
             .iter()
-            .map(|device| device.seconds_waited())
+            .map(|device| device.usage().seconds_waited)
             .sum::<Option<f64>>()
     };
     let waited_before = waited(&simulation);
@@ -84,7 +84,7 @@ pub(crate) fn benchmark(
         .domain
         .devices
         .iter()
-        .map(|device| device.bytes())
+        .map(|device| device.usage().bytes)
         .sum();
     let mut peaks = Peaks {
         flops: 0.0,
@@ -100,8 +100,11 @@ pub(crate) fn benchmark(
     // The flow of a plane benchmark has no Alfvén waves, and only the CPU kernels make use of that.
     let skips_alfven_waves =
         simulation.device.backend != Backend::Gpu && problem.grid.dimensions == 2;
-    let flops = flops_per_stage(&simulation.constants, rough_share, skips_alfven_waves)
-        * problem.scheme.integrator.stage_count();
+    let flops = flops_per_stage(
+        &simulation.recipe.constants,
+        rough_share,
+        skips_alfven_waves,
+    ) * problem.scheme.integrator.stage_count();
     let traffic = bytes_moved_per_step(problem, simulation.domain.cell_layout);
     Ok(Benchmark {
         adapter: simulation.device.adapter.clone(),
@@ -142,10 +145,10 @@ fn bytes_moved_per_step(problem: &Problem, layout: CellLayout) -> usize {
 
 impl Simulation {
     fn rough_share(&mut self) -> Result<f64> {
-        if !self.constants.scheme.linear_path {
+        if !self.recipe.constants.scheme.linear_path {
             return Ok(1.0);
         }
-        let (gas, mut rough, mut faces) = (self.constants.gas, 0, 0);
+        let (gas, mut rough, mut faces) = (self.recipe.constants.gas, 0, 0);
         for rows in self.bands() {
             let Some(band) = self.read(rows.clone())? else {
                 continue;

@@ -6,6 +6,7 @@ use super::integrator::stages;
 use super::options::Precision;
 use super::simulation::Simulation;
 use crate::backend::Slot;
+use crate::backend::{Attendance, Command};
 use crate::blocks::GHOSTS;
 use crate::error::{Error, Result};
 use crate::formula::{Node, Program};
@@ -23,7 +24,7 @@ impl Simulation {
     /// broken stage, whose slots are still as it left them.
     pub(super) fn recover_from_breakdown(&mut self, control: &StepControl) -> Result<Error> {
         let stage =
-            stages(self.constants.scheme.integrator, self.slots).nth(control.stage as usize);
+            stages(self.recipe.constants.scheme.integrator, self.slots).nth(control.stage as usize);
         let (_, cell, what) = self.worst_cell(stage.expect("the control names a stage").output)?;
         self.take_step_back()?;
         let grid = self.problem.grid;
@@ -46,7 +47,7 @@ impl Simulation {
 
     /// Each is a change that `resume` takes. The likeliest comes first.
     fn ways_out_of_a_breakdown(&self) -> Message {
-        let (scheme, precision) = (self.constants.scheme, self.device.precision);
+        let (scheme, precision) = (self.recipe.constants.scheme, self.device.precision);
         let safe_cfl = scheme.integrator.safe_cfl();
         let cfl = self.problem.cfl.unwrap_or(safe_cfl);
         let mut ways = Vec::new();
@@ -83,12 +84,11 @@ impl Simulation {
             return Ok(None);
         }
         let (control, length) = (self.new_control(dt, 1.0), dt * self.time_unit());
-        self.domain.each(|device| device.begin_batch(&control));
-        self.domain.each(|device| device.begin_step());
+        self.domain.begin_batch(&control, Attendance::Attended);
+        self.domain.submit(Command::BeginStep);
         let mut found = None;
-        for stage in stages(self.constants.scheme.integrator, self.slots) {
-            self.queue_sweep(&stage);
-            self.queue_after_sweep(&stage, true);
+        for stage in stages(self.recipe.constants.scheme.integrator, self.slots) {
+            self.queue_stage(&stage);
             found =
                 self.undefined_formula(stage.output, self.time() + stage.output_time * length)?;
             if found.is_some() {

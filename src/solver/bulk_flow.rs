@@ -2,7 +2,9 @@
 
 use super::integrator::stages;
 use super::simulation::Simulation;
+use crate::backend::{Attendance, Command};
 use crate::error::Result;
+use crate::physics::driving::DRIVE;
 
 /// The totals at the start of a step, in the user's units.
 pub(super) struct DrivenStep {
@@ -19,12 +21,9 @@ impl Simulation {
         let Some(driver) = &mut self.driver else {
             return Ok(None);
         };
-        let stage = stages(self.constants.scheme.integrator, self.slots)
-            .next()
-            .expect("a step has stages");
+
         let amplitudes = driver.amplitudes(self.progress.time, unit);
-        self.domain
-            .each(|device| device.drive(&stage, &amplitudes, [0.0; 3]));
+        self.drive(&amplitudes, [0.0; 3]);
         self.run_totals = None;
         let (totals, dt) = (self.totals()?, self.next_dt());
         let undriven = *self
@@ -34,8 +33,7 @@ impl Simulation {
         let driving_force = [0, 1, 2].map(|axis| (undriven[axis] - totals.momentum[axis]) / dt);
         let mean = [0, 1, 2]
             .map(|axis| (totals.driving_force[axis] - driving_force[axis]) / totals.mass / unit);
-        self.domain
-            .each(|device| device.drive(&stage, &amplitudes, mean));
+        self.drive(&amplitudes, mean);
         Ok(Some(DrivenStep {
             mass: totals.mass,
             momentum: totals.momentum,
@@ -48,7 +46,8 @@ impl Simulation {
         let dt = self.progress.dt;
         let impulse = if self.has_only_uniform_forces() {
             let unit = self.acceleration_unit();
-            self.constants
+            self.recipe
+                .constants
                 .gravity
                 .map(|gravity| before.mass * gravity * unit * dt)
         } else {
@@ -63,6 +62,37 @@ impl Simulation {
             (0..3).for_each(|axis| momentum[axis] += impulse[axis]);
         }
         Ok(())
+    }
+
+    fn drive(&mut self, amplitudes: &[[f64; 6]], mean: [f64; 3]) {
+        let cells = self.recipe.constants.cells;
+        let modes = self
+            .problem
+            .physics
+            .driving
+            .iter()
+            .flat_map(|driving| driving.modes(cells));
+        let mut parameters = vec![mean];
+        for (mode, &[a, b, c, d, e, f]) in modes.zip(amplitudes) {
+            parameters.extend([
+                [0, 1, 2].map(|axis| f64::from(mode[axis]) / cells[axis] as f64),
+                [a, b, c],
+                [d, e, f],
+            ]);
+        }
+        let stage = stages(self.recipe.constants.scheme.integrator, self.slots)
+            .next()
+            .expect("a step has stages");
+        let control = self.new_control(0.0, 1.0);
+        self.domain.begin_batch(&control, Attendance::Attended);
+        self.domain
+            .each(|device| device.write_parameters(&DRIVE, &parameters));
+        self.domain.submit(Command::Run {
+            pass: &DRIVE,
+            stage,
+            round: 0,
+            zone: None,
+        });
     }
 
     fn has_only_uniform_forces(&self) -> bool {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::initial::in_batches;
 use super::options::Precision;
 use super::tracer_ranges::TracerRanges;
-use crate::backend::cpu::Workers;
+use crate::backend::loops::Workers;
 use crate::blocks::Region;
 use crate::error::{Error, Result};
 use crate::kernels::lanes::Scalar;

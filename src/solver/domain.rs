@@ -4,9 +4,10 @@ use super::converter::Converter;
 use super::engine::{Engine, Recipe};
 use super::integrator::slot_layouts;
 use super::routing::{End, Route, Routing};
-use crate::backend::{BatchReport, Device, Halo, Slot, Subdomain};
+use crate::backend::{Attendance, BatchReport, Command, Device, Halo, Slot, Subdomain};
 use crate::blocks::{Layout, Link, Zone};
 use crate::error::Result;
+use crate::kernels::control::StepControl;
 use crate::kernels::extrema::Extrema;
 use crate::problem::{CellLayout, Grid, Problem};
 use crate::world::{Message, World};
@@ -43,14 +44,10 @@ impl Domain {
             let subdomain = Subdomain {
                 constants: constants.clone(),
                 formulas: recipe.formulas.clone(),
-                grid_cells: problem.grid.cells,
+
                 slots: slot_layouts(constants.scheme.integrator, cell_layout),
                 blocks,
                 links,
-                driving_modes: problem
-                    .physics
-                    .driving
-                    .map_or(Vec::new(), |driving| driving.modes(problem.grid.cells)),
             };
             engine.open(subdomain, precision)
         };
@@ -94,6 +91,20 @@ impl Domain {
             .for_each(|device| operation(device.as_mut()));
     }
 
+    pub fn submit(&mut self, command: Command) {
+        self.each(|device| device.submit(command));
+    }
+
+    /// With several owners, the host attends to every batch.
+    pub fn begin_batch(&mut self, control: &StepControl, attendance: Attendance) {
+        let attendance = if self.is_spread() {
+            Attendance::Attended
+        } else {
+            attendance
+        };
+        self.each(|device| device.begin_batch(control, attendance));
+    }
+
     /// Fails on all ranks if any device has.
     pub fn check(&mut self) -> Result<()> {
         self.world.agree(
@@ -103,10 +114,10 @@ impl Domain {
         )
     }
 
-    /// Fills the ghost cells, and does `work` on each zone as soon as its ghosts are there: the
+    /// Fills the ghost cells, and submits the `work` of each zone, if any, as soon as its ghosts are there: the
     /// interior computes while the rim's ghosts travel.
-    pub fn exchange(&mut self, halo: Halo, mut work: impl FnMut(&mut dyn Device, Zone)) {
-        self.each(|device| device.pack(halo));
+    pub fn exchange(&mut self, halo: Halo, work: impl Fn(Zone) -> Option<Command>) {
+        self.submit(Command::Pack(halo));
         // One incoming message for each route that ends here, in the routes' order.
         let (mut outgoing, mut incoming) = (Vec::<Message>::new(), Vec::<Message>::new());
         let ghost_bytes =
@@ -125,10 +136,12 @@ impl Domain {
         let spread = self.is_spread();
         self.world.exchange(&outgoing, &mut incoming, || {
             for device in &mut self.devices {
-                device.unpack(halo, Zone::Interior);
-                work(device.as_mut(), Zone::Interior);
+                device.submit(Command::Unpack(halo, Zone::Interior));
+                if let Some(command) = work(Zone::Interior) {
+                    device.submit(command);
+                }
                 if spread {
-                    device.flush();
+                    device.submit(Command::Flush);
                 }
             }
         });
@@ -140,18 +153,18 @@ impl Domain {
             self.devices[device].write_halo_buffer(link, &values);
         }
         if spread {
-            self.each(|device| {
-                device.unpack(halo, Zone::Rim);
-                work(device, Zone::Rim);
-            });
+            self.submit(Command::Unpack(halo, Zone::Rim));
+            if let Some(command) = work(Zone::Rim) {
+                self.submit(command);
+            }
         }
     }
 
     /// Leaves the whole grid's extrema in every device's step control.
     pub fn reduce(&mut self, slot: Slot, time: f64) {
-        self.each(|device| device.reduce(slot, time));
+        self.submit(Command::Reduce { slot, time });
         if self.is_spread() {
-            self.each(|device| device.flush());
+            self.submit(Command::Flush);
             let own = self
                 .reports(None)
                 .into_iter()
@@ -165,7 +178,7 @@ impl Domain {
     /// One from each of this process's devices.
     pub fn reports(&mut self, totals_of: Option<Slot>) -> Vec<BatchReport> {
         if let Some(slot) = totals_of {
-            self.exchange(Halo::Cells { slot, time: 0.0 }, |_, _| ());
+            self.exchange(Halo::Cells { slot, time: 0.0 }, |_| None);
         }
         self.devices
             .iter_mut()

@@ -2,12 +2,10 @@
 
 use std::sync::Arc;
 
-use fearless_simd::Level;
-
 use super::options::Precision;
-use crate::backend::cpu::{self, Workers};
 use crate::backend::gpu::{self, Pipelines};
-use crate::backend::{CellFormulas, Device, Subdomain};
+use crate::backend::loops::{Instructions, Workers};
+use crate::backend::{CellFormulas, Device, Pass, Subdomain, cpu};
 use crate::error::Result;
 use crate::kernels::constants::Constants;
 use crate::kernels::lanes::Real;
@@ -15,7 +13,11 @@ use crate::problem::Units;
 
 /// All that the kernels are built from. It serves any part of its problem's grid.
 #[derive(Clone)]
-pub(super) struct Recipe {
+pub(crate) struct Recipe {
+    /// Those of a stage, in order.
+    pub stage: Vec<&'static Pass>,
+    /// All that the devices may be given.
+    pub passes: Vec<&'static Pass>,
     pub constants: Constants,
     pub formulas: Arc<CellFormulas>,
     /// The unit of each of the formulas' integrands.
@@ -27,8 +29,10 @@ pub(super) struct Recipe {
 #[derive(Clone)]
 pub(super) enum Engine {
     Gpu(Arc<Pipelines>),
-    Cpu { threads: usize, simd: Level },
-    Reference,
+    Cpu {
+        threads: usize,
+        instructions: Instructions,
+    },
 }
 
 impl Engine {
@@ -42,10 +46,10 @@ impl Engine {
     fn open_in<R: Real>(&self, subdomain: Subdomain) -> Result<Box<dyn Device>> {
         match self {
             Self::Gpu(pipelines) => gpu::open::<R>(pipelines.clone(), subdomain),
-            Self::Cpu { threads, simd } => {
-                cpu::open_simd::<R>(*simd, subdomain, Workers::new(*threads)?)
-            }
-            Self::Reference => cpu::open_scalar::<R>(subdomain, Workers::new(1)?),
+            Self::Cpu {
+                threads,
+                instructions,
+            } => cpu::open::<R>(*instructions, subdomain, Workers::new(*threads)?),
         }
     }
 }

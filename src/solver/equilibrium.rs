@@ -4,6 +4,7 @@
 use super::initial::{StateRow, write_state};
 use super::integrator::{CURRENT, stages};
 use super::simulation::Simulation;
+use crate::backend::{Attendance, Command};
 use crate::backend::{Stage, Storage};
 use crate::blocks::chunks;
 use crate::error::Result;
@@ -13,6 +14,7 @@ use crate::kernels::lanes::Scalar;
 use crate::kernels::mhd::{primitives, total_pressure};
 use crate::kernels::vector::Vector;
 use crate::kernels::work::{MASS_FLUXES, STEADY_LIMITING, STEADY_MASS_FLUXES, STEADY_RATE};
+use crate::physics::ideal::SWEEP;
 use crate::problem::FIELD_NAMES;
 
 /// The rate is read off a step this many times too long, in which the rounding of Q₀ is lost.
@@ -49,13 +51,18 @@ impl Simulation {
             ..control
         };
         let control = at_start(self.new_control(1e30, STEP_SHARE));
-        self.domain.each(|device| device.begin_batch(&control));
+        self.domain.begin_batch(&control, Attendance::Attended);
         self.domain.reduce(self.slots[CURRENT], 0.0);
-        self.domain.each(|device| device.begin_step());
-        let stage = stages(self.constants.scheme.integrator, self.slots)
+        self.domain.submit(Command::BeginStep);
+        let stage = stages(self.recipe.constants.scheme.integrator, self.slots)
             .next()
             .expect("a step has stages");
-        self.queue_sweep(&stage);
+        let passes = self.recipe.stage.clone();
+        let sweep = passes
+            .iter()
+            .position(|&pass| *pass == SWEEP)
+            .expect("a stage has its sweep");
+        self.queue_passes(&stage, &passes[..=sweep]);
         let control = self.domain.devices[0].report(None).control;
         let dt = stage.weights.fraction * control.dt;
 
@@ -72,12 +79,13 @@ impl Simulation {
     /// Along an axis on which the equilibrium is still, its mass fluxes are all error, which must
     /// neither move the tracers nor come in through a one-way side.
     fn keep_steady_mass_fluxes(&mut self, block: usize, extrema: &Extrema) {
-        if !self.constants.work.has(&STEADY_MASS_FLUXES) {
+        if !self.recipe.constants.work.has(&STEADY_MASS_FLUXES) {
             return;
         }
         let region = self.domain.layout.region(block);
         let is_still = |axis: usize| {
-            self.constants.active[axis] && extrema.flow[axis] <= STILL_SHARE * extrema.fast[axis]
+            self.recipe.constants.active[axis]
+                && extrema.flow[axis] <= STILL_SHARE * extrema.fast[axis]
         };
         let axis_bytes = 2 * region.size[0] * self.device.precision.bytes();
         let (device, block) = self.domain.home_of(block);
@@ -85,7 +93,7 @@ impl Simulation {
             let mut fluxes = device.read_rows(block, Storage::Work(&MASS_FLUXES), rows.clone());
             for (lines, axis) in fluxes
                 .chunks_mut(axis_bytes)
-                .zip((0..self.constants.shape.axes).cycle())
+                .zip((0..self.recipe.constants.shape.axes).cycle())
             {
                 if !is_still(axis) {
                     lines.fill(0);
@@ -97,7 +105,7 @@ impl Simulation {
 
     fn balance_block(&mut self, block: usize, stage: &Stage, dt: f64, imbalance: &mut Imbalance) {
         let (constants, precision, region) = (
-            &self.constants,
+            &self.recipe.constants,
             self.device.precision,
             self.domain.layout.region(block),
         );
@@ -164,6 +172,7 @@ impl Simulation {
     fn warn_if_unsteady(&mut self, own: Imbalance) {
         let (grid, world) = (self.problem.grid, &self.domain.world);
         let longest = self
+            .recipe
             .constants
             .active_axes()
             .map(|axis| grid.length(axis))

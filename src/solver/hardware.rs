@@ -2,13 +2,12 @@
 
 use std::fmt;
 
-use fearless_simd::Level;
-
 use super::choice::Choice;
 use super::engine::{Engine, Recipe};
 use super::options::{Backend, Options, Precision};
 use crate::backend::cpu;
 use crate::backend::gpu::{self, Adapter, GpuSettings, Pipelines, Tiling};
+use crate::backend::loops::{self, Instructions};
 use crate::blocks::BlockLimits;
 use crate::error::{Error, Result};
 use crate::message::{Message, Setting, message};
@@ -88,7 +87,7 @@ impl Hardware {
             _ => format!(
                 "{threads} thread{} ({})",
                 if threads == 1 { "" } else { "s" },
-                cpu::instruction_set()
+                Instructions::best().name()
             ),
         };
         if world.size() > 1 {
@@ -146,7 +145,7 @@ impl Hardware {
 
     pub fn block_bytes<R>(&self, size: [usize; 3], values: usize, active: [bool; 3]) -> f64 {
         let bytes = if self.adapters.is_empty() {
-            cpu::block_bytes::<R>
+            loops::block::block_bytes::<R>
         } else {
             gpu::block_bytes::<R>
         };
@@ -184,15 +183,27 @@ impl Hardware {
                 on_slow_compile: self.options.on_slow_compile,
             };
 
-            let pipelines = compile(adapter, &recipe.constants, &recipe.formulas, settings)?;
+            let pipelines = compile(
+                adapter,
+                &recipe.passes,
+                &recipe.constants,
+                &recipe.formulas,
+                settings,
+            )?;
             Ok(Engine::Gpu(pipelines.into()))
         };
         match self.report.backend {
             Backend::Gpu => self.adapters.iter().zip(tilings).map(on_gpu).collect(),
-            Backend::Reference => Ok(vec![Engine::Reference]),
+            Backend::Reference => Ok(vec![Engine::Cpu {
+                threads: 1,
+                instructions: Instructions::SCALAR,
+            }]),
             _ => Ok(vec![Engine::Cpu {
                 threads: self.threads,
-                simd: self.options.simd.unwrap_or_else(Level::new),
+                instructions: self
+                    .options
+                    .simd
+                    .map_or_else(Instructions::best, |level| Instructions(Some(level))),
             }]),
         }
     }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::integrator::CURRENT;
 use super::simulation::Simulation;
 use crate::backend::Storage;
-use crate::backend::cpu::Workers;
+use crate::backend::loops::Workers;
 use crate::blocks::Region;
 use crate::blocks::chunks;
 use crate::error::Result;
@@ -54,7 +54,7 @@ pub(super) fn in_batches<T: Send>(
 pub(super) fn write_state(simulation: &mut Simulation, state: StateRow) -> Result<()> {
     let (format, active, slot) = (
         simulation.band_format(),
-        simulation.constants.active,
+        simulation.recipe.constants.active,
         simulation.slots[CURRENT],
     );
     let (problem, domain) = (&simulation.problem, &mut simulation.domain);

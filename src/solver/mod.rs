@@ -30,6 +30,7 @@ mod rows;
 mod self_test;
 mod setup;
 mod simulation;
+mod stage;
 mod step_limits;
 mod stepping;
 #[cfg(test)]
@@ -43,6 +44,8 @@ mod warnings;
 pub(crate) use self::band::{Band, BandFormat};
 pub(crate) use self::benchmark::{Benchmark, benchmark};
 pub(crate) use self::choice::{adapters, named_adapter};
+#[cfg(test)]
+pub(crate) use self::engine::Recipe;
 pub(crate) use self::fields::BandRows;
 pub(crate) use self::hardware::DeviceReport;
 pub use self::options::{Backend, Options, Precision};

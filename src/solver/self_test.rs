@@ -5,8 +5,6 @@
 
 use std::sync::Arc;
 
-use fearless_simd::Level;
-
 use super::band::Band;
 use super::domain::Domain;
 use super::engine::{Engine, Recipe};
@@ -18,6 +16,7 @@ use super::simulation::Simulation;
 use super::trial_gas::TrialGas;
 use crate::backend::cpu;
 use crate::backend::gpu::{Pipelines, caught};
+use crate::backend::loops::Instructions;
 use crate::blocks::{Layout, links};
 use crate::error::{Error, ErrorKind, Result};
 use crate::kernels::vector::{ENERGY, NORMAL_FIELD};
@@ -176,7 +175,7 @@ impl SelfTest<'_> {
         let progress = Progress::new(units, 0.0, Some(gas.tracer_ranges()));
         Ok(Simulation::assemble(
             &problem,
-            self.recipe,
+            self.recipe.clone(),
             domain,
             self.device.clone(),
             progress,
@@ -229,7 +228,7 @@ fn measures_of(value: usize, shape: StateShape) -> impl Iterator<Item = usize> {
 fn cpu_engine() -> Engine {
     Engine::Cpu {
         threads: 1,
-        simd: Level::new(),
+        instructions: Instructions::best(),
     }
 }
 

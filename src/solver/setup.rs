@@ -21,6 +21,7 @@ use super::warnings::Warnings;
 use crate::error::{Error, Result};
 use crate::kernels::extrema::Extrema;
 use crate::message::{Setting, message};
+use crate::physics::{diffusion, driving, ideal, tracers};
 use crate::problem::Problem;
 use crate::world::World;
 
@@ -112,7 +113,19 @@ impl Simulation {
 
     fn open(problem: &Problem, mut plan: Plan, progress: Progress, world: &World) -> Result<Self> {
         let (constants, compiled) = plan.constants(problem, &progress.units);
+        let physics = &problem.physics;
+        let mut stage = Vec::from_iter(physics.has_diffusion().then_some(&diffusion::DIFFUSE));
+        stage.push(&ideal::SWEEP);
+        stage.extend(problem.scheme.positivity.then_some(&ideal::REPAIR));
+        if !physics.tracers.is_empty() {
+            stage.extend([&tracers::GUARD_TRACERS, &tracers::CARRY_TRACERS]);
+        }
+        let mut passes = stage.clone();
+        passes.extend(problem.scheme.positivity.then_some(&ideal::APPLY_FLOOR));
+        passes.extend(physics.driving.map(|_| &driving::DRIVE));
         let recipe = Recipe {
+            stage,
+            passes,
             constants,
             formulas: compiled.formulas.into(),
             integrand_units: compiled.integrand_units,
@@ -152,7 +165,7 @@ impl Simulation {
         let mut simulation = Self {
             batch_steps,
             warnings: Warnings::from(plan.hardware.warnings),
-            ..Self::assemble(problem, &recipe, domain, device, progress)
+            ..Self::assemble(problem, recipe, domain, device, progress)
         };
         simulation.write_face_kinds();
         if problem.conditions.has_equilibrium() {
@@ -164,7 +177,7 @@ impl Simulation {
     /// With nothing in its cells yet, and batches of one step.
     pub(super) fn assemble(
         problem: &Problem,
-        recipe: &Recipe,
+        recipe: Recipe,
         domain: Domain,
         device: DeviceReport,
         progress: Progress,
@@ -172,43 +185,23 @@ impl Simulation {
         Self {
             domain,
             problem: problem.clone(),
-            constants: recipe.constants.clone(),
+            recipe,
             device,
             slots: [0, 1, 2, 3],
             extrema: Extrema::EMPTY,
             timed_formulas: TimedFormulas::new(problem, &progress.units),
             progress,
-            integrand_units: recipe.integrand_units.clone(),
+
             driver: problem
                 .physics
                 .driving
                 .map(|driving| Driver::new(driving, &problem.grid)),
             batch_steps: 1,
-            expects_repairs: false,
+
             run_totals: None,
             warnings: Warnings::default(),
             failure: None,
         }
-    }
-
-    /// What the kernels were built from.
-    #[cfg(test)]
-    pub(crate) fn compiled(
-        &self,
-    ) -> (
-        crate::kernels::constants::Constants,
-        crate::backend::subdomain::CellFormulas,
-    ) {
-        let (options, world) = (
-            Options {
-                backend: Backend::Cpu,
-                ..Options::default()
-            },
-            World::single(),
-        );
-        let plan = Plan::new(&self.problem, &options, &world).expect("the problem runs");
-        let (constants, compiled) = plan.constants(&self.problem, &self.progress.units);
-        (constants, compiled.formulas)
     }
 
     /// Catches a state that was sound in f64, but that the formulas or the precision cannot take.

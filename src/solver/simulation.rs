@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::band::{Band, BandFormat, bands};
 use super::domain::Domain;
 use super::driving::Driver;
+use super::engine::Recipe;
 use super::flicker::TimedFormulas;
 use super::hardware::DeviceReport;
 use super::integrator::CURRENT;
@@ -13,9 +14,9 @@ use super::plan::COLLAPSE;
 use super::progress::Progress;
 use super::tracer_ranges::TracerRanges;
 use super::warnings::Warnings;
+use crate::backend::Attendance;
 use crate::backend::Slot;
 use crate::error::{Error, ErrorKind, Result};
-use crate::kernels::constants::Constants;
 use crate::kernels::control::StepControl;
 use crate::kernels::extrema::Extrema;
 use crate::message::Message;
@@ -24,7 +25,7 @@ use crate::problem::Problem;
 /// A case on a device, at some time.
 pub struct Simulation {
     pub(super) problem: Problem,
-    pub(super) constants: Constants,
+    pub(super) recipe: Recipe,
     pub(super) device: DeviceReport,
     pub(super) domain: Domain,
     /// The slot in each of the integrator's roles.
@@ -32,14 +33,10 @@ pub struct Simulation {
     /// Of the current state.
     pub(super) extrema: Extrema,
     pub(super) progress: Progress,
-    /// The unit of each of the formulas' integrands.
-    pub(super) integrand_units: Vec<f64>,
     pub(super) driver: Option<Driver>,
     pub(super) timed_formulas: TimedFormulas,
     /// The steps that take a fraction of a second, so that signals and progress stay prompt.
     pub(super) batch_steps: usize,
-    /// Whether the last batch marked a cell, so that the next should have its repairs queued.
-    pub(super) expects_repairs: bool,
     /// The totals of each run of cells, if they came with the last batch.
     pub(super) run_totals: Option<Vec<f64>>,
     pub(super) warnings: Warnings,
@@ -91,6 +88,11 @@ impl Simulation {
 
     pub(crate) fn problem(&self) -> &Problem {
         &self.problem
+    }
+
+    #[cfg(test)]
+    pub(crate) fn recipe(&self) -> &Recipe {
+        &self.recipe
     }
 
     pub(crate) fn device(&self) -> &DeviceReport {
@@ -160,7 +162,7 @@ impl Simulation {
     /// Finds the extrema of the current state.
     pub(super) fn reduce_current(&mut self) -> Result<()> {
         let control = self.new_control(0.0, 1.0);
-        self.domain.each(|device| device.begin_batch(&control));
+        self.domain.begin_batch(&control, Attendance::Attended);
         self.domain.reduce(self.slots[CURRENT], 0.0);
         self.extrema = self.domain.devices[0].report(None).control.extrema;
         self.domain.check()

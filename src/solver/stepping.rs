@@ -5,15 +5,11 @@ use std::ops::ControlFlow;
 use super::integrator::{CURRENT, OTHER, START, stages};
 use super::plan::{COLLAPSE, LONGEST_STEP, step_warnings};
 use super::simulation::Simulation;
-use crate::backend::{BatchReport, Slot, Stage};
+use crate::backend::{Attendance, BatchReport, Command, Slot};
 use crate::error::{Error, Result};
 use crate::kernels::control::{
-    BATCH_STEPS, BROKEN, NEEDS_REPAIR, RUNNING, StepControl, TOO_LONG, stable_step, step_at_rate,
+    BATCH_STEPS, BROKEN, RUNNING, StepControl, TOO_LONG, stable_step, step_at_rate,
 };
-use crate::kernels::positivity::ROUNDS;
-use crate::kernels::tracer_bounds::TRACER_GUARDS;
-use crate::kernels::work::{ADDED_RATE, MARKS};
-use crate::problem::Dissipation;
 
 /// With the positivity limiter, a step that fails is tried again, each time half as long, down
 /// to this share: waves can speed up so much within a step that it breaks the CFL condition.
@@ -95,13 +91,13 @@ impl Simulation {
 
     /// The length of the next step, unless it has to land on a time.
     pub(super) fn next_dt(&self) -> f64 {
-        stable_step(&self.extrema, &self.constants) * self.time_unit()
+        stable_step(&self.extrema, &self.recipe.constants) * self.time_unit()
     }
 
     /// The same without the sources that only hurry the first steps of cold gas.
     pub(crate) fn lasting_dt(&self) -> f64 {
         let rate = self.extrema.lasting_rate;
-        step_at_rate(rate, &self.extrema, &self.constants) * self.time_unit()
+        step_at_rate(rate, &self.extrema, &self.recipe.constants) * self.time_unit()
     }
 
     /// Takes one short batch of steps towards the goal, and lands on its time exactly if it gets
@@ -121,7 +117,9 @@ impl Simulation {
     }
 
     pub(super) fn warn_about_the_step(&mut self) {
-        for (subject, warning) in step_warnings(&self.problem, &self.extrema, &self.constants) {
+        for (subject, warning) in
+            step_warnings(&self.problem, &self.extrema, &self.recipe.constants)
+        {
             self.warnings.push_once(subject, warning);
         }
     }
@@ -152,7 +150,7 @@ impl Simulation {
         let extrema = &control.extrema;
         if control.status == TOO_LONG {
             LEAST_SWITCHING_SHARE
-        } else if !self.constants.scheme.positivity {
+        } else if !self.recipe.constants.scheme.positivity {
             1.0
         } else if extrema.is_sound() && extrema.sources_collapsed(control.speed_limit) {
             LEAST_COLLAPSED_SHARE
@@ -195,7 +193,7 @@ impl Simulation {
             return 1;
         }
         // Steps that the device would skip still cost their dispatches, so stay short of the limit.
-        let room = (0.9 * limit / stable_step(&self.extrema, &self.constants)) as usize;
+        let room = (0.9 * limit / stable_step(&self.extrema, &self.recipe.constants)) as usize;
         let mut most = BATCH_STEPS as u64;
         if self.problem.physics.depends_on_time() {
             most -= self.progress.step % most;
@@ -213,25 +211,13 @@ impl Simulation {
         let steps = self.batch_length(goal, limit);
         let driven_step = self.renew_driving()?;
         self.run_totals = None;
-        // A lone GPU would have to be waited for, or else be given passes that are rarely needed.
-        let lone_gpu = self.domain.is_lone_gpu();
-        let with_repairs = !lone_gpu || self.expects_repairs;
-        let with_totals = lone_gpu && goal.wants_totals && steps as u64 == goal.steps;
-        let control = StepControl {
-            stops_for_repair: f64::from(u8::from(!with_repairs)),
-            ..self.new_control(limit, step_share)
-        };
-        self.domain.each(|device| device.begin_batch(&control));
-        (0..steps).for_each(|step| self.queue_step(step, with_repairs));
-        let mut report =
-            self.finish_batch(with_totals.then(|| self.slots_in_step(steps)[CURRENT]))?;
-        if report.control.status == NEEDS_REPAIR {
-            let step = report.control.steps as usize;
-            self.resume_step(step, report.control.stage as usize);
-            (step + 1..steps).for_each(|step| self.queue_step(step, true));
-            report = self.finish_batch(with_totals.then(|| self.slots_in_step(steps)[CURRENT]))?;
-        }
-        self.expects_repairs = report.marked;
+        // Asking a lone GPU for them later would be another wait.
+        let with_totals =
+            self.domain.is_lone_gpu() && goal.wants_totals && steps as u64 == goal.steps;
+        let control = self.new_control(limit, step_share);
+        self.domain.begin_batch(&control, Attendance::Unattended);
+        (0..steps).for_each(|step| self.queue_step(step));
+        let report = self.finish_batch(with_totals.then(|| self.slots_in_step(steps)[CURRENT]))?;
         self.account_for(&report, goal.time, limit)?;
         let control = report.control;
         self.run_totals = (with_totals && control.status == RUNNING).then_some(report.totals);
@@ -254,7 +240,7 @@ impl Simulation {
     fn finish_batch(&mut self, totals_of: Option<Slot>) -> Result<BatchReport> {
         let mut reports = self.domain.reports(totals_of).into_iter();
         let mut report = reports.next().expect("a process has a device");
-        if self.constants.scheme.positivity {
+        if self.recipe.constants.scheme.positivity {
             let counts: &mut [i64] = bytemuck::cast_slice_mut(&mut report.repairs);
             for other in reports {
                 let others: &[i64] = bytemuck::cast_slice(&other.repairs);
@@ -319,81 +305,14 @@ impl Simulation {
         Ok(())
     }
 
-    fn queue_step(&mut self, step: usize, with_repairs: bool) {
-        self.domain.each(|device| device.begin_step());
-        for stage in stages(self.constants.scheme.integrator, self.slots_in_step(step)) {
-            self.queue_sweep(&stage);
-            self.queue_after_sweep(&stage, with_repairs);
+    fn queue_step(&mut self, step: usize) {
+        self.domain.submit(Command::BeginStep);
+        for stage in stages(
+            self.recipe.constants.scheme.integrator,
+            self.slots_in_step(step),
+        ) {
+            self.queue_stage(&stage);
         }
-        self.domain.each(|device| device.flush());
-    }
-
-    /// Goes on with a step that stopped after the sweep of stage `stopped`.
-    fn resume_step(&mut self, step: usize, stopped: usize) {
-        self.domain.each(|device| device.resume_batch());
-        for stage in
-            stages(self.constants.scheme.integrator, self.slots_in_step(step)).skip(stopped)
-        {
-            if stage.index == stopped {
-                // The dispatches that followed the stop may have given moving sides a later time.
-                self.domain.exchange(stage.halo(), |_, _| ());
-            } else {
-                self.queue_sweep(&stage);
-            }
-            self.queue_after_sweep(&stage, true);
-        }
-    }
-
-    pub(super) fn queue_sweep(&mut self, stage: &Stage) {
-        let mut halo = stage.halo();
-        if self.constants.work.has(&ADDED_RATE) {
-            self.domain.exchange(halo, |_, _| ());
-            self.domain.each(|device| device.diffuse(stage));
-            halo = stage.work_halo(&ADDED_RATE, 0);
-        }
-        self.domain
-            .exchange(halo, |device, zone| device.sweep(stage, zone));
-    }
-
-    pub(super) fn queue_after_sweep(&mut self, stage: &Stage, with_repairs: bool) {
-        let scheme = self.constants.scheme;
-        if scheme.positivity && with_repairs {
-            self.queue_repair(stage);
-        }
-        if self.constants.shape.tracers > 0 {
-            self.domain.each(|device| device.guard_tracers(stage));
-            self.domain
-                .exchange(stage.work_halo(&TRACER_GUARDS, 0), |_, _| ());
-            self.domain.each(|device| device.carry_tracers(stage));
-        }
-        if scheme.dissipation == Dissipation::Global
-            || self.constants.watches_stages
-            || stage.index + 1 == scheme.integrator.stage_count()
-        {
-            self.domain.reduce(stage.output, stage.output_time);
-            self.domain.each(|device| device.end_stage(stage.index));
-        }
-    }
-
-    /// A pass with nothing to do changes nothing, so a lone GPU is given them all unasked.
-    fn queue_repair(&mut self, stage: &Stage) {
-        for pass in 1..=ROUNDS {
-            let (wait, mut needed) = (self.domain.is_spread(), false);
-            self.domain.each(|device| {
-                needed |= device
-                    .needs_another_pass(stage, pass - 1, wait)
-                    .unwrap_or(true)
-            });
-            match (self.domain.world.max(needed.into()) > 0, pass) {
-                (false, 1) => return,
-                (false, _) => break,
-                (true, 1) => (),
-                (true, _) => self
-                    .domain
-                    .exchange(stage.work_halo(&MARKS, pass - 1), |_, _| ()),
-            }
-            self.domain.each(|device| device.repair(stage, pass));
-        }
-        self.domain.each(|device| device.apply_floor(stage));
+        self.domain.submit(Command::Flush);
     }
 }

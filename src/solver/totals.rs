@@ -2,6 +2,7 @@
 
 use super::integrator::CURRENT;
 use super::simulation::Simulation;
+use crate::backend::Attendance;
 use crate::error::Result;
 use crate::kernels::totals::{
     DIFFERENCE_DIVERGENCE, HERMITE_DIVERGENCE, KINETIC, MAGNETIC, THERMAL, TOTALS,
@@ -101,14 +102,15 @@ impl Simulation {
     fn sums(&mut self) -> Result<Vec<f64>> {
         let runs = self.run_totals.clone().unwrap_or_else(|| {
             let control = self.new_control(0.0, 1.0);
-            self.domain.each(|device| device.begin_batch(&control));
+            self.domain.begin_batch(&control, Attendance::Attended);
             let reports = self.domain.reports(Some(self.slots[CURRENT]));
             reports
                 .into_iter()
                 .flat_map(|report| report.totals)
                 .collect()
         });
-        let mut sums: Vec<ExactSum> = bytemuck::zeroed_vec(TOTALS + self.integrand_units.len());
+        let mut sums: Vec<ExactSum> =
+            bytemuck::zeroed_vec(TOTALS + self.recipe.integrand_units.len());
         for run in runs.chunks_exact(sums.len()) {
             sums.iter_mut()
                 .zip(run)
@@ -131,7 +133,7 @@ impl Simulation {
         let mut further = [kinetic, magnetic].concat();
         further.extend(
             (TOTALS..)
-                .zip(&self.integrand_units)
+                .zip(&self.recipe.integrand_units)
                 .map(|(index, &unit)| integral(index, unit)),
         );
         Ok(Totals {

@@ -26,7 +26,7 @@ fn face_kinds(problem: &Problem, cell: [usize; 3]) -> f64 {
 
 impl Simulation {
     pub(super) fn write_face_kinds(&mut self) {
-        if !self.constants.work.has(&FACE_KINDS) {
+        if !self.recipe.constants.work.has(&FACE_KINDS) {
             return;
         }
         let (problem, precision) = (&self.problem, self.device.precision);

@@ -3,8 +3,8 @@
 
 use std::slice;
 
-use super::block::{Addressing, CellArray, Place};
-use super::workers::Workers;
+use crate::backend::loops::Workers;
+use crate::backend::loops::block::{Addressing, CellArray, Place};
 use crate::kernels::lanes::Real;
 
 /// The spans that a thread takes at a time.

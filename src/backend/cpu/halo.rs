@@ -2,11 +2,11 @@
 
 use std::collections::HashMap;
 
-use super::block::{Block, CellArray, Place, place_of, shifted};
-use super::formulas::evaluate_row;
 use super::ghost_spans::{GhostSpan, GhostSpans};
-use super::workers::Workers;
-use crate::backend::device::{Halo, Slot};
+use crate::backend::loops::Workers;
+use crate::backend::loops::block::{Block, CellArray, Place, place_of, shifted};
+use crate::backend::loops::formulas::evaluate_row;
+use crate::backend::stage::{Halo, Slot};
 use crate::backend::subdomain::{CellFormulas, LinkSource, LocalLink};
 use crate::formula::Program;
 use crate::kernels::constants::Constants;

@@ -2,10 +2,12 @@
 
 use std::ops::Range;
 
-use super::block::{Block, CellArray, Place, place_of, shifted};
-use super::formulas::evaluate_row;
-use super::registers::load;
-use crate::backend::device::{Slot, Storage};
+use bytemuck::Zeroable;
+
+use crate::backend::loops::block::{Block, CellArray, Place, place_of, shifted};
+use crate::backend::loops::formulas::evaluate_row;
+use crate::backend::loops::registers::load;
+use crate::backend::stage::{Slot, Storage};
 use crate::backend::subdomain::CellFormulas;
 use crate::blocks::Region;
 use crate::formula::Program;
@@ -58,78 +60,6 @@ impl<R: Real> StateRows<'_, R> {
         );
     }
 
-    pub fn extrema<L: Lanes<Real = R>>(
-        &self,
-        token: L::Token,
-        constants: &Constants,
-        formulas: &CellFormulas,
-    ) -> Extrema {
-        let (cells, width) = (&self.block.slots[self.slot], self.width());
-        let pitch = cells.addressing.pitch;
-        let mut lanes = [[R::zeroed(); MOST_LANES]; EXTREMA];
-        let mut limits = vec![R::zeroed(); STEP_LIMITS * width];
-        L::specialised(
-            token,
-            #[inline(always)]
-            || {
-                let empty: [f64; EXTREMA] = bytemuck::cast(Extrema::EMPTY);
-                let mut largest = [L::splat(token, 0.0); EXTREMA];
-                for (largest, empty) in largest.iter_mut().zip(empty) {
-                    *largest = L::splat(token, empty);
-                }
-                let mut padded = [R::zeroed(); (8 + STEP_LIMITS) * MOST_LANES];
-                for row in self.rows.clone() {
-                    if let Some(program) = &formulas.step_limits {
-                        self.evaluate(program, row, formulas, &mut limits);
-                    }
-                    let cells = cells.at(self.place(row), 0);
-                    for column in (0..width).step_by(L::WIDTH) {
-                        // Seeing a cell twice changes no maximum, so the last register overlaps or repeats.
-                        let (state, limits) = if width >= L::WIDTH {
-                            let column = column.min(width - L::WIDTH);
-                            (
-                                load::<L>(token, &cells[column..], pitch, 0),
-                                each!(3, k => L::load(token, &limits[k * width + column..])),
-                            )
-                        } else {
-                            for (index, value) in padded.iter_mut().enumerate() {
-                                let (line, column) =
-                                    (index / MOST_LANES, index % MOST_LANES % width);
-                                *value = if line < 8 {
-                                    cells[line * pitch + column]
-                                } else {
-                                    limits[(line - 8) * width + column]
-                                };
-                            }
-                            (
-                                load(token, &padded, MOST_LANES, 0),
-                                each!(3, k => L::load(token, &padded[(8 + k) * MOST_LANES..])),
-                            )
-                        };
-                        for (largest, found) in largest
-                            .iter_mut()
-                            .zip(cell_extrema(state, limits, constants))
-                        {
-                            *largest = found.larger(*largest);
-                        }
-                    }
-                }
-                for (largest, lanes) in largest.into_iter().zip(&mut lanes) {
-                    largest.store(lanes);
-                }
-            },
-        );
-        let each_lane = (0..L::WIDTH)
-            .map(|lane| bytemuck::cast::<[f64; EXTREMA], _>(lanes.map(|field| field[lane].into())));
-        let of_rows = self
-            .rows
-            .clone()
-            .map(|row| tracer_extrema(cells, self.place(row), width, constants));
-        each_lane
-            .chain(of_rows)
-            .fold(Extrema::EMPTY, Extrema::merge)
-    }
-
     /// The sums over each run of cells, one run after another.
     pub fn totals(&self, constants: &Constants, formulas: &CellFormulas) -> Vec<f64> {
         let (cells, width) = (&self.block.slots[self.slot], self.width());
@@ -170,6 +100,77 @@ impl<R: Real> StateRows<'_, R> {
         }
         totals
     }
+}
+
+pub(super) fn extrema<L: Lanes>(
+    token: L::Token,
+    of: &StateRows<L::Real>,
+    constants: &Constants,
+    formulas: &CellFormulas,
+) -> Extrema {
+    let (cells, width) = (&of.block.slots[of.slot], of.width());
+    let pitch = cells.addressing.pitch;
+    let mut lanes = [[L::Real::zeroed(); MOST_LANES]; EXTREMA];
+    let mut limits = vec![L::Real::zeroed(); STEP_LIMITS * width];
+    L::specialised(
+        token,
+        #[inline(always)]
+        || {
+            let empty: [f64; EXTREMA] = bytemuck::cast(Extrema::EMPTY);
+            let mut largest = [L::splat(token, 0.0); EXTREMA];
+            for (largest, empty) in largest.iter_mut().zip(empty) {
+                *largest = L::splat(token, empty);
+            }
+            let mut padded = [L::Real::zeroed(); (8 + STEP_LIMITS) * MOST_LANES];
+            for row in of.rows.clone() {
+                if let Some(program) = &formulas.step_limits {
+                    of.evaluate(program, row, formulas, &mut limits);
+                }
+                let cells = cells.at(of.place(row), 0);
+                for column in (0..width).step_by(L::WIDTH) {
+                    // Seeing a cell twice changes no maximum, so the last register overlaps or repeats.
+                    let (state, limits) = if width >= L::WIDTH {
+                        let column = column.min(width - L::WIDTH);
+                        (
+                            load::<L>(token, &cells[column..], pitch, 0),
+                            each!(3, k => L::load(token, &limits[k * width + column..])),
+                        )
+                    } else {
+                        for (index, value) in padded.iter_mut().enumerate() {
+                            let (line, column) = (index / MOST_LANES, index % MOST_LANES % width);
+                            *value = if line < 8 {
+                                cells[line * pitch + column]
+                            } else {
+                                limits[(line - 8) * width + column]
+                            };
+                        }
+                        (
+                            load(token, &padded, MOST_LANES, 0),
+                            each!(3, k => L::load(token, &padded[(8 + k) * MOST_LANES..])),
+                        )
+                    };
+                    for (largest, found) in largest
+                        .iter_mut()
+                        .zip(cell_extrema(state, limits, constants))
+                    {
+                        *largest = found.larger(*largest);
+                    }
+                }
+            }
+            for (largest, lanes) in largest.into_iter().zip(&mut lanes) {
+                largest.store(lanes);
+            }
+        },
+    );
+    let each_lane = (0..L::WIDTH)
+        .map(|lane| bytemuck::cast::<[f64; EXTREMA], _>(lanes.map(|field| field[lane].into())));
+    let of_rows = of
+        .rows
+        .clone()
+        .map(|row| tracer_extrema(cells, of.place(row), width, constants));
+    each_lane
+        .chain(of_rows)
+        .fold(Extrema::EMPTY, Extrema::merge)
 }
 
 /// Unsound if a tracer is not finite in any of `count` cells from `place` on, and else empty.

@@ -2,8 +2,8 @@
 
 use std::hint::black_box;
 
-use super::workers::Workers;
 use crate::backend::device::{Peaks, best_rate};
+use crate::backend::loops::Workers;
 use crate::kernels::lanes::{Lanes, fma};
 
 /// Enough independent chains to hide the latency, and few enough for sixteen registers.

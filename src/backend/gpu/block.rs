@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::context::{BufferId, Context};
 use super::launcher::Job;
-use crate::backend::device::{Slot, Storage};
+use crate::backend::stage::{Slot, Storage};
 use crate::backend::subdomain::BlockShape;
 use crate::blocks::{Region, ghost_depths, padded_size};
 use crate::kernels::constants::Constants;

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use super::connection::Connection;
 use super::panics::caught;
 use super::timer::{TIMED_PASSES, Timer};
+use crate::backend::device::Traffic;
 use crate::error::{Error, Result};
 
 /// A buffer of a [`Context`].
@@ -25,8 +26,7 @@ pub(super) struct Context {
     pub connection: Connection,
     /// The time spent submitting and waiting.
     pub waited: Duration,
-    /// The dispatches submitted, and the waits.
-    pub traffic: [u64; 2],
+    pub traffic: Traffic,
     /// The dispatch that ends every submission, and the buffer in which it counts them.
     heartbeat: Option<(Dispatch, BufferId)>,
     submissions: u32,
@@ -41,7 +41,7 @@ impl Context {
         let mut context = Self {
             connection,
             waited: Duration::ZERO,
-            traffic: [0; 2],
+            traffic: Traffic::default(),
             heartbeat: None,
             submissions: 0,
             buffers: Vec::new(),
@@ -81,7 +81,7 @@ impl Context {
     /// A zeroed buffer.
     pub fn buffer(&mut self, bytes: usize) -> BufferId {
         use wgpu::BufferUsages as Usage;
-        let usage = Usage::STORAGE | Usage::UNIFORM | Usage::COPY_SRC | Usage::COPY_DST;
+        let usage = Usage::STORAGE | Usage::COPY_SRC | Usage::COPY_DST;
         self.buffers.push(self.allocate(bytes, usage));
         BufferId(self.buffers.len() - 1)
     }
@@ -116,11 +116,30 @@ impl Context {
         pipeline: &wgpu::ComputePipeline,
         buffers: impl IntoIterator<Item = (u32, BufferId)>,
     ) -> wgpu::BindGroup {
-        let entry = |(binding, buffer): (u32, BufferId)| wgpu::BindGroupEntry {
+        self.bind_with(pipeline, buffers, None)
+    }
+
+    /// With the bytes of a `uniform` too, whose buffer lasts only as long as the group does.
+    pub fn bind_with(
+        &self,
+        pipeline: &wgpu::ComputePipeline,
+        buffers: impl IntoIterator<Item = (u32, BufferId)>,
+        uniform: Option<(u32, &[u8])>,
+    ) -> wgpu::BindGroup {
+        let uniform = uniform.map(|(binding, contents)| {
+            let usage = wgpu::BufferUsages::UNIFORM | wgpu::BufferUsages::COPY_DST;
+            let buffer = self.allocate(contents.len(), usage);
+            self.connection.queue.write_buffer(&buffer, 0, contents);
+            (binding, buffer)
+        });
+        let stored = buffers
+            .into_iter()
+            .map(|(binding, buffer)| (binding, &self.buffers[buffer.0]));
+        let all = stored.chain(uniform.iter().map(|(binding, buffer)| (*binding, buffer)));
+        let entries = Vec::from_iter(all.map(|(binding, buffer)| wgpu::BindGroupEntry {
             binding,
-            resource: self.buffers[buffer.0].as_entire_binding(),
-        };
-        let entries: Vec<_> = buffers.into_iter().map(entry).collect();
+            resource: buffer.as_entire_binding(),
+        }));
         let layout = pipeline.get_bind_group_layout(0);
         self.connection
             .device
@@ -164,7 +183,7 @@ impl Context {
                 |_| (),
             );
         }
-        self.traffic[0] += queued.len() as u64;
+        self.traffic.dispatches += queued.len() as u64;
         queued.clear();
         self.queued = queued;
     }
@@ -188,7 +207,7 @@ impl Context {
         }
         last(&mut encoder);
         self.submissions = self.submissions.wrapping_add(1);
-        self.traffic[0] += 1;
+        self.traffic.dispatches += 1;
         let commands = encoder.finish();
         // Some drivers wait here for the submission before.
         let started = Instant::now();
@@ -215,7 +234,7 @@ impl Context {
             Err(reason) => self.connection.fail(reason),
         }
         self.waited += started.elapsed();
-        self.traffic[1] += 1;
+        self.traffic.waits += 1;
     }
 
     pub fn write(&mut self, buffer: BufferId, offset: usize, contents: &[u8]) {

@@ -1,93 +1,54 @@
-//! Each operation of the [`Device`] trait, as dispatches and transfers.
+//! The [`Device`] trait on a GPU: its transfers, and the beginning and end of a batch.
 
 use std::mem::offset_of;
 use std::ops::Range;
+use std::sync::Arc;
 
-use super::kernel::{Binding, Kernel};
-use super::launcher::{Direction, Job, from_reals, to_reals};
+use super::kernel::Kernel;
+use super::launcher::{from_reals, to_reals};
 use super::peak;
-use super::resources::{Gpu, GpuLink, bytes_of, reduction_groups, run_count};
-use crate::backend::device::{BatchReport, Device, Halo, Peaks, Slot, Stage, Storage};
-use crate::backend::subdomain::LinkSource;
-use crate::blocks::{Region, Zone};
+use super::pipelines::Pipelines;
+use super::resources::{Gpu, bytes_of, run_count};
+use crate::backend::device::{Attendance, BatchReport, Command, Device, Peaks, Usage};
+use crate::backend::pass::Pass;
+use crate::backend::stage::{Halo, Slot, Stage, Storage};
+use crate::backend::subdomain::Subdomain;
 use crate::error::Result;
-use crate::kernels::control::{RUNNING, StepControl};
+use crate::kernels::control::{NEEDS_REPAIR, RUNNING, StepControl};
 use crate::kernels::counts::RepairCounts;
 use crate::kernels::extrema::Extrema;
 use crate::kernels::lanes::Real;
-use crate::kernels::update::StageWeights;
+
+/// `pipelines` must have been compiled for the subdomain's constants and formulas.
+pub(crate) fn open<R: Real>(
+    pipelines: Arc<Pipelines>,
+    subdomain: Subdomain,
+) -> Result<Box<dyn Device>> {
+    Ok(Box::new(Gpu::<R>::new(pipelines, subdomain)?))
+}
 
 impl<R: Real> Gpu<R> {
-    /// Launches a kernel that reads `slot` of every block, and fills a list with `entries` for each.
-    /// Gives the length of the list.
-    fn launch_listing(
-        &mut self,
-        kernel: Kernel,
-        slot: Slot,
-        time: f64,
-        entries: impl Fn(Region) -> usize,
-        per_group: usize,
-    ) -> usize {
-        let mut first = 0;
-        for block in 0..self.blocks.len() {
-            let block = &self.blocks[block];
-            let count = entries(block.shape.region);
-            let job = Job {
-                first: first as i32,
-                count: count as i32,
-                ..block.job([slot; 4])
-            };
-            let buffers = [
-                (Binding::Input, block.slots[slot].vectors),
-                (Binding::Scalars, block.scalars),
-            ];
-            self.launch(
-                kernel,
-                job,
-                StageWeights {
-                    time,
-                    ..Default::default()
-                },
-                &buffers,
-                [count.div_ceil(per_group), 1, 1],
-            );
-            first += count;
+    fn read_report(&mut self, totals_of: Option<Slot>) -> (BatchReport, RepairCounts) {
+        let control_bytes = bytes_of::<StepControl, R>();
+        let mut spans = vec![
+            (self.control, 0..control_bytes),
+            (self.counts, 0..size_of::<RepairCounts>()),
+        ];
+        if let Some(slot) = totals_of {
+            let runs = self.launch_listing(Kernel::Totals, slot, 0.0, run_count, self.tiling.group);
+            spans.push((self.runs, 0..runs * self.total_count * size_of::<R>()));
         }
-        first
-    }
+        let bytes = self.launcher.context.read(&spans);
+        let (control, rest) = bytes.split_at(control_bytes);
+        let (counts, totals) = rest.split_at(size_of::<RepairCounts>());
+        let counts: RepairCounts = bytemuck::pod_read_unaligned(counts);
+        let report = BatchReport {
+            control: bytemuck::cast_slice(&from_reals::<R>(control))[0],
+            repairs: counts.repairs.to_vec(),
 
-    /// Adds the extrema of the states that sides give to `slot` to a list of `length` entries, and
-    /// gives its new length.
-    fn reduce_sides(&mut self, slot: Slot, time: f64, mut length: usize) -> usize {
-        for link in 0..self.links.len() {
-            let Some(target) = self.links[link].ends.given_to() else {
-                continue;
-            };
-            self.launch_link(link, target, Halo::Cells { slot, time }, Direction::Unpack);
-            let (link, block) = (&self.links[link], &self.blocks[target]);
-            let job = Job {
-                first: length as i32,
-                count: link.count as i32,
-                ..block.job([slot; 4])
-            };
-            let buffers = [
-                (Binding::Input, block.slots[slot].vectors),
-                (Binding::Scalars, block.scalars),
-                (Binding::Ghosts, link.ghosts),
-            ];
-            let weights = StageWeights {
-                time,
-                ..Default::default()
-            };
-            let groups = link.count.div_ceil(self.tiling.group);
-            self.launch(Kernel::ReduceSide, job, weights, &buffers, [groups, 1, 1]);
-            length += groups;
-        }
-        length
-    }
-
-    fn launch_alone(&mut self, kernel: Kernel, job: Job) {
-        self.launch(kernel, job, StageWeights::default(), &[], [1; 3]);
+            totals: from_reals::<R>(totals),
+        };
+        (report, counts)
     }
 
     /// Writes `values` to the step control, from the member at this offset in the host's struct on.
@@ -108,29 +69,6 @@ impl<R: Real> Device for Gpu<R> {
         self.blocks[block].read_rows::<R>(&mut self.launcher.context, storage, rows)
     }
 
-    fn pack(&mut self, halo: Halo) {
-        for link in 0..self.links.len() {
-            let ends = &self.links[link].ends;
-            if let (LinkSource::Block(source), false) = (ends.source, GpuLink::stays_within(ends)) {
-                self.launch_link(link, source, halo, Direction::Pack);
-            }
-        }
-    }
-
-    fn unpack(&mut self, halo: Halo, zone: Zone) {
-        for link in 0..self.links.len() {
-            let ends = &self.links[link].ends;
-            if let Some(target) = ends.fills(halo, zone) {
-                let direction = if GpuLink::stays_within(ends) {
-                    Direction::Copy
-                } else {
-                    Direction::Unpack
-                };
-                self.launch_link(link, target, halo, direction);
-            }
-        }
-    }
-
     fn read_halo_buffer(&mut self, link: usize, halo: Halo) -> Vec<u8> {
         let link = &self.links[link];
         let bytes = link.count * halo.values_per_ghost(self.constants.shape) * size_of::<R>();
@@ -143,96 +81,13 @@ impl<R: Real> Device for Gpu<R> {
             .write(self.links[link].halo_buffer, 0, values);
     }
 
-    fn drive(&mut self, _: &Stage, amplitudes: &[[f64; 6]], mean: [f64; 3]) {
-        let mut triples = vec![mean];
-        for (&waves, &[a, b, c, d, e, f]) in self.waves_per_cell.iter().zip(amplitudes) {
-            triples.extend([waves, [a, b, c], [d, e, f]]);
-        }
-        let padded: Vec<f64> = triples
-            .into_iter()
-            .flat_map(|[x, y, z]| [x, y, z, 0.0])
-            .collect();
-        self.launcher
-            .context
-            .write(self.modes, 0, &to_reals::<R>(&padded));
-        for block in 0..self.blocks.len() {
-            let (region, scalars) = (self.blocks[block].shape.region, self.blocks[block].scalars);
-            let job = Job {
-                count: amplitudes.len() as i32,
-                ..Job::on(region)
-            };
-            let buffers = [(Binding::Scalars, scalars)];
-            self.launch_over(
-                Kernel::Drive,
-                (job, StageWeights::default()),
-                &buffers,
-                Region::whole(region.size),
-                self.tiling.cell_group,
-            );
-        }
-    }
-
-    fn diffuse(&mut self, stage: &Stage) {
-        self.launch_on_blocks(Kernel::Diffuse, stage, 0, self.tiling.cell_group);
-    }
-
-    fn sweep(&mut self, stage: &Stage, zone: Zone) {
-        let [width, height, depth] = self.tiling.tile;
-        for block in 0..self.blocks.len() {
-            let shape = self.blocks[block].shape;
-            for region in Region::of_zone(shape.region.size, shape.waiting, zone, self.tiling.tile)
-            {
-                self.launch_stage(
-                    Kernel::Sweep,
-                    block,
-                    stage,
-                    0,
-                    region,
-                    [width, height, depth * self.tiling.layers],
-                );
-            }
-        }
-    }
-
-    fn needs_another_pass(&mut self, stage: &Stage, pass: usize, wait: bool) -> Option<bool> {
-        wait.then(|| {
-            let first = offset_of!(RepairCounts, rounds_needed) + stage.index * size_of::<u32>();
-            let needed = self
-                .launcher
-                .context
-                .read(&[(self.counts, first..first + size_of::<u32>())]);
-            bytemuck::pod_read_unaligned::<u32>(&needed) as usize > pass
-        })
-    }
-
-    fn repair(&mut self, stage: &Stage, pass: usize) {
-        self.launch_on_blocks(Kernel::Repair, stage, pass, self.tiling.patch);
-    }
-
-    fn apply_floor(&mut self, stage: &Stage) {
-        self.launch_on_blocks(Kernel::ApplyFloor, stage, 0, self.tiling.patch);
-    }
-
-    fn guard_tracers(&mut self, stage: &Stage) {
-        self.launch_on_blocks(Kernel::GuardTracers, stage, 0, self.tiling.cell_group);
-    }
-
-    fn carry_tracers(&mut self, stage: &Stage) {
-        self.launch_on_blocks(Kernel::CarryTracers, stage, 0, self.tiling.cell_group);
-    }
-
-    fn reduce(&mut self, slot: Slot, time: f64) {
-        let tiling = self.tiling;
-        let groups = |region: Region| reduction_groups(region.cell_count(), tiling);
-        let of_blocks = self.launch_listing(Kernel::ReduceBlock, slot, time, groups, 1);
-        let count = self.reduce_sides(slot, time, of_blocks) as i32;
-        self.launch_alone(
-            Kernel::ReduceDevice,
-            Job {
-                count,
-                ..Job::default()
-            },
-        );
+    fn write_parameters(&mut self, pass: &'static Pass, parameters: &[[f64; 3]]) {
+        let padded = Vec::from_iter(parameters.iter().flat_map(|&[x, y, z]| [x, y, z, 0.0]));
+        let bytes = to_reals::<R>(&padded);
+        let context = &mut self.launcher.context;
+        let allocate = || (context.buffer(bytes.len()), parameters.len());
+        let (buffer, _) = *self.parameters.entry(pass).or_insert_with(allocate);
+        context.write(buffer, 0, &bytes);
     }
 
     fn write_extrema(&mut self, extrema: &Extrema) {
@@ -242,57 +97,53 @@ impl<R: Real> Device for Gpu<R> {
         );
     }
 
-    fn begin_batch(&mut self, control: &StepControl) {
-        self.write_control(0, bytemuck::cast_slice(&[*control]));
+    fn begin_batch(&mut self, control: &StepControl, attendance: Attendance) {
+        self.launcher.begin_batch();
+        self.deferral.begin_batch(attendance);
+        let control = StepControl {
+            stops_for_repair: self.deferral.leaves_out_repairs().into(),
+            ..*control
+        };
+        self.write_control(0, bytemuck::cast_slice(&[control]));
         self.launcher
             .context
             .write(self.counts, 0, &[0; size_of::<RepairCounts>()]);
     }
 
-    fn resume_batch(&mut self) {
-        self.write_control(offset_of!(StepControl, status), &[RUNNING]);
-        self.write_control(offset_of!(StepControl, stops_for_repair), &[0.0]);
+    fn submit(&mut self, command: Command) {
+        if let Some(command) = self.deferral.filter(command) {
+            self.execute(command);
+        }
     }
 
-    fn begin_step(&mut self) {
-        self.launch_alone(Kernel::BeginStep, Job::default());
-    }
-
-    fn end_stage(&mut self, stage: usize) {
-        self.launch_alone(
-            Kernel::EndStage,
-            Job {
-                stage: stage as i32,
-                ..Job::default()
-            },
-        );
+    fn needs_repair(&mut self, stage: &Stage, round: usize) -> bool {
+        if self.deferral.is_unattended {
+            return true;
+        }
+        let first = offset_of!(RepairCounts, rounds_needed) + stage.index * size_of::<u32>();
+        let needed = self
+            .launcher
+            .context
+            .read(&[(self.counts, first..first + size_of::<u32>())]);
+        bytemuck::pod_read_unaligned::<u32>(&needed) as usize > round
     }
 
     fn report(&mut self, totals_of: Option<Slot>) -> BatchReport {
-        let control_bytes = bytes_of::<StepControl, R>();
-        let mut spans = vec![
-            (self.control, 0..control_bytes),
-            (self.counts, 0..size_of::<RepairCounts>()),
-        ];
-        if let Some(slot) = totals_of {
-            let runs = self.launch_listing(Kernel::Totals, slot, 0.0, run_count, self.tiling.group);
-            spans.push((self.runs, 0..runs * self.total_count * size_of::<R>()));
+        let (mut report, mut counts) = self.read_report(totals_of);
+        let control = report.control;
+        if control.status == NEEDS_REPAIR {
+            self.write_control(offset_of!(StepControl, status), &[RUNNING]);
+            self.write_control(offset_of!(StepControl, stops_for_repair), &[0.0]);
+            for command in self
+                .deferral
+                .rest_of_batch(control.steps as usize, control.stage as usize)
+            {
+                self.execute(command);
+            }
+            (report, counts) = self.read_report(totals_of);
         }
-        let bytes = self.launcher.context.read(&spans);
-        let (control, rest) = bytes.split_at(control_bytes);
-        let (counts, totals) = rest.split_at(size_of::<RepairCounts>());
-        let counts: RepairCounts = bytemuck::pod_read_unaligned(counts);
-        BatchReport {
-            control: bytemuck::cast_slice(&from_reals::<R>(control))[0],
-            repairs: counts.repairs.to_vec(),
-            marked: counts.needed_any_round(),
-            totals: from_reals::<R>(totals),
-        }
-    }
-
-    fn flush(&mut self) {
-        self.launcher.context.flush();
-        self.unsubmitted_cells = 0;
+        self.deferral.end_batch(counts.needed_any_round());
+        report
     }
 
     fn check(&mut self) -> Result<()> {
@@ -303,17 +154,14 @@ impl<R: Real> Device for Gpu<R> {
         peak::peaks::<R>(&mut self.launcher.context, self.software)
     }
 
-    fn seconds_waited(&self) -> Option<f64> {
-        Some(self.launcher.context.waited.as_secs_f64())
-    }
-
-    #[cfg(test)]
-    fn traffic(&self) -> [u64; 2] {
-        self.launcher.context.traffic
-    }
-
-    fn bytes(&self) -> u64 {
-        self.launcher.context.bytes()
+    fn usage(&self) -> Usage {
+        let context = &self.launcher.context;
+        Usage {
+            bytes: context.bytes(),
+            seconds_waited: Some(context.waited.as_secs_f64()),
+            #[cfg(test)]
+            traffic: context.traffic,
+        }
     }
 
     fn kernel_seconds(&mut self) -> Vec<(&'static str, f64)> {

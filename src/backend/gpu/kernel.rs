@@ -1,16 +1,16 @@
 //! The kernels: each one's entry point, the buffers that it binds, and its source.
 
+use crate::backend::pass::{Grouping, Pass};
 use crate::backend::subdomain::CellFormulas;
 use crate::kernels::SHADERS;
 use crate::kernels::constants::Constants;
 use crate::kernels::shared::wgsl_constant;
-use crate::kernels::work::{ACCELERATION, ADDED_RATE, MARKS};
 
 macro_rules! bindings {
     ($($variant:ident $name:ident,)*) => {
         /// The buffers, by their `@binding` numbers. All but the job are storage.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub(super) enum Binding {
+        pub(crate) enum Binding {
             $($variant,)*
         }
 
@@ -32,14 +32,13 @@ bindings! {
     Ghosts GHOSTS_BINDING,
     HaloBuffer HALO_BUFFER_BINDING,
     Runs RUNS_BINDING,
-    Modes MODES_BINDING,
+    Parameters PARAMETERS_BINDING,
 }
 
+/// A pass, or one of the device's own kernels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Kernel {
-    Sweep,
-    Repair,
-    ApplyFloor,
+pub(crate) enum Kernel {
+    Pass(&'static Pass),
     ExchangeCells,
     ExchangeWork,
     EvaluateSide,
@@ -49,50 +48,40 @@ pub(super) enum Kernel {
     BeginStep,
     EndStage,
     Totals,
-    Diffuse,
-    GuardTracers,
-    CarryTracers,
-    Drive,
 }
 
 impl Kernel {
-    pub fn needed(constants: &Constants, formulas: &CellFormulas) -> Vec<Self> {
-        let has = |array| constants.work.has(array);
-        let always = [
-            Self::Sweep,
+    /// The slowest to compile come first.
+    pub fn needed(
+        passes: &[&'static Pass],
+        constants: &Constants,
+        formulas: &CellFormulas,
+    ) -> Vec<Self> {
+        let mut kernels = Vec::from_iter(passes.iter().map(|&pass| Self::Pass(pass)));
+        kernels.sort_by_key(|kernel| kernel.has_grouping(Grouping::Cells));
+        kernels.extend([
             Self::ExchangeCells,
             Self::ReduceBlock,
             Self::ReduceDevice,
             Self::BeginStep,
             Self::EndStage,
             Self::Totals,
-        ];
-        let optional = [
-            (Self::Repair, has(&MARKS)),
-            (Self::ApplyFloor, has(&MARKS)),
-            (
-                Self::ExchangeWork,
-                has(&MARKS) || has(&ADDED_RATE) || constants.shape.tracers > 0,
-            ),
-            (Self::EvaluateSide, !formulas.sides.is_empty()),
-            (Self::ReduceSide, constants.has_given_sides),
-            (Self::Diffuse, has(&ADDED_RATE)),
-            (Self::GuardTracers, constants.shape.tracers > 0),
-            (Self::CarryTracers, constants.shape.tracers > 0),
-            (Self::Drive, has(&ACCELERATION)),
-        ];
-        let optional = optional
-            .into_iter()
-            .filter_map(|(kernel, needed)| needed.then_some(kernel));
-        always.into_iter().chain(optional).collect()
+        ]);
+        let shares_work = passes.iter().any(|pass| pass.shares.is_some());
+        kernels.extend(shares_work.then_some(Self::ExchangeWork));
+        kernels.extend((!formulas.sides.is_empty()).then_some(Self::EvaluateSide));
+        kernels.extend(constants.has_given_sides.then_some(Self::ReduceSide));
+        kernels
+    }
+
+    pub fn has_grouping(self, grouping: Grouping) -> bool {
+        matches!(self, Self::Pass(pass) if pass.grouping == grouping)
     }
 
     /// Its file, and its entry point there.
     fn home(self) -> (&'static str, &'static str) {
         match self {
-            Self::Sweep => ("sweep", "sweep"),
-            Self::Repair => ("repair", "repair"),
-            Self::ApplyFloor => ("repair", "apply_floor"),
+            Self::Pass(pass) => (pass.shader, pass.name),
             Self::ExchangeCells => ("ghosts", "exchange_cells"),
             Self::ExchangeWork => ("ghosts", "exchange_work"),
             Self::EvaluateSide => ("ghosts", "evaluate_side"),
@@ -102,10 +91,6 @@ impl Kernel {
             Self::BeginStep => ("reduce", "begin_step"),
             Self::EndStage => ("reduce", "end_stage"),
             Self::Totals => ("totals", "totals"),
-            Self::Diffuse => ("diffusion", "diffuse"),
-            Self::GuardTracers => ("tracer", "guard_tracers"),
-            Self::CarryTracers => ("tracer", "carry_tracers"),
-            Self::Drive => ("driving", "drive"),
         }
     }
 
@@ -117,8 +102,10 @@ impl Kernel {
     pub fn bindings(self) -> &'static [Binding] {
         use Binding::*;
         match self {
-            Self::Sweep | Self::Repair => &[Input, Control, Output, Scalars, Counts, Start, Saved],
-            Self::ApplyFloor => &[Input, Control, Output, Scalars, Counts],
+            Self::Pass(pass) if pass.has_parameters => {
+                &[Input, Control, Output, Scalars, Parameters, Start, Saved]
+            }
+            Self::Pass(_) => &[Input, Control, Output, Scalars, Counts, Start, Saved],
             Self::ExchangeCells => &[Control, Output, Scalars, Counts, Ghosts, HaloBuffer],
             Self::ExchangeWork => &[Control, Scalars, Counts, Ghosts, HaloBuffer],
             Self::EvaluateSide => &[Control, Ghosts, HaloBuffer],
@@ -128,8 +115,6 @@ impl Kernel {
             Self::BeginStep => &[Control, Counts],
             Self::EndStage => &[Control],
             Self::Totals => &[Input, Control, Scalars, Runs],
-            Self::Diffuse | Self::GuardTracers | Self::CarryTracers => &[Input, Control, Scalars],
-            Self::Drive => &[Scalars, Modes],
         }
     }
 
@@ -140,7 +125,7 @@ impl Kernel {
 
     pub fn only_reads(self, binding: Binding) -> bool {
         match binding {
-            Binding::Input | Binding::Saved | Binding::Ghosts | Binding::Modes => true,
+            Binding::Input | Binding::Saved | Binding::Ghosts | Binding::Parameters => true,
             Binding::Control => !self.writes_control(),
             _ => false,
         }

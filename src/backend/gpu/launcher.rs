@@ -15,7 +15,7 @@ use crate::kernels::update::StageWeights;
 shared_struct! {
     /// What a dispatch is told. In the shaders, the stage's `weights` come first.
     #[derive(Default, PartialEq, Eq, Hash)]
-    pub(super) struct Job {
+    pub(crate) struct Job {
         /// The block's cells, without its ghosts.
         pub size: [i32; 3],
         pub stage: i32,
@@ -82,12 +82,17 @@ pub(super) struct Launch<'a> {
     pub groups: [usize; 3],
 }
 
+/// A dispatch that so many batches have not used is dropped.
+const IDLE_BATCHES: u64 = 256;
+
 type Key = (Kernel, Job, [u64; 4], [BufferId; 7], [usize; 3]);
 
 pub(super) struct Launcher<R> {
     pub context: Context,
     pipelines: Arc<Pipelines>,
-    dispatches: HashMap<Key, Dispatch>,
+    /// Each with the batch that last used it.
+    dispatches: HashMap<Key, (Dispatch, u64)>,
+    batch: u64,
     precision: PhantomData<R>,
 }
 
@@ -114,7 +119,16 @@ impl<R: Real> Launcher<R> {
             context,
             pipelines,
             dispatches: HashMap::new(),
+            batch: 0,
             precision: PhantomData,
+        }
+    }
+
+    pub fn begin_batch(&mut self) {
+        self.batch += 1;
+        if self.batch.is_multiple_of(IDLE_BATCHES) {
+            self.dispatches
+                .retain(|_, (_, used)| *used + IDLE_BATCHES >= self.batch);
         }
     }
 
@@ -134,7 +148,7 @@ impl<R: Real> Launcher<R> {
             *slot = found.expect("a launch has a buffer for each binding").1;
         }
         let key = (kernel, job, bytemuck::cast(weights), bound, groups);
-        if !self.dispatches.contains_key(&key) {
+        let (dispatch, used) = self.dispatches.entry(key).or_insert_with(|| {
             let job = Job {
                 exponent_mask: f32::INFINITY.to_bits(),
                 ..job
@@ -144,24 +158,24 @@ impl<R: Real> Launcher<R> {
                 bytemuck::bytes_of(&job),
             ]
             .concat();
-            let uniform = self.context.buffer_with(&uniform);
+
             let pipeline = self.pipelines.get(kernel).clone();
             let storage = kernel
                 .bindings()
                 .iter()
                 .map(|&binding| binding as u32)
                 .zip(bound);
-            let bindings = self.context.bind(&pipeline, storage.chain([(0, uniform)]));
-            self.dispatches.insert(
-                key,
-                Dispatch {
-                    name: kernel.entry_point(),
-                    pipeline,
-                    bindings,
-                    groups,
-                },
-            );
-        }
-        self.context.enqueue(self.dispatches[&key].clone());
+            let uniform = Some((Binding::Job as u32, &uniform[..]));
+            let bindings = self.context.bind_with(&pipeline, storage, uniform);
+            let dispatch = Dispatch {
+                name: kernel.entry_point(),
+                pipeline,
+                bindings,
+                groups,
+            };
+            (dispatch, 0)
+        });
+        *used = self.batch;
+        self.context.enqueue(dispatch.clone());
     }
 }

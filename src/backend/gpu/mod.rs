@@ -6,8 +6,10 @@ mod block;
 #[cfg(any(windows, target_os = "linux"))]
 mod budget;
 mod cache;
+mod commands;
 mod connection;
 mod context;
+mod deferral;
 mod device;
 mod kernel;
 mod launcher;
@@ -16,8 +18,6 @@ mod panics;
 mod peak;
 mod pipelines;
 mod prelude;
-#[cfg(test)]
-mod report;
 mod resources;
 mod search;
 mod tile;
@@ -26,8 +26,15 @@ mod timer;
 pub(crate) use self::adapter::{
     Adapter, AdapterReport, adapters, find_adapter, refuse_forked_child, why_no_hardware,
 };
+pub(crate) use self::device::open;
 pub(crate) use self::memory::{block_bytes, block_limits, try_memory};
 pub(crate) use self::panics::caught;
 pub(crate) use self::pipelines::{GpuSettings, Pipelines};
-pub(crate) use self::resources::open;
 pub(crate) use self::tile::Tiling;
+/// For the GPU report.
+#[cfg(test)]
+pub(crate) use self::{
+    kernel::Kernel,
+    launcher::Job,
+    prelude::{Branches, prelude},
+};

@@ -12,6 +12,7 @@ use super::kernel::Kernel;
 use super::panics::caught;
 use super::prelude::{Branches, prelude};
 use super::tile::Tiling;
+use crate::backend::pass::{Grouping, Pass};
 use crate::backend::subdomain::CellFormulas;
 use crate::error::{Error, Result};
 use crate::kernels::constants::Constants;
@@ -42,6 +43,7 @@ pub(crate) struct Pipelines {
 impl Pipelines {
     pub fn compile<R: Real>(
         adapter: &Adapter,
+        passes: &[&'static Pass],
         constants: &Constants,
         formulas: &CellFormulas,
         settings: GpuSettings,
@@ -51,7 +53,7 @@ impl Pipelines {
             save_registers: adapter.report.hardware || settings.checked,
             ..settings.tiling
         };
-        let mut kernels = Kernel::needed(constants, formulas);
+        let mut kernels = Kernel::needed(passes, constants, formulas);
         let prelude = prelude::<R>(constants, formulas, tiling, Branches::ALL);
         let mut connection = Connection::open(adapter)?;
         let sources = Vec::from_iter(kernels.iter().map(|kernel| kernel.source(&prelude)));
@@ -69,9 +71,8 @@ impl Pipelines {
                 .map(|&kernel| (kernel, OnceLock::new()))
                 .collect(),
         };
-        kernels.retain(|&kernel| kernel != Kernel::Repair || pipelines.proves_repair());
-        // The slowest go first, so that the threads end together.
-        kernels.sort_by_key(|kernel| ![Kernel::Sweep, Kernel::Repair].contains(kernel));
+        kernels
+            .retain(|&kernel| !kernel.has_grouping(Grouping::Patches) || pipelines.proves_repair());
         notifying_if_slow(settings.on_slow_compile, || {
             pipelines.compile_side_by_side(kernels, adapter.compiler_threads())
         });

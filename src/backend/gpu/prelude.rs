@@ -255,7 +255,7 @@ fn interface() -> String {
     .concat()
 }
 
-pub(super) fn prelude<R: Real>(
+pub(crate) fn prelude<R: Real>(
     constants: &Constants,
     formulas: &CellFormulas,
     tiling: Tiling,

@@ -141,7 +141,7 @@ fn a_grid_past_the_binding_limit_is_cut_unasked_and_stays_within_the_memory_budg
             simulation.domain.layout.block_count(),
             (96 * cells[0] * cells[1]).div_ceil(limit)
         );
-        let bytes = simulation.domain.devices[0].bytes() as usize;
+        let bytes = simulation.domain.devices[0].usage().bytes as usize;
         assert!(bytes <= budget * cells[0] * cells[1], "{preset}: {bytes}");
         assert!((simulation.totals().unwrap().mass - 4.0).abs() <= 1e-6);
     }

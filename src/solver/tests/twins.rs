@@ -4,6 +4,8 @@ use fearless_simd::Level;
 
 use super::*;
 use crate::backend::Stage;
+use crate::backend::{Attendance, Command};
+use crate::physics::ideal::SWEEP;
 use crate::solver::integrator::stages;
 
 const CELLS: [usize; 2] = [37, 19];
@@ -55,7 +57,7 @@ fn planes(simulation: &mut Simulation, slot: usize) -> Vec<Vec<f64>> {
             .map(|cell| band.number(cell % nx, cell / nx, value))
             .collect()
     };
-    (0..simulation.constants.shape.values())
+    (0..simulation.recipe.constants.shape.values())
         .map(plane)
         .collect()
 }
@@ -72,7 +74,7 @@ fn walled(preset: &str, initial: &str) -> Case {
 
 /// Each field and each slope alone, so that none hides behind a larger one.
 fn named_planes(simulation: &mut Simulation, slot: usize, kernel: &str) -> Vec<(String, Vec<f64>)> {
-    let values = simulation.constants.shape.each_value();
+    let values = simulation.recipe.constants.shape.each_value();
     let names = values.map(|value| format!("{kernel}, {value:?}"));
     names.zip(planes(simulation, slot)).collect()
 }
@@ -106,25 +108,26 @@ fn kernel_results(simulation: &mut Simulation, bytes: &[u8]) -> Vec<(String, Vec
     let control = simulation.new_control(1e30, 1.0);
     simulation
         .domain
-        .each(|device| device.begin_batch(&control));
-    simulation.domain.each(|device| device.begin_step());
+        .begin_batch(&control, Attendance::Attended);
+    simulation.domain.submit(Command::BeginStep);
     results.push((
         "step".into(),
         vec![simulation.domain.devices[0].report(None).control.dt],
     ));
 
     // The first stage leaves the limiter's result in `start`; the last one adds every kind of sum.
-    let all: Vec<Stage> =
-        stages(simulation.constants.scheme.integrator, simulation.slots).collect();
+    let all: Vec<Stage> = stages(
+        simulation.recipe.constants.scheme.integrator,
+        simulation.slots,
+    )
+    .collect();
     let last = Stage {
         input: all[0].output,
         output: all[0].input,
         ..all[all.len() - 1]
     };
     for (stage, name) in [(all[0], "first sweep"), (last, "last sweep")] {
-        simulation
-            .domain
-            .exchange(stage.halo(), |device, part| device.sweep(&stage, part));
+        simulation.queue_passes(&stage, &[&SWEEP]);
         results.extend(named_planes(simulation, stage.output, name));
     }
     results.extend(named_planes(simulation, last.start, "limiter"));
@@ -333,7 +336,7 @@ fn a_quiet_step_takes_at_most_forty_dispatches_and_a_history_interval_one_wait()
     let case = case("tuned", CELLS, PERIODIC, SMOOTH);
     let mut simulation = run(&case, &on(Backend::Gpu, Precision::F32), 1);
     let (before, steps) = (
-        simulation.domain.devices[0].traffic(),
+        simulation.domain.devices[0].usage().traffic,
         case.output.history_every,
     );
     simulation
@@ -344,10 +347,13 @@ fn a_quiet_step_takes_at_most_forty_dispatches_and_a_history_interval_one_wait()
         })
         .unwrap();
     simulation.totals().unwrap();
-    let [dispatches, waits] = simulation.domain.devices[0].traffic();
-    assert_eq!((simulation.steps(), waits - before[1]), (1 + steps, 1));
+    let after = simulation.domain.devices[0].usage().traffic;
+    assert_eq!(
+        (simulation.steps(), after.waits - before.waits),
+        (1 + steps, 1)
+    );
     assert_at_most(
-        (dispatches - before[0]) as f64 / steps as f64,
+        (after.dispatches - before.dispatches) as f64 / steps as f64,
         40.0,
         "dispatches a step",
     );

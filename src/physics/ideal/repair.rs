@@ -1,12 +1,12 @@
 //! The positivity limiter's rounds over a block. Few cells take part, so they go one at a time.
 
-use super::block::{Block, Place, place_of, shifted};
 use super::forcing::Forcing;
-use super::lines::pitch;
-use super::registers::{load, load_along, store};
-use super::stage::{Sources, StageSetting, Strip};
-use super::workers::{Workers, flushing_subnormals};
-use crate::backend::device::Storage;
+use crate::backend::Storage;
+use crate::backend::loops::block::{Block, Place, place_of, shifted};
+use crate::backend::loops::lines::pitch;
+use crate::backend::loops::registers::{load, load_along, store};
+use crate::backend::loops::tile::{Sources, StageSetting, Strip};
+use crate::backend::loops::{Task, Workers, flushing_subnormals};
 use crate::blocks::Region;
 use crate::kernels::constants::Constants;
 use crate::kernels::counts::Repairs;
@@ -98,8 +98,20 @@ fn neighbourhood<R: Real>(
     }
 }
 
+pub(super) fn repair<R: Real>(task: Task<R>) {
+    for block in task.blocks {
+        *task.needs_repair |= repair_block(block, task.round, task.setting, task.workers);
+    }
+}
+
+pub(super) fn apply_floor<R: Real>(task: Task<R>) {
+    for block in task.blocks {
+        floor_block(block, task.setting, task.repairs);
+    }
+}
+
 /// Whether any cell chose its θ in this round.
-pub(super) fn repair_block<R: Real>(
+fn repair_block<R: Real>(
     block: &mut Block<R>,
     round: usize,
     setting: StageSetting,
@@ -163,11 +175,7 @@ pub(super) fn repair_block<R: Real>(
 }
 
 /// Only a marked cell or its neighbour can need the floor.
-pub(super) fn floor_block<R: Real>(
-    block: &mut Block<R>,
-    setting: StageSetting,
-    repairs: &mut Repairs,
-) {
+fn floor_block<R: Real>(block: &mut Block<R>, setting: StageSetting, repairs: &mut Repairs) {
     let StageSetting {
         constants, stage, ..
     } = setting;

@@ -6,10 +6,10 @@ use crate::error::{Error, Result};
 use crate::kernels::lanes::Real;
 use crate::message::{Setting, message};
 
-pub(super) const CACHE_LINE: usize = 64;
+pub(crate) const CACHE_LINE: usize = 64;
 
 /// Zeroed numbers.
-pub(super) struct Aligned<R> {
+pub(crate) struct Aligned<R> {
     values: Vec<R>,
     first: usize,
 }

@@ -15,7 +15,7 @@ fn span<L: Lanes>(pitch: usize) -> usize {
 
 /// Vector number `part` of the cells whose first value starts `values`, as seen along `axis`.
 #[inline(always)]
-pub(super) fn load_along<L: Lanes>(
+pub(crate) fn load_along<L: Lanes>(
     token: L::Token,
     values: &[L::Real],
     pitch: usize,
@@ -31,7 +31,7 @@ pub(super) fn load_along<L: Lanes>(
 }
 
 #[inline(always)]
-pub(super) fn load<L: Lanes>(
+pub(crate) fn load<L: Lanes>(
     token: L::Token,
     values: &[L::Real],
     pitch: usize,
@@ -41,7 +41,7 @@ pub(super) fn load<L: Lanes>(
 }
 
 #[inline(always)]
-pub(super) fn store_along<L: Lanes>(
+pub(crate) fn store_along<L: Lanes>(
     vector: Vector<L>,
     values: &mut [L::Real],
     pitch: usize,
@@ -55,7 +55,7 @@ pub(super) fn store_along<L: Lanes>(
 }
 
 #[inline(always)]
-pub(super) fn store<L: Lanes>(
+pub(crate) fn store<L: Lanes>(
     vector: Vector<L>,
     values: &mut [L::Real],
     pitch: usize,
@@ -65,7 +65,7 @@ pub(super) fn store<L: Lanes>(
 }
 
 /// Some lines that are all of one length.
-pub(super) struct EqualLines<'a, R, const N: usize> {
+pub(crate) struct EqualLines<'a, R, const N: usize> {
     lines: [&'a [R]; N],
     len: usize,
 }
@@ -103,7 +103,7 @@ impl<'a, R, const N: usize> EqualLines<'a, R, N> {
 
 /// A row that will soon be needed. Its address is never read through.
 #[derive(Clone, Copy)]
-pub(super) struct Upcoming<R> {
+pub(crate) struct Upcoming<R> {
     first: *const R,
     pitch: usize,
     lines: usize,

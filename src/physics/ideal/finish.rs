@@ -2,8 +2,8 @@
 
 use bytemuck::Zeroable;
 
-use super::registers::{load, store};
-use super::stage::{StageSetting, Strip, Targets};
+use crate::backend::loops::registers::{load, store};
+use crate::backend::loops::tile::{StageSetting, Strip, Targets};
 use crate::kernels::cleaning::cleaning_decay;
 use crate::kernels::lanes::{Lanes, Real, fma};
 use crate::kernels::positivity::{UNSAFE, positives, safety_mark};
@@ -120,7 +120,7 @@ pub(super) fn finish_strip<L: Lanes>(
 
 /// Replaces the Euler step in `span` of `output` with the stage's result.
 #[inline(always)]
-pub(super) fn sum_line<L: Lanes>(
+pub(crate) fn sum_line<L: Lanes>(
     token: L::Token,
     weights: StageWeights,
     span: std::ops::Range<usize>,

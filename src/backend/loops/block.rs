@@ -1,7 +1,7 @@
 //! A block's cells in main memory.
 
 use super::memory::{Aligned, CACHE_LINE};
-use crate::backend::device::Storage;
+use crate::backend::stage::Storage;
 use crate::backend::subdomain::BlockShape;
 use crate::blocks::{ghost_depths, padded_size};
 use crate::error::Result;
@@ -11,14 +11,14 @@ use crate::kernels::work::{WorkArray, WorkArrays};
 use crate::problem::CellLayout;
 
 /// A cell, counted from its block's first; a ghost's indices can be negative.
-pub(super) type Place = [isize; 3];
+pub(crate) type Place = [isize; 3];
 
-pub(super) fn place_of(cell: [usize; 3]) -> Place {
+pub(crate) fn place_of(cell: [usize; 3]) -> Place {
     cell.map(|index| index as isize)
 }
 
 #[inline(always)]
-pub(super) fn shifted(mut place: Place, axis: usize, offset: isize) -> Place {
+pub(crate) fn shifted(mut place: Place, axis: usize, offset: isize) -> Place {
     place[axis] += offset;
     place
 }
@@ -26,7 +26,7 @@ pub(super) fn shifted(mut place: Place, axis: usize, offset: isize) -> Place {
 /// Where the cells lie: `[row][line][column]`. The ghost columns share the padding between two
 /// lines, so that each line's first real cell is aligned.
 #[derive(Clone, Copy)]
-pub(super) struct Addressing {
+pub(crate) struct Addressing {
     pub padded: [usize; 3],
     pub ghosts: [usize; 3],
     pub lines: usize,
@@ -77,7 +77,7 @@ pub(crate) fn block_bytes<R>(size: [usize; 3], lines: usize, active: [bool; 3]) 
 }
 
 /// Some numbers for each cell of a block.
-pub(super) struct CellArray<R> {
+pub(crate) struct CellArray<R> {
     pub addressing: Addressing,
     pub numbers: Aligned<R>,
 }
@@ -108,7 +108,7 @@ impl<R: Real> CellArray<R> {
     }
 }
 
-pub(super) struct Block<R> {
+pub(crate) struct Block<R> {
     pub shape: BlockShape,
     pub slots: Vec<CellArray<R>>,
     /// In the order of the run's [`WorkArrays`].

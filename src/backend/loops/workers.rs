@@ -100,7 +100,7 @@ impl Workers {
     }
 
     /// Cuts `rows` into tasks of at least `least` rows, which shrink so that threads end together.
-    pub fn bands(
+    pub fn shares_of(
         &self,
         mut rows: std::ops::Range<usize>,
         least: usize,
@@ -110,23 +110,12 @@ impl Workers {
         } else {
             1
         };
-        let mut bands = Vec::new();
+        let mut shares = Vec::new();
         while !rows.is_empty() {
             let end = (rows.start + (rows.len() / parts).max(least)).min(rows.end);
-            bands.push(rows.start..end);
+            shares.push(rows.start..end);
             rows.start = end;
         }
-        bands
+        shares
     }
-}
-
-/// Runs `work` with subnormal numbers flushed to zero, as GPUs do. The tail of every wave decays
-/// through them, and many processors take a hundred times longer on each.
-pub(super) fn flushing_subnormals<T>(work: impl FnOnce() -> T) -> T {
-    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
-    // SAFETY: `work` is arithmetic whose results never decide an address, and the floating-point
-    // mode is restored when it ends.
-    return unsafe { no_denormals::no_denormals(work) };
-    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
-    work()
 }

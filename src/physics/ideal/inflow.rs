@@ -1,10 +1,11 @@
 //! Adds one axis's part of the Euler step to a strip of the output.
 
 use super::lines::{
-    CELL_TRANSVERSE, FACE_NORMAL, FACE_PSI, FACE_VALUE, OUT_OF_PLANE, TRANSVERSE_AXES, pitch,
+    CELL_TRANSVERSE, FACE_NORMAL, FACE_PSI, FACE_VALUE, OUT_OF_PLANE, TRANSVERSE_AXES,
 };
-use super::registers::EqualLines;
-use super::stage::{StageSetting, Strip, Targets};
+use crate::backend::loops::lines::pitch;
+use crate::backend::loops::registers::EqualLines;
+use crate::backend::loops::tile::{StageSetting, Strip, Targets};
 use crate::kernels::lanes::{Lanes, fma};
 use crate::kernels::linear::transverse_inflow;
 use crate::kernels::vector::{NORMAL_FIELD, TURN, each};

@@ -1,11 +1,9 @@
 //! The two passes that take the tracers through a stage, once its mass fluxes are final.
 
-use super::finish::sum_line;
-use super::lines::pitch;
-use super::registers::load;
-use super::stage::{StageSetting, Strip, Targets, Tile};
-use super::sweep::Scratch;
-use super::walls::faces_where;
+use crate::backend::loops::lines::Scratch;
+use crate::backend::loops::lines::pitch;
+use crate::backend::loops::registers::load;
+use crate::backend::loops::tile::{StageSetting, Strip, Targets, Tile};
 use crate::kernels::lanes::{Lanes, fma};
 use crate::kernels::mhd::{primitives, velocity_change};
 use crate::kernels::tracer::{Carried, Carrier, carry_along, slope_step};
@@ -15,6 +13,8 @@ use crate::kernels::tracer_bounds::{
 use crate::kernels::vector::{DENSITY, NORMAL_MOMENTUM, each};
 use crate::kernels::walls::FaceKind;
 use crate::kernels::work::{FACE_KINDS, MASS_FLUXES, STEADY_MASS_FLUXES, STEADY_RATE};
+use crate::physics::ideal::sum_line;
+use crate::physics::walls::cpu::faces_where;
 use crate::problem::MOST_TRACERS;
 use crate::problem::StateShape;
 

@@ -1,16 +1,16 @@
 //! The pass that finds each cell's diffusive rate, before the sweep adds it.
 
-use super::block::shifted;
-use super::lines::{Windows, pitch, window_mut};
-use super::registers::{load, load_along, store, store_along};
-use super::stage::{StageSetting, Strip, Targets, Tile};
-use super::sweep::Scratch;
-use super::walls::close_faces;
+use crate::backend::loops::block::shifted;
+use crate::backend::loops::lines::Scratch;
+use crate::backend::loops::lines::{Windows, pitch, window_mut};
+use crate::backend::loops::registers::{load, load_along, store, store_along};
+use crate::backend::loops::tile::{StageSetting, Strip, Targets, Tile};
 use crate::kernels::diffusion::{diffusive_flux, diffusive_parts, velocity_slope};
 use crate::kernels::lanes::Lanes;
 use crate::kernels::mhd::Gas;
 use crate::kernels::vector::{Vector, each};
 use crate::kernels::work::ADDED_RATE;
+use crate::physics::walls::cpu::close_faces;
 
 /// The axes that turn into x, y and z as seen along each axis.
 const TURNED_AXES: [[usize; 3]; 3] = [[0, 1, 2], [1, 0, 2], [2, 1, 0]];

@@ -1,9 +1,8 @@
 //! The rates that do not come from the ideal fluxes: those of formulas and of work arrays.
 
-use super::lines::pitch;
-use super::registers::{load, store};
-use super::stage::{StageSetting, Strip, Targets};
-use super::walls::faces_where;
+use crate::backend::loops::lines::pitch;
+use crate::backend::loops::registers::{load, store};
+use crate::backend::loops::tile::{StageSetting, Strip, Targets};
 use crate::kernels::diffusion::rate_slope;
 use crate::kernels::lanes::{Lanes, fma};
 use crate::kernels::lifting::{Column, Lifting, lifting, lifting_work};
@@ -12,6 +11,7 @@ use crate::kernels::update::acceleration_rate;
 use crate::kernels::vector::{DENSITY, ENERGY, NORMAL_MOMENTUM, Vector, each};
 use crate::kernels::walls::FaceKind;
 use crate::kernels::work::{ACCELERATION, ADDED_RATE, FACE_KINDS, MASS_FLUXES, STEADY_RATE};
+use crate::physics::walls::cpu::faces_where;
 use crate::problem::StateShape;
 
 /// The variables that sources change.

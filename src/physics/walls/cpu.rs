@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::lines::pitch;
-use super::registers::{load, load_along, store};
-use super::stage::Strip;
+use crate::backend::loops::lines::pitch;
+use crate::backend::loops::registers::{load, load_along, store};
+use crate::backend::loops::tile::Strip;
 use crate::kernels::lanes::{Lanes, MOST_LANES, Real, Scalar};
 use crate::kernels::walls::{FaceKind, closed_flux};
 use crate::kernels::work::FACE_KINDS;
@@ -24,7 +24,7 @@ fn columns_on_side<L: Lanes>(strip: &Strip<L>, axis: usize, side: usize) -> Rang
 
 /// `faces` is a line of the fluxes of U through the strip's lower (`side` 0) or upper faces.
 /// `steady` holds the equilibrium's mass fluxes, if they will be taken off these.
-pub(super) fn close_faces<L: Lanes>(
+pub(crate) fn close_faces<L: Lanes>(
     strip: &Strip<L>,
     axis: usize,
     side: usize,
@@ -53,7 +53,7 @@ pub(super) fn close_faces<L: Lanes>(
 /// 1 in each lane whose `face` is of a kind that `holds`, and 0 in the others. `kinds` is the work
 /// array from the register's first cell on, if the run has one.
 #[inline(always)]
-pub(super) fn faces_where<L: Lanes>(
+pub(crate) fn faces_where<L: Lanes>(
     token: L::Token,
     kinds: Option<&[L::Real]>,
     face: usize,

@@ -6,47 +6,17 @@ use super::finish::finish_strip;
 use super::forcing::add_forcing;
 use super::inflow::{NEIGHBOURS, Surroundings, add_inflow};
 use super::lines::{
-    FaceLine, cell_line, is_planar, linear_line, new_line, nonlinear_line, note_roughness,
-    roughness_line, slope_line,
+    FaceLine, cell_line, is_planar, linear_line, nonlinear_line, note_roughness, roughness_line,
+    slope_line,
 };
-use super::memory::Aligned;
-use super::registers::Upcoming;
-use super::stage::{StageSetting, Strip, Targets, Tile};
-use super::walls::close_faces;
-use crate::error::Result;
-use crate::kernels::lanes::{Lanes, Real};
+use crate::backend::loops::lines::Scratch;
+use crate::backend::loops::registers::Upcoming;
+use crate::backend::loops::tile::{StageSetting, Strip, Targets, Tile};
+use crate::kernels::lanes::Lanes;
 use crate::kernels::vector::each;
 use crate::kernels::work::STEADY_MASS_FLUXES;
+use crate::physics::walls::cpu::close_faces;
 use crate::problem::Weights;
-
-/// One thread's lines.
-pub(super) struct Scratch<R> {
-    /// The last five rows of a march, oldest first, and which of them are planar.
-    pub rows: [Aligned<R>; 5],
-    planar_rows: [bool; 5],
-    /// Below and above the row.
-    pub row_faces: [Aligned<R>; 2],
-    pub x_cells: Aligned<R>,
-    pub x_faces: Aligned<R>,
-    /// For results that are used at once.
-    pub spare: Aligned<R>,
-    /// Whether a sweep by this thread marked a cell unsafe.
-    pub found_unsafe: bool,
-}
-
-impl<R: Real> Scratch<R> {
-    pub fn new() -> Result<Self> {
-        Ok(Self {
-            rows: each!(5, _row => new_line()?),
-            planar_rows: [false; 5],
-            row_faces: [new_line()?, new_line()?],
-            x_cells: new_line()?,
-            x_faces: new_line()?,
-            spare: new_line()?,
-            found_unsafe: false,
-        })
-    }
-}
 
 pub(super) fn sweep_tile<L: Lanes>(
     token: L::Token,
@@ -54,12 +24,21 @@ pub(super) fn sweep_tile<L: Lanes>(
     scratch: &mut Scratch<L::Real>,
 ) {
     let active = tile.setting().constants.active;
+    // Which of the scratch's rows have no vz or Bz.
+    let mut planar_rows = [false; 5];
     for column in tile.columns() {
         if active[2] {
             for j in column.range(1) {
                 for k in column.range(2) {
                     let (strip, mut targets) = tile.strip::<L>(token, column, [j, k]);
-                    march(&strip, &mut targets, 2, k == column.start[2], scratch);
+                    march(
+                        &strip,
+                        &mut targets,
+                        2,
+                        k == column.start[2],
+                        &mut planar_rows,
+                        scratch,
+                    );
                 }
             }
         }
@@ -67,7 +46,14 @@ pub(super) fn sweep_tile<L: Lanes>(
             for j in column.range(1) {
                 let (strip, mut targets) = tile.strip::<L>(token, column, [j, k]);
                 if active[1] {
-                    march(&strip, &mut targets, 1, j == column.start[1], scratch);
+                    march(
+                        &strip,
+                        &mut targets,
+                        1,
+                        j == column.start[1],
+                        &mut planar_rows,
+                        scratch,
+                    );
                 }
                 if active[0] {
                     sweep_along_x(&strip, &mut targets, scratch);
@@ -85,6 +71,7 @@ fn march<L: Lanes>(
     targets: &mut Targets<L::Real>,
     axis: usize,
     begins: bool,
+    planar_rows: &mut [bool; 5],
     scratch: &mut Scratch<L::Real>,
 ) {
     let (token, count, constants) = (strip.token, strip.count, strip.setting.constants);
@@ -98,8 +85,8 @@ fn march<L: Lanes>(
             constants,
             &mut scratch.rows[4],
         );
-        scratch.planar_rows.rotate_left(1);
-        scratch.planar_rows[4] = is_planar::<L>(token, &scratch.rows[4], count, constants);
+        planar_rows.rotate_left(1);
+        planar_rows[4] = is_planar::<L>(token, &scratch.rows[4], count, constants);
         if constants.scheme.linear_path && offset > -2 {
             let pair = each!(2, k => &scratch.rows[3 + k][..]);
             roughness_line::<L>(token, pair, count, constants, &mut scratch.spare);
@@ -122,7 +109,7 @@ fn march<L: Lanes>(
                 strip,
                 axis,
                 each!(4, k => &scratch.rows[1 + k][..]),
-                (count, !scratch.planar_rows[1..].contains(&false)),
+                (count, !planar_rows[1..].contains(&false)),
                 &mut scratch.row_faces[1],
                 upcoming,
             );
@@ -143,7 +130,7 @@ fn march<L: Lanes>(
         Surroundings {
             faces: each!(2, k => &scratch.row_faces[k][..]),
             neighbours: each!(4, k => &scratch.rows[NEIGHBOURS[k]][..]),
-            is_planar: !scratch.planar_rows.contains(&false),
+            is_planar: !planar_rows.contains(&false),
         },
         &mut scratch.spare,
     );

@@ -6,7 +6,7 @@ use crate::kernels::lanes::Real;
 
 /// Writes each result for `count` cells, from the grid's cell `first` on, to a line of `out`.
 /// `line` gives the row of each of the cells' values.
-pub(super) fn evaluate_row<'a, R: Real>(
+pub(crate) fn evaluate_row<'a, R: Real>(
     program: &Program,
     first: [isize; 3],
     time: f64,

@@ -1,14 +1,15 @@
 //! The shaders are valid, translate for every API, and agree with the host on their data.
 
 use super::shader::{MOVING_SIDE, PHYSICS, PRESETS, Setting, Shader};
-use crate::backend::gpu::kernel::Kernel;
-use crate::backend::gpu::launcher::Job;
+use crate::backend::gpu::Job;
+use crate::backend::gpu::Kernel;
 use crate::blocks::Ghost;
 use crate::kernels::control::{StepControl, StepRecord};
 use crate::kernels::counts::RepairCounts;
 use crate::kernels::extrema::Extrema;
 use crate::kernels::lanes::Real;
 use crate::kernels::shared::SharedStruct;
+use crate::physics::ideal::SWEEP;
 
 /// Both presets in one, two and three dimensions, and all the physics.
 fn every_setting<R: Real>() -> Vec<Setting> {
@@ -128,7 +129,7 @@ fn moved((members, size): Layout, place: impl Fn(usize) -> usize) -> Layout {
 fn assert_layouts<R: Real>() {
     let setting = Setting::new::<R>("tuned", &[50, 37], &[]);
     let (sweep, unpack) = (
-        setting.shader::<R>(Kernel::Sweep),
+        setting.shader::<R>(Kernel::Pass(&SWEEP)),
         setting.shader::<R>(Kernel::ExchangeCells),
     );
     let real = size_of::<R>();

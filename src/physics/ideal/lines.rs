@@ -1,39 +1,29 @@
 //! The kernels applied along one line of a strip, with the direction already turned away.
-//!
-//! A line is `[value][column]` with a constant pitch, so that its addresses are constants.
 
 use bytemuck::Zeroable;
 
-use super::memory::Aligned;
-use super::registers::{Upcoming, load, store};
-use crate::error::Result;
+use crate::backend::loops::lines::{
+    LINE_PARTS, Windows, columns, pitch, whole, whole_mut, window, window_mut,
+};
+use crate::backend::loops::registers::{Upcoming, load, store};
 use crate::kernels::cleaning::clean_face;
 use crate::kernels::constants::Constants;
 use crate::kernels::control::StepControl;
 use crate::kernels::face::{face_speed, nonlinear_fluxes};
-use crate::kernels::lanes::{Lanes, MOST_LANES, Real};
+use crate::kernels::lanes::{Lanes, Real};
 use crate::kernels::limiter::limited_slope;
 use crate::kernels::linear::{face_roughness, linear_fluxes, linear_slope, mix_paths, roughness};
 use crate::kernels::mhd::{flux, flux_derivative, primitives};
 use crate::kernels::stencil::{
     FLUX, PSI, ROUGHNESS, SLOPE, SLOPE_FLUX, STATE, SUMMARY, Stencil, summarize,
 };
-use crate::kernels::vector::{ENERGY, NORMAL_FIELD, TURN, Vector, each};
+use crate::kernels::vector::{ENERGY, NORMAL_FIELD, TURN, each};
 use crate::kernels::wind::{damp_wind, wind_speed};
 use crate::problem::StateShape;
 
-/// The widest strip: all its lines fit a core's second-level cache.
-pub(super) const fn strip_width<R>() -> usize {
-    1024 / size_of::<R>()
-}
-
-pub(super) const fn pitch<R>() -> usize {
-    strip_width::<R>() + 64 / size_of::<R>()
-}
-
 /// A line of cells holds their [`cell_parts`](crate::kernels::stencil::cell_parts), then F'(U)W for each transverse slope.
 pub(super) const CELL_TRANSVERSE: usize = SUMMARY + 1;
-const LINE_PARTS: usize = CELL_TRANSVERSE + 2;
+const _: () = assert!(CELL_TRANSVERSE + 2 <= LINE_PARTS);
 
 // A line of faces holds the fluxes of U, of the normal slope and of ψ.
 pub(super) const FACE_VALUE: usize = 0;
@@ -41,71 +31,6 @@ pub(super) const FACE_NORMAL: usize = 1;
 pub(super) const FACE_PSI: usize = 2;
 /// Not a flux: α, which the linear path needs for each variable.
 const FACE_SPEED: usize = 3;
-
-/// Room for any line, and for a stencil to overrun.
-pub(super) fn new_line<R: Real>() -> Result<Aligned<R>> {
-    Aligned::new(8 * LINE_PARTS * pitch::<R>() + 2 * MOST_LANES)
-}
-
-/// The line from `column` on, with a length that lets the compiler drop the bounds checks.
-#[inline(always)]
-pub(super) fn window<L: Lanes>(line: &[L::Real], column: usize) -> &[L::Real] {
-    &line[column..][..(8 * LINE_PARTS - 1) * pitch::<L::Real>() + L::WIDTH]
-}
-
-#[inline(always)]
-pub(super) fn window_mut<L: Lanes>(line: &mut [L::Real], column: usize) -> &mut [L::Real] {
-    &mut line[column..][..(8 * LINE_PARTS - 1) * pitch::<L::Real>() + L::WIDTH]
-}
-
-/// The first column of each register in `count` columns, within a bound that the compiler can see.
-#[inline(always)]
-fn columns<L: Lanes>(count: usize) -> impl Iterator<Item = usize> {
-    let registers = count.div_ceil(L::WIDTH).min(pitch::<L::Real>() / L::WIDTH);
-    (0..registers).map(|register| register * L::WIDTH)
-}
-
-/// The line at a constant length, so that no [`window`] at any of the [`columns`] needs a check.
-#[inline(always)]
-fn whole<R>(line: &[R]) -> &[R] {
-    &line[..8 * LINE_PARTS * pitch::<R>()]
-}
-
-#[inline(always)]
-fn whole_mut<R>(line: &mut [R]) -> &mut [R] {
-    &mut line[..8 * LINE_PARTS * pitch::<R>()]
-}
-
-/// One register of each of `N` lines.
-pub(super) struct Windows<'a, L: Lanes, const N: usize> {
-    token: L::Token,
-    cells: [&'a [L::Real]; N],
-}
-
-impl<'a, L: Lanes, const N: usize> Windows<'a, L, N> {
-    #[inline(always)]
-    pub fn at(token: L::Token, mut cells: [&'a [L::Real]; N], column: usize) -> Self {
-        for line in &mut cells {
-            *line = window::<L>(line, column);
-        }
-        Self { token, cells }
-    }
-}
-
-impl<L: Lanes, const N: usize> Stencil<L> for Windows<'_, L, N> {
-    #[inline(always)]
-    fn part(&self, cell: usize, part: usize) -> Vector<L> {
-        load(self.token, self.cells[cell], pitch::<L::Real>(), part)
-    }
-
-    #[inline(always)]
-    fn entry(&self, cell: usize, part: usize, k: usize) -> L {
-        L::load(
-            self.token,
-            &self.cells[cell][(8 * part + k) * pitch::<L::Real>()..],
-        )
-    }
-}
 
 /// The axes of the transverse slopes as seen along `axis`. A planar state has only the first.
 pub(super) const TRANSVERSE_AXES: [[usize; 2]; 3] = [[1, 2], [0, 2], [0, 1]];

@@ -2,20 +2,39 @@
 
 use std::f64::consts::TAU;
 
-use super::stage::Tile;
+use crate::backend::loops::Task;
+use crate::backend::loops::tile::Tile;
 use crate::kernels::lanes::{Real, Scalar};
 use crate::kernels::work::ACCELERATION;
 
-pub(super) struct Modes<'a> {
+struct Mode {
     /// In waves per box; none has a negative x.
-    pub numbers: &'a [[i32; 3]],
-    /// The three components of each one's cosine, and then of its sine.
-    pub amplitudes: &'a [[f64; 6]],
-    pub mean: [f64; 3],
-    pub grid_cells: [usize; 3],
+    numbers: [i32; 3],
+    cosine: [f64; 3],
+    sine: [f64; 3],
 }
 
-impl Modes<'_> {
+struct Modes {
+    modes: Vec<Mode>,
+    mean: [f64; 3],
+    grid_cells: [usize; 3],
+}
+
+impl Modes {
+    fn new(parameters: &[[f64; 3]], grid_cells: [usize; 3]) -> Self {
+        let mode = |&[waves_per_cell, cosine, sine]: &[[f64; 3]; 3]| Mode {
+            numbers: [0, 1, 2]
+                .map(|axis| (waves_per_cell[axis] * grid_cells[axis] as f64).round() as i32),
+            cosine,
+            sine,
+        };
+        Self {
+            modes: parameters[1..].as_chunks().0.iter().map(mode).collect(),
+            mean: parameters[0],
+            grid_cells,
+        }
+    }
+
     /// The change of the phase over one cell.
     fn turn(&self, number: i32, axis: usize) -> f64 {
         TAU * f64::from(number) / self.grid_cells[axis] as f64
@@ -29,17 +48,22 @@ impl Modes<'_> {
     /// wave number, then line, for the cosine and the sine.
     fn along_row(&self, cell: [usize; 3], series_len: usize) -> Vec<[[f64; 2]; 12]> {
         let mut series = vec![[[0.0; 2]; 12]; series_len];
-        for (number, amplitude) in self.numbers.iter().zip(self.amplitudes) {
+        for Mode {
+            numbers,
+            cosine,
+            sine,
+        } in &self.modes
+        {
             let (sin, cos) =
-                (self.phase(number[1], 1, cell[1]) + self.phase(number[2], 2, cell[2])).sin_cos();
-            let terms = &mut series[number[0] as usize];
+                (self.phase(numbers[1], 1, cell[1]) + self.phase(numbers[2], 2, cell[2])).sin_cos();
+            let terms = &mut series[numbers[0] as usize];
             for k in 0..3 {
-                let even = amplitude[k] * cos + amplitude[3 + k] * sin;
-                let odd = amplitude[3 + k] * cos - amplitude[k] * sin;
+                let even = cosine[k] * cos + sine[k] * sin;
+                let odd = sine[k] * cos - cosine[k] * sin;
                 terms[k] = [terms[k][0] + even, terms[k][1] + odd];
                 for axis in 0..3 {
                     let (turn, slope) = (
-                        self.turn(number[axis], axis),
+                        self.turn(numbers[axis], axis),
                         &mut terms[3 * (1 + axis) + k],
                     );
                     *slope = [slope[0] + turn * odd, slope[1] - turn * even];
@@ -51,13 +75,18 @@ impl Modes<'_> {
     }
 }
 
-pub(super) fn drive_tile<R: Real>(tile: &mut Tile<R>, modes: &Modes) {
+pub(super) fn drive<R: Real>(task: Task<R>) {
+    let modes = Modes::new(task.setting.parameters, task.setting.constants.cells);
+    task.on_tiles(&|tile, _| drive_tile(tile, &modes));
+}
+
+fn drive_tile<R: Real>(tile: &mut Tile<R>, modes: &Modes) {
     let region = tile.region;
     let lines = (ACCELERATION.lines)(tile.setting().constants.shape);
     let most = modes
-        .numbers
+        .modes
         .iter()
-        .map(|number| number[0])
+        .map(|mode| mode.numbers[0])
         .max()
         .unwrap_or(0);
     let first = tile.corner()[0];

@@ -2,8 +2,8 @@
 //!
 //!     cargo test --lib gpu_report -- --nocapture
 
+#[allow(unsafe_code)]
 mod compiler;
-
 mod cost;
 mod portability;
 mod shader;
@@ -11,9 +11,10 @@ mod shader;
 use self::compiler::{Compiled, Compiler};
 use self::cost::{ASSUMPTIONS, CARDS, StageCost};
 use self::shader::{PHYSICS, PRESETS, Setting};
-use super::kernel::Kernel;
-use super::prelude::Branches;
+use crate::backend::gpu::Branches;
+use crate::backend::gpu::Kernel;
 use crate::kernels::lanes::Real;
+use crate::physics::ideal::SWEEP;
 
 /// A plane and a box, with the most bytes that a cell's stage may move in each.
 const GRIDS: [(&[usize], f64); 2] = [(&[2048, 2048], 320.0), (&[256, 256, 256], 550.0)];
@@ -83,7 +84,7 @@ fn check_registers(compiler: &Compiler, name: &str, setting: &Setting) -> Vec<St
             (compiled.spills() + compiled.scratch_bytes() > 0)
                 .then(|| format!("{name}: {kernel:?} spills")),
         );
-        let is_crowded = kernel == Kernel::Sweep
+        let is_crowded = kernel == Kernel::Pass(&SWEEP)
             && PRESETS.iter().any(|preset| name.ends_with(preset))
             && compiled.waves_per_simd() < LEAST_WAVES;
         misses.extend(
@@ -96,8 +97,12 @@ fn check_registers(compiler: &Compiler, name: &str, setting: &Setting) -> Vec<St
 /// Prints the costs of `tuned`, and gives the targets that they miss.
 fn check_costs(compiler: &Compiler, cells: &[usize], most_bytes: f64) -> Vec<String> {
     let setting = Setting::new::<f32>("tuned", cells, &[]);
-    let [exchange, reduction, whole] = [Kernel::ExchangeCells, Kernel::ReduceBlock, Kernel::Sweep]
-        .map(|kernel| compile::<f32>(compiler, &setting, kernel));
+    let [exchange, reduction, whole] = [
+        Kernel::ExchangeCells,
+        Kernel::ReduceBlock,
+        Kernel::Pass(&SWEEP),
+    ]
+    .map(|kernel| compile::<f32>(compiler, &setting, kernel));
     let cost = StageCost {
         setting: &setting,
         exchange: &exchange,
@@ -112,7 +117,7 @@ fn check_costs(compiler: &Compiler, cells: &[usize], most_bytes: f64) -> Vec<Str
             },
             ..Setting::new::<f32>("tuned", cells, &[])
         };
-        cost.instructions(&compile::<f32>(compiler, &one_path, Kernel::Sweep))
+        cost.instructions(&compile::<f32>(compiler, &one_path, Kernel::Pass(&SWEEP)))
     };
     let paths = [false, true].map(|rough| {
         BRANCHING_STAGES * count(rough, true) + (1.0 - BRANCHING_STAGES) * count(rough, false)

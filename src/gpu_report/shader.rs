@@ -1,17 +1,19 @@
 //! A kernel as naga sees it, and its translations.
 
+use std::sync::Arc;
+
 use naga::back::{hlsl, msl, spv};
 use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
 
+use crate::backend::gpu::Kernel;
 use crate::backend::gpu::Tiling;
-use crate::backend::gpu::kernel::Kernel;
-use crate::backend::gpu::prelude::{Branches, prelude};
-use crate::backend::subdomain::CellFormulas;
+use crate::backend::gpu::{Branches, prelude};
+use crate::backend::{CellFormulas, Pass};
 use crate::case::{Case, Overrides};
 use crate::kernels::constants::Constants;
 use crate::kernels::lanes::Real;
 use crate::problem::Grid;
-use crate::solver::{Backend, Options, Simulation};
+use crate::solver::{Backend, Options, Recipe, Simulation};
 
 pub const PRESETS: [&str; 2] = ["paper", "tuned"];
 
@@ -38,7 +40,8 @@ pub const MOVING_SIDE: [(&str, &str); 2] = [
 /// A run for which to build the shaders.
 pub struct Setting {
     pub grid: Grid,
-    pub formulas: CellFormulas,
+    pub passes: Vec<&'static Pass>,
+    pub formulas: Arc<CellFormulas>,
     pub branches: Branches,
     pub constants: Constants,
     pub tiling: Tiling,
@@ -67,7 +70,12 @@ impl Setting {
             &overrides,
         )
         .unwrap();
-        let (constants, formulas) = Simulation::new(
+        let Recipe {
+            constants,
+            formulas,
+            passes,
+            ..
+        } = Simulation::new(
             &case,
             &Options {
                 backend: Backend::Cpu,
@@ -75,7 +83,8 @@ impl Setting {
             },
         )
         .unwrap()
-        .compiled();
+        .recipe()
+        .clone();
         let mut grid = case.problem.grid;
         grid.cells[..cells.len()].copy_from_slice(cells);
         // Those of an RX 6800.
@@ -89,6 +98,7 @@ impl Setting {
             Tiling::choose::<R>(&grid, constants.active, &limits, None).expect("a tile fits");
         Self {
             grid,
+            passes,
             formulas,
             branches: Branches::ALL,
             constants,
@@ -97,7 +107,7 @@ impl Setting {
     }
 
     pub fn kernels(&self) -> Vec<Kernel> {
-        Kernel::needed(&self.constants, &self.formulas)
+        Kernel::needed(&self.passes, &self.constants, &self.formulas)
     }
 
     pub fn source<R: Real>(&self, kernel: Kernel) -> String {

@@ -6,7 +6,7 @@ use super::block::{Block, CellArray, Place, place_of, shifted};
 use super::formulas::evaluate_row;
 use super::lines::strip_width;
 use super::registers::Upcoming;
-use crate::backend::device::Stage;
+use crate::backend::stage::Stage;
 use crate::backend::subdomain::CellFormulas;
 use crate::blocks::Region;
 use crate::formula::Program;
@@ -15,13 +15,15 @@ use crate::kernels::control::StepControl;
 use crate::kernels::lanes::{Lanes, MOST_LANES, Real};
 use crate::kernels::work::{WorkArray, WorkArrays};
 
-/// What all the threads of a stage share.
+/// What all the threads of a pass share.
 #[derive(Clone, Copy)]
-pub(super) struct StageSetting<'a> {
+pub(crate) struct StageSetting<'a> {
     pub constants: &'a Constants,
     pub formulas: &'a CellFormulas,
     pub control: &'a StepControl,
     pub stage: &'a Stage,
+    /// The pass's own table, if it has one.
+    pub parameters: &'a [[f64; 3]],
 }
 
 impl StageSetting<'_> {
@@ -33,7 +35,7 @@ impl StageSetting<'_> {
 
 /// The arrays of a block that a pass reads.
 #[derive(Clone)]
-pub(super) struct Sources<'a, R> {
+pub(crate) struct Sources<'a, R> {
     setting: StageSetting<'a>,
     /// The block's first cell in the grid.
     corner: [usize; 3],
@@ -73,7 +75,7 @@ impl<'a, R: Real> Sources<'a, R> {
 }
 
 /// Some whole rows of a region of a block, which no other thread writes to.
-pub(super) struct Tile<'a, R> {
+pub(crate) struct Tile<'a, R> {
     sources: Sources<'a, R>,
     pub region: Region,
     output: Vec<&'a mut [R]>,
@@ -197,13 +199,13 @@ impl<'a, R: Real> Tile<'a, R> {
 
 /// The lines that a strip may write to. At the end of a row, the last register overruns into the
 /// ghost columns of a state, which are filled again before they are next read.
-pub(super) struct Targets<'strip, 'tile, R> {
+pub(crate) struct Targets<'strip, 'tile, R> {
     pub output: &'strip mut [R],
     pub start: &'strip mut [R],
     pub work: WorkTargets<'strip, 'tile, R>,
 }
 
-pub(super) struct WorkTargets<'strip, 'tile, R> {
+pub(crate) struct WorkTargets<'strip, 'tile, R> {
     arrays: &'strip WorkArrays,
     rows: &'strip mut [Vec<&'tile mut [R]>],
     row: usize,
@@ -233,7 +235,7 @@ impl<R: Real> WorkTargets<'_, '_, R> {
 }
 
 /// `count` cells of a row, and all that can be read around them.
-pub(super) struct Strip<'a, L: Lanes> {
+pub(crate) struct Strip<'a, L: Lanes> {
     pub token: L::Token,
     pub setting: StageSetting<'a>,
     sources: &'a Sources<'a, L::Real>,

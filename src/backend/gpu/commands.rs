@@ -1,0 +1,290 @@
+//! Each [`Command`], as dispatches on a GPU's blocks and links.
+
+use super::context::BufferId;
+use super::kernel::{Binding, Kernel};
+use super::launcher::{Direction, Job, Launch};
+use super::resources::{Gpu, GpuLink, reduction_groups};
+use crate::backend::device::Command;
+use crate::backend::pass::{Grouping, Pass};
+use crate::backend::stage::{Halo, Slot, Stage};
+use crate::backend::subdomain::LinkSource;
+use crate::blocks::{Region, Zone};
+use crate::kernels::lanes::Real;
+use crate::kernels::update::StageWeights;
+
+/// Desktop drivers reset a device that is busy with one dispatch or submission for more than a
+/// second or two. So neither has more cells than this in f32, which a slow GPU does in a tenth of
+/// one. Consumer GPUs are far slower still in f64.
+const WATCHDOG_CELLS: [usize; 2] = [1 << 21, 1 << 18];
+
+impl<R: Real> Gpu<R> {
+    pub fn execute(&mut self, command: Command) {
+        match command {
+            Command::Pack(halo) => self.pack(halo),
+            Command::Unpack(halo, zone) => self.unpack(halo, zone),
+            Command::Run {
+                pass,
+                stage,
+                round,
+                zone,
+            } => self.run(pass, &stage, round, zone),
+            Command::Reduce { slot, time } => self.reduce(slot, time),
+            Command::BeginStep => self.launch_alone(Kernel::BeginStep, Job::default()),
+            Command::EndStage(stage) => {
+                let job = Job {
+                    stage: stage as i32,
+                    ..Job::default()
+                };
+                self.launch_alone(Kernel::EndStage, job);
+            }
+            Command::Flush => {
+                self.launcher.context.flush();
+                self.unsubmitted_cells = 0;
+            }
+        }
+    }
+
+    fn run(&mut self, pass: &'static Pass, stage: &Stage, round: usize, zone: Option<Zone>) {
+        let tiling = self.tiling;
+        let [width, height, depth] = tiling.tile;
+        let (grain, per_group) = match pass.grouping {
+            Grouping::Cells => (tiling.cell_group, tiling.cell_group),
+            Grouping::Tiles => (tiling.tile, [width, height, depth * tiling.layers]),
+            Grouping::Patches => (tiling.patch, tiling.patch),
+        };
+        let no_table = (self.unused, 0);
+        let (parameters, rows) = *self.parameters.get(pass).unwrap_or(&no_table);
+        for block in 0..self.blocks.len() {
+            let block = &self.blocks[block];
+            let vectors = |slot: Slot| block.slots[slot].vectors;
+            let buffers = [
+                (Binding::Input, vectors(stage.input)),
+                (Binding::Output, vectors(stage.output)),
+                (Binding::Start, vectors(stage.start)),
+                (Binding::Saved, stage.saved.map_or(self.unused, vectors)),
+                (Binding::Scalars, block.scalars),
+                (Binding::Parameters, parameters),
+            ];
+            let saved = stage.saved.unwrap_or(stage.input);
+            let job = Job {
+                stage: stage.index as i32,
+                round: round as i32,
+                count: rows as i32,
+                ..block.job([stage.input, stage.output, stage.start, saved])
+            };
+            for region in block.shape.regions(zone, grain) {
+                self.launch_over(
+                    Kernel::Pass(pass),
+                    (job, stage.weights),
+                    &buffers,
+                    region,
+                    per_group,
+                );
+            }
+        }
+    }
+
+    /// Launches a kernel that reads `slot` of every block, and fills a list with `entries` for each.
+    /// Gives the length of the list.
+    pub fn launch_listing(
+        &mut self,
+        kernel: Kernel,
+        slot: Slot,
+        time: f64,
+        entries: impl Fn(Region) -> usize,
+        per_group: usize,
+    ) -> usize {
+        let mut first = 0;
+        for block in 0..self.blocks.len() {
+            let block = &self.blocks[block];
+            let count = entries(block.shape.region);
+            let job = Job {
+                first: first as i32,
+                count: count as i32,
+                ..block.job([slot; 4])
+            };
+            let buffers = [
+                (Binding::Input, block.slots[slot].vectors),
+                (Binding::Scalars, block.scalars),
+            ];
+            self.launch(
+                kernel,
+                job,
+                StageWeights {
+                    time,
+                    ..Default::default()
+                },
+                &buffers,
+                [count.div_ceil(per_group), 1, 1],
+            );
+            first += count;
+        }
+        first
+    }
+
+    /// Adds the extrema of the states that sides give to `slot` to a list of `length` entries, and
+    /// gives its new length.
+    fn reduce_sides(&mut self, slot: Slot, time: f64, mut length: usize) -> usize {
+        for link in 0..self.links.len() {
+            let Some(target) = self.links[link].ends.given_to() else {
+                continue;
+            };
+            self.launch_link(link, target, Halo::Cells { slot, time }, Direction::Unpack);
+            let (link, block) = (&self.links[link], &self.blocks[target]);
+            let job = Job {
+                first: length as i32,
+                count: link.count as i32,
+                ..block.job([slot; 4])
+            };
+            let buffers = [
+                (Binding::Input, block.slots[slot].vectors),
+                (Binding::Scalars, block.scalars),
+                (Binding::Ghosts, link.ghosts),
+            ];
+            let weights = StageWeights {
+                time,
+                ..Default::default()
+            };
+            let groups = link.count.div_ceil(self.tiling.group);
+            self.launch(Kernel::ReduceSide, job, weights, &buffers, [groups, 1, 1]);
+            length += groups;
+        }
+        length
+    }
+
+    fn launch_alone(&mut self, kernel: Kernel, job: Job) {
+        self.launch(kernel, job, StageWeights::default(), &[], [1; 3]);
+    }
+
+    fn pack(&mut self, halo: Halo) {
+        for link in 0..self.links.len() {
+            let ends = &self.links[link].ends;
+            if let (LinkSource::Block(source), false) = (ends.source, GpuLink::stays_within(ends)) {
+                self.launch_link(link, source, halo, Direction::Pack);
+            }
+        }
+    }
+
+    fn unpack(&mut self, halo: Halo, zone: Zone) {
+        for link in 0..self.links.len() {
+            let ends = &self.links[link].ends;
+            if let Some(target) = ends.fills(halo, zone) {
+                let direction = if GpuLink::stays_within(ends) {
+                    Direction::Copy
+                } else {
+                    Direction::Unpack
+                };
+                self.launch_link(link, target, halo, direction);
+            }
+        }
+    }
+
+    fn reduce(&mut self, slot: Slot, time: f64) {
+        let tiling = self.tiling;
+        let groups = |region: Region| reduction_groups(region.cell_count(), tiling);
+        let of_blocks = self.launch_listing(Kernel::ReduceBlock, slot, time, groups, 1);
+        let count = self.reduce_sides(slot, time, of_blocks) as i32;
+        self.launch_alone(
+            Kernel::ReduceDevice,
+            Job {
+                count,
+                ..Job::default()
+            },
+        );
+    }
+
+    /// Launches a kernel that has no block of its own, or adds `buffers` to the device's.
+    fn launch(
+        &mut self,
+        kernel: Kernel,
+        job: Job,
+        weights: StageWeights,
+        buffers: &[(Binding, BufferId)],
+        groups: [usize; 3],
+    ) {
+        let own = [
+            (Binding::Control, self.control),
+            (Binding::Counts, self.counts),
+            (Binding::PartialExtrema, self.partial_extrema),
+            (Binding::Runs, self.runs),
+        ];
+        self.launcher.launch(Launch {
+            kernel,
+            job,
+            weights,
+            buffers: &[buffers, &own].concat(),
+            groups,
+        });
+    }
+
+    /// Launches a kernel over `region` of a block, in workgroups of `per_group` cells.
+    fn launch_over(
+        &mut self,
+        kernel: Kernel,
+        (job, weights): (Job, StageWeights),
+        buffers: &[(Binding, BufferId)],
+        region: Region,
+        per_group: [usize; 3],
+    ) {
+        let most = WATCHDOG_CELLS[usize::from(!R::SINGLE)];
+        let length =
+            |across: usize, axis: usize| (most / across / per_group[axis]).max(1) * per_group[axis];
+        for slab in region.slices(2, length(region.size[0] * region.size[1], 2)) {
+            for piece in slab.slices(1, length(slab.size[0] * slab.size[2], 1)) {
+                if self.unsubmitted_cells + piece.cell_count() > most {
+                    self.execute(Command::Flush);
+                }
+                self.unsubmitted_cells += piece.cell_count();
+                let groups = [0, 1, 2].map(|axis| piece.size[axis].div_ceil(per_group[axis]));
+                self.launch(kernel, job.within(piece), weights, buffers, groups);
+            }
+        }
+    }
+
+    /// Moves the link's ghost cells out of `block`, into it, or both.
+    fn launch_link(&mut self, link: usize, block: usize, halo: Halo, direction: Direction) {
+        let link = &self.links[link];
+        let block = &self.blocks[block];
+        let groups = [link.count.div_ceil(self.tiling.group), 1, 1];
+        let mut job = Job {
+            count: link.count as i32,
+            direction: direction as i32,
+            ..Job::on(block.shape.region)
+        };
+        let mut buffers = vec![
+            (Binding::Scalars, block.scalars),
+            (Binding::Ghosts, link.ghosts),
+            (Binding::HaloBuffer, link.halo_buffer),
+        ];
+        let (mut kernel, mut weights) = (Kernel::ExchangeWork, StageWeights::default());
+        match halo {
+            Halo::Cells { slot, time } => {
+                kernel = Kernel::ExchangeCells;
+                job.first_scalars = block.job([slot; 4]).first_scalars;
+                weights.time = time;
+                buffers.push((Binding::Output, block.slots[slot].vectors));
+                if let LinkSource::Moving(side) = link.ends.source {
+                    let job = Job {
+                        first: side as i32,
+                        count: job.count,
+                        ..Job::default()
+                    };
+                    self.launch(Kernel::EvaluateSide, job, weights, &buffers, groups);
+                }
+            }
+            Halo::Work {
+                array,
+                stage,
+                round,
+            } => {
+                let sheets = block.sheets_of(array);
+                job.first = sheets.start as i32;
+                job.lines = sheets.len() as i32;
+                job.is_vector = array.is_vector.into();
+                job.stage = stage as i32;
+                job.round = round as i32;
+            }
+        }
+        self.launch(kernel, job, weights, &buffers, groups);
+    }
+}

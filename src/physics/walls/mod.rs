@@ -1,0 +1,3 @@
+//! Walls and one-way sides.
+
+pub(super) mod cpu;
