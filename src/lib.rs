@@ -19,14 +19,19 @@
 //!
 //! A [`Run`] does the same into a folder, with checkpoints, and a [`RunFolder`] reads one. [`compare`]
 //! and [`converge`] measure the results. Nothing here prints, or catches a signal: see [`Observer`].
+//!
+//! The default features are `cli`, the command, and `plot`, with which a run draws its `final.png`.
 
 #![warn(missing_docs)]
+// Every layer has items that only the command uses. The default build finds what nothing uses.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod analysis;
 mod array;
 mod backend;
 mod blocks;
 mod case;
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 mod error;
@@ -37,12 +42,12 @@ mod kernels;
 mod message;
 mod output;
 mod physics;
+#[cfg(feature = "plot")]
 mod plot;
 mod problem;
 mod quantity;
 mod run;
 mod solver;
-
 mod words;
 mod world;
 
@@ -53,7 +58,7 @@ pub use output::{RunFolder, SnapshotInfo, Status};
 pub use run::{Observer, Run, RunSettings, Summary};
 pub use solver::{Backend, Options, Precision, Simulation};
 
-/// For the Python package alone, as [`cli`] is.
+/// For the Python package alone, as `cli` is.
 #[doc(hidden)]
 pub use {
     message::{Hint, Message, Setting},

@@ -20,7 +20,7 @@ pub use definition::Case;
 pub(crate) use fingerprint::Fingerprint;
 pub(crate) use inputs::{INPUTS_FOLDER, InputData, StoredCase};
 pub(crate) use packed::PackedCase;
-pub(crate) use tables::{Colors, Picture, Section, Style, parse_cut};
+pub(crate) use tables::{Colors, Palette, Picture, Section, Style, parse_cut};
 pub use text::Overrides;
 pub(crate) use text::schema::HISTORY_COLUMNS;
 pub(crate) use text::{MemoryArray, built_in};

@@ -7,7 +7,6 @@ mod comparison;
 mod console;
 mod converge;
 mod devices;
-
 mod dry_run;
 mod flags;
 mod meter;

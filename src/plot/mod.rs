@@ -3,6 +3,7 @@
 //! `plane` evaluates a formula on a snapshot row by row, `sample` reduces the rows to what a
 //! picture can show, `panels` labels and scales the result, and `draw` makes the pixels.
 
+mod colors;
 mod convergence;
 mod draw;
 mod field_lines;

@@ -1,5 +1,6 @@
 //! The panels that show one picture of several runs at one moment, on a shared scale.
 
+use super::colors::{DIVERGING, SEQUENTIAL, color_at};
 use super::draw::{
     Body, Colormap, Curve, Extremes, Graph, Heading, Map, Panel, Pen, Scale, short_number,
 };
@@ -8,7 +9,7 @@ use super::plane::Snapshot;
 use super::sample::Window;
 use crate::Error;
 use crate::Result;
-use crate::case::{Colors, Picture, Section, Style};
+use crate::case::{Picture, Section, Style};
 use crate::message::{Setting, message};
 use crate::problem::{AXIS_NAMES, Grid};
 use crate::quantity::Registry;
@@ -250,10 +251,10 @@ fn color_scale(picture: &Picture, values: Extremes, filled: bool) -> (Scale, Col
     let diverging = filled && scale.high.min(-scale.low) >= least_balance * reach;
     let (scale, colors) = match picture.colormap {
         Some(colors) => (scale, colors),
-        None if diverging => (Scale::new([-reach, reach], false), Colors::DIVERGING),
-        None => (scale, Colors::SEQUENTIAL),
+        None if diverging => (Scale::new([-reach, reach], false), DIVERGING),
+        None => (scale, SEQUENTIAL),
     };
-    (scale, Colormap::new(|fraction| colors.at(fraction)))
+    (scale, Colormap::new(|fraction| color_at(colors, fraction)))
 }
 
 fn title(picture: &Picture, view: &View) -> String {

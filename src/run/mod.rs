@@ -1,5 +1,6 @@
 //! Runs: a case solved into a folder, with checkpoints. Both front ends drive them from here.
 
+#[cfg(feature = "cli")]
 mod forecast;
 mod observer;
 mod request;
@@ -8,6 +9,7 @@ mod start;
 mod summary;
 mod unsaved;
 
+#[cfg(feature = "cli")]
 pub(crate) use forecast::Forecast;
 pub use observer::Observer;
 pub use session::Run;

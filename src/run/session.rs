@@ -10,7 +10,6 @@ use crate::case::Case;
 use crate::error::{Error, ErrorKind, Result};
 use crate::message::{Message, message};
 use crate::output::{self, Recorder, RunRecord, Status};
-use crate::plot;
 use crate::solver::{Goal, Simulation};
 use crate::world::World;
 
@@ -106,9 +105,10 @@ impl Run {
     }
 
     /// The results are safe by now, so a picture that fails does not fail the run.
+    #[cfg(feature = "plot")]
     fn draw(&mut self, observer: &mut dyn Observer) -> Option<PathBuf> {
         let given = self.warnings_given.len();
-        let path = match plot::final_picture(&self.dir) {
+        let path = match crate::plot::final_picture(&self.dir) {
             Ok(plotted) => {
                 self.warn(observer, plotted.warnings);
                 Some(plotted.path)
@@ -126,6 +126,12 @@ impl Run {
             self.recorder.amend(&self.record).ok();
         }
         path
+    }
+
+    /// The first warnings have said so, if the case asks for pictures.
+    #[cfg(not(feature = "plot"))]
+    fn draw(&mut self, _: &mut dyn Observer) -> Option<PathBuf> {
+        None
     }
 
     /// Tells the observer those that are new, and records them.
@@ -148,6 +154,11 @@ impl Run {
         let mut warnings = Vec::from_iter(case.warnings().iter().map(Message::from));
         warnings.extend_from_slice(self.simulation.warning_messages());
         warnings.extend_from_slice(&self.folder_warnings);
+        if !cfg!(feature = "plot") && !case.pictures.is_empty() {
+            warnings.push(message!(
+                "the case has [[plot]] tables, but no picture is drawn: dfhweno was built without its `plot` feature"
+            ));
+        }
         if self.world.is_root() {
             let snapshots = self.recorder.times_after(now).len() + usize::from(now == 0.0);
             let planned = output::planned_bytes(case, self.record.precision, snapshots);
@@ -243,5 +254,30 @@ impl Run {
             self.recorder.snapshot(&mut self.simulation)?;
         }
         Ok(ending)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::case::Overrides;
+    use crate::solver::{Backend, Options};
+
+    #[test]
+    fn a_run_draws_its_pictures_or_warns_that_this_build_cannot() {
+        let dir = tempfile::tempdir().unwrap();
+        let small = Overrides::default().cells("16").end_time("0.001");
+        let case = Case::load_with("rotor", &small).unwrap();
+        let options = Options {
+            backend: Backend::Cpu,
+            ..Options::default()
+        };
+        let run = Run::create(&case, &dir, &options, &Default::default()).unwrap();
+        let summary = run.drive(&mut ());
+        let mut warnings = summary.record.warnings.iter();
+        let warned = warnings.any(|warning| warning.contains("`plot` feature"));
+        assert_eq!(warned, !cfg!(feature = "plot"));
+        assert_eq!(dir.path().join(output::PICTURE).exists(), !warned);
+        assert_eq!(summary.into_result().unwrap(), Status::Finished);
     }
 }

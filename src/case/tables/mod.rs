@@ -14,7 +14,7 @@ pub(super) mod time;
 pub(super) mod tracers;
 
 pub(super) use boundary::Boundaries;
-pub(crate) use colors::Colors;
+pub(crate) use colors::{Colors, Palette};
 pub(super) use initial::RecipeReader;
 pub(super) use output::OutputPlan;
 pub(crate) use plot::{Picture, Section, Style, parse_cut};
