@@ -2,9 +2,16 @@
 //!
 //! Every method that communicates is collective: all ranks must call it, in the same order.
 
-#[cfg_attr(feature = "mpi", path = "with_mpi.rs")]
-#[cfg_attr(not(feature = "mpi"), path = "without_mpi.rs")]
-mod network;
+mod ranks;
+#[cfg(feature = "mpi")]
+mod with_mpi;
+#[cfg(not(feature = "mpi"))]
+mod without_mpi;
+
+#[cfg(feature = "mpi")]
+use with_mpi as network;
+#[cfg(not(feature = "mpi"))]
+use without_mpi as network;
 
 use std::panic::{self, AssertUnwindSafe};
 
@@ -12,20 +19,14 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::error::Result;
+pub(crate) use ranks::Message;
+use ranks::Place;
 
 /// As any Rust program exits with.
 const PANIC_CODE: u8 = 101;
 
 #[derive(Clone, Debug)]
-pub(crate) struct World {
-    rank: usize,
-    size: usize,
-    /// This rank's number among those on its machine, and their count.
-    on_machine: (usize, usize),
-}
-
-/// Bytes for or from another rank.
-pub(crate) type Message = (usize, Vec<u8>);
+pub(crate) struct World(Place);
 
 /// How many ranks an MPI launcher says that it started.
 fn launched_ranks() -> usize {
@@ -41,23 +42,24 @@ fn launched_ranks() -> usize {
 
 impl World {
     pub fn single() -> Self {
-        Self {
+        Self(Place {
             rank: 0,
             size: 1,
-            on_machine: (0, 1),
-        }
+            rank_on_machine: 0,
+            ranks_on_machine: 1,
+        })
     }
 
     /// The world that this process was started in. Call it once.
     pub fn join() -> Result<Self> {
         match launched_ranks() {
             0 | 1 => Ok(Self::single()),
-            ranks => network::join(ranks),
+            ranks => network::join(ranks).map(Self),
         }
     }
 
     pub fn leave(&self) {
-        if self.size > 1 {
+        if self.0.size > 1 {
             network::leave();
         }
     }
@@ -65,7 +67,7 @@ impl World {
     /// Does `work`. If this rank panics, the others would wait for it for ever, so it ends them all.
     pub fn aborting_on_panic<T>(&self, work: impl FnOnce() -> T) -> T {
         panic::catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|reason| {
-            if self.size > 1 {
+            if self.0.size > 1 {
                 network::abort(PANIC_CODE);
             }
             panic::resume_unwind(reason)
@@ -73,35 +75,35 @@ impl World {
     }
 
     pub fn rank(&self) -> usize {
-        self.rank
+        self.0.rank
     }
 
     pub fn size(&self) -> usize {
-        self.size
+        self.0.size
     }
 
     pub fn is_root(&self) -> bool {
-        self.rank == 0
+        self.0.rank == 0
     }
 
     pub fn rank_on_machine(&self) -> usize {
-        self.on_machine.0
+        self.0.rank_on_machine
     }
 
     pub fn ranks_on_machine(&self) -> usize {
-        self.on_machine.1
+        self.0.ranks_on_machine
     }
 
     /// Replaces each of `values` with its maximum over the ranks.
     pub fn maxima(&self, values: &mut [f64]) {
-        if self.size > 1 {
+        if self.0.size > 1 {
             network::maxima(values);
         }
     }
 
     /// Replaces each of `values` with its sum over the ranks.
     pub fn sums(&self, values: &mut [i64]) {
-        if self.size > 1 {
+        if self.0.size > 1 {
             network::sums(values);
         }
     }
@@ -118,10 +120,10 @@ impl World {
         match self.max(if result.is_ok() {
             0
         } else {
-            (self.size - self.rank) as u64
+            (self.0.size - self.0.rank) as u64
         }) {
             0 => result,
-            from_last => Err(self.broadcast_from(self.size - from_last as usize, result.err())),
+            from_last => Err(self.broadcast_from(self.0.size - from_last as usize, result.err())),
         }
     }
 
@@ -135,7 +137,7 @@ impl World {
         sender: usize,
         value: Option<T>,
     ) -> T {
-        let own = value.filter(|_| self.rank == sender);
+        let own = value.filter(|_| self.0.rank == sender);
         let bytes = own
             .as_ref()
             .map(|value| serde_json::to_vec(value).expect("plain data"));
@@ -144,7 +146,7 @@ impl World {
             return serde_json::from_slice(&self.receive(sender, len))
                 .expect("all ranks run the same program");
         };
-        (0..self.size)
+        (0..self.0.size)
             .filter(|&rank| rank != sender)
             .for_each(|rank| self.send(rank, bytes.clone()));
         value
@@ -170,7 +172,7 @@ impl World {
         incoming: &mut [Message],
         meanwhile: impl FnOnce(),
     ) {
-        if self.size > 1 {
+        if self.0.size > 1 {
             network::exchange(outgoing, incoming, meanwhile);
         } else {
             meanwhile();

@@ -7,7 +7,7 @@ use mpi::environment::Universe;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Source};
 
-use super::{Message, World};
+use super::ranks::{Message, Place};
 use crate::error::{Error, Result};
 
 thread_local! {
@@ -15,7 +15,7 @@ thread_local! {
     static UNIVERSE: RefCell<Option<std::mem::ManuallyDrop<Universe>>> = const { RefCell::new(None) };
 }
 
-pub(super) fn join(launched: usize) -> Result<World> {
+pub(super) fn join(launched: usize) -> Result<Place> {
     let (universe, granted) = mpi::initialize_with_threading(mpi::Threading::Funneled)
         .ok_or_else(|| Error::other("MPI was already started in this process"))?;
     if granted == mpi::Threading::Single {
@@ -32,10 +32,11 @@ pub(super) fn join(launched: usize) -> Result<World> {
     }
     let machine = all.split_shared(all.rank());
     UNIVERSE.set(Some(std::mem::ManuallyDrop::new(universe)));
-    Ok(World {
+    Ok(Place {
         rank: all.rank() as usize,
         size: launched,
-        on_machine: (machine.rank() as usize, machine.size() as usize),
+        rank_on_machine: machine.rank() as usize,
+        ranks_on_machine: machine.size() as usize,
     })
 }
 

@@ -1,9 +1,9 @@
 //! The world of a build without MPI, which refuses to have more than one rank.
 
-use super::{Message, World};
+use super::ranks::{Message, Place};
 use crate::error::{Error, Result};
 
-pub(super) fn join(launched: usize) -> Result<World> {
+pub(super) fn join(launched: usize) -> Result<Place> {
     Err(Error::input(format!(
         "this dfhweno was built without MPI, so {launched} ranks would run copies over each other; rebuild it with `--features mpi`, or start it without mpirun"
     )))
