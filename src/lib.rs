@@ -40,6 +40,7 @@ mod formula;
 mod gpu_report;
 mod kernels;
 mod message;
+mod observer;
 mod output;
 mod physics;
 #[cfg(feature = "plot")]
@@ -54,8 +55,9 @@ mod world;
 pub use analysis::{Comparison, Difference, GridErrors, Spectrum, compare, converge};
 pub use case::{Case, Overrides};
 pub use error::{Error, ErrorKind, Result};
+pub use observer::Observer;
 pub use output::{RunFolder, SnapshotInfo, Status};
-pub use run::{Observer, Run, RunSettings, Summary};
+pub use run::{Run, RunSettings, Summary};
 pub use solver::{Backend, Options, Precision, Simulation};
 
 /// For the Python package alone, as `cli` is.

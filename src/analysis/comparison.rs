@@ -4,14 +4,15 @@ use std::path::PathBuf;
 
 use super::difference::{Difference, Tally, differences};
 use super::restriction::Restriction;
+use super::unsaved::solve_unsaved;
 use crate::case::Case;
 use crate::error::{Error, Result};
 use crate::message::{Setting, message};
+use crate::observer::Observer;
 use crate::output::{RunFolder, RunRecord, SnapshotInfo};
 use crate::problem::Grid;
 use crate::quantity::QuantityRows;
 use crate::quantity::Registry;
-use crate::run::{Observer, solve_unsaved};
 use crate::solver::{BandRows, Options, Simulation};
 
 /// After equally many steps, two runs' times differ by the round-off in their time steps.

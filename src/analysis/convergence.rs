@@ -1,11 +1,12 @@
 //! Errors against a case's exact solution, and the orders of accuracy that they imply.
 
+use super::unsaved::solve_unsaved;
 use crate::case::Case;
 use crate::error::{Error, Result};
 use crate::message::{Setting, message};
+use crate::observer::Observer;
 use crate::problem::{BX, Primitives};
 use crate::quantity::{Quantity, Registry};
-use crate::run::{Observer, solve_unsaved};
 use crate::solver::{Options, Simulation};
 
 pub(crate) const NORMS: [&str; 3] = ["mean", "rms", "largest"];

@@ -5,6 +5,7 @@ mod convergence;
 mod difference;
 mod restriction;
 mod spectrum;
+mod unsaved;
 
 pub(crate) use comparison::compare_in_memory;
 pub use comparison::{Comparison, compare};

@@ -11,8 +11,9 @@ use super::console;
 use super::meter::Meter;
 use crate::error::{Error, Result};
 use crate::message::Message;
+use crate::observer::Observer;
 use crate::output::Status;
-use crate::run::{Observer, Run, Summary};
+use crate::run::{Run, Summary};
 use crate::solver::Simulation;
 use crate::words;
 

@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use super::observer::Observer;
 use super::request::NextAction;
 use super::summary::{self, Summary};
 use crate::case::Case;
 use crate::error::{Error, ErrorKind, Result};
 use crate::message::{Message, message};
+use crate::observer::Observer;
 use crate::output::{self, Recorder, RunRecord, Status};
 use crate::solver::{Goal, Simulation};
 use crate::world::World;

@@ -4,16 +4,12 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use super::session::Run;
-use crate::case::{Case, Overrides};
-use crate::error::{Error, Result};
+use crate::case::{self, Case, Overrides};
+use crate::error::Result;
 use crate::message::{Message, Setting, message};
 use crate::output::{Position, Recorder, Resumption, RunRecord, Store};
 use crate::solver::{Backend, Options, Simulation};
-use crate::words;
 use crate::world::World;
-
-/// No machine finishes more, so such a case is a mistake, most often in its units.
-const MOST_STEPS: f64 = 1e12;
 
 /// How a run treats its folder, and when it stops early. Start from `RunSettings::default()`.
 #[derive(Clone, Debug, Default)]
@@ -32,17 +28,10 @@ pub struct RunSettings {
 impl RunSettings {
     /// Refuses a run that has no limit and would not end.
     pub(super) fn check_length(&self, time_left: f64, dt: f64) -> Result<()> {
-        let steps = time_left / dt;
-        if steps <= MOST_STEPS || self.steps.is_some() || self.wall_time.is_some() {
+        if self.steps.is_some() || self.wall_time.is_some() {
             return Ok(());
         }
-        Err(Error::input(message!(
-            "the run would take about {} steps of {}, which is more than {MOST_STEPS:e}: check the units and the end time, or bound it with {} or {}",
-            words::number(steps),
-            words::number(dt),
-            Setting::Steps,
-            Setting::WallTime
-        )))
+        case::check_length(time_left, dt)
     }
 
     fn deadline(&self) -> Option<Instant> {

@@ -2,9 +2,9 @@
 
 use std::time::Instant;
 
-use super::observer::Observer;
-use super::start::RunSettings;
+use crate::case::check_length;
 use crate::error::{Error, Result};
+use crate::observer::Observer;
 use crate::solver::{Goal, Simulation};
 
 /// Steps through `times`, or for `steps` steps, and gives the seconds that it took.
@@ -15,11 +15,9 @@ pub(crate) fn solve_unsaved(
     observer: &mut dyn Observer,
 ) -> Result<f64> {
     let end_time = times.last().copied().unwrap_or_default();
-    RunSettings {
-        steps,
-        ..RunSettings::default()
+    if steps.is_none() {
+        check_length(end_time, simulation.lasting_dt())?;
     }
-    .check_length(end_time, simulation.lasting_dt())?;
     observer.began(simulation, end_time, steps);
     let (limit, started) = (steps.unwrap_or(u64::MAX), Instant::now());
     let outcome = times.iter().try_for_each(|&until| {
