@@ -9,6 +9,7 @@ mod faults;
 mod folder;
 #[cfg(unix)]
 mod interruptions;
+mod layers;
 #[cfg(feature = "mpi")]
 mod mpi;
 mod own_gpu;
