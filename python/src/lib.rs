@@ -1,10 +1,13 @@
 //! The compiled half of the Python package. `python/dfhweno` gives it its shape and its docs.
 
+#![deny(unsafe_code)]
+
 mod case;
 mod errors;
 mod observer;
 mod run;
 #[cfg(unix)]
+#[allow(unsafe_code)]
 mod signals;
 mod simulation;
 mod wording;

@@ -21,35 +21,49 @@ static PROCESS: AtomicU32 = AtomicU32::new(0);
 /// The signal that came, or zero.
 static PENDING: AtomicI32 = AtomicI32::new(0);
 
+/// It may interrupt anything, so it must use only atomics, `getpid`, `sigaction` and `raise`.
 extern "C" fn put_off(signal: c_int) {
     if PROCESS.load(Ordering::Relaxed) == std::process::id() {
         PENDING.store(signal, Ordering::Relaxed);
     } else {
-        replace_action(signal, handler(), libc::SIG_DFL);
+        replace_action(signal, Action::PutOff, Action::Default);
         deliver(signal);
     }
 }
 
-fn handler() -> libc::sighandler_t {
-    put_off as extern "C" fn(c_int) as libc::sighandler_t
+/// The only actions that are ever set, so that no other address can become a handler.
+#[derive(Clone, Copy)]
+enum Action {
+    Default,
+    PutOff,
 }
 
-/// A signal that the program handles or ignores itself is left alone.
-fn replace_action(signal: c_int, old: libc::sighandler_t, new: libc::sighandler_t) {
-    // SAFETY: zeros are a valid action, and `put_off` does only what a handler may.
-    unsafe {
-        let mut action: libc::sigaction = std::mem::zeroed();
-        libc::sigaction(signal, std::ptr::null(), &mut action);
-        if action.sa_sigaction == old {
-            action.sa_sigaction = new;
-            action.sa_flags = libc::SA_RESTART;
-            libc::sigaction(signal, &action, std::ptr::null_mut());
+impl Action {
+    fn handler(self) -> libc::sighandler_t {
+        match self {
+            Self::Default => libc::SIG_DFL,
+            Self::PutOff => put_off as extern "C" fn(c_int) as libc::sighandler_t,
         }
     }
 }
 
+/// A signal that the program handles or ignores itself is left alone.
+fn replace_action(signal: c_int, old: Action, new: Action) {
+    // SAFETY: the struct holds only integers and optional pointers, for which zeros are valid.
+    let mut action: libc::sigaction = unsafe { std::mem::zeroed() };
+    // SAFETY: with a null new action the call changes nothing, and at most fills in `action`.
+    unsafe { libc::sigaction(signal, std::ptr::null(), &mut action) };
+    if action.sa_sigaction == old.handler() {
+        action.sa_sigaction = new.handler();
+        action.sa_flags = libc::SA_RESTART;
+        // SAFETY: without SA_SIGINFO a handler takes one argument, as `put_off` does. It is
+        // async-signal-safe, and stays in memory, as Python never unloads an extension.
+        unsafe { libc::sigaction(signal, &action, std::ptr::null_mut()) };
+    }
+}
+
 fn deliver(signal: c_int) {
-    // SAFETY: this touches no memory.
+    // SAFETY: `raise` takes no pointer, and any other process could send the same signal.
     unsafe { libc::raise(signal) };
 }
 
@@ -65,7 +79,7 @@ impl HeldSignals {
         }
         *runs += 1;
         for signal in FATAL {
-            replace_action(signal, libc::SIG_DFL, handler());
+            replace_action(signal, Action::Default, Action::PutOff);
         }
         Self(())
     }
@@ -81,7 +95,7 @@ impl Drop for HeldSignals {
         *runs -= 1;
         if *runs == 0 {
             for signal in FATAL {
-                replace_action(signal, handler(), libc::SIG_DFL);
+                replace_action(signal, Action::PutOff, Action::Default);
             }
             match PENDING.swap(0, Ordering::Relaxed) {
                 0 => {}

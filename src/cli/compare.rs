@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::flags::{CaseFlags, DeviceFlags};
+use super::signals;
 use super::terminal::{self, Terminal};
 use crate::analysis::{Comparison, compare, compare_in_memory};
 use crate::case::Case;
@@ -123,7 +124,7 @@ impl Args {
 
 /// Runs both sides as `run` would, and gives the first exit code that is not 0.
 fn run_into(dirs: &[PathBuf; 2], case: &Case, sides: &[Options; 2], args: &Args) -> Result<u8> {
-    terminal::catch_signals()?;
+    signals::catch()?;
     let settings = RunSettings {
         force: args.force,
         steps: args.steps,
@@ -133,7 +134,7 @@ fn run_into(dirs: &[PathBuf; 2], case: &Case, sides: &[Options; 2], args: &Args)
         .try_for_each(|dir| Store::check(dir, args.force))?;
     for (dir, options) in dirs.iter().zip(sides) {
         let summary = terminal::drive(Run::create(case, dir, options, &settings)?, dir);
-        let code = terminal::exit_code(summary.into_result()?);
+        let code = signals::exit_code(summary.into_result()?);
         if code != 0 {
             return Ok(code);
         }

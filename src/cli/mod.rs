@@ -13,6 +13,8 @@ mod meter;
 mod plot;
 mod resume;
 mod run;
+#[allow(unsafe_code)]
+mod signals;
 mod summary;
 mod terminal;
 mod wording;

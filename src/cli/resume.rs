@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::flags::{DeviceFlags, EditFlags, LimitFlags};
-use super::terminal;
+use super::{signals, terminal};
 use crate::error::Result;
 use crate::run::{Run, RunSettings};
 use crate::world::World;
@@ -28,7 +28,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn execute(args: &Args, world: &World) -> Result<u8> {
-    world.agree(terminal::catch_signals())?;
+    world.agree(signals::catch())?;
     let settings = RunSettings {
         earlier: args.earlier,
         ..args.limits.settings()

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::flags::{CaseFlags, DeviceFlags, LimitFlags};
-use super::{dry_run, terminal};
+use super::{dry_run, signals, terminal};
 
 use crate::case::Case;
 use crate::error::Result;
@@ -36,7 +36,7 @@ pub(super) struct Args {
 
 pub(super) fn execute(args: &Args, world: &World) -> Result<u8> {
     if !args.dry_run {
-        world.agree(terminal::catch_signals())?;
+        world.agree(signals::catch())?;
     }
     let case = world.agree(Case::load_with(&args.case, &args.changes.overrides()))?;
     let default_dir = Path::new("runs").join(case.name());

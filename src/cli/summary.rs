@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde_json::json;
 
-use super::{console, terminal, wording};
+use super::{console, signals, wording};
 use crate::error::Result;
 use crate::output::Status;
 use crate::run::Summary;
@@ -17,7 +17,7 @@ impl Summary {
             true => console::json(&self.json()),
             false => console::result(self.text()),
         };
-        let code = terminal::exit_code(self.record.status);
+        let code = signals::exit_code(self.record.status);
         self.outcome.and(printed).map(|()| code)
     }
 
