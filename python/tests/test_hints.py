@@ -2,13 +2,14 @@
 
 import ast
 import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import dfhweno
 import pytest
 
-AWKWARD_FOLDER = "it's a \"run\" \\ é"
+AWKWARD_FOLDER = 'it\'s a "run" \\ é'
 
 
 def hint(message: object, start: str) -> str:
@@ -68,3 +69,31 @@ def test_a_faulty_argument_is_quoted_as_it_was_given(given: dict[str, Any]) -> N
     with pytest.raises(ValueError) as refusal:
         dfhweno.Simulation("rotor", **given)
     assert keywords(hint(refusal.value, next(iter(given)))) == given
+
+
+def test_no_hint_is_in_the_terms_of_the_command_or_of_rust() -> None:
+    def refusal(call: Callable[..., object], *given: object, **named: object) -> str:
+        with pytest.raises(ValueError) as raised:
+            call(*given, **named)
+        return str(raised.value)
+
+    dfhweno.run("rotor", "out", cells=16, end_time=0.001)
+    with pytest.warns(dfhweno.SolverWarning, match="end time already") as heard:
+        dfhweno.resume("out")
+    finished = " ".join(str(each.message) for each in heard)
+    taken = refusal(dfhweno.run, "rotor", "out", cells=16)
+    Path("empty").mkdir()
+    no_run = refusal(dfhweno.open_run, "empty")
+    dfhweno.run("rotor", "torn", cells=16, end_time=0.05, steps=1)
+    max(Path("torn").rglob("*.ckpt")).write_bytes(b"damaged")
+    damaged = refusal(dfhweno.resume, "torn")
+
+    for message, wanted in [
+        (finished, "`end_time`"),
+        (taken, '`dfhweno.resume("out")`'),
+        (taken, "`force=True`"),
+        (no_run, '`out="'),
+        (damaged, '`dfhweno.resume("torn", earlier=True)`'),
+    ]:
+        assert wanted in message
+        assert not re.search(r"--[a-z]|`(dfhweno )?resume |`\w+ = ", message), message
