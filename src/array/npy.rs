@@ -85,10 +85,10 @@ impl NpyFile {
         let [width, height, depth] = self.counts;
         let mut values = vec![0.0; rows.len() * width];
         let outcome = match self.order {
-            Order::C => self.read_run(rows.start * width, values.iter_mut()),
+            Order::C => self.read_consecutive(rows.start * width, values.iter_mut()),
             Order::Fortran if depth > 1 => (0..width).try_for_each(|column| {
                 let mut plane = vec![0.0; height * depth];
-                self.read_run(column * plane.len(), plane.iter_mut())?;
+                self.read_consecutive(column * plane.len(), plane.iter_mut())?;
                 for (target, row) in values
                     .iter_mut()
                     .skip(column)
@@ -101,7 +101,7 @@ impl NpyFile {
             }),
             Order::Fortran => (0..width).try_for_each(|column| {
                 let targets = values.iter_mut().skip(column).step_by(width);
-                self.read_run(column * height + rows.start, targets)
+                self.read_consecutive(column * height + rows.start, targets)
             }),
         };
         outcome.map_err(|error| unreadable(&self.path, &error))?;
@@ -109,7 +109,7 @@ impl NpyFile {
     }
 
     /// Fills `targets` from consecutive elements of the file.
-    fn read_run<'a>(
+    fn read_consecutive<'a>(
         &mut self,
         first: usize,
         mut targets: impl ExactSizeIterator<Item = &'a mut f64>,

@@ -1,4 +1,4 @@
-//! An array, evaluated at the cells of a grid on the same box. Only a few bands of its rows are in
+//! An array, evaluated at the cells of a grid on the same box. Only a few chunks of its rows are in
 //! memory at a time.
 
 use std::collections::{HashMap, VecDeque, hash_map};
@@ -11,12 +11,12 @@ use super::storage::Array;
 use crate::error::Result;
 use crate::problem::Grid;
 
-const VALUES_PER_BAND: usize = 1 << 15;
-/// Fortran order costs one read for each column of a band, however few its rows.
-const FEWEST_ROWS_PER_BAND: usize = 8;
+const VALUES_PER_CHUNK: usize = 1 << 15;
+/// Fortran order costs one read for each column of a chunk, however few its rows.
+const FEWEST_ROWS_PER_CHUNK: usize = 8;
 
-/// The first row of a band, and its values.
-type SampleBand = (usize, Arc<[f64]>);
+/// The first row of a chunk, and its values.
+type Chunk = (usize, Arc<[f64]>);
 
 /// A value, and its derivatives along the axes.
 type Sample = [f64; 4];
@@ -31,8 +31,8 @@ pub(crate) struct Samples {
     differentiated: Option<(usize, bool)>,
     /// The least and the greatest value that a cell may get.
     bounds: Option<[f64; 2]>,
-    /// The array, and the bands last used, newest first.
-    store: Mutex<(Array, VecDeque<SampleBand>)>,
+    /// The array, and the chunks last used, newest first.
+    store: Mutex<(Array, VecDeque<Chunk>)>,
 }
 
 /// Where a cell lies among the samples along one axis.
@@ -84,11 +84,11 @@ impl Samples {
         let mut bounds = [f64::INFINITY, f64::NEG_INFINITY];
         let mut row = 0;
         while row < height * depth {
-            let (_, band) = self.band(row)?;
-            for &value in band.iter() {
+            let (_, chunk) = self.chunk(row)?;
+            for &value in chunk.iter() {
                 bounds = [bounds[0].min(value), bounds[1].max(value)];
             }
-            row += band.len() / width;
+            row += chunk.len() / width;
         }
         self.bounds = Some(bounds);
         Ok(self)
@@ -109,7 +109,7 @@ impl Samples {
         let columns: Vec<usize> = within_reach(left..right + 1, width, wraps[0]).collect();
 
         // First along z, in every row that a stencil along y can touch.
-        let mut planes = HashMap::new();
+        let mut rows = HashMap::new();
         for j in within_reach(in_y.nearest..in_y.nearest + 1, height, wraps[1]) {
             // On the array's own grid, only the cell's own row needs its neighbours along z.
             let is_flat =
@@ -119,16 +119,16 @@ impl Samples {
             } else {
                 within_reach(in_z.nearest..in_z.nearest + 1, depth, wraps[2]).collect()
             };
-            let bands = layers
+            let chunks = layers
                 .iter()
-                .map(|&k| Ok((k, self.band(k * height + j)?)))
+                .map(|&k| Ok((k, self.chunk(k * height + j)?)))
                 .collect::<Result<Vec<_>>>()?;
             let stored = |k: usize, column: usize| {
-                let (_, (first_row, band)) = bands
+                let (_, (first_row, chunk)) = chunks
                     .iter()
                     .find(|(held, _)| *held == k)
                     .expect("a layer within reach");
-                band[(k * height + j - first_row) * width + column]
+                chunk[(k * height + j - first_row) * width + column]
             };
             let along_z = |&column: &usize| {
                 let own = [stored(in_z.nearest, column), 0.0, 0.0, 0.0];
@@ -144,11 +144,11 @@ impl Samples {
                     )
                 }
             };
-            planes.insert(j, columns.iter().map(along_z).collect::<Vec<_>>());
+            rows.insert(j, columns.iter().map(along_z).collect::<Vec<_>>());
         }
-        let planes = Vec::from_iter(planes);
-        let plane = |j: usize| {
-            &planes
+        let rows = Vec::from_iter(rows);
+        let row = |j: usize| {
+            &rows
                 .iter()
                 .find(|(held, _)| *held == j)
                 .expect("a row within reach")
@@ -158,8 +158,8 @@ impl Samples {
         let mut line = vec![[0.0; 4]; width];
         for (index, &column) in columns.iter().enumerate() {
             let samples =
-                |part: usize| stencil(height, wraps[1], in_y.nearest, |j| plane(j)[index][part]);
-            line[column] = blend(samples, plane(in_y.nearest)[index], 1, in_y, positive);
+                |part: usize| stencil(height, wraps[1], in_y.nearest, |j| row(j)[index][part]);
+            line[column] = blend(samples, row(in_y.nearest)[index], 1, in_y, positive);
         }
         let along_x = |i: isize| {
             let at = self.locate(0, i);
@@ -182,8 +182,8 @@ impl Samples {
     pub fn nearest_row(&self, first: [isize; 3], count: usize) -> Result<Vec<f64>> {
         let [width, height, _] = self.counts;
         let [j, k] = [1, 2].map(|axis| self.locate(axis, first[axis]).nearest);
-        let (first_row, band) = self.band(k * height + j)?;
-        let row = &band[(k * height + j - first_row) * width..];
+        let (first_row, chunk) = self.chunk(k * height + j)?;
+        let row = &chunk[(k * height + j - first_row) * width..];
         let nearest = |i: isize| row[self.locate(0, i).nearest];
         Ok((first[0]..).take(count).map(nearest).collect())
     }
@@ -208,26 +208,26 @@ impl Samples {
         self.counts[axis] as f64 / self.grid.length(axis)
     }
 
-    /// The band that holds `row`.
-    fn band(&self, row: usize) -> Result<SampleBand> {
+    /// The chunk that holds `row`.
+    fn chunk(&self, row: usize) -> Result<Chunk> {
         let [width, height, depth] = self.counts;
-        let length = (VALUES_PER_BAND / width).max(FEWEST_ROWS_PER_BAND);
+        let length = (VALUES_PER_CHUNK / width).max(FEWEST_ROWS_PER_CHUNK);
         let first = row - row % length;
         let rows = first..(height * depth).min(first + length);
-        let (array, bands) = &mut *self.store.lock().unwrap_or_else(PoisonError::into_inner);
-        let held = bands.iter().position(|(start, _)| *start == first);
-        let band = match (
-            held.and_then(|place| bands.remove(place)),
+        let (array, chunks) = &mut *self.store.lock().unwrap_or_else(PoisonError::into_inner);
+        let held = chunks.iter().position(|(start, _)| *start == first);
+        let chunk = match (
+            held.and_then(|place| chunks.remove(place)),
             self.differentiated,
         ) {
-            (Some(band), _) => band,
+            (Some(chunk), _) => chunk,
             (None, Some((axis, wraps))) => (first, self.read_derivative(array, rows, axis, wraps)?),
             (None, None) => (first, array.read_rows(rows)?.into()),
         };
-        bands.push_front(band.clone());
-        // Each thread works on its own rows, which may straddle two bands in each of six layers.
-        bands.truncate(2 * depth.min(6) * rayon::current_num_threads() + 1);
-        Ok(band)
+        chunks.push_front(chunk.clone());
+        // Each thread works on its own rows, which may straddle two chunks in each of six layers.
+        chunks.truncate(2 * depth.min(6) * rayon::current_num_threads() + 1);
+        Ok(chunk)
     }
 
     fn read_derivative(

@@ -8,7 +8,7 @@ use super::meta::SnapshotInfo;
 use super::record::RunRecord;
 use super::snapshot::file_precision;
 use super::store::Store;
-use super::writer::{Job, Writer};
+use super::writer::{Task, Writer};
 use crate::case::Case;
 use crate::error::Result;
 use crate::quantity::{Quantity, Registry};
@@ -129,7 +129,7 @@ impl Recorder {
             step,
             checksum: None,
         };
-        self.submit(Job::Snapshot(info, precision));
+        self.submit(Task::Snapshot(info, precision));
         self.send_rows(
             simulation,
             &Registry::new(&self.case.problem).all_named(&self.case.output.fields),
@@ -144,7 +144,7 @@ impl Recorder {
         }
         self.update_record(record);
         let (grid, problem) = (&self.case.problem.grid, &self.case.problem);
-        self.submit(Job::Checkpoint(Header {
+        self.submit(Task::Checkpoint(Header {
             precision: simulation.device().precision,
             cells: grid.counts().to_vec(),
             lower: grid.lower[..grid.dimensions].to_vec(),
@@ -161,7 +161,7 @@ impl Recorder {
     }
 
     pub fn update_record(&self, record: &RunRecord) {
-        self.submit(Job::Record(record.clone()));
+        self.submit(Task::Record(record.clone()));
     }
 
     /// Whether a write has failed. Only the root knows, until [`Self::flush`].
@@ -191,19 +191,19 @@ impl Recorder {
 
     fn history_row(&mut self, progress: &Progress, totals: &Totals) {
         self.position.last_row = Some((progress.step, progress.time));
-        self.submit(Job::HistoryRow(history::row(progress, totals)));
+        self.submit(Task::HistoryRow(history::row(progress, totals)));
     }
 
     fn send_rows(&self, simulation: &mut Simulation, quantities: &[Quantity]) -> Result<()> {
         for rows in simulation.bands() {
-            self.submit(Job::Rows(simulation.read_around(rows, quantities)?));
+            self.submit(Task::Rows(simulation.read_around(rows, quantities)?));
         }
         Ok(())
     }
 
-    fn submit(&self, job: Job) {
+    fn submit(&self, task: Task) {
         if let Some(writer) = &self.writer {
-            writer.submit(job);
+            writer.submit(task);
         }
     }
 }

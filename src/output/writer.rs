@@ -21,8 +21,8 @@ use crate::solver::{Band, Precision};
 const QUEUE_BYTES_PER_CELL: usize = 40;
 const QUEUE_BYTES: [usize; 2] = [16 << 20, 1 << 30];
 
-/// One thing to write. Jobs are done in order, so a checkpoint never precedes earlier output.
-pub(super) enum Job {
+/// One thing to write. Tasks are done in order, so a checkpoint never precedes earlier output.
+pub(super) enum Task {
     HistoryRow(String),
     Record(RunRecord),
     /// Followed by `Rows` that cover the grid.
@@ -34,12 +34,12 @@ pub(super) enum Job {
 }
 
 pub(super) struct Writer {
-    queue: Arc<Queue<Job>>,
+    queue: Arc<Queue<Task>>,
     thread: JoinHandle<Result<()>>,
 }
 
 /// Frees the solver's thread however the writer ends, a panic included.
-struct CloseOnDrop(Arc<Queue<Job>>);
+struct CloseOnDrop(Arc<Queue<Task>>);
 
 impl Drop for CloseOnDrop {
     fn drop(&mut self) {
@@ -51,22 +51,22 @@ impl Writer {
     pub fn spawn(dir: &Path, case: &Case, ranks: usize) -> Result<Self> {
         let capacity = case.problem.grid.cell_count() / ranks * QUEUE_BYTES_PER_CELL;
         let queue = Arc::new(Queue::new(capacity.clamp(QUEUE_BYTES[0], QUEUE_BYTES[1])));
-        let (owned_dir, case, jobs) = (dir.to_owned(), case.clone(), CloseOnDrop(queue.clone()));
+        let (owned_dir, case, tasks) = (dir.to_owned(), case.clone(), CloseOnDrop(queue.clone()));
         let thread = thread::Builder::new()
             .name("writer".to_owned())
-            .spawn(move || work(&owned_dir, &case, &jobs.0))
+            .spawn(move || work(&owned_dir, &case, &tasks.0))
             .doing("start the thread that writes", dir)?;
         Ok(Self { queue, thread })
     }
 
     /// Waits while the queue is full. After a failure it does nothing: see [`Self::finish`].
-    pub fn submit(&self, job: Job) {
-        let bytes = match &job {
-            Job::Rows(bands) => bands.iter().map(|band| band.bytes().len()).sum(),
-            Job::HistoryRow(row) => row.len(),
+    pub fn submit(&self, task: Task) {
+        let bytes = match &task {
+            Task::Rows(bands) => bands.iter().map(|band| band.bytes().len()).sum(),
+            Task::HistoryRow(row) => row.len(),
             _ => 0,
         };
-        self.queue.push(job, bytes + size_of::<Job>());
+        self.queue.push(task, bytes + size_of::<Task>());
     }
 
     pub fn has_failed(&self) -> bool {
@@ -81,30 +81,30 @@ impl Writer {
     }
 }
 
-fn work(dir: &Path, case: &Case, jobs: &Queue<Job>) -> Result<()> {
+fn work(dir: &Path, case: &Case, tasks: &Queue<Task>) -> Result<()> {
     snapshot::write_centres(dir, &case.problem.grid)?;
     let mut history = HistoryWriter::open(dir, &case.problem)?;
     let mut index = vtk::Index::open(dir, &meta::list(dir)?.sound)?;
     let row_count = case.problem.grid.row_count();
-    while let Some(job) = jobs.pop() {
-        match job {
-            Job::HistoryRow(row) => history.append(&row)?,
-            Job::Record(record) => record.write(dir)?,
-            Job::Snapshot(info, precision) => {
+    while let Some(task) = tasks.pop() {
+        match task {
+            Task::HistoryRow(row) => history.append(&row)?,
+            Task::Record(record) => record.write(dir)?,
+            Task::Snapshot(info, precision) => {
                 let mut snapshot = SnapshotWriter::create(dir, case, info, precision)?;
-                receive_rows(jobs, row_count, |bands| snapshot.write(bands))?;
+                receive_rows(tasks, row_count, |bands| snapshot.write(bands))?;
                 snapshot.commit()?;
                 if case.output.vti {
                     index.add(info)?;
                 }
             }
-            Job::Checkpoint(header) => {
+            Task::Checkpoint(header) => {
                 history.sync()?;
                 let mut checkpoint = CheckpointWriter::create(dir, &header)?;
-                receive_rows(jobs, row_count, |bands| checkpoint.write(bands[0].bytes()))?;
+                receive_rows(tasks, row_count, |bands| checkpoint.write(bands[0].bytes()))?;
                 checkpoint.commit()?;
             }
-            Job::Rows(_) => return Err(Error::other("rows arrived with no file to go in")),
+            Task::Rows(_) => return Err(Error::other("rows arrived with no file to go in")),
         }
     }
     index.flush()?;
@@ -112,11 +112,11 @@ fn work(dir: &Path, case: &Case, jobs: &Queue<Job>) -> Result<()> {
 }
 
 fn receive_rows(
-    jobs: &Queue<Job>,
+    tasks: &Queue<Task>,
     row_count: usize,
     mut write: impl FnMut(&[Band]) -> Result<()>,
 ) -> Result<()> {
-    while let Some(Job::Rows(bands)) = jobs.pop() {
+    while let Some(Task::Rows(bands)) = tasks.pop() {
         write(&bands)?;
         if bands[0].rows().end == row_count {
             return Ok(());

@@ -77,7 +77,7 @@ impl Difference<'_> {
             .map(|term| grid.row_of(term.cell))
     }
 
-    /// Cuts `row` into runs of cells whose terms differ only by a move along x.
+    /// Cuts `row` into spans of cells whose terms differ only by a move along x.
     fn alike_columns(&self, row: usize) -> Vec<Range<usize>> {
         let grid = &self.problem.grid;
         let width = grid.cells[0];
@@ -92,11 +92,11 @@ impl Difference<'_> {
             0..0
         };
         let others = (0..width).filter(|i| !alike.contains(i));
-        let mut runs: Vec<_> = others.map(|i| i..i + 1).collect();
+        let mut spans: Vec<_> = others.map(|i| i..i + 1).collect();
         if !alike.is_empty() {
-            runs.push(alike);
+            spans.push(alike);
         }
-        runs
+        spans
     }
 
     fn terms(&self, cell: [usize; 3]) -> Vec<Term> {

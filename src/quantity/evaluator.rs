@@ -61,7 +61,7 @@ impl Evaluator {
         }
         Vec::from_iter(outside)
             .chunk_by(|below, above| below + 1 == *above)
-            .map(|run| run[0]..run[0] + run.len())
+            .map(|span| span[0]..span[0] + span.len())
             .collect()
     }
 

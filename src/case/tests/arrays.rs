@@ -113,7 +113,7 @@ fn features_of_one_or_two_cells_stay_within_their_bounds_even_at_an_edge() {
 }
 
 #[test]
-fn any_part_of_a_row_is_read_as_the_whole_is_across_many_bands() {
+fn any_part_of_a_row_is_read_as_the_whole_is_across_many_chunks() {
     let (case, whole) = resampled([2100, 40], [33, 45], |x, y| 2.0 + (40.0 * x * y).sin());
     for (j, columns) in [(0, 0..1), (18, 5..9), (44, 30..33)] {
         let mut part = vec![Primitives::default(); columns.len()];

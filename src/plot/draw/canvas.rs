@@ -209,13 +209,13 @@ impl Canvas {
             let end = (from[axis].max(to[axis]) + reach + 1.0) as usize;
             first.max(self.clip[axis].start)..end.min(self.clip[axis].end)
         });
-        let run = [to[0] - from[0], to[1] - from[1]];
-        let length_squared = (run[0] * run[0] + run[1] * run[1]).max(f64::MIN_POSITIVE);
+        let delta = [to[0] - from[0], to[1] - from[1]];
+        let length_squared = (delta[0] * delta[0] + delta[1] * delta[1]).max(f64::MIN_POSITIVE);
         for row in rows {
             for column in columns.clone() {
                 let (x, y) = (column as f64 - from[0], row as f64 - from[1]);
-                let along = ((x * run[0] + y * run[1]) / length_squared).clamp(0.0, 1.0);
-                let (x, y) = (x - along * run[0], y - along * run[1]);
+                let along = ((x * delta[0] + y * delta[1]) / length_squared).clamp(0.0, 1.0);
+                let (x, y) = (x - along * delta[0], y - along * delta[1]);
                 let shade = shade(reach - (x * x + y * y).sqrt(), LINE_SHADES);
                 let at = row * self.size[0] as usize + column;
                 if shade > self.shades[at] && std::mem::replace(&mut self.shades[at], shade) == 0 {

@@ -10,25 +10,25 @@ use crate::{Error, Result};
 fn index_colors(canvas: &Canvas) -> (Vec<u8>, Vec<u8>) {
     let mut numbers: HashMap<Rgb, usize> = HashMap::new();
     let mut census: Vec<(Rgb, u64)> = Vec::new();
-    let mut runs: Vec<(u32, u32)> = Vec::new();
+    let mut repeats: Vec<(u32, u32)> = Vec::new();
     for &color in canvas.pixels() {
-        match runs.last_mut() {
+        match repeats.last_mut() {
             Some((number, length)) if census[*number as usize].0 == color => *length += 1,
             _ => {
                 let number = *numbers.entry(color).or_insert_with(|| {
                     census.push((color, 0));
                     census.len() - 1
                 });
-                runs.push((number as u32, 1));
+                repeats.push((number as u32, 1));
             }
         }
     }
-    for &(number, length) in &runs {
+    for &(number, length) in &repeats {
         census[number as usize].1 += u64::from(length);
     }
     let (palette, places) = choose_palette(&census);
     let mut indices = Vec::new();
-    for (number, length) in runs {
+    for (number, length) in repeats {
         indices.resize(indices.len() + length as usize, places[number as usize]);
     }
     (palette.concat(), indices)
