@@ -47,10 +47,8 @@ pub fn run(
     limits: Limits,
     progress: Py<PyAny>,
 ) -> PyResult<Vec<String>> {
-    let (options, mut settings) = (
-        DeviceChoice::new(device)?.over(Options::default()),
-        settings(limits)?,
-    );
+    let options = DeviceChoice::new(device)?.over(Options::default());
+    let mut settings = settings(limits)?;
     settings.force = force;
     drive(py, progress, || {
         Run::create(&case.0, dir, &options, &settings)
@@ -67,7 +65,8 @@ pub fn resume(
     limits: Limits,
     progress: Py<PyAny>,
 ) -> PyResult<Vec<String>> {
-    let (device, mut settings) = (DeviceChoice::new(device)?, settings(limits)?);
+    let device = DeviceChoice::new(device)?;
+    let mut settings = settings(limits)?;
     settings.earlier = earlier;
     drive(py, progress, || {
         Run::resume(dir, &changes.0, |last| device.over(last), &settings)

@@ -50,7 +50,8 @@ pub(super) fn differences(tallies: &[(String, Tally)]) -> Vec<(String, Differenc
         let named = tallies.iter().filter(|(name, _)| names.contains(&&**name));
         named.map(|(_, tally)| tally.size).fold(0.0, f64::max)
     };
-    let (velocity, field) = (["vx", "vy", "vz"], ["Bx", "By", "Bz"]);
+    let velocity = ["vx", "vy", "vz"];
+    let field = ["Bx", "By", "Bz"];
     let sound = Some((size(&["p"]) / size(&["rho"])).sqrt()).filter(|speed| speed.is_finite());
     let measure = |(name, tally): &(String, Tally)| {
         let scale = match name.as_str() {

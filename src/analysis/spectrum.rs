@@ -100,7 +100,8 @@ impl Spectrum {
 
 /// The discrete Fourier transform along every axis, in place.
 fn transform(values: &mut [Complex<f64>], cells: [usize; 3]) {
-    let (mut planner, mut stride) = (FftPlanner::new(), 1);
+    let mut planner = FftPlanner::new();
+    let mut stride = 1;
     for count in cells {
         let fft = planner.plan_fft_forward(count);
         let mut lines = vec![Complex::default(); stride * count];

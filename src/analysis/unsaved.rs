@@ -19,7 +19,8 @@ pub(crate) fn solve_unsaved(
         check_length(end_time, simulation.lasting_dt())?;
     }
     observer.began(simulation, end_time, steps);
-    let (limit, started) = (steps.unwrap_or(u64::MAX), Instant::now());
+    let limit = steps.unwrap_or(u64::MAX);
+    let started = Instant::now();
     let outcome = times.iter().try_for_each(|&until| {
         while simulation.time() < until && simulation.steps() < limit {
             simulation.advance(Goal::new(until, limit - simulation.steps()))?;

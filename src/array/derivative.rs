@@ -50,7 +50,8 @@ fn jump_across_seam(count: usize, sample: impl Fn(usize) -> f64) -> f64 {
 
 /// The slope at sample `at` of the polynomial through `samples`, if they are smooth.
 fn polynomial_slope(samples: [f64; POINTS], at: usize) -> Option<f64> {
-    let (mut differences, mut largest) = (samples, [0.0_f64; 6]);
+    let mut differences = samples;
+    let mut largest = [0.0_f64; 6];
     for (order, largest) in largest.iter_mut().enumerate().skip(1) {
         for place in 0..POINTS - order {
             differences[place] = differences[place + 1] - differences[place];

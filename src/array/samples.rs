@@ -238,8 +238,10 @@ impl Samples {
         wraps: bool,
     ) -> Result<Arc<[f64]>> {
         let [width, height, _] = self.counts;
-        let (count, stride) = (self.counts[axis], [0, 1, height][axis]);
-        let (mut held, mut slopes) = (HashMap::new(), Vec::new());
+        let count = self.counts[axis];
+        let stride = [0, 1, height][axis];
+        let mut held = HashMap::new();
+        let mut slopes = Vec::new();
         for row in rows {
             let index = [0, row % height, row / height][axis];
             let row_at = |other: usize| row + other * stride - index * stride;

@@ -90,7 +90,8 @@ impl Array {
         let Some(bad) = values.iter().position(|value| !value.is_finite()) else {
             return Ok(values);
         };
-        let (i, row) = (bad % width, rows.start + bad / width);
+        let i = bad % width;
+        let row = rows.start + bad / width;
         let layer = if depth > 1 {
             format!("{}, ", row / height)
         } else {

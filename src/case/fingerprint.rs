@@ -90,7 +90,8 @@ fn checksum(data: &InputData) -> Option<u32> {
     match data {
         InputData::Memory { values, .. } => hasher.update(bytemuck::cast_slice(values)),
         InputData::File(path) => {
-            let (mut file, mut buffer) = (File::open(path).ok()?, vec![0; 1 << 20]);
+            let mut file = File::open(path).ok()?;
+            let mut buffer = vec![0; 1 << 20];
             npyz::NpyHeader::from_reader((&mut file).take(4096)).ok()?;
             while let count @ 1.. = file.read(&mut buffer).ok()? {
                 hasher.update(&buffer[..count]);
@@ -102,7 +103,8 @@ fn checksum(data: &InputData) -> Option<u32> {
 
 impl Case {
     pub(crate) fn fingerprint(&self) -> Fingerprint {
-        let (mut source, mut arrays) = (CaseText::clone(&self.source), Vec::new());
+        let mut source = CaseText::clone(&self.source);
+        let mut arrays = Vec::new();
         source.map_paths(|key, path| {
             let owner = if key.table == "define" {
                 format!("define.{}", key.key)
@@ -125,11 +127,9 @@ impl Case {
         };
         let mut sums = BTreeMap::new();
         for name in TABLES {
-            let (mut lines, mut pending, mut owners) = (
-                BTreeSet::new(),
-                Vec::new(),
-                BTreeSet::from([name.to_owned()]),
-            );
+            let mut lines = BTreeSet::new();
+            let mut pending = Vec::new();
+            let mut owners = BTreeSet::from([name.to_owned()]);
             table(name)
                 .into_iter()
                 .for_each(|value| flatten(name, value, &mut lines, &mut pending));

@@ -79,7 +79,8 @@ pub(super) fn arrays_at(source: &CaseText, key: &PathKey, path: &str) -> Vec<(St
 
 impl Case {
     pub(crate) fn stored(&self) -> StoredCase {
-        let (mut source, mut inputs) = (CaseText::clone(&self.source), Vec::new());
+        let mut source = CaseText::clone(&self.source);
+        let mut inputs = Vec::new();
         source.map_paths(|key, path| {
             let arrays = arrays_at(&self.source, key, path);
             let path = if arrays.is_empty() {
@@ -99,10 +100,8 @@ impl Case {
     /// Each key whose file is gone, with a file or folder that has the same tail of path under one
     /// of the folders around `dir`. That is where it is after a project has been moved whole.
     pub(crate) fn moved_inputs(&self, dir: &Path) -> Vec<(String, PathBuf)> {
-        let (dir, mut found) = (
-            std::path::absolute(dir).unwrap_or_else(|_| dir.to_owned()),
-            Vec::new(),
-        );
+        let dir = std::path::absolute(dir).unwrap_or_else(|_| dir.to_owned());
+        let mut found = Vec::new();
         CaseText::clone(&self.source).map_paths(|key, path| {
             let parts: Vec<_> = Path::new(path).components().collect();
             let tails = (1..parts.len()).map(|skipped| PathBuf::from_iter(&parts[skipped..]));

@@ -166,7 +166,8 @@ fn configurations(args: &Args) -> Vec<(Options, &str, usize)> {
         };
         let shaders = matches!(backend, Backend::Gpu | Backend::Auto);
         if !shaders && backends.contains(&Backend::Gpu) {
-            (options.adapters, options.tile) = (Vec::new(), None);
+            options.adapters = Vec::new();
+            options.tile = None;
         }
         let adapter = shaders
             .then(|| named_adapter(options.adapters.first()))

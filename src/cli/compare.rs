@@ -115,7 +115,8 @@ impl Args {
         let backends = [first.backend, second.backend];
         [first, second].map(|mut side| {
             if side.backend != Backend::Gpu && backends.contains(&Backend::Gpu) {
-                (side.adapters, side.tile) = (Vec::new(), None);
+                side.adapters = Vec::new();
+                side.tile = None;
             }
             side
         })

@@ -56,7 +56,8 @@ impl Meter {
             return;
         }
         self.shown = Instant::now();
-        let (step, time) = (simulation.steps(), simulation.time());
+        let step = simulation.steps();
+        let time = simulation.time();
         let done = self.share_done(self.from, step, time);
         let seconds = self.started.elapsed().as_secs_f64();
         let share = self.share_done((0, 0.0), step, time);

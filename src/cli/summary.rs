@@ -33,7 +33,8 @@ impl Summary {
     }
 
     fn text(&self) -> String {
-        let (record, dir) = (&self.record, self.dir.display());
+        let record = &self.record;
+        let dir = self.dir.display();
         let argument = words::argument(&self.dir);
         let mut lines = vec![format!(
             "{} at t = {} after {}",

@@ -151,7 +151,8 @@ fn every_function_has_the_first_and_second_derivatives_of_its_values() {
         Function::If => "if(x < y, x^3*y, y)".to_owned(),
         _ => format!("{name}(x*y + 1, y/x) + 2*{name}(y/x, x*y + 1)"),
     });
-    let (point, step) = ([0.4, 0.7], 1e-5);
+    let point = [0.4, 0.7];
+    let step = 1e-5;
     for text in calls {
         for axes in [&[0][..], &[1], &[0, 0], &[0, 1], &[1, 0], &[1, 1]] {
             let (&last, earlier) = axes.split_last().unwrap();

@@ -8,7 +8,8 @@ use crate::solver::Precision;
 
 /// The peak size of `snapshots` snapshots and the checkpoints, one of them being written.
 pub(crate) fn planned_bytes(case: &Case, precision: Precision, snapshots: usize) -> f64 {
-    let (cells, plan) = (case.problem.grid.cell_count() as f64, &case.output);
+    let cells = case.problem.grid.cell_count() as f64;
+    let plan = &case.output;
     let formats = usize::from(plan.npy) + usize::from(plan.vti);
     let cell_bytes = formats * plan.fields.len() * precision.bytes();
     let snapshot = cells * cell_bytes as f64;

@@ -70,7 +70,8 @@ pub fn thaw(bytes: &[u8], options: &Options) -> Result<(Case, Simulation)> {
         arrays,
     }
     .unpack()?;
-    let (problem, progress) = (&case.problem, &header.progress);
+    let problem = &case.problem;
+    let progress = &header.progress;
     let format = BandFormat::new(
         problem,
         &progress.units,

@@ -46,7 +46,8 @@ pub(super) fn check_room_for_inputs(stored: &StoredCase, dir: &Path) -> Result<(
 pub(super) fn write_inputs(stored: &StoredCase, dir: &Path) -> Result<()> {
     for (name, data) in &stored.inputs {
         let target = dir.join(name);
-        let (folder, partial) = (target.parent().unwrap_or(dir), files::partial_path(&target));
+        let folder = target.parent().unwrap_or(dir);
+        let partial = files::partial_path(&target);
         fs::create_dir_all(folder).doing("create", folder)?;
         match data {
             _ if is_at(data, &target) => continue,

@@ -130,7 +130,8 @@ impl Receipts<'_> {
 /// Writes a picture into a run's folder, under a name that dfhweno chose. If a file of the user's
 /// has that name, it is set aside, and this gives a warning.
 pub(crate) fn write_picture(dir: &Path, name: &str, bytes: &[u8]) -> Result<Option<String>> {
-    let (receipts, path) = (Receipts(dir), dir.join(name));
+    let receipts = Receipts(dir);
+    let path = dir.join(name);
     let receipt = Receipt::of(bytes).doing("write", &path)?;
     let differs = path.exists() && !Receipt::of_file(&path).is_ok_and(|old| old == receipt);
     let mut warning = None;

@@ -191,7 +191,8 @@ impl RunRecord {
 
     /// Catches up with `simulation`, which has stepped for `seconds` since the last update.
     pub fn update(&mut self, simulation: &Simulation, seconds: f64) {
-        let (device, progress) = (simulation.device(), simulation.progress());
+        let device = simulation.device();
+        let progress = simulation.progress();
         self.backend = device.backend;
         self.adapter = Some(device.adapter.clone());
         self.steps = progress.step;

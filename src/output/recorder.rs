@@ -85,7 +85,8 @@ impl Recorder {
 
     /// Saves what the case asks for at this step.
     pub fn save_what_is_due(&mut self, simulation: &mut Simulation) -> Result<()> {
-        let (step, time) = (simulation.steps(), simulation.time());
+        let step = simulation.steps();
+        let time = simulation.time();
         if step.is_multiple_of(self.case.output.history_every) {
             let totals = simulation.totals()?;
             // At these steps alone, written or not, so that stopping changes no later checkpoint.
@@ -104,7 +105,8 @@ impl Recorder {
 
     /// Saves the present state as a snapshot and a history row, unless it is saved already.
     pub fn snapshot(&mut self, simulation: &mut Simulation) -> Result<()> {
-        let (step, time) = (simulation.steps(), simulation.time());
+        let step = simulation.steps();
+        let time = simulation.time();
         if self.position.last_row.is_none_or(|last| time > last.1) {
             let totals = simulation.totals()?;
             self.history_row(simulation.progress(), &totals);
@@ -121,7 +123,8 @@ impl Recorder {
         let index = position.next_snapshot.max(past_those_ahead);
         position.next_snapshot = index + 1;
 
-        let (totals, precision) = (simulation.totals()?, simulation.device().precision);
+        let totals = simulation.totals()?;
+        let precision = simulation.device().precision;
         let precision = file_precision(&self.case, precision, &totals);
         let info = SnapshotInfo {
             index,
@@ -143,7 +146,8 @@ impl Recorder {
             return Ok(());
         }
         self.update_record(record);
-        let (grid, problem) = (&self.case.problem.grid, &self.case.problem);
+        let grid = &self.case.problem.grid;
+        let problem = &self.case.problem;
         self.submit(Task::Checkpoint(Header {
             precision: simulation.device().precision,
             cells: grid.counts().to_vec(),

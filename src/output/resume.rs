@@ -149,7 +149,8 @@ impl Resumption {
     }
 
     pub fn restore(&mut self, options: &Options) -> Result<Simulation> {
-        let (case, world) = (&self.case, &self.world);
+        let case = &self.case;
+        let world = &self.world;
         let Some(header) = &self.header else {
             return Simulation::start(&case.problem, options, world);
         };
@@ -194,17 +195,16 @@ impl Resumption {
     }
 
     fn prepare(&self, root: &Root, record: &RunRecord) -> Result<(Position, Vec<String>)> {
-        let (dir, now) = (root.store.dir(), record.time);
+        let dir = root.store.dir();
+        let now = record.time;
         inputs::check_room_for_inputs(&self.case.stored(), dir)?;
         let mut warnings = root.warnings.clone();
         let unsaid = self
             .revision_change(record)
             .filter(|change| !self.record.revision_changes.contains(change));
         warnings.extend(unsaid.map(RevisionChange::warning));
-        let (history, columns) = (
-            History::read(dir)?,
-            history::column_names(&self.case.problem),
-        );
+        let history = History::read(dir)?;
+        let columns = history::column_names(&self.case.problem);
         let mut rows = history.moments()?;
         warnings.extend(self.missing_rows_warning(&rows, record.steps));
 

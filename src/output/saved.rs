@@ -104,10 +104,8 @@ impl SavedFiles {
         let name = self
             .saved_name(quantity)
             .map_or(self.registry.name_of(quantity), String::as_str);
-        let (path, image) = (
-            self.dir.join(layout::array(name)),
-            self.dir.join(layout::VTK_IMAGE),
-        );
+        let path = self.dir.join(layout::array(name));
+        let image = self.dir.join(layout::VTK_IMAGE);
         if !path.exists() {
             let array = image
                 .exists()

@@ -25,8 +25,10 @@ pub(super) fn file_precision(case: &Case, run: Precision, totals: &Totals) -> Pr
     let grid = &case.problem.grid;
     let volume = grid.cell_volume() * grid.cell_count() as f64;
     let energy = totals.kinetic_energy + totals.magnetic_energy + totals.thermal_energy;
-    let (rho, energy) = (totals.mass / volume, energy / volume);
-    let (v, b) = ((energy / rho).sqrt(), energy.sqrt());
+    let rho = totals.mass / volume;
+    let energy = energy / volume;
+    let v = (energy / rho).sqrt();
+    let b = energy.sqrt();
     let typical = [rho, v, v, v, b, b, b, energy];
     let spacing = (0..grid.dimensions)
         .map(|axis| grid.spacing(axis))
@@ -51,7 +53,8 @@ pub(super) fn write_centres(dir: &Path, grid: &Grid) -> Result<()> {
         .enumerate()
         .take(grid.dimensions)
     {
-        let (path, count) = (dir.join(name), grid.cells[axis]);
+        let path = dir.join(name);
+        let count = grid.cells[axis];
         if !path.exists() {
             let mut bytes = Vec::new();
             let centres = (0..count).map(|index| grid.centre(axis, index as isize));
@@ -188,7 +191,8 @@ impl<'a> SnapshotWriter<'a> {
     }
 
     pub fn commit(self) -> Result<()> {
-        let (partial, target) = (&self.partial.0, &self.target);
+        let partial = &self.partial.0;
+        let target = &self.target;
         for array in self.arrays {
             array.finish().doing("write", target)?;
         }

@@ -20,7 +20,8 @@ pub(super) fn as_run(dir: &Path, record: &RunRecord) -> Result<Case> {
 
 /// The case that gives the fields in `dir` their meaning, and a warning if `case.toml` is another.
 pub(super) fn for_reading(dir: &Path, record: &RunRecord) -> Result<(Case, Option<String>)> {
-    let (as_run, path) = (as_run(dir, record)?, dir.join(layout::CASE));
+    let as_run = as_run(dir, record)?;
+    let path = dir.join(layout::CASE);
     let shown = path.display();
     let Some(text) = &record.case else {
         return for_reading_released(as_run, dir, record);

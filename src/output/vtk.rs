@@ -84,7 +84,8 @@ fn extent(grid: &Grid) -> String {
 fn head(case: &Case, info: SnapshotInfo, precision: Precision, stride: usize) -> String {
     let SnapshotInfo { time, step, .. } = info;
     let grid = &case.problem.grid;
-    let ([x, y, z], [dx, dy, dz]) = (grid.lower, [0, 1, 2].map(|axis| grid.spacing(axis)));
+    let [x, y, z] = grid.lower;
+    let [dx, dy, dz] = [0, 1, 2].map(|axis| grid.spacing(axis));
     let (z, dz) = if grid.dimensions == 3 {
         (format!("{z:?}"), dz)
     } else {
@@ -202,6 +203,7 @@ fn image_path(info: &SnapshotInfo) -> String {
 }
 
 fn entry(info: &SnapshotInfo) -> String {
-    let (time, file) = (info.time, image_path(info));
+    let time = info.time;
+    let file = image_path(info);
     format!("    <DataSet timestep=\"{time:?}\" part=\"0\" file=\"{file}\"/>\n")
 }

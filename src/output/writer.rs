@@ -51,7 +51,9 @@ impl Writer {
     pub fn spawn(dir: &Path, case: &Case, ranks: usize) -> Result<Self> {
         let capacity = case.problem.grid.cell_count() / ranks * QUEUE_BYTES_PER_CELL;
         let queue = Arc::new(Queue::new(capacity.clamp(QUEUE_BYTES[0], QUEUE_BYTES[1])));
-        let (owned_dir, case, tasks) = (dir.to_owned(), case.clone(), CloseOnDrop(queue.clone()));
+        let owned_dir = dir.to_owned();
+        let case = case.clone();
+        let tasks = CloseOnDrop(queue.clone());
         let thread = thread::Builder::new()
             .name("writer".to_owned())
             .spawn(move || work(&owned_dir, &case, &tasks.0))

@@ -59,7 +59,8 @@ fn plot_as(request: &Request, name: Option<&str>) -> Result<Plotted> {
     let path = match &request.out {
         Some(out) => request::save(out.clone(), &drawing.bytes)?,
         None => {
-            let (dir, name) = (&request.dirs[0], name.unwrap_or(&drawing.name));
+            let dir = &request.dirs[0];
+            let name = name.unwrap_or(&drawing.name);
             warnings.extend(output::write_picture(dir, name, &drawing.bytes)?);
             dir.join(name)
         }

@@ -153,7 +153,8 @@ fn cuts(
         None => thin_axis,
     };
     let same_time = views.iter().all(|view| time(view) == time(&views[0]));
-    let (mut curves, mut positions) = (Vec::new(), Vec::new());
+    let mut curves = Vec::new();
+    let mut positions = Vec::new();
     let mut reach = [f64::INFINITY, f64::NEG_INFINITY];
     for (number, view) in views.iter().enumerate() {
         let window = Window::new(&view.snapshot, picture.zoom)?;

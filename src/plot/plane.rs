@@ -35,7 +35,8 @@ pub(super) fn cell_holding(
     position: f64,
     (what, name): (&str, &str),
 ) -> Result<usize> {
-    let (lower, upper) = (grid.lower[axis], grid.upper[axis]);
+    let lower = grid.lower[axis];
+    let upper = grid.upper[axis];
     if !(lower..=upper).contains(&position) {
         return Err(Error::input(format!(
             "the {what} at {name} = {position} misses the grid, which has {name} from {lower} to {upper}"
@@ -56,7 +57,8 @@ impl Snapshot<'_> {
 
     /// The grid of the plane.
     pub fn grid(&self) -> Grid {
-        let (grid, axes) = (self.whole_grid(), self.axes());
+        let grid = self.whole_grid();
+        let axes = self.axes();
         Grid::planar(
             axes.map(|axis| grid.lower[axis]),
             axes.map(|axis| grid.upper[axis]),
@@ -90,10 +92,8 @@ impl Snapshot<'_> {
 
     /// Whether the run saved all that the formula needs.
     pub fn holds(&self, text: &str) -> Result<bool> {
-        let (available, registry) = (
-            self.folder.field_names(self.index)?,
-            Registry::new(&self.folder.case.problem),
-        );
+        let available = self.folder.field_names(self.index)?;
+        let registry = Registry::new(&self.folder.case.problem);
         Ok(self
             .parse(text)?
             .1
@@ -125,7 +125,8 @@ pub(super) struct Plane<'a> {
 impl Plane<'_> {
     /// The values in `columns` of the plane's row `up`.
     pub fn row(&mut self, up: usize, columns: Range<usize>) -> Result<Vec<f64>> {
-        let (section, layers) = (self.snapshot.section, self.layers.clone());
+        let section = self.snapshot.section;
+        let layers = self.layers.clone();
         let combine = |so_far: f64, value: f64| match section {
             // `max` would drop a NaN.
             Some(Section::Maximum(_)) => {
@@ -172,7 +173,8 @@ impl Plane<'_> {
     }
 
     fn grid_row(&mut self, [j, k]: [usize; 2], columns: Range<usize>) -> Result<Vec<f64>> {
-        let (grid, snapshot) = (self.snapshot.whole_grid(), self.snapshot);
+        let grid = self.snapshot.whole_grid();
+        let snapshot = self.snapshot;
         let mut inputs = Vec::new();
         for name in &self.names {
             inputs.push(match name.as_deref() {

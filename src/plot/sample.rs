@@ -180,7 +180,8 @@ mod tests {
 
     #[test]
     fn integrating_the_slopes_of_a_quadratic_gives_it_back_along_either_axis() {
-        let (size, spacing) = ([7, 4], [0.5, 0.25]);
+        let size = [7, 4];
+        let spacing = [0.5, 0.25];
         let tabulate = |function: fn(f64, f64) -> f64| {
             let at = |index: usize| function((index % 7) as f64 * 0.5, (index / 7) as f64 * 0.25);
             Raster {

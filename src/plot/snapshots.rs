@@ -137,7 +137,8 @@ fn chosen<'a>(
         return Ok(unasked.iter().collect());
     }
     let folder = longest(runs)?;
-    let (first, last) = (&folder.states[0], &folder.states[folder.states.len() - 1]);
+    let first = &folder.states[0];
+    let last = &folder.states[folder.states.len() - 1];
     let slack = 0.01 * (last.time - first.time);
     let find = |&when: &When| {
         let (found, wanted) = match when {
@@ -306,7 +307,8 @@ impl<'a> Scene<'a> {
         } else {
             limit
         };
-        let (mut all, mut extremes) = (Vec::new(), Vec::new());
+        let mut all = Vec::new();
+        let mut extremes = Vec::new();
         for (number, picture) in self.pictures.iter().enumerate() {
             for views in moments {
                 let (panels, values) =

@@ -31,7 +31,8 @@ impl Forecast {
         settings: &RunSettings,
     ) -> Result<Self> {
         let estimate = solver::estimate(&case.problem, options, world)?;
-        let (first_dt, times) = (estimate.first_dt, &case.output.times);
+        let first_dt = estimate.first_dt;
+        let times = &case.output.times;
         settings.check_length(case.end_time, estimate.lasting_dt)?;
         let starts = [0.0].iter().chain(times);
         let steps_between = |(from, to): (&f64, &f64)| ((to - from) / first_dt).ceil();

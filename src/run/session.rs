@@ -18,7 +18,8 @@ use crate::world::World;
 /// ```
 /// use dfhweno::{Case, Overrides, Run, RunFolder, RunSettings, Status};
 ///
-/// let (dir, settings) = (tempfile::tempdir().unwrap(), RunSettings::default());
+/// let dir = tempfile::tempdir().unwrap();
+/// let settings = RunSettings::default();
 /// let case = Case::load_with("rotor", &Overrides::default().cells("24").end_time("0.01"))?;
 /// Run::create(&case, &dir, &Default::default(), &settings)?.drive(&mut ()).into_result()?;
 ///
@@ -150,7 +151,8 @@ impl Run {
     }
 
     fn first_warnings(&self) -> Vec<Message> {
-        let (case, now) = (&self.case, self.simulation.time());
+        let case = &self.case;
+        let now = self.simulation.time();
         let mut warnings = Vec::from_iter(case.warnings().iter().map(Message::from));
         warnings.extend_from_slice(self.simulation.warning_messages());
         warnings.extend_from_slice(&self.folder_warnings);

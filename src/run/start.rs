@@ -129,7 +129,8 @@ impl Run {
     ) -> Result<Self> {
         let deadline = settings.deadline();
         let mut resumption = Resumption::open(dir, settings.earlier, changes, world)?;
-        let (case, old) = (resumption.case.clone(), resumption.record.clone());
+        let case = resumption.case.clone();
+        let old = resumption.record.clone();
         let mut options = choose(Options {
             backend: old.backend,
             precision: old.precision,

@@ -5,7 +5,8 @@ use crate::folder::Desk;
 #[cfg(target_os = "linux")]
 #[test]
 fn opengl_runs_the_shaders_too_but_has_no_f64() {
-    let (desk, gl) = (Desk::new(), [("WGPU_BACKEND", "gl")]);
+    let desk = Desk::new();
+    let gl = [("WGPU_BACKEND", "gl")];
     for preset in ["paper", "tuned"] {
         let line = format!(
             "compare blast --cells 21x14 --end-time 0.002 --set scheme.preset={preset} --tolerance 1e-3"

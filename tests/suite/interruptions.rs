@@ -130,7 +130,8 @@ fn a_run_killed_at_fifty_random_moments_always_resumes_to_the_same_bytes() {
     assert!(whole.wait().unwrap().success());
 
     let mut random = TestRng::deterministic_rng(RngAlgorithm::ChaCha);
-    let (mut attempts, mut killed_under_way) = (0, 0);
+    let mut attempts = 0;
+    let mut killed_under_way = 0;
     while killed_under_way < 50 {
         attempts += 1;
         assert!(attempts <= 500, "the kills keep missing the run");

@@ -133,11 +133,13 @@ fn a_folder_that_was_opened_before_force_never_gives_the_new_runs_numbers() {
     let desk = Desk::new();
     desk.run("out", "--end-time 0.25");
     let open = || dfhweno::RunFolder::open(desk.path("out")).unwrap();
-    let (folder, density) = (open(), open().field(1, "rho").unwrap());
+    let folder = open();
+    let density = open().field(1, "rho").unwrap();
     desk.call("resume out --end-time 0.5").exits(0);
     assert_eq!(folder.field(1, "rho").unwrap(), density);
 
-    let (folder, history) = (open(), open().history().unwrap());
+    let folder = open();
+    let history = open().history().unwrap();
     desk.run("out", "--force --end-time 0.5 --set initial.vz=1e-3");
     for info in folder.snapshots() {
         let refusal = folder.field(info.index, "rho").unwrap_err().to_string();

@@ -44,7 +44,8 @@ impl Picture {
         let (columns, rows): (Vec<_>, Vec<_>) = starts
             .map(|(at, _)| (at % self.width, at / self.width))
             .unzip();
-        let (left, top) = (*columns.iter().min()?, *rows.first()?);
+        let left = *columns.iter().min()?;
+        let top = *rows.first()?;
         Some([
             left,
             top,

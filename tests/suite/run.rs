@@ -11,7 +11,8 @@ fn a_run_lands_on_its_output_times_and_reports_what_it_did() {
     let desk = Desk::new();
     let reply = desk.call("run small.toml --backend cpu --json").exits(0);
     assert!(reply.stderr.lines().next().unwrap().contains("cpu"));
-    let (summary, dir) = (reply.json(), "runs/small");
+    let summary = reply.json();
+    let dir = "runs/small";
     assert_eq!(desk.snapshot_times(dir), [0.0, 0.25, 0.5, 0.75, 1.0]);
     for (key, value) in desk.json("runs/small/run.json").as_object().unwrap() {
         assert_eq!(summary[key], *value, "{key}");

@@ -87,7 +87,8 @@ impl Boundaries {
             boundaries
                 .check_periodic_pair(axis, &entries[usize::from(!entries[0].is_overridden())])?;
         }
-        let (setting, mut moving) = (boundaries.state_setting(sound_speed), Vec::new());
+        let setting = boundaries.state_setting(sound_speed);
+        let mut moving = Vec::new();
         for (side, (recipe, entry)) in recipes {
             let state = State::new(recipe, setting, reader.scope);
             moving.extend(
@@ -269,10 +270,8 @@ fn covered_cells<'a>(
             .map(|cell| grid.centre(axis, cell[axis] as isize))
             .collect();
     }
-    let (columns, mut values) = (
-        Vec::from_iter(columns.iter().map(Vec::as_slice)),
-        Vec::new(),
-    );
+    let columns = Vec::from_iter(columns.iter().map(Vec::as_slice));
+    let mut values = Vec::new();
     Program::new(&scope.graph, &[node]).run(
         &columns,
         grid.cell_count() / grid.cells[side.axis],

@@ -54,7 +54,8 @@ fn smooth_arrays_give_fifth_order_values_and_fourth_order_derivatives_up_to_the_
         ([61, 37], [122, 74]),
         ([13, 9], [26, 18]),
     ] {
-        let (coarse, fine) = (errors([24, 16], coarse_cells), errors([48, 32], fine_cells));
+        let coarse = errors([24, 16], coarse_cells);
+        let fine = errors([48, 32], fine_cells);
         for (part, order) in [4.6, 3.6, 3.6].into_iter().enumerate() {
             assert!(
                 fine[part] <= coarse[part] / 2.0_f64.powf(order),
@@ -149,7 +150,8 @@ fn a_fixed_side_holds_the_nearest_cell_of_an_array() {
 #[test]
 fn paths_are_relative_to_the_case_file_and_the_saved_case_outlives_its_arrays() {
     let folder = tempdir().unwrap();
-    let (case_file, array) = (folder.path().join("mine.toml"), folder.path().join("p.npy"));
+    let case_file = folder.path().join("mine.toml");
+    let array = folder.path().join("p.npy");
     fs::write(&case_file, SAMPLE.replace("p = 2", "p = 'p.npy'")).unwrap();
     save(&array, [10, 6], |i, j| (1 + i + 100 * j) as f64);
     let loaded = Case::load(&case_file).unwrap();

@@ -56,8 +56,10 @@ fn rate_and_residual(case: &Case) -> (f64, f64) {
         cells
     };
     assert_eq!(at(0.0), cells(case).unwrap());
-    let (time, step) = (0.737, 1e-4);
-    let (mut largest_rate, mut largest_residual) = (0.0_f64, 0.0_f64);
+    let time = 0.737;
+    let step = 1e-4;
+    let mut largest_rate = 0.0_f64;
+    let mut largest_residual = 0.0_f64;
     for ((before, cell), after) in at(time - step).iter().zip(at(time)).zip(at(time + step)) {
         let q = cell.value;
         let slope = |axis: usize, field: usize| {

@@ -19,7 +19,8 @@ fn fields_come_with_exact_derivatives_and_the_curl_of_the_potential() {
         .conditions
         .initial_row([4, 1, 0], &mut row)
         .unwrap();
-    let (x, y): (f64, f64) = (1.1, -0.625);
+    let x: f64 = 1.1;
+    let y: f64 = -0.625;
     let expected = [
         (0, [1.0 + 0.1 * x * y, 0.1 * y, 0.1 * x]),
         (1, [0.0; 3]),

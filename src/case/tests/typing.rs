@@ -14,7 +14,8 @@ fn load(bytes: &[u8]) -> Result<Case> {
 }
 
 fn assert_is_sample(case: Result<Case>) {
-    let (case, clean) = (case.unwrap(), sample(&[]).unwrap());
+    let case = case.unwrap();
+    let clean = sample(&[]).unwrap();
     assert_eq!(
         (&case.title, case.problem.gamma, case.problem.grid),
         (&clean.title, clean.problem.gamma, clean.problem.grid)

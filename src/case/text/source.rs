@@ -185,7 +185,8 @@ impl CaseText {
     }
 
     fn span(&self, path: &[String], part: &Part) -> Option<Range<usize>> {
-        let (mut item, mut key): (&Item, _) = (self.original.as_item(), None);
+        let mut item: &Item = self.original.as_item();
+        let mut key = None;
         for step in path {
             (item, key) = match item.as_table_like() {
                 Some(table) => (table.get(step)?, table.key(step)?.span()),
@@ -215,7 +216,8 @@ impl CaseText {
 
     /// Makes the paths absolute, so that the case means the same from any folder.
     fn anchor_paths(&mut self, folder: &Path) -> Result<()> {
-        let (held, mut outcome) = (self.memory.clone(), Ok(()));
+        let held = self.memory.clone();
+        let mut outcome = Ok(());
         self.map_paths(|_, path| match absolute(folder, path) {
             Ok(full) if !held.contains_key(path) => full,
             Ok(_) => path.to_owned(),

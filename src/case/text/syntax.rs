@@ -51,7 +51,8 @@ fn lenient(text: &str, depth: usize) -> Value {
 
 /// The characters of `text` that are not inside quotes, with their offsets.
 fn unquoted(text: &str) -> impl Iterator<Item = (usize, char)> {
-    let (mut quote, mut escaped) = (None, false);
+    let mut quote = None;
+    let mut escaped = false;
     text.char_indices().filter(move |&(_, character)| {
         let outside = quote.is_none();
         match (quote, character) {
@@ -67,7 +68,9 @@ fn unquoted(text: &str) -> impl Iterator<Item = (usize, char)> {
 
 /// Splits at the commas outside any brackets or quotes.
 fn split_items(text: &str) -> impl Iterator<Item = &str> {
-    let (mut items, mut start, mut depth) = (Vec::new(), 0, 0);
+    let mut items = Vec::new();
+    let mut start = 0;
+    let mut depth = 0;
     for (offset, character) in unquoted(text) {
         match character {
             '(' | '[' | '{' => depth += 1,
@@ -136,7 +139,8 @@ pub(super) fn advice(line: &str) -> Option<String> {
         let (cause, element) = value_advice(line.strip_suffix(',')?)?;
         return write(cause, &element);
     };
-    let (key, value) = (key.trim(), value.trim());
+    let key = key.trim();
+    let value = value.trim();
     if !key.is_ascii() && !key.contains(['"', '\'']) {
         return Some(format!(
             "spell the key `{key}` in plain letters, as in rho or gamma"

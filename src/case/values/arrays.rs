@@ -132,7 +132,8 @@ impl ArrayField {
             Some(memory) => Array::in_memory("the array", &memory.shape, memory.values.clone())?,
             None => Array::open(&self.file.path)?,
         };
-        let (shape, needed) = (array.shape(), self.grid.array_shape());
+        let shape = array.shape();
+        let needed = self.grid.array_shape();
         let fix = if array.counts == self.grid.cells {
             return Ok(array);
         } else if shape.len() > needed.len() {
@@ -185,10 +186,8 @@ impl ArrayField {
                 continue;
             };
             let half = 0.5 * (last - first) / (centres.len() - 1) as f64;
-            let (theirs, ours) = (
-                [first - half, last + half],
-                [self.grid.lower[axis], self.grid.upper[axis]],
-            );
+            let theirs = [first - half, last + half];
+            let ours = [self.grid.lower[axis], self.grid.upper[axis]];
             let tolerance = 0.01 * half + 1e-6 * first.abs().max(last.abs());
             if !(0..2).all(|end| (theirs[end] - ours[end]).abs() <= tolerance) {
                 let [theirs, ours] = [theirs, ours].map(|bounds| bounds.map(|bound| bound as f32));

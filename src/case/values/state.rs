@@ -240,10 +240,8 @@ impl State {
         if self.tracer_arrays().count() < 2 {
             return Ok(Fractions::default());
         }
-        let (grid, mut search) = (
-            &self.setting.grid,
-            FractionSearch::new(self.names.len() - 8),
-        );
+        let grid = &self.setting.grid;
+        let mut search = FractionSearch::new(self.names.len() - 8);
         for row in 0..grid.row_count() {
             let first = grid.cell_in_row(0, row).map(|index| index as isize);
             for cell in self.nearest_tracers(source, first, grid.cells[0])? {
@@ -307,7 +305,8 @@ impl State {
         first: [isize; 3],
         out: &mut [Primitives],
     ) -> Result<()> {
-        let (grid, slots) = (&self.setting.grid, self.names.len());
+        let grid = &self.setting.grid;
+        let slots = self.names.len();
         let columns = self.columns(source, time, first, out.len())?;
         let columns: Vec<&[f64]> = columns.iter().map(Vec::as_slice).collect();
         let mut bad_potential = None;

@@ -76,7 +76,8 @@ impl Header {
 
     /// Refuses a case in which the saved cells would mean something else.
     pub fn check_fits(&self, case: &Case) -> Result<()> {
-        let (grid, shape) = (&case.problem.grid, case.problem.shape());
+        let grid = &case.problem.grid;
+        let shape = case.problem.shape();
         let saved = if self.cells != grid.counts() || self.shape.axes != shape.axes {
             format!("grid.cells = {:?}", self.cells)
         } else if self.lower != grid.lower[..shape.axes] || self.upper != grid.upper[..shape.axes] {

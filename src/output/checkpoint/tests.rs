@@ -98,7 +98,8 @@ fn leaves(value: &Value, at: String) -> Vec<String> {
 
 #[test]
 fn extreme_values_in_a_sealed_header_cause_no_panic_and_a_wrong_grid_is_refused() {
-    let (bytes, case) = (fixture(), fixture_case());
+    let bytes = fixture();
+    let case = fixture_case();
     assert!(resumes(&bytes, &case));
     let (head, rest) = bytes.split_at(cells_start(&bytes));
     let header: Value = serde_json::from_slice(&head[16..]).unwrap();

@@ -213,9 +213,11 @@ impl Canvas {
         let length_squared = (delta[0] * delta[0] + delta[1] * delta[1]).max(f64::MIN_POSITIVE);
         for row in rows {
             for column in columns.clone() {
-                let (x, y) = (column as f64 - from[0], row as f64 - from[1]);
+                let x = column as f64 - from[0];
+                let y = row as f64 - from[1];
                 let along = ((x * delta[0] + y * delta[1]) / length_squared).clamp(0.0, 1.0);
-                let (x, y) = (x - along * delta[0], y - along * delta[1]);
+                let x = x - along * delta[0];
+                let y = y - along * delta[1];
                 let shade = shade(reach - (x * x + y * y).sqrt(), LINE_SHADES);
                 let at = row * self.size[0] as usize + column;
                 if shade > self.shades[at] && std::mem::replace(&mut self.shades[at], shade) == 0 {

@@ -53,7 +53,8 @@ fn choose_palette(census: &[(Rgb, u64)]) -> (Vec<Rgb>, Vec<u8>) {
             let gap = |channel: usize| u64::from(color[channel].abs_diff(chosen[channel])).pow(2);
             let distance = gap(0) + gap(1) + gap(2);
             if distance < distances[each] {
-                (distances[each], places[each]) = (distance, place);
+                distances[each] = distance;
+                places[each] = place;
             }
         }
     }

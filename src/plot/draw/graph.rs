@@ -143,7 +143,8 @@ impl Graph {
             return;
         };
         let room = widest.min(0.6 * area.width);
-        let (width, height) = (room + 44.0, LEGEND_ROW * entries.len() as f64 + 6.0);
+        let width = room + 44.0;
+        let height = LEGEND_ROW * entries.len() as f64 + 6.0;
         let places = [
             [1.0, 0.0],
             [0.0, 0.0],

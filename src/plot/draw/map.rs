@@ -29,8 +29,10 @@ impl Raster {
         let [columns, rows] = self.size;
         let at = |i: usize, j: usize| self.values[j.min(rows - 1) * columns + i.min(columns - 1)];
         if !flat {
-            let (x, y) = ((position[0] - 0.5).max(0.0), (position[1] - 0.5).max(0.0));
-            let (i, j) = (x as usize, y as usize);
+            let x = (position[0] - 0.5).max(0.0);
+            let y = (position[1] - 0.5).max(0.0);
+            let i = x as usize;
+            let j = y as usize;
             let along = |j| at(i, j) + (x - i as f64) * (at(i + 1, j) - at(i, j));
             let below = along(j);
             let blend = below + (y - j as f64) * (along(j + 1) - below);
