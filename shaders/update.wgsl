@@ -2,18 +2,6 @@
 // correction.
 // import vector
 
-// One stage: with E a limited Euler step of `fraction`·Δt from the stage's input, the result is
-// start + `euler`·(E − start) + `saved`·(an earlier stage's result − start).
-//
-// Weighting differences keeps the totals exact even where the weights are rounded.
-struct StageWeights {
-    fraction: real,
-    euler: real,
-    saved: real,
-    // The time of the stage's input, from the start of the step, in Δt.
-    time: real,
-}
-
 // The rate of U under an acceleration g: (0, ρg, 0, m·g).
 fn acceleration_rate(state: Vector, g: Vec3) -> Vector {
     return Vector(Vec4(0.0, state[0].x * g), Vec4(Vec3(), dot(state[0].yzw, g)));

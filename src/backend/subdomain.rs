@@ -88,8 +88,8 @@ pub(crate) struct CellFormulas {
     pub sources: Option<Program>,
     /// The part of gravity that varies, at half the indices that it is given.
     pub side_gravity: Option<Program>,
-    /// ν, η and κ.
-    pub diffusivities: Option<Program>,
+    /// The terms' own, each with the name of its function in their shaders.
+    pub named: Vec<(&'static str, Program)>,
     /// The largest diffusivity, the rate at which sources change the cell, and what lasts of that.
     pub step_limits: Option<Program>,
     /// Further terms of the totals.
@@ -101,6 +101,11 @@ pub(crate) struct CellFormulas {
 }
 
 impl CellFormulas {
+    pub fn program(&self, name: &str) -> &Program {
+        let found = self.named.iter().find(|(own, _)| *own == name);
+        &found.expect("the term has compiled it").1
+    }
+
     pub fn has_gravity(&self, constants: &Constants) -> bool {
         constants.gravity != [0.0; 3] || self.side_gravity.is_some()
     }

@@ -42,16 +42,18 @@ pub(crate) struct Link {
 }
 
 /// The links that start or end at a block for which `ours` holds, in one order for everyone.
+/// The ghosts beyond two sides of a block are left out, unless they are wanted `with_edges`.
 pub(crate) fn links(
     problem: &Problem,
     layout: &Layout,
     active: [bool; 3],
+    with_edges: bool,
     ours: impl Fn(usize) -> bool,
 ) -> Result<Vec<Link>> {
     let mut links = BTreeMap::new();
     for target in 0..layout.block_count() {
         let region = layout.region(target);
-        for place in ghost_places(region.size, active, problem.physics.is_viscous()) {
+        for place in ghost_places(region.size, active, with_edges) {
             let ghost = [0, 1, 2].map(|axis| region.start[axis] as isize + place[axis]);
             let (cell, fixed, rule) = follow(problem, ghost)?;
             let origin = match fixed {

@@ -9,6 +9,7 @@ use crate::kernels::counts::RepairCounts;
 use crate::kernels::extrema::Extrema;
 use crate::kernels::lanes::Real;
 use crate::kernels::shared::SharedStruct;
+use crate::kernels::update::StageWeights;
 use crate::physics::ideal::SWEEP;
 
 /// Both presets in one, two and three dimensions, and all the physics.
@@ -154,15 +155,12 @@ fn assert_layouts<R: Real>() {
         host_layout::<RepairCounts>()
     );
 
-    // The host writes four stage weights, and then its `Job`.
-    let weights = ["fraction", "euler", "saved", "time"]
-        .into_iter()
-        .enumerate();
-    let weights = weights.map(|(index, name)| (name.to_owned(), index * real));
     assert_eq!(
         shader_layout(&sweep, "StageWeights"),
-        (weights.collect(), 4 * real)
+        narrowed(host_layout::<StageWeights>())
     );
+
+    // The host writes the stage weights, and then its `Job`.
     let job = host_layout::<Job>();
     let mut job = moved(job, |offset| offset + 4 * real);
     job.0.insert(0, ("weights".into(), 0));

@@ -13,7 +13,7 @@ use crate::case::{Case, Overrides};
 use crate::kernels::constants::Constants;
 use crate::kernels::lanes::Real;
 use crate::problem::Grid;
-use crate::solver::{Backend, Options, Recipe, Simulation};
+use crate::solver::{Backend, Options, Simulation};
 
 pub const PRESETS: [&str; 2] = ["paper", "tuned"];
 
@@ -70,12 +70,7 @@ impl Setting {
             &overrides,
         )
         .unwrap();
-        let Recipe {
-            constants,
-            formulas,
-            passes,
-            ..
-        } = Simulation::new(
+        let kit = Simulation::new(
             &case,
             &Options {
                 backend: Backend::Cpu,
@@ -83,7 +78,7 @@ impl Setting {
             },
         )
         .unwrap()
-        .recipe()
+        .kit()
         .clone();
         let mut grid = case.problem.grid;
         grid.cells[..cells.len()].copy_from_slice(cells);
@@ -95,13 +90,13 @@ impl Setting {
             ..Default::default()
         };
         let tiling =
-            Tiling::choose::<R>(&grid, constants.active, &limits, None).expect("a tile fits");
+            Tiling::choose::<R>(&grid, kit.constants.active, &limits, None).expect("a tile fits");
         Self {
             grid,
-            passes,
-            formulas,
+            passes: kit.passes(),
+            formulas: kit.formulas,
             branches: Branches::ALL,
-            constants,
+            constants: kit.constants,
             tiling,
         }
     }

@@ -25,7 +25,8 @@ pub(crate) struct Constants {
     pub acts_with_time: bool,
     /// Whether that can switch on and off again within a step, so that each stage is judged.
     pub watches_stages: bool,
-    pub is_viscous: bool,
+    /// The terms' own, by the names that their shaders know them by.
+    pub switches: Vec<(&'static str, bool)>,
     /// Whether any part of a side holds a state of its own.
     pub has_given_sides: bool,
     /// The part of gravity that is the same everywhere and always.
@@ -38,6 +39,10 @@ impl Constants {
     pub fn active_axes(&self) -> impl DoubleEndedIterator<Item = usize> + use<> {
         let active = self.active;
         (0..3).filter(move |&axis| active[axis])
+    }
+
+    pub fn is_on(&self, switch: &str) -> bool {
+        self.switches.contains(&(switch, true))
     }
 
     /// Whether the eigensystem must treat the two tangential directions alike.

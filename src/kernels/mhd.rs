@@ -2,6 +2,7 @@
 
 use super::lanes::{Lanes, fma};
 use super::vector::{Vector, dot, each, less_dot};
+use crate::problem::{Problem, Units};
 
 /// The equation of state. An isothermal gas never reads the energy, which stays zero.
 #[derive(Clone, Copy, Debug)]
@@ -13,6 +14,14 @@ pub(crate) struct Gas {
 }
 
 impl Gas {
+    pub fn of(problem: &Problem, units: &Units) -> Self {
+        let sound_speed = problem.physics.sound_speed;
+        Self {
+            gamma: problem.adiabatic_index(),
+            isothermal: sound_speed.map(|speed| (speed / units.velocity).powi(2)),
+        }
+    }
+
     /// The kernels' *heat* is the pressure over this: the thermal energy, or the pressure itself.
     #[inline(always)]
     pub fn pressure_per_heat(self) -> f64 {

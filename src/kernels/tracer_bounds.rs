@@ -15,11 +15,6 @@ use super::lanes::{Lanes, Real, fma};
 use super::reconstruct::central_value;
 use super::shared::shared;
 use super::vector::{each, largest, least, saturated};
-use super::work::WorkArray;
-
-/// The cell's outflow, its roughness, and each tracer's passing offset.
-pub(crate) static TRACER_GUARDS: WorkArray =
-    WorkArray::new("TRACER_GUARDS", |shape| 2 + shape.tracers);
 
 shared! {
     /// A profile is smooth if its residual is under this share of its steps, as in a wave of twenty

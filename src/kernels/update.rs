@@ -3,21 +3,31 @@
 
 use super::constants::Constants;
 use super::lanes::{Lanes, fma};
-use super::vector::{Vector, dot, each};
+use super::shared::shared_struct;
+use super::vector::{ENERGY, NORMAL_MOMENTUM, Vector, dot, each};
 
-/// One stage: with E a limited Euler step of `fraction`·Δt from the stage's input, the result is
-/// start + `euler`·(E − start) + `saved`·(an earlier stage's result − start).
-///
-/// Weighting differences keeps the totals exact even where the weights are rounded.
-#[repr(C)]
-#[derive(Clone, Copy, Debug, Default, bytemuck::Pod, bytemuck::Zeroable)]
-pub(crate) struct StageWeights {
-    pub fraction: f64,
-    pub euler: f64,
-    pub saved: f64,
-    /// The time of the stage's input, from the start of the step, in Δt.
-    pub time: f64,
+shared_struct! {
+    /// One stage: with E a limited Euler step of `fraction`·Δt from the stage's input, the result is
+    /// start + `euler`·(E − start) + `saved`·(an earlier stage's result − start).
+    ///
+    /// Weighting differences keeps the totals exact even where the weights are rounded.
+    #[derive(Default)]
+    pub(crate) struct StageWeights {
+        pub fraction: f64,
+        pub euler: f64,
+        pub saved: f64,
+        /// The time of the stage's input, from the start of the step, in Δt.
+        pub time: f64,
+    }
 }
+
+/// The variables that sources change.
+pub(crate) const FORCED: [usize; 4] = [
+    NORMAL_MOMENTUM,
+    NORMAL_MOMENTUM + 1,
+    NORMAL_MOMENTUM + 2,
+    ENERGY,
+];
 
 /// The stage's result for one value. `saved` counts only where it has a weight.
 #[inline(always)]

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::checkpoint;
 use crate::case::Case;
+use crate::physics;
 use crate::solver::Precision;
 
 /// The peak size of `snapshots` snapshots and the checkpoints, one of them being written.
@@ -13,7 +14,7 @@ pub(crate) fn planned_bytes(case: &Case, precision: Precision, snapshots: usize)
     let formats = usize::from(plan.npy) + usize::from(plan.vti);
     let cell_bytes = formats * plan.fields.len() * precision.bytes();
     let snapshot = cells * cell_bytes as f64;
-    let checkpoint = cells * precision.layout(case.problem.shape()).bytes() as f64;
+    let checkpoint = cells * precision.layout(physics::shape(&case.problem)).bytes() as f64;
     snapshots as f64 * snapshot + (checkpoint::KEPT + 1) as f64 * checkpoint
 }
 

@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::case::{Case, MemoryArray, PackedCase};
 use crate::error::{Error, Result};
+use crate::physics;
 use crate::problem::StateShape;
 use crate::solver::{Band, BandFormat, Options, Precision, Progress, Simulation};
 use crate::world::World;
@@ -39,7 +40,7 @@ pub fn freeze(case: &Case, simulation: &mut Simulation) -> Result<Vec<u8>> {
         case: text,
         array_shapes: arrays.iter().map(shape_of).collect(),
         precision: simulation.device().precision,
-        shape: case.problem.shape(),
+        shape: physics::shape(&case.problem),
         progress: simulation.progress().clone(),
     };
     let mut bytes = (serde_json::json!(header).to_string() + "\n").into_bytes();

@@ -8,8 +8,9 @@ use super::files::{self, Context};
 use super::layout;
 use crate::case::HISTORY_COLUMNS;
 use crate::error::{Error, Result};
+use crate::physics::{Totals, further_columns};
 use crate::problem::Problem;
-use crate::solver::{Progress, Totals, further_columns};
+use crate::solver::Progress;
 
 /// The names of the columns. New ones go after the old.
 pub(super) fn column_names(problem: &Problem) -> Vec<String> {
@@ -20,38 +21,38 @@ pub(super) fn column_names(problem: &Problem) -> Vec<String> {
         .collect()
 }
 
-/// One line of the file. Its numbers read back exactly.
-pub(super) fn row(progress: &Progress, totals: &Totals) -> String {
-    let reals = [progress.time, progress.dt, totals.mass]
-        .into_iter()
-        .chain(totals.momentum)
-        .chain(totals.field)
-        .chain([
-            totals.energy,
-            totals.kinetic_energy,
-            totals.magnetic_energy,
-            totals.thermal_energy,
-            totals.min_density,
-            totals.min_pressure,
-            totals.hermite_divergence,
-            totals.difference_divergence,
-            progress.floor_energy,
-        ]);
-    let reals: Vec<_> = reals.map(|value| format!("{value:?}")).collect();
-    let further: String = totals
-        .further
-        .iter()
-        .map(|value| format!(",{value:?}"))
-        .collect();
-    format!(
-        "{},{},{},{},{},{}{further}\n",
-        progress.step,
-        reals.join(","),
-        progress.floored_cells,
-        progress.limited_cells,
-        progress.negative_pressure_steps,
-        progress.retried_steps
-    )
+/// One line of the file, in the columns `names`. Its numbers read back exactly.
+pub(super) fn row(names: &[String], progress: &Progress, totals: &Totals) -> String {
+    let cell = |name: &String| {
+        let real = match name.as_str() {
+            "step" => return progress.step.to_string(),
+            "floored_cells" => return progress.floored_cells.to_string(),
+            "limited_cells" => return progress.limited_cells.to_string(),
+            "negative_pressure_steps" => return progress.negative_pressure_steps.to_string(),
+            "retried_steps" => return progress.retried_steps.to_string(),
+            "time" => progress.time,
+            "dt" => progress.dt,
+            "floor_energy" => progress.floor_energy,
+            "mass" => totals.mass,
+            "momentum_x" => totals.momentum[0],
+            "momentum_y" => totals.momentum[1],
+            "momentum_z" => totals.momentum[2],
+            "total_Bx" => totals.field[0],
+            "total_By" => totals.field[1],
+            "total_Bz" => totals.field[2],
+            "energy" => totals.energy,
+            "kinetic_energy" => totals.kinetic_energy,
+            "magnetic_energy" => totals.magnetic_energy,
+            "thermal_energy" => totals.thermal_energy,
+            "min_density" => totals.min_density,
+            "min_pressure" => totals.min_pressure,
+            "hermite_divergence" => totals.hermite_divergence,
+            "difference_divergence" => totals.difference_divergence,
+            further => totals.columns[further],
+        };
+        format!("{real:?}")
+    };
+    Vec::from_iter(names.iter().map(cell)).join(",") + "\n"
 }
 
 /// The whole lines of a run's history. A last line that a kill cut short is left out.

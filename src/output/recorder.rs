@@ -11,8 +11,9 @@ use super::store::Store;
 use super::writer::{Task, Writer};
 use crate::case::Case;
 use crate::error::Result;
+use crate::physics::{self, Totals};
 use crate::quantity::{Quantity, Registry};
-use crate::solver::{Progress, Simulation, Totals};
+use crate::solver::{Progress, Simulation};
 use crate::world::World;
 
 /// How far the output of a run has got. The default is that of a new run.
@@ -44,6 +45,8 @@ pub(crate) struct Recorder {
     world: World,
     position: Position,
     times: Vec<f64>,
+    /// Of the history.
+    columns: Vec<String>,
     store: Option<Store>,
     writer: Option<Writer>,
 }
@@ -61,6 +64,7 @@ impl Recorder {
         Ok(Self {
             writer: world.agree(store.as_ref().map(spawn).transpose())?,
             times: position.times_left(case, now),
+            columns: history::column_names(&case.problem),
             case: case.clone(),
             world: world.clone(),
             position,
@@ -154,7 +158,7 @@ impl Recorder {
             lower: grid.lower[..grid.dimensions].to_vec(),
             upper: grid.upper[..grid.dimensions].to_vec(),
             gamma: problem.gamma,
-            shape: problem.shape(),
+            shape: physics::shape(problem),
             fingerprint: record.fingerprint.clone(),
             scheme_revision: record.scheme_revision,
             next_snapshot: self.position.next_snapshot,
@@ -195,7 +199,11 @@ impl Recorder {
 
     fn history_row(&mut self, progress: &Progress, totals: &Totals) {
         self.position.last_row = Some((progress.step, progress.time));
-        self.submit(Task::HistoryRow(history::row(progress, totals)));
+        self.submit(Task::HistoryRow(history::row(
+            &self.columns,
+            progress,
+            totals,
+        )));
     }
 
     fn send_rows(&self, simulation: &mut Simulation, quantities: &[Quantity]) -> Result<()> {

@@ -13,9 +13,10 @@ use super::shelf::Shelf;
 use super::vtk::ImageWriter;
 use crate::case::Case;
 use crate::error::Result;
+use crate::physics::Totals;
 use crate::problem::Grid;
 use crate::quantity::{Evaluator, Quantity, Registry};
-use crate::solver::{Band, BandRows, Precision, Totals};
+use crate::solver::{Band, BandRows, Precision};
 
 /// Typical sizes that leave f32 eight orders of magnitude for the variation around them.
 const SAFE_IN_F32: std::ops::Range<f64> = 1e-30..1e30;

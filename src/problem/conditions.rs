@@ -4,6 +4,9 @@ use super::grid::{Boundary, Side};
 use super::state::Primitives;
 use crate::error::Result;
 
+/// Fills a slice with the cells from some cell on along x.
+pub(crate) type StateRow<'a> = &'a (dyn Fn([usize; 3], &mut [Primitives]) -> Result<()> + Sync);
+
 pub(crate) trait Conditions: std::fmt::Debug + Send + Sync {
     /// The rule beyond `cell`, which touches `side`.
     fn boundary(&self, side: Side, cell: [usize; 3]) -> Boundary;

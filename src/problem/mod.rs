@@ -13,11 +13,11 @@ mod units;
 
 use std::sync::Arc;
 
-pub(crate) use conditions::Conditions;
+pub(crate) use conditions::{Conditions, StateRow};
 pub(crate) use fractions::{FractionSearch, Fractions};
 pub(crate) use grid::{AXIS_NAMES, Boundary, Grid, SIDE_NAMES, Side};
 pub(crate) use layout::{CellLayout, Line, Width};
-pub(crate) use physics::{Driving, Physics, SideFormulas, variables};
+pub(crate) use physics::{Driving, Formula, Physics, SideFormulas, Sign, variables};
 pub(crate) use scheme::{Dissipation, Floor, Integrator, Limiter, Scheme, Weights};
 pub(crate) use shape::{StateShape, VECTOR, Value, Variable};
 pub(crate) use state::{BX, FIELD_NAMES, MOST_TRACERS, PRESSURE, Primitives, RHO, VX};
@@ -86,36 +86,6 @@ impl Problem {
 
     pub fn has_fixed_sides(&self) -> bool {
         self.has_side_where(|rule| rule == Boundary::Fixed)
-    }
-
-    /// The axes along which gravity has a potential that the gas's energy must follow. Uniform
-    /// gravity along a periodic axis has none.
-    pub fn lifting_axes(&self) -> [bool; 3] {
-        let physics = &self.physics;
-        let Some(gravity) = physics.gravity.filter(|_| physics.sound_speed.is_none()) else {
-            return [false; 3];
-        };
-        let (active, periodic) = (self.active_axes(), self.periodic_shifts());
-        [0, 1, 2].map(|axis| {
-            let uniform = physics.graph.value(gravity[axis]);
-            active[axis] && uniform.is_none_or(|g| g != 0.0 && periodic[axis].is_none())
-        })
-    }
-
-    pub fn shape(&self) -> StateShape {
-        let active_count = self
-            .active_axes()
-            .into_iter()
-            .filter(|&active| active)
-            .count();
-        StateShape {
-            axes: self.grid.dimensions,
-            // Along a single axis, the normal field never changes.
-            cleaning: self.scheme.divergence_cleaning && active_count > 1,
-            source_energy: self.physics.sound_speed.is_none()
-                && (self.physics.has_sources() || self.conditions.has_equilibrium()),
-            tracers: self.physics.tracers.len(),
-        }
     }
 
     /// The shift of each axis that is periodic.

@@ -1,6 +1,7 @@
 //! What a problem adds to ideal MHD, as formulas in the user's units.
 
 use super::grid::Side;
+use super::state::{FIELD_NAMES, PRESSURE, RHO};
 use crate::formula::{Graph, Node, variable_bit};
 
 /// The numbers of the variables that the formulas of [`Physics`] may use.
@@ -18,11 +19,8 @@ pub(crate) mod variables {
 pub(crate) struct Physics {
     /// Holds all the nodes below.
     pub graph: Graph,
-    pub gravity: Option<[Node; 3]>,
-    pub force: Option<[Node; 3]>,
-    pub heating: Option<Node>,
-    /// ν, η and κ.
-    pub diffusivities: [Option<Node>; 3],
+    /// Those of `[physics]`. A vector is three of them, with one key.
+    pub formulas: Vec<Formula>,
     /// Makes the gas isothermal.
     pub sound_speed: Option<f64>,
     pub tracers: Vec<String>,
@@ -33,6 +31,23 @@ pub(crate) struct Physics {
     pub moving_sides: Vec<SideFormulas>,
 }
 
+/// What a key of the case gives.
+#[derive(Clone, Debug)]
+pub(crate) struct Formula {
+    /// Such as `physics.heating`.
+    pub key: String,
+    pub node: Node,
+    pub sign: Sign,
+}
+
+/// What a formula's values must be, beside finite.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Sign {
+    Any,
+    NotNegative,
+    Positive,
+}
+
 /// The state beyond a side, in position and time.
 #[derive(Clone, Debug)]
 pub(crate) struct SideFormulas {
@@ -41,12 +56,12 @@ pub(crate) struct SideFormulas {
     pub tracers: Vec<Node>,
 }
 
-/// An Ornstein-Uhlenbeck acceleration on a band of Fourier modes.
+/// An Ornstein-Uhlenbeck acceleration on a shell of Fourier modes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Driving {
     /// Its root mean square.
     pub acceleration: f64,
-    /// The ends of the band, in waves per box.
+    /// The ends of the shell, in waves per box.
     pub wavenumbers: [f64; 2],
     pub correlation_time: f64,
     /// Of the power.
@@ -55,7 +70,7 @@ pub(crate) struct Driving {
 }
 
 impl Driving {
-    /// The band's waves per box along each axis, one of each opposite pair.
+    /// The shell's waves per box along each axis, one of each opposite pair.
     pub fn modes(&self, cells: [usize; 3]) -> Vec<[i32; 3]> {
         let reach = cells.map(|count| {
             if count > 1 {
@@ -69,8 +84,8 @@ impl Driving {
             for y in -reach[1]..=reach[1] {
                 for z in -reach[2]..=reach[2] {
                     let size = f64::from(x * x + y * y + z * z).sqrt();
-                    let in_band = self.wavenumbers[0] <= size && size <= self.wavenumbers[1];
-                    if in_band && [x, y, z] > [0; 3] {
+                    let in_shell = self.wavenumbers[0] <= size && size <= self.wavenumbers[1];
+                    if in_shell && [x, y, z] > [0; 3] {
                         modes.push([x, y, z]);
                     }
                 }
@@ -81,65 +96,66 @@ impl Driving {
 }
 
 impl Physics {
-    pub const DIFFUSIVITY_NAMES: [&str; 3] = ["viscosity", "resistivity", "conduction"];
-
-    pub fn has_sources(&self) -> bool {
-        self.gravity.is_some()
-            || self.force.is_some()
-            || self.heating.is_some()
-            || self.driving.is_some()
+    fn parts(&self, key: &str) -> impl Iterator<Item = Node> {
+        let own = self
+            .formulas
+            .iter()
+            .filter(move |formula| formula.key == key);
+        own.map(|formula| formula.node)
     }
 
-    pub fn is_viscous(&self) -> bool {
-        self.diffusivities[0].is_some()
+    pub fn scalar(&self, key: &str) -> Option<Node> {
+        self.parts(key).next()
     }
 
-    pub fn has_diffusion(&self) -> bool {
-        self.diffusivities.iter().any(Option::is_some)
+    pub fn vector(&self, key: &str) -> Option<[Node; 3]> {
+        Vec::from_iter(self.parts(key)).try_into().ok()
     }
 
-    /// Every formula that acts on the grid's own cells, with its key.
-    pub fn keyed_formulas(&self) -> Vec<(String, Node)> {
-        let mut formulas = Vec::new();
-        let mut add = |key: &str, node: Node| formulas.push((format!("physics.{key}"), node));
-        self.gravity
+    /// The fields of one of the moving sides, and then its tracers.
+    pub fn side_formulas(&self, side: &SideFormulas) -> Vec<Formula> {
+        let names = FIELD_NAMES
             .into_iter()
-            .flatten()
-            .for_each(|node| add("gravity", node));
-        self.force
-            .into_iter()
-            .flatten()
-            .for_each(|node| add("force", node));
-        self.heating
-            .into_iter()
-            .for_each(|node| add("heating", node));
-        for (key, node) in Self::DIFFUSIVITY_NAMES.into_iter().zip(self.diffusivities) {
-            node.into_iter().for_each(|node| add(key, node));
-        }
-        formulas
+            .chain(self.tracers.iter().map(String::as_str));
+        let formula = |(number, (name, &node)): (usize, (&str, &Node))| Formula {
+            key: format!("boundary.{}.state.{name}", side.side.name()),
+            node,
+            sign: if [RHO, PRESSURE].contains(&number) {
+                Sign::Positive
+            } else {
+                Sign::Any
+            },
+        };
+        let nodes = side.fields.iter().chain(&side.tracers);
+        names.zip(nodes).enumerate().map(formula).collect()
     }
 
-    fn uses_time(&self, formulas: &[(String, Node)]) -> bool {
-        let mut nodes = formulas.iter();
-        nodes.any(|(_, node)| self.graph.depends_on(*node, variables::TIME))
+    /// Those of `[physics]`, and then those of the moving sides.
+    pub fn acting_formulas(&self) -> Vec<Formula> {
+        let of_sides = self
+            .moving_sides
+            .iter()
+            .flat_map(|side| self.side_formulas(side));
+        self.formulas.iter().cloned().chain(of_sides).collect()
     }
 
     /// Whether what acts on the gas changes with time.
     pub fn acts_with_time(&self) -> bool {
-        !self.moving_sides.is_empty() || self.uses_time(&self.keyed_formulas())
+        let uses_time = |formula: &Formula| self.graph.depends_on(formula.node, variables::TIME);
+        !self.moving_sides.is_empty() || self.formulas.iter().any(uses_time)
     }
 
     /// Whether the device needs to know the time.
     pub fn depends_on_time(&self) -> bool {
-        self.acts_with_time() || self.uses_time(&self.integrals)
+        let uses_time = |(_, node): &(String, Node)| self.graph.depends_on(*node, variables::TIME);
+        self.acts_with_time() || self.integrals.iter().any(uses_time)
     }
 
     /// Whether what acts on a cell can jump as its gas changes.
     pub fn jumps_with_the_gas(&self) -> bool {
         let gas = !(variable_bit(variables::FIRST_FIELD) - 1);
-        let formulas = self.keyed_formulas();
-        formulas
+        self.formulas
             .iter()
-            .any(|(_, node)| self.graph.jumps_with(*node, gas))
+            .any(|formula| self.graph.jumps_with(formula.node, gas))
     }
 }

@@ -79,10 +79,6 @@ impl StateShape {
         Self::in_vector(self.vectors(), 0)
     }
 
-    pub const fn scalars(self) -> usize {
-        self.values() - self.first_scalar()
-    }
-
     /// The places of ψ and of the added energy, which no primitive shows.
     pub const fn auxiliaries(self) -> Range<usize> {
         self.first_scalar()..self.tracer(0)

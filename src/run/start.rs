@@ -40,15 +40,6 @@ impl RunSettings {
     }
 }
 
-impl Simulation {
-    /// Puts the case's initial state on the device that `options` choose.
-    pub fn new(case: &Case, options: &Options) -> Result<Self> {
-        let mut simulation = Self::start(&case.problem, options, &World::single())?;
-        simulation.open_accounts()?;
-        Ok(simulation)
-    }
-}
-
 impl Run {
     /// Takes the folder and sets up the simulation. If that fails, the folder is as it was.
     pub fn create(

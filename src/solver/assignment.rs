@@ -9,6 +9,7 @@ use crate::backend::loops::Workers;
 use crate::blocks::{Region, links};
 use crate::error::{Error, Result};
 use crate::message::{Message, message};
+use crate::physics::Memory;
 use crate::problem::{BX, PRESSURE, Primitives, Problem, RHO};
 use crate::quantity::Quantity;
 use crate::words;
@@ -82,11 +83,12 @@ impl Simulation {
         let mut scan = Scan::new();
         let workers = Workers::new(self.domain.threads)?;
         scan.include_block(problem, Region::whole(problem.grid.cells), &workers)?;
-        if self.recipe.constants.has_given_sides {
+        if self.kit.constants.has_given_sides {
             for link in links(
                 problem,
                 &self.domain.layout,
-                self.recipe.constants.active,
+                self.kit.constants.active,
+                self.kit.needs.edge_ghosts,
                 |_| true,
             )? {
                 link.states
@@ -126,7 +128,7 @@ impl Simulation {
             return Err(Error::input(format!("{too_far}; {START_ANEW}")));
         }
         if !scan.is_ordinary_in(&units)
-            || (0..self.recipe.constants.shape.tracers).any(is_faint_or_huge)
+            || (0..self.kit.constants.shape.tracers).any(is_faint_or_huge)
         {
             warnings.push(message!(
                 "{too_far}, which costs accuracy at jumps; {START_ANEW}"
@@ -134,7 +136,7 @@ impl Simulation {
         }
         if (0..problem.grid.dimensions).any(|axis| state.replaces(Quantity::Field(BX + axis))) {
             check_walls(problem)?;
-            if scan.has_divergence(problem, self.recipe.constants.active) {
+            if scan.has_divergence(problem, self.kit.constants.active) {
                 warnings.push(
                     "the new magnetic field has a non-zero divergence; check its components, and change them all in one call".into(),
                 );
@@ -156,7 +158,7 @@ impl Simulation {
             let mut bytes = Vec::new();
             for row in band.rows() {
                 let changed = state.fill(grid.cell_in_row(0, row), &mut cells)?;
-                let new = format.conserved(&cells, self.recipe.constants.active);
+                let new = format.conserved(&cells, self.kit.constants.active);
                 let number = |place: usize, i: usize| {
                     if changed[i] && !layout.shape.auxiliaries().contains(&place) {
                         new[i][place]
@@ -175,7 +177,7 @@ impl Simulation {
     fn forget_the_old_state(&mut self, state: &AssignedState, scan: &Scan) {
         let progress = &mut self.progress;
         progress.least_entropy = 0.0;
-        progress.undriven_momentum = None;
+        progress.memory = Memory::default();
         let growth = scan.fastest_wave() / (progress.units.velocity * progress.units.initial_speed);
         if growth > 2.0 * progress.speed_growth.unwrap_or(1.0) {
             progress.speed_growth = Some(growth);

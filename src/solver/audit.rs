@@ -3,11 +3,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use self::potential::conservative_gravity;
 use super::options::Precision;
 use super::simulation::Simulation;
-use super::totals::{Totals, further_columns};
 use crate::error::Result;
+use crate::physics::{SOURCE_ENERGY, Totals, conservative_gravity, mass_column};
 use crate::problem::{Boundary, Problem, Side};
 use crate::words;
 
@@ -181,11 +180,6 @@ impl Simulation {
 
     fn budgets(&mut self) -> Result<Vec<Budget>> {
         let (totals, sizes) = (self.totals()?, self.sizes_of_signed_totals()?);
-        let columns = further_columns(&self.problem);
-        let column = |name: &str| {
-            let index = columns.iter().position(|own| own == name);
-            totals.further[index.expect("the history has the column")]
-        };
         let mut budgets = Vec::new();
         let mut add = |name: &str, total: f64, size: f64| {
             let name = name.to_owned();
@@ -199,17 +193,17 @@ impl Simulation {
         add("mass", totals.mass, totals.mass);
         let physics = &self.problem.physics;
         for (tracer, &size) in physics.tracers.iter().zip(&sizes) {
-            let name = format!("{tracer}_mass");
-            add(&name, column(&name), size);
+            let name = mass_column(tracer);
+            add(&name, totals.columns[&name], size);
         }
         if let Some(added_size) = sizes.get(physics.tracers.len()) {
             // The stages sum `source_energy` just as they sum E, so it has no error in time.
-            let total = totals.energy - column("source_energy");
+            let total = totals.energy - totals.columns[SOURCE_ENERGY];
             add(ENERGY_LESS_SOURCES, total, totals.energy + added_size);
         } else if physics.sound_speed.is_none() {
             add("energy", totals.energy, totals.energy);
         }
-        if let Some(gravity) = conservative_gravity(&self.problem) {
+        if let Some(gravity) = conservative_gravity(&self.problem, &self.kit.needs) {
             let total = totals.energy + self.potential_energy(gravity)?;
             budgets.push(Budget {
                 name: ENERGY_PLUS_POTENTIAL.to_owned(),
@@ -224,7 +218,7 @@ impl Simulation {
     /// The integral of each tracer's |ρc|, and then that of the size of the energy that sources
     /// have added, if there are any. Their signed totals can be far smaller.
     fn sizes_of_signed_totals(&mut self) -> Result<Vec<f64>> {
-        let (shape, units) = (self.recipe.constants.shape, self.progress.units);
+        let (shape, units) = (self.kit.constants.shape, self.progress.units);
         let tracers = (0..shape.tracers)
             .map(|tracer| (shape.tracer(tracer), units.density * units.tracers[tracer]));
         let added_energy = shape.added_energy().map(|value| (value, units.pressure()));

@@ -100,11 +100,8 @@ pub(crate) fn benchmark(
     // The flow of a plane benchmark has no Alfvén waves, and only the CPU kernels make use of that.
     let skips_alfven_waves =
         simulation.device.backend != Backend::Gpu && problem.grid.dimensions == 2;
-    let flops = flops_per_stage(
-        &simulation.recipe.constants,
-        rough_share,
-        skips_alfven_waves,
-    ) * problem.scheme.integrator.stage_count();
+    let flops = flops_per_stage(&simulation.kit.constants, rough_share, skips_alfven_waves)
+        * problem.scheme.integrator.stage_count();
     let traffic = bytes_moved_per_step(problem, simulation.domain.cell_layout);
     Ok(Benchmark {
         adapter: simulation.device.adapter.clone(),
@@ -145,10 +142,10 @@ fn bytes_moved_per_step(problem: &Problem, layout: CellLayout) -> usize {
 
 impl Simulation {
     fn rough_share(&mut self) -> Result<f64> {
-        if !self.recipe.constants.scheme.linear_path {
+        if !self.kit.constants.scheme.linear_path {
             return Ok(1.0);
         }
-        let (gas, mut rough, mut faces) = (self.recipe.constants.gas, 0, 0);
+        let (gas, mut rough, mut faces) = (self.kit.constants.gas, 0, 0);
         for rows in self.bands() {
             let Some(band) = self.read(rows.clone())? else {
                 continue;

@@ -9,11 +9,11 @@ use crate::backend::Slot;
 use crate::backend::{Attendance, Command};
 use crate::blocks::GHOSTS;
 use crate::error::{Error, Result};
-use crate::formula::{Node, Program};
+use crate::formula::Program;
 use crate::kernels::control::StepControl;
 use crate::message::{Hint, Message, Setting, message};
 use crate::problem::{
-    FIELD_NAMES, MOST_TRACERS, PRESSURE, Physics, Primitives, RHO, Scheme, variables,
+    FIELD_NAMES, Formula, MOST_TRACERS, Physics, Primitives, RHO, Scheme, Sign, variables,
 };
 
 /// How bad a cell is, in rising order, and where and why.
@@ -24,7 +24,7 @@ impl Simulation {
     /// broken stage, whose slots are still as it left them.
     pub(super) fn recover_from_breakdown(&mut self, control: &StepControl) -> Result<Error> {
         let stage =
-            stages(self.recipe.constants.scheme.integrator, self.slots).nth(control.stage as usize);
+            stages(self.kit.constants.scheme.integrator, self.slots).nth(control.stage as usize);
         let (_, cell, what) = self.worst_cell(stage.expect("the control names a stage").output)?;
         self.take_step_back()?;
         let grid = self.problem.grid;
@@ -47,7 +47,7 @@ impl Simulation {
 
     /// Each is a change that `resume` takes. The likeliest comes first.
     fn ways_out_of_a_breakdown(&self) -> Message {
-        let (scheme, precision) = (self.recipe.constants.scheme, self.device.precision);
+        let (scheme, precision) = (self.kit.constants.scheme, self.device.precision);
         let safe_cfl = scheme.integrator.safe_cfl();
         let cfl = self.problem.cfl.unwrap_or(safe_cfl);
         let mut ways = Vec::new();
@@ -80,14 +80,14 @@ impl Simulation {
     /// Takes the failed step again, and looks at the formulas before each stage and after the last.
     fn replay_for_undefined_formula(&mut self, dt: f64) -> Result<Option<String>> {
         let physics = self.problem.physics.clone();
-        if physics.keyed_formulas().is_empty() && physics.moving_sides.is_empty() {
+        if physics.acting_formulas().is_empty() {
             return Ok(None);
         }
         let (control, length) = (self.new_control(dt, 1.0), dt * self.time_unit());
         self.domain.begin_batch(&control, Attendance::Attended);
         self.domain.submit(Command::BeginStep);
         let mut found = None;
-        for stage in stages(self.recipe.constants.scheme.integrator, self.slots) {
+        for stage in stages(self.kit.constants.scheme.integrator, self.slots) {
             self.queue_stage(&stage);
             found =
                 self.undefined_formula(stage.output, self.time() + stage.output_time * length)?;
@@ -101,21 +101,7 @@ impl Simulation {
     /// Names a formula that is undefined, or out of its range, in a sound cell of `slot` at `time`.
     pub(super) fn undefined_formula(&mut self, slot: Slot, time: f64) -> Result<Option<String>> {
         let (physics, grid) = (self.problem.physics.clone(), self.problem.grid);
-        let formulas: Vec<_> = physics
-            .keyed_formulas()
-            .into_iter()
-            .map(|(key, node)| {
-                let is_diffusivity = Physics::DIFFUSIVITY_NAMES
-                    .iter()
-                    .any(|name| key.ends_with(name));
-                Check::new(
-                    &physics,
-                    key,
-                    node,
-                    if is_diffusivity { 0.0 } else { f64::MIN },
-                )
-            })
-            .collect();
+        let formulas = Check::all(&physics, physics.formulas.clone());
         let mut found = self.undefined_side(time);
         for rows in bands(&grid).into_iter().filter(|_| !formulas.is_empty()) {
             let Some(band) = self.read_slot(slot, rows.clone())? else {
@@ -141,27 +127,7 @@ impl Simulation {
         let (physics, grid) = (&self.problem.physics, &self.problem.grid);
         physics.moving_sides.iter().find_map(|formulas| {
             let side = formulas.side;
-            let names = FIELD_NAMES
-                .into_iter()
-                .chain(physics.tracers.iter().map(String::as_str));
-            let check = |(field, (name, &node)): (usize, (&str, &Node))| {
-                let least = if [RHO, PRESSURE].contains(&field) {
-                    f64::MIN_POSITIVE
-                } else {
-                    f64::MIN
-                };
-                Check::new(
-                    physics,
-                    format!("boundary.{}.state.{name}", side.name()),
-                    node,
-                    least,
-                )
-            };
-            let checks: Vec<_> = names
-                .zip(formulas.fields.iter().chain(&formulas.tracers))
-                .enumerate()
-                .map(check)
-                .collect();
+            let checks = Check::all(physics, physics.side_formulas(formulas));
             let covered = grid
                 .cells_on(side)
                 .filter(|&cell| self.problem.conditions.has_own_state(side, cell));
@@ -236,20 +202,19 @@ impl Simulation {
     }
 }
 
-/// A formula that must be finite, and no less than `least`.
+/// A formula that must be finite, and of its sign.
 struct Check {
-    key: String,
+    formula: Formula,
     program: Program,
-    least: f64,
 }
 
 impl Check {
-    fn new(physics: &Physics, key: String, node: Node, least: f64) -> Self {
-        Self {
-            key,
-            program: Program::new(&physics.graph, &[node]),
-            least,
-        }
+    fn all(physics: &Physics, formulas: Vec<Formula>) -> Vec<Self> {
+        let check = |formula: Formula| Self {
+            program: Program::new(&physics.graph, &[formula.node]),
+            formula,
+        };
+        formulas.into_iter().map(check).collect()
     }
 
     fn complaint(
@@ -273,20 +238,21 @@ impl Check {
             .run(&Vec::from_iter(inputs.chunks(1)), 1, |_, _, values| {
                 value = values[0]
             });
-        if (self.least..=f64::MAX).contains(&value) {
+        let (least, need) = match self.formula.sign {
+            Sign::Any => (f64::MIN, "be finite"),
+            Sign::NotNegative => (0.0, "not be negative"),
+            Sign::Positive => (f64::MIN_POSITIVE, "be positive"),
+        };
+        if (least..=f64::MAX).contains(&value) {
             return None;
         }
         let state = cell.map_or(String::new(), |cell| {
             format!(", where {}", state_text(&cell.value))
         });
-        let need = match self.least {
-            _ if !value.is_finite() => "be finite",
-            0.0 => "not be negative",
-            _ => "be positive",
-        };
+        let need = if value.is_finite() { need } else { "be finite" };
         Some(format!(
             "{} is {} in cell ({}), at {}, t = {}{state}; it must {need}, so guard the formula with if(condition, a, b)",
-            self.key,
+            self.formula.key,
             short(value),
             grid.index_text(place),
             grid.position_text(place),

@@ -28,15 +28,8 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
 
 impl Converter {
     pub fn new(problem: &Problem, units: &Units, shape: StateShape) -> Self {
-        let isothermal = problem
-            .physics
-            .sound_speed
-            .map(|speed| (speed / units.velocity).powi(2));
         Self {
-            gas: Gas {
-                gamma: problem.adiabatic_index(),
-                isothermal,
-            },
+            gas: Gas::of(problem, units),
             shape,
             scales: units.primitives(),
             tracer_scales: units.tracers,

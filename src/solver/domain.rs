@@ -1,15 +1,17 @@
 //! All the devices of all the ranks, as one: exchanges halos and extrema between them.
 
 use super::converter::Converter;
-use super::engine::{Engine, Recipe};
+use super::engine::Engine;
 use super::integrator::slot_layouts;
+use super::options::Precision;
 use super::routing::{End, Route, Routing};
 use crate::backend::{Attendance, BatchReport, Command, Device, Halo, Slot, Subdomain};
 use crate::blocks::{Layout, Link, Zone};
 use crate::error::Result;
 use crate::kernels::control::StepControl;
 use crate::kernels::extrema::Extrema;
-use crate::problem::{CellLayout, Grid, Problem};
+use crate::physics::Kit;
+use crate::problem::{CellLayout, Grid, Problem, Units};
 use crate::world::{Message, World};
 
 pub(super) struct Domain {
@@ -30,20 +32,21 @@ impl Domain {
     /// `links` are those with an end at one of the `engines`, which are this process's.
     pub fn open(
         problem: &Problem,
-        recipe: &Recipe,
+        kit: &Kit,
+        (units, precision): (&Units, Precision),
         engines: &[Engine],
         (layout, links): (Layout, Vec<Link>),
         threads: usize,
         world: &World,
     ) -> Result<Self> {
-        let constants = &recipe.constants;
-        let precision = recipe.precision;
+        let constants = &kit.constants;
+
         let cell_layout = precision.layout(constants.shape);
         let routing = Routing::new(&layout, world.rank()..world.rank() + engines.len(), links);
         let open = |(engine, (blocks, links)): (&Engine, _)| {
             let subdomain = Subdomain {
                 constants: constants.clone(),
-                formulas: recipe.formulas.clone(),
+                formulas: kit.formulas.clone(),
 
                 slots: slot_layouts(constants.scheme.integrator, cell_layout),
                 blocks,
@@ -53,7 +56,7 @@ impl Domain {
         };
         let mut devices: Vec<_> =
             world.agree(engines.iter().zip(routing.parts).map(open).collect())?;
-        let converter = Converter::new(problem, &recipe.units, constants.shape);
+        let converter = Converter::new(problem, units, constants.shape);
         for (end, states) in routing.fixed {
             if let End::Here { device, link } = end {
                 let mut bytes = Vec::new();

@@ -5,26 +5,9 @@ use std::sync::Arc;
 use super::options::Precision;
 use crate::backend::gpu::{self, Pipelines};
 use crate::backend::loops::{Instructions, Workers};
-use crate::backend::{CellFormulas, Device, Pass, Subdomain, cpu};
+use crate::backend::{Device, Subdomain, cpu};
 use crate::error::Result;
-use crate::kernels::constants::Constants;
 use crate::kernels::lanes::Real;
-use crate::problem::Units;
-
-/// All that the kernels are built from. It serves any part of its problem's grid.
-#[derive(Clone)]
-pub(crate) struct Recipe {
-    /// Those of a stage, in order.
-    pub stage: Vec<&'static Pass>,
-    /// All that the devices may be given.
-    pub passes: Vec<&'static Pass>,
-    pub constants: Constants,
-    pub formulas: Arc<CellFormulas>,
-    /// The unit of each of the formulas' integrands.
-    pub integrand_units: Vec<f64>,
-    pub units: Units,
-    pub precision: Precision,
-}
 
 #[derive(Clone)]
 pub(super) enum Engine {

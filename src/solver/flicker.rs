@@ -2,7 +2,7 @@
 
 use crate::formula::{Node, Program};
 use crate::problem::Units;
-use crate::problem::{FIELD_NAMES, Problem, variables};
+use crate::problem::{Problem, variables};
 use crate::words;
 
 /// The intervals into which a step is cut. The step itself counts as seeing two.
@@ -36,18 +36,11 @@ struct TimedFormula {
 impl TimedFormulas {
     pub fn new(problem: &Problem, units: &Units) -> Self {
         let physics = &problem.physics;
-        let mut formulas = physics.keyed_formulas();
-        for side in &physics.moving_sides {
-            let names = FIELD_NAMES
-                .into_iter()
-                .chain(physics.tracers.iter().map(String::as_str));
-            let keys = names.map(|name| format!("boundary.{}.state.{name}", side.side.name()));
-            formulas.extend(keys.zip(side.fields.iter().chain(&side.tracers).copied()));
-        }
-        let timed = formulas
+        let timed = physics
+            .acting_formulas()
             .into_iter()
-            .filter(|(_, node)| physics.graph.depends_on(*node, variables::TIME))
-            .map(|(key, node)| TimedFormula::new(key, node, problem, units));
+            .filter(|formula| physics.graph.depends_on(formula.node, variables::TIME))
+            .map(|formula| TimedFormula::new(formula.key, formula.node, problem, units));
         Self(timed.collect())
     }
 

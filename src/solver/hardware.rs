@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::choice::Choice;
-use super::engine::{Engine, Recipe};
+use super::engine::Engine;
 use super::options::{Backend, Options, Precision};
 use crate::backend::cpu;
 use crate::backend::gpu::{self, Adapter, GpuSettings, Pipelines, Tiling};
@@ -11,6 +11,7 @@ use crate::backend::loops::{self, Instructions};
 use crate::blocks::BlockLimits;
 use crate::error::{Error, Result};
 use crate::message::{Message, Setting, message};
+use crate::physics::Kit;
 use crate::problem::{CellLayout, Grid};
 use crate::world::World;
 
@@ -161,7 +162,7 @@ impl Hardware {
     }
 
     /// One for each device. For a GPU, this compiles the shaders.
-    pub fn engines(&mut self, recipe: &Recipe, tilings: &[Tiling]) -> Result<Vec<Engine>> {
+    pub fn engines(&mut self, kit: &Kit, tilings: &[Tiling]) -> Result<Vec<Engine>> {
         if let Some(warning) = self
             .adapters
             .iter()
@@ -172,7 +173,7 @@ impl Hardware {
                 None => self.warnings.push(warning.into()),
             }
         }
-        let compile = match recipe.precision {
+        let compile = match self.report.precision {
             Precision::F32 => Pipelines::compile::<f32>,
             Precision::F64 => Pipelines::compile::<f64>,
         };
@@ -185,9 +186,9 @@ impl Hardware {
 
             let pipelines = compile(
                 adapter,
-                &recipe.passes,
-                &recipe.constants,
-                &recipe.formulas,
+                &kit.passes(),
+                &kit.constants,
+                &kit.formulas,
                 settings,
             )?;
             Ok(Engine::Gpu(pipelines.into()))

@@ -9,7 +9,7 @@ use crate::backend::loops::Workers;
 use crate::blocks::Region;
 use crate::blocks::chunks;
 use crate::error::Result;
-use crate::problem::{BX, PRESSURE, Primitives, Problem, RHO, VX};
+use crate::problem::{BX, PRESSURE, Primitives, Problem, RHO, StateRow, VX};
 
 /// The cells that a thread takes at a time.
 const TASK_CELLS: usize = 1 << 14;
@@ -19,9 +19,6 @@ const HARMLESS_SLOPE: f64 = 0.1;
 
 /// Past this share, a slope must agree with the neighbours on both sides.
 const DANGEROUS_SLOPE: f64 = 0.5;
-
-/// Fills a slice with the cells from some cell on along x.
-pub(super) type StateRow<'a> = &'a (dyn Fn([usize; 3], &mut [Primitives]) -> Result<()> + Sync);
 
 /// Calls `take` with consecutive runs of a region's own rows, and the results of `work` on pieces of
 /// each. The results, and so the first error, are in the rows' order.
@@ -54,7 +51,7 @@ pub(super) fn in_batches<T: Send>(
 pub(super) fn write_state(simulation: &mut Simulation, state: StateRow) -> Result<()> {
     let (format, active, slot) = (
         simulation.band_format(),
-        simulation.recipe.constants.active,
+        simulation.kit.constants.active,
         simulation.slots[CURRENT],
     );
     let (problem, domain) = (&simulation.problem, &mut simulation.domain);

@@ -5,37 +5,31 @@ use std::ops::Range;
 use super::checks::{Scan, check_walls};
 use super::choice::trying_each_adapter;
 use super::converter::Converter;
-use super::formulas::{Compiled, compile};
 use super::hardware::{DeviceReport, Hardware};
 use super::initial::in_batches;
 use super::integrator::slot_layouts;
 use super::memory::check_memory;
 use super::options::{Options, Precision};
 use super::tracer_ranges::TracerRanges;
-use super::warnings::Subject;
 use crate::backend::CellFormulas;
 use crate::backend::gpu::Tiling;
 use crate::backend::loops::Workers;
 use crate::blocks::{Ghost, Layout, Link, links};
 use crate::error::{Error, Result};
 use crate::kernels::constants::Constants;
-use crate::kernels::control::{stable_step, step_at_rate, wave_step};
+use crate::kernels::control::{stable_step, step_at_rate};
 use crate::kernels::extrema::{Extrema, STEP_LIMITS, cell_extrema};
 use crate::kernels::lanes::{Real, Scalar};
-use crate::kernels::tracer_bounds::TRACER_GUARDS;
 use crate::kernels::vector::Vector;
-use crate::kernels::work::{self, WorkArrays};
 use crate::message::Message;
+use crate::physics::{self, Kit, step_warnings};
 use crate::problem::Units;
-use crate::problem::{Integrator, Primitives, Problem};
+use crate::problem::{Primitives, Problem};
 use crate::world::World;
 
 /// The time step has collapsed when a wave is this many times faster than any was at t = 0,
 /// or than the gas as a whole has since become.
 pub(super) const COLLAPSE: f64 = 1e4;
-
-/// In the solver's units: no limit, but within the range of f32.
-pub(super) const LONGEST_STEP: f64 = 1e30;
 
 pub(super) struct Plan {
     pub hardware: Hardware,
@@ -74,8 +68,12 @@ pub(crate) fn estimate(problem: &Problem, options: &Options, world: &World) -> R
         mut warnings,
         ..
     } = plan.examine(problem, world)?;
-    let (constants, compiled) = plan.constants(problem, &units);
-    let extrema = plan.initial_extrema(problem, &units, (&constants, &compiled.formulas), world)?;
+    let Kit {
+        constants,
+        formulas,
+        ..
+    } = plan.kit(problem, &units);
+    let extrema = plan.initial_extrema(problem, &units, (&constants, &formulas), world)?;
     if !extrema.is_sound() {
         return Err(Error::input(
             "a formula of [physics] is undefined, or a diffusivity negative, in the initial state; run the case to see where",
@@ -92,44 +90,6 @@ pub(crate) fn estimate(problem: &Problem, options: &Options, world: &World) -> R
             * units.time(&problem.grid),
         warnings,
     })
-}
-
-/// Says when the step is past its limit, or is not set by the waves.
-pub(super) fn step_warnings(
-    problem: &Problem,
-    extrema: &Extrema,
-    constants: &Constants,
-) -> Vec<(Subject, Message)> {
-    let rates = [0, 1, 2].map(|axis| extrema.fast[axis] * constants.per_cell[axis]);
-    let diffusive: f64 = constants
-        .per_cell
-        .iter()
-        .map(|per_cell| 2.0 * extrema.diffusivity * per_cell * per_cell)
-        .sum();
-    let (limit, wave_rate) = (
-        problem.scheme.integrator.stable_cfl(rates),
-        rates.iter().sum::<f64>(),
-    );
-    let step = wave_step(extrema, constants);
-    let mut warnings = Vec::new();
-    if let Some(cfl) = problem.cfl.filter(|_| step * wave_rate > limit) {
-        let warning = format!(
-            "time.cfl = {cfl} is past {:.2}, the limit of stability on this grid, so noise may grow without a breakdown; lower it, or leave it out",
-            cfl * limit / (step * (wave_rate + diffusive))
-        );
-        warnings.push((Subject::UnstableStep, warning.into()));
-    }
-    if diffusive > wave_rate {
-        let warning =
-            "diffusion sets the time step, which then shrinks as the square of the cell size";
-        warnings.push((Subject::DiffusionSetsStep, warning.into()));
-    }
-    if stable_step(extrema, constants) < (0.5 * step).min(constants.max_step) {
-        let warning =
-            "sources set the time step, as they change the gas faster than waves cross a cell";
-        warnings.push((Subject::SourcesSetStep, warning.into()));
-    }
-    warnings
 }
 
 /// Of the `cell` of the grid, or of a ghost that holds a side's own state, at t = 0.
@@ -154,34 +114,6 @@ fn extrema_of(
     if is_ghost { found.of_side() } else { found }
 }
 
-fn work_arrays(problem: &Problem) -> WorkArrays {
-    let physics = &problem.physics;
-    let has_tracers = !physics.tracers.is_empty();
-    let equilibrium = problem.conditions.has_equilibrium();
-    let holds_mass_fluxes = equilibrium && (has_tracers || problem.has_one_way_sides());
-    let lifts = problem.lifting_axes().contains(&true);
-    let mut arrays = WorkArrays::default();
-    for (array, is_needed) in [
-        (&work::MARKS, problem.scheme.positivity),
-        (&work::FACE_KINDS, problem.has_closed_faces()),
-        (&work::ADDED_RATE, physics.has_diffusion()),
-        (&work::ACCELERATION, physics.driving.is_some()),
-        (
-            &work::MASS_FLUXES,
-            has_tracers || holds_mass_fluxes || lifts,
-        ),
-        (&TRACER_GUARDS, has_tracers),
-        (&work::STEADY_RATE, equilibrium),
-        (&work::STEADY_LIMITING, equilibrium),
-        (&work::STEADY_MASS_FLUXES, holds_mass_fluxes),
-    ] {
-        if is_needed {
-            arrays.add(array);
-        }
-    }
-    arrays
-}
-
 impl Plan {
     pub fn new(problem: &Problem, options: &Options, world: &World) -> Result<Self> {
         let hardware = world.agree(Hardware::choose(options, world))?;
@@ -198,9 +130,10 @@ impl Plan {
         world: &World,
     ) -> Result<Self> {
         let grid = &problem.grid;
-        let shape = problem.shape();
+        let (_, needs) = physics::terms(problem);
+        let shape = needs.shape(problem);
         let active = problem.active_axes();
-        let work_lines = work_arrays(problem).lines(shape);
+        let work_lines = needs.work.lines(shape);
         let slots = slot_layouts(problem.scheme.integrator, options.precision.layout(shape));
         let lines = work_lines + slots.iter().map(|slot| slot.lines().len()).sum::<usize>();
         let limits = hardware.block_limits::<R>(&slots, work_lines, world);
@@ -216,7 +149,7 @@ impl Plan {
             if layout.block_count() > 1 {
                 check_memory(&hardware, problem, memory_bytes, world)?;
             }
-            let links = links(problem, &layout, active, |block| {
+            let links = links(problem, &layout, active, needs.edge_ghosts, |block| {
                 world.size() == 1 || layout.owner(block) == world.rank()
             })?;
             let tilings = hardware.tilings::<R>(grid, active)?;
@@ -230,6 +163,15 @@ impl Plan {
             })
         };
         world.agree(plan())
+    }
+
+    pub fn kit(&self, problem: &Problem, units: &Units) -> Kit {
+        Kit::new(
+            problem,
+            physics::terms(problem),
+            units,
+            self.hardware.report.precision.round_off(),
+        )
     }
 
     /// The owners in this process: its devices, or its rank.
@@ -322,49 +264,5 @@ impl Plan {
         }))?;
         world.maxima(bytemuck::cast_slice_mut(&mut extrema));
         Ok(extrema[0])
-    }
-
-    pub fn constants(&self, problem: &Problem, units: &Units) -> (Constants, Compiled) {
-        let (grid, active, integrator) = (problem.grid, self.active, problem.scheme.integrator);
-        let per_axis = |value: &dyn Fn(usize) -> f64| {
-            [0, 1, 2].map(|axis| if active[axis] { value(axis) } else { 0.0 })
-        };
-        let follows_cells = integrator == Integrator::Rk4 && problem.step_exponent == 1.0;
-        let cfl = problem
-            .cfl
-            .or((!follows_cells).then(|| integrator.safe_cfl()));
-        let converter = Converter::new(problem, units, problem.shape());
-        let mut constants = Constants {
-            gas: converter.gas,
-            scheme: problem.scheme,
-            shape: converter.shape,
-            work: work_arrays(problem),
-            cells: grid.cells,
-            active,
-            per_cell: per_axis(&|axis| grid.spacing(0) / grid.spacing(axis)),
-            step_cost: cfl.map(|cfl| {
-                per_axis(&|axis| {
-                    grid.spacing(0) / (cfl * grid.spacing(axis).powf(problem.step_exponent))
-                })
-            }),
-            max_step: problem.max_step.map_or(LONGEST_STEP, |step| {
-                (step / units.time(&grid)).min(LONGEST_STEP)
-            }),
-            acts_with_time: problem.physics.acts_with_time(),
-            watches_stages: problem.physics.acts_with_time()
-                || problem.physics.jumps_with_the_gas(),
-            is_viscous: problem.physics.is_viscous(),
-            has_given_sides: problem.has_fixed_sides(),
-            gravity: [0.0; 3],
-            lifts: problem.lifting_axes(),
-        };
-        let compiled = compile(
-            problem,
-            units,
-            &constants,
-            self.hardware.report.precision.round_off(),
-        );
-        constants.gravity = compiled.uniform_gravity;
-        (constants, compiled)
     }
 }

@@ -2,6 +2,7 @@
 
 use super::audit::Account;
 use super::tracer_ranges::TracerRanges;
+use crate::physics::Memory;
 use crate::problem::Units;
 
 /// All that a checkpoint needs beside the cells, in the user's units. It is a stored format.
@@ -37,9 +38,8 @@ pub(crate) struct Progress {
     /// Where formulas use the time: the last epoch, and the device's own count of the time since.
     #[serde(default)]
     pub epoch: Option<[f64; 2]>,
-    /// The total momentum that the gas would have without driving, which driving must keep.
-    #[serde(default)]
-    pub undriven_momentum: Option<[f64; 3]>,
+    #[serde(flatten)]
+    pub memory: Memory,
 }
 
 impl Progress {
@@ -65,7 +65,7 @@ impl Progress {
             tracer_ranges,
             speed_growth: None,
             epoch: None,
-            undriven_momentum: None,
+            memory: Memory::default(),
         }
     }
 }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::band::Band;
 use super::domain::Domain;
-use super::engine::{Engine, Recipe};
+use super::engine::Engine;
 use super::hardware::DeviceReport;
 use super::integrator::CURRENT;
 use super::options::Precision;
@@ -21,6 +21,7 @@ use crate::blocks::{Layout, links};
 use crate::error::{Error, ErrorKind, Result};
 use crate::kernels::vector::{ENERGY, NORMAL_FIELD};
 use crate::message::{Message, Setting, message};
+use crate::physics::Kit;
 use crate::problem::Units;
 use crate::problem::{Grid, Primitives, Problem, StateShape, Variable};
 use crate::world::World;
@@ -46,7 +47,8 @@ struct Step {
 
 pub(super) struct SelfTest<'a> {
     pub problem: &'a Problem,
-    pub recipe: &'a Recipe,
+    pub kit: &'a Kit,
+    pub units: Units,
     pub device: &'a DeviceReport,
     pub pipelines: &'a Arc<Pipelines>,
 }
@@ -89,10 +91,10 @@ impl SelfTest<'_> {
     /// The scheme has switches, and rounding may put the two on either side of one. That repeats
     /// exactly and goes away in other gas, so only such a miss is forgiven.
     fn miss(&self, needs_repairs: bool, tolerances: [f64; 2]) -> Result<Option<f64>> {
-        let tolerance = tolerances[usize::from(self.recipe.precision == Precision::F64)];
+        let tolerance = tolerances[usize::from(self.device.precision == Precision::F64)];
         let gpu = Engine::Gpu(self.pipelines.clone());
         let mut first_miss = None;
-        for gas in TrialGas::candidates(self.problem, self.recipe, needs_repairs) {
+        for gas in TrialGas::candidates(self.problem, self.units, needs_repairs) {
             // The case's formulas may be undefined in this gas.
             let Ok(Some(expected)) = self.step(&cpu_engine(), &gas) else {
                 continue;
@@ -140,7 +142,7 @@ impl SelfTest<'_> {
                 .problem
                 .conditions
                 .initial_row(grid.cell_in_row(0, row), &mut cells)?;
-            format.encode_row(&cells, self.recipe.constants.active, &mut bytes);
+            format.encode_row(&cells, self.kit.constants.active, &mut bytes);
         }
         simulation
             .domain
@@ -158,24 +160,38 @@ impl SelfTest<'_> {
     }
 
     fn simulation(&self, engine: &Engine, gas: &Arc<TrialGas>) -> Result<Simulation> {
-        let (active, world) = (self.recipe.constants.active, World::single());
+        let (active, world) = (self.kit.constants.active, World::single());
         let problem = Problem {
             grid: corner_of(&self.problem.grid),
             conditions: gas.clone(),
             ..self.problem.clone()
         };
         let layout = Layout::new(&problem.grid, active, 1, cpu::LIMITS, None)?;
-        let links = links(&problem, &layout, active, |_| true)?;
+        let links = links(
+            &problem,
+            &layout,
+            active,
+            self.kit.needs.edge_ghosts,
+            |_| true,
+        )?;
         let engines = std::slice::from_ref(engine);
-        let domain = Domain::open(&problem, self.recipe, engines, (layout, links), 1, &world)?;
+        let domain = Domain::open(
+            &problem,
+            self.kit,
+            (&self.units, self.device.precision),
+            engines,
+            (layout, links),
+            1,
+            &world,
+        )?;
         let units = Units {
-            initial_speed: gas.speed / self.recipe.units.velocity,
-            ..self.recipe.units
+            initial_speed: gas.speed / self.units.velocity,
+            ..self.units
         };
         let progress = Progress::new(units, 0.0, Some(gas.tracer_ranges()));
         Ok(Simulation::assemble(
             &problem,
-            self.recipe.clone(),
+            self.kit.clone(),
             domain,
             self.device.clone(),
             progress,
@@ -198,7 +214,7 @@ impl SelfTest<'_> {
             let both = [&expected.before, &expected.after];
             largest(&mut both.into_iter().flat_map(|band| numbers(band, value)))
         };
-        let shape = self.recipe.constants.shape;
+        let shape = self.kit.constants.shape;
         let mut worst = Vec::new();
         for value in 0..shape.values() {
             let pairs = numbers(&found.after, value)

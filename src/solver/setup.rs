@@ -5,11 +5,10 @@ use std::ops::Range;
 use super::band::{Band, bands};
 use super::choice::trying_each_adapter;
 use super::domain::Domain;
-use super::driving::Driver;
-use super::engine::{Engine, Recipe};
+use super::engine::Engine;
 use super::flicker::TimedFormulas;
 use super::hardware::DeviceReport;
-use super::initial::{StateRow, write_state};
+use super::initial::write_state;
 use super::integrator::CURRENT;
 use super::options::{Backend, Options, Precision};
 use super::plan::Plan;
@@ -18,11 +17,12 @@ use super::self_test::SelfTest;
 use super::simulation::Simulation;
 use super::tracer_ranges::TracerRanges;
 use super::warnings::Warnings;
+use crate::case::Case;
 use crate::error::{Error, Result};
 use crate::kernels::extrema::Extrema;
 use crate::message::{Setting, message};
-use crate::physics::{diffusion, driving, ideal, tracers};
-use crate::problem::Problem;
+use crate::physics::{self, Kit, Memory};
+use crate::problem::{Problem, StateRow};
 use crate::world::World;
 
 impl Progress {
@@ -43,6 +43,13 @@ impl Progress {
 }
 
 impl Simulation {
+    /// Puts the case's initial state on the device that `options` choose.
+    pub fn new(case: &Case, options: &Options) -> Result<Self> {
+        let mut simulation = Self::start(&case.problem, options, &World::single())?;
+        simulation.open_accounts()?;
+        Ok(simulation)
+    }
+
     pub(crate) fn start(problem: &Problem, options: &Options, world: &World) -> Result<Self> {
         let mut simulation = trying_each_adapter(options, |options| {
             let plan = Plan::new(problem, options, world)?;
@@ -85,9 +92,9 @@ impl Simulation {
                 world,
             )
         })?;
-        if simulation.driver.is_none() {
-            // Nothing would keep it up to date, should driving come back.
-            simulation.progress.undriven_momentum = None;
+        if simulation.kit.needs.between_steps.is_empty() {
+            // Nothing would keep it up to date, should its term come back.
+            simulation.progress.memory = Memory::default();
         }
         let lacks_ranges = progress.tracer_ranges.is_none() && !problem.physics.tracers.is_empty();
         let mut ranges = TracerRanges::EMPTY;
@@ -112,26 +119,7 @@ impl Simulation {
     }
 
     fn open(problem: &Problem, mut plan: Plan, progress: Progress, world: &World) -> Result<Self> {
-        let (constants, compiled) = plan.constants(problem, &progress.units);
-        let physics = &problem.physics;
-        let mut stage = Vec::from_iter(physics.has_diffusion().then_some(&diffusion::DIFFUSE));
-        stage.push(&ideal::SWEEP);
-        stage.extend(problem.scheme.positivity.then_some(&ideal::REPAIR));
-        if !physics.tracers.is_empty() {
-            stage.extend([&tracers::GUARD_TRACERS, &tracers::CARRY_TRACERS]);
-        }
-        let mut passes = stage.clone();
-        passes.extend(problem.scheme.positivity.then_some(&ideal::APPLY_FLOOR));
-        passes.extend(physics.driving.map(|_| &driving::DRIVE));
-        let recipe = Recipe {
-            stage,
-            passes,
-            constants,
-            formulas: compiled.formulas.into(),
-            integrand_units: compiled.integrand_units,
-            units: progress.units,
-            precision: plan.hardware.report.precision,
-        };
+        let kit = plan.kit(problem, &progress.units);
         let device = plan.hardware.report.clone();
         let cell_stages_per_batch = match (plan.hardware.is_hardware_gpu(), device.backend) {
             (true, _) => 1 << 28,
@@ -141,11 +129,12 @@ impl Simulation {
         let cell_stages = problem.grid.cell_count().div_ceil(world.size())
             * problem.scheme.integrator.stage_count();
         let batch_steps = world.max((cell_stages_per_batch / cell_stages) as u64) as usize;
-        let engines = world.agree(plan.hardware.engines(&recipe, &plan.tilings))?;
+        let engines = world.agree(plan.hardware.engines(&kit, &plan.tilings))?;
         let test = |engine: &Engine| match engine {
             Engine::Gpu(pipelines) => SelfTest {
                 problem,
-                recipe: &recipe,
+                kit: &kit,
+                units: progress.units,
                 device: &device,
                 pipelines,
             }
@@ -156,7 +145,8 @@ impl Simulation {
         let blocks = (plan.layout, plan.links);
         let domain = Domain::open(
             problem,
-            &recipe,
+            &kit,
+            (&progress.units, device.precision),
             &engines,
             blocks,
             plan.hardware.threads,
@@ -165,19 +155,17 @@ impl Simulation {
         let mut simulation = Self {
             batch_steps,
             warnings: Warnings::from(plan.hardware.warnings),
-            ..Self::assemble(problem, recipe, domain, device, progress)
+            ..Self::assemble(problem, kit, domain, device, progress)
         };
-        simulation.write_face_kinds();
-        if problem.conditions.has_equilibrium() {
-            simulation.balance_equilibrium()?;
-        }
+        simulation.give_turns(|term, host| term.prepare(host))?;
+        simulation.domain.check()?;
         Ok(simulation)
     }
 
     /// With nothing in its cells yet, and batches of one step.
     pub(super) fn assemble(
         problem: &Problem,
-        recipe: Recipe,
+        kit: Kit,
         domain: Domain,
         device: DeviceReport,
         progress: Progress,
@@ -185,17 +173,14 @@ impl Simulation {
         Self {
             domain,
             problem: problem.clone(),
-            recipe,
+            kit,
             device,
             slots: [0, 1, 2, 3],
             extrema: Extrema::EMPTY,
             timed_formulas: TimedFormulas::new(problem, &progress.units),
             progress,
 
-            driver: problem
-                .physics
-                .driving
-                .map(|driving| Driver::new(driving, &problem.grid)),
+            terms: physics::terms(problem).0,
             batch_steps: 1,
 
             run_totals: None,

@@ -4,8 +4,6 @@ use std::ops::Range;
 
 use super::band::{Band, BandFormat, bands};
 use super::domain::Domain;
-use super::driving::Driver;
-use super::engine::Recipe;
 use super::flicker::TimedFormulas;
 use super::hardware::DeviceReport;
 use super::integrator::CURRENT;
@@ -20,12 +18,13 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::kernels::control::StepControl;
 use crate::kernels::extrema::Extrema;
 use crate::message::Message;
+use crate::physics::{Kit, Term};
 use crate::problem::Problem;
 
 /// A case on a device, at some time.
 pub struct Simulation {
     pub(super) problem: Problem,
-    pub(super) recipe: Recipe,
+    pub(super) kit: Kit,
     pub(super) device: DeviceReport,
     pub(super) domain: Domain,
     /// The slot in each of the integrator's roles.
@@ -33,7 +32,7 @@ pub struct Simulation {
     /// Of the current state.
     pub(super) extrema: Extrema,
     pub(super) progress: Progress,
-    pub(super) driver: Option<Driver>,
+    pub(super) terms: Vec<Box<dyn Term>>,
     pub(super) timed_formulas: TimedFormulas,
     /// The steps that take a fraction of a second, so that signals and progress stay prompt.
     pub(super) batch_steps: usize,
@@ -91,8 +90,8 @@ impl Simulation {
     }
 
     #[cfg(test)]
-    pub(crate) fn recipe(&self) -> &Recipe {
-        &self.recipe
+    pub(crate) fn kit(&self) -> &Kit {
+        &self.kit
     }
 
     pub(crate) fn device(&self) -> &DeviceReport {
@@ -139,18 +138,13 @@ impl Simulation {
     /// The control of a batch that begins now.
     pub(super) fn new_control(&self, limit: f64, step_share: f64) -> StepControl {
         let [epoch, since_epoch] = self.progress.epoch.unwrap_or([self.progress.time, 0.0]);
-        let physics = &self.problem.physics;
-        let [_, _, conduction] = physics.diffusivities;
-        let can_lose_entropy = physics.heating.or(conduction).is_some()
-            || !physics.moving_sides.is_empty()
-            || self.problem.conditions.has_equilibrium();
         let ranges = self.progress.tracer_ranges.unwrap_or(TracerRanges::EMPTY);
         StepControl {
             epoch: epoch / self.time_unit(),
             since_epoch,
             speed_limit: self.speed_limit(),
             tracer_ranges: ranges.bounds(&self.progress.units.tracers),
-            least_entropy: if can_lose_entropy {
+            least_entropy: if self.kit.needs.lowers_entropy {
                 0.0
             } else {
                 self.progress.least_entropy

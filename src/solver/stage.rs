@@ -9,10 +9,10 @@ use crate::problem::Dissipation;
 
 impl Simulation {
     pub(super) fn queue_stage(&mut self, stage: &Stage) {
-        self.queue_passes(stage, &self.recipe.stage.clone());
-        let scheme = self.recipe.constants.scheme;
+        self.queue_passes(stage, &self.kit.stage_passes());
+        let scheme = self.kit.constants.scheme;
         if scheme.dissipation == Dissipation::Global
-            || self.recipe.constants.watches_stages
+            || self.kit.constants.watches_stages
             || stage.index + 1 == scheme.integrator.stage_count()
         {
             self.domain.reduce(stage.output, stage.output_time);

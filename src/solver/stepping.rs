@@ -3,13 +3,14 @@
 use std::ops::ControlFlow;
 
 use super::integrator::{CURRENT, OTHER, START, stages};
-use super::plan::{COLLAPSE, LONGEST_STEP, step_warnings};
+use super::plan::COLLAPSE;
 use super::simulation::Simulation;
 use crate::backend::{Attendance, BatchReport, Command, Slot};
 use crate::error::{Error, Result};
 use crate::kernels::control::{
     BATCH_STEPS, BROKEN, RUNNING, StepControl, TOO_LONG, stable_step, step_at_rate,
 };
+use crate::physics::{LONGEST_STEP, step_warnings};
 
 /// With the positivity limiter, a step that fails is tried again, each time half as long, down
 /// to this share: waves can speed up so much within a step that it breaks the CFL condition.
@@ -89,15 +90,10 @@ impl Simulation {
         Ok(())
     }
 
-    /// The length of the next step, unless it has to land on a time.
-    pub(super) fn next_dt(&self) -> f64 {
-        stable_step(&self.extrema, &self.recipe.constants) * self.time_unit()
-    }
-
-    /// The same without the sources that only hurry the first steps of cold gas.
+    /// The length of the next step, without the sources that only hurry the first steps of cold gas.
     pub(crate) fn lasting_dt(&self) -> f64 {
         let rate = self.extrema.lasting_rate;
-        step_at_rate(rate, &self.extrema, &self.recipe.constants) * self.time_unit()
+        step_at_rate(rate, &self.extrema, &self.kit.constants) * self.time_unit()
     }
 
     /// Takes one short batch of steps towards the goal, and lands on its time exactly if it gets
@@ -117,9 +113,7 @@ impl Simulation {
     }
 
     pub(super) fn warn_about_the_step(&mut self) {
-        for (subject, warning) in
-            step_warnings(&self.problem, &self.extrema, &self.recipe.constants)
-        {
+        for (subject, warning) in step_warnings(&self.problem, &self.extrema, &self.kit.constants) {
             self.warnings.push_once(subject, warning);
         }
     }
@@ -150,7 +144,7 @@ impl Simulation {
         let extrema = &control.extrema;
         if control.status == TOO_LONG {
             LEAST_SWITCHING_SHARE
-        } else if !self.recipe.constants.scheme.positivity {
+        } else if !self.kit.constants.scheme.positivity {
             1.0
         } else if extrema.is_sound() && extrema.sources_collapsed(control.speed_limit) {
             LEAST_COLLAPSED_SHARE
@@ -162,10 +156,8 @@ impl Simulation {
     /// Waves that broke the speed limit are no collapse if sources or sides have sped up the gas as
     /// a whole. Then this raises the limit, takes the step back and gives true.
     fn follow_heated_gas(&mut self, control: &StepControl) -> Result<bool> {
-        let physics = &self.problem.physics;
-        let gains_energy = physics.has_sources() || !physics.moving_sides.is_empty();
         let is_too_fast = control.extrema.is_too_fast(control.speed_limit);
-        if !(gains_energy && is_too_fast && control.extrema.is_sound()) {
+        if !(self.kit.needs.speeds_up_gas && is_too_fast && control.extrema.is_sound()) {
             return Ok(false);
         }
         self.take_step_back()?;
@@ -188,12 +180,16 @@ impl Simulation {
         self.reduce_current()
     }
 
+    fn acts_between_steps(&self) -> bool {
+        !self.kit.needs.between_steps.is_empty()
+    }
+
     fn batch_length(&self, goal: Goal, limit: f64) -> usize {
-        if self.driver.is_some() {
+        if self.acts_between_steps() {
             return 1;
         }
         // Steps that the device would skip still cost their dispatches, so stay short of the limit.
-        let room = (0.9 * limit / stable_step(&self.extrema, &self.recipe.constants)) as usize;
+        let room = (0.9 * limit / stable_step(&self.extrema, &self.kit.constants)) as usize;
         let mut most = BATCH_STEPS as u64;
         if self.problem.physics.depends_on_time() {
             most -= self.progress.step % most;
@@ -209,7 +205,9 @@ impl Simulation {
             .precision
             .round(((goal.time - self.progress.time) / self.time_unit()).min(LONGEST_STEP));
         let steps = self.batch_length(goal, limit);
-        let driven_step = self.renew_driving()?;
+        if self.acts_between_steps() {
+            self.give_turns(|term, host| term.before_step(host))?;
+        }
         self.run_totals = None;
         // Asking a lone GPU for them later would be another wait.
         let with_totals =
@@ -221,8 +219,9 @@ impl Simulation {
         self.account_for(&report, goal.time, limit)?;
         let control = report.control;
         self.run_totals = (with_totals && control.status == RUNNING).then_some(report.totals);
-        if let Some(driven_step) = driven_step.filter(|_| control.steps > 0.0) {
-            self.credit_other_forces(&driven_step)?;
+        if self.acts_between_steps() && control.steps > 0.0 {
+            let dt = self.progress.dt;
+            self.give_turns(|term, host| term.after_step(host, dt))?;
         }
         Ok(control)
     }
@@ -240,7 +239,7 @@ impl Simulation {
     fn finish_batch(&mut self, totals_of: Option<Slot>) -> Result<BatchReport> {
         let mut reports = self.domain.reports(totals_of).into_iter();
         let mut report = reports.next().expect("a process has a device");
-        if self.recipe.constants.scheme.positivity {
+        if self.kit.constants.scheme.positivity {
             let counts: &mut [i64] = bytemuck::cast_slice_mut(&mut report.repairs);
             for other in reports {
                 let others: &[i64] = bytemuck::cast_slice(&other.repairs);
@@ -308,7 +307,7 @@ impl Simulation {
     fn queue_step(&mut self, step: usize) {
         self.domain.submit(Command::BeginStep);
         for stage in stages(
-            self.recipe.constants.scheme.integrator,
+            self.kit.constants.scheme.integrator,
             self.slots_in_step(step),
         ) {
             self.queue_stage(&stage);

@@ -1,5 +1,7 @@
 //! The sums over the grid, which come out the same however it is divided.
 
+use std::collections::BTreeMap;
+
 use super::integrator::CURRENT;
 use super::simulation::Simulation;
 use crate::backend::Attendance;
@@ -8,57 +10,7 @@ use crate::kernels::totals::{
     DIFFERENCE_DIVERGENCE, HERMITE_DIVERGENCE, KINETIC, MAGNETIC, THERMAL, TOTALS,
 };
 use crate::kernels::vector::{DENSITY, ENERGY, NORMAL_FIELD, NORMAL_MOMENTUM};
-use crate::problem::{AXIS_NAMES, Problem};
-
-/// The names of [`Totals::further`].
-pub(crate) fn further_columns(problem: &Problem) -> Vec<String> {
-    let parts =
-        ["kinetic", "magnetic"].map(|kind| AXIS_NAMES.map(|axis| format!("{kind}_energy_{axis}")));
-    let mut names = parts.concat();
-    names.extend(
-        problem
-            .shape()
-            .source_energy
-            .then(|| "source_energy".to_owned()),
-    );
-    names.extend(
-        problem
-            .physics
-            .tracers
-            .iter()
-            .map(|tracer| format!("{tracer}_mass")),
-    );
-    names.extend(
-        problem
-            .physics
-            .integrals
-            .iter()
-            .map(|(name, _)| name.clone()),
-    );
-    names
-}
-
-/// A row of the history, in the user's units.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Totals {
-    // Integrals over the volume.
-    pub mass: f64,
-    pub momentum: [f64; 3],
-    pub field: [f64; 3],
-    pub energy: f64,
-    pub kinetic_energy: f64,
-    pub magnetic_energy: f64,
-    pub thermal_energy: f64,
-    pub min_density: f64,
-    pub min_pressure: f64,
-    // Mean sizes.
-    pub hermite_divergence: f64,
-    pub difference_divergence: f64,
-    /// Integrals too.
-    pub further: Vec<f64>,
-    /// The integral of the driving force, if there is one.
-    pub(super) driving_force: Vec<f64>,
-}
+use crate::physics::{COMPONENT_COLUMNS, Totals};
 
 /// A fixed-point number wide enough for any f64, so that the order of adding does not matter.
 /// Digit k counts units of 2^(32k − 1075), and has room for two billion terms' carries.
@@ -109,8 +61,7 @@ impl Simulation {
                 .flat_map(|report| report.totals)
                 .collect()
         });
-        let mut sums: Vec<ExactSum> =
-            bytemuck::zeroed_vec(TOTALS + self.recipe.integrand_units.len());
+        let mut sums: Vec<ExactSum> = bytemuck::zeroed_vec(self.kit.formulas.total_count());
         for run in runs.chunks_exact(sums.len()) {
             sums.iter_mut()
                 .zip(run)
@@ -130,12 +81,16 @@ impl Simulation {
             |index: usize| sums[index] / grid.cell_count() as f64 * units.field() / grid.spacing(0);
         let [kinetic, magnetic] =
             [KINETIC, MAGNETIC].map(|first| components(first, units.pressure()));
-        let mut further = [kinetic, magnetic].concat();
-        further.extend(
-            (TOTALS..)
-                .zip(&self.recipe.integrand_units)
-                .map(|(index, &unit)| integral(index, unit)),
-        );
+        let mut columns = BTreeMap::new();
+        for (name, index) in COMPONENT_COLUMNS {
+            columns.insert(name.to_owned(), integral(index, units.pressure()));
+        }
+        for (number, column) in self.kit.needs.columns.iter().enumerate() {
+            columns.insert(
+                column.name.clone(),
+                integral(TOTALS + number, self.kit.column_units[number]),
+            );
+        }
         Ok(Totals {
             mass: integral(DENSITY, units.density),
             momentum: components(NORMAL_MOMENTUM, units.density * units.velocity),
@@ -148,9 +103,7 @@ impl Simulation {
             min_pressure: self.extrema.least_pressure() * units.pressure(),
             hermite_divergence: mean_divergence(HERMITE_DIVERGENCE),
             difference_divergence: mean_divergence(DIFFERENCE_DIVERGENCE),
-            driving_force: further
-                .split_off(further.len() - if self.driver.is_some() { 3 } else { 0 }),
-            further,
+            columns,
         })
     }
 }

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::engine::Recipe;
 use super::tracer_ranges::TracerRanges;
 use crate::error::Result;
+use crate::problem::Units;
 use crate::problem::{
     BX, Boundary, Conditions, MOST_TRACERS, PRESSURE, Primitives, Problem, RHO, Side, VX,
 };
@@ -45,8 +45,7 @@ fn is_within_jump(cell: [usize; 3]) -> bool {
 
 impl TrialGas {
     /// Two of the solver's own scales, and two as dense and as hot as the problem's first cell.
-    pub fn candidates(problem: &Problem, recipe: &Recipe, needs_repairs: bool) -> Vec<Arc<Self>> {
-        let units = recipe.units;
+    pub fn candidates(problem: &Problem, units: Units, needs_repairs: bool) -> Vec<Arc<Self>> {
         let mut scales = vec![(
             units.density,
             problem.physics.sound_speed.unwrap_or(units.velocity),

@@ -1,14 +1,7 @@
 //! What a simulation has warned of.
 
 use crate::message::Message;
-
-/// What is warned of only once, though the numbers in its warning change from step to step.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Subject {
-    UnstableStep,
-    DiffusionSetsStep,
-    SourcesSetStep,
-}
+use crate::physics::Subject;
 
 /// No warning is there twice.
 #[derive(Clone, Default)]

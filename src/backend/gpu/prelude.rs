@@ -1,6 +1,6 @@
 //! What a run puts before its shaders: the precision, the constants, and the case's formulas.
 
-use std::collections::HashMap;
+use std::collections::BTreeSet;
 use std::fmt::Write;
 
 use super::kernel::binding_constants;
@@ -17,6 +17,7 @@ use crate::kernels::extrema::{Extrema, STEP_LIMITS};
 use crate::kernels::lanes::Real;
 use crate::kernels::shared::{SharedStruct, wgsl_constant};
 use crate::kernels::totals::TOTALS;
+use crate::kernels::update::{FORCED, StageWeights};
 use crate::kernels::work::OF_THE_SWEEP;
 use crate::problem::{AXIS_NAMES, Dissipation, Floor, Limiter, Weights};
 
@@ -91,7 +92,6 @@ fn physics_constants(
         ("STEP_COST", reals(&constants.step_cost.unwrap_or([1.0; 3]))),
         ("ACTS_WITH_TIME", constants.acts_with_time.to_string()),
         ("WATCHES_STAGES", constants.watches_stages.to_string()),
-        ("IS_VISCOUS", constants.is_viscous.to_string()),
         ("MAX_STEP", reals(&[constants.max_step])),
         ("Z_WEIGHTS", (scheme.weights == Weights::Z).to_string()),
         (
@@ -179,47 +179,48 @@ fn functions<R: Real>(constants: &Constants, formulas: &CellFormulas) -> String 
         )
     });
     let cell = Vec::from_iter(values.chain(work));
-    let kinds = [
+    let values = constants.shape.values();
+    let integrands = (formulas.total_count() - TOTALS).max(1);
+    let source_rates = FORCED.len() * constants.shape.vectors() + 3;
+    let mut functions = vec![
+        ("source_formulas", source_rates, formulas.sources.as_ref()),
+        ("side_gravity_formulas", 3, formulas.side_gravity.as_ref()),
         (
-            "SourceRates",
-            4 * constants.shape.vectors() + 3,
-            "source_formulas",
-            &formulas.sources,
-        ),
-        (
-            "Diffusivities",
-            3,
-            "diffusivity_formulas",
-            &formulas.diffusivities,
-        ),
-        (
-            "SideGravity",
-            3,
-            "side_gravity_formulas",
-            &formulas.side_gravity,
-        ),
-        (
-            "StepLimits",
-            STEP_LIMITS,
             "step_limit_formulas",
-            &formulas.step_limits,
+            STEP_LIMITS,
+            formulas.step_limits.as_ref(),
         ),
         (
-            "Integrands",
-            (formulas.total_count() - TOTALS).max(1),
             "integrand_formulas",
-            &formulas.integrands,
+            integrands,
+            formulas.integrands.as_ref(),
         ),
     ];
-    let mut text = String::from("alias CellValues = array<real, VALUES>;\n");
+    let named = formulas.named.iter();
+    functions.extend(named.map(|(name, program)| (*name, program.result_count(), Some(program))));
+
     // naga's HLSL defines a constructor twice if two aliases each spell out the same array.
-    let mut spelt = HashMap::from([(constants.shape.values(), "CellValues")]);
-    for (kind, length, name, program) in kinds {
-        text += &match *spelt.entry(length).or_insert(kind) {
-            first if first == kind => format!("alias {kind} = array<real, {length}>;\n"),
-            first => format!("alias {kind} = {first};\n"),
-        };
-        text += &function::<R>(name, kind, program.as_ref(), &cell);
+    let lengths = BTreeSet::from_iter(
+        functions
+            .iter()
+            .map(|&(_, length, _)| length)
+            .chain([values]),
+    );
+    let mut text = String::from_iter(
+        lengths
+            .iter()
+            .map(|length| format!("alias Reals{length} = array<real, {length}>;\n")),
+    );
+    for (alias, length) in [
+        ("CellValues", values),
+        ("SourceRates", source_rates),
+        ("StepLimits", STEP_LIMITS),
+        ("Integrands", integrands),
+    ] {
+        text += &format!("alias {alias} = Reals{length};\n");
+    }
+    for (name, length, program) in functions {
+        text += &function::<R>(name, &format!("Reals{length}"), program, &cell);
     }
     let mut choice = String::new();
     for (number, program) in formulas.sides.iter().enumerate() {
@@ -246,6 +247,7 @@ fn interface() -> String {
             "struct Job {{\n    weights: StageWeights,\n{}}}\n",
             Job::wgsl_members()
         ),
+        StageWeights::wgsl_definition(),
         Extrema::wgsl_definition(),
         StepRecord::wgsl_definition(),
         StepControl::wgsl_definition(),
@@ -271,6 +273,12 @@ pub(crate) fn prelude<R: Real>(
     let definitions = precision
         .into_iter()
         .chain(physics_constants(constants, formulas))
+        .chain(
+            constants
+                .switches
+                .iter()
+                .map(|(name, is_on)| (*name, is_on.to_string())),
+        )
         .chain(layout_constants(constants, tiling));
     let mut text = String::from(define_real::<R>());
     for (name, value) in definitions {

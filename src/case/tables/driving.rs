@@ -25,8 +25,8 @@ pub(super) fn read<'a>(
             ),
         ));
     }
-    let band = table.require("wavenumbers", "[1, 3]")?;
-    let [low, high] = band.tuple("[1, 3]")?.map(|end| scope.number(&end));
+    let shell = table.require("wavenumbers", "[1, 3]")?;
+    let [low, high] = shell.tuple("[1, 3]")?.map(|end| scope.number(&end));
     let share = table.read("solenoidal_share", |entry| match scope.number(entry)? {
         share if (0.0..=1.0).contains(&share) => Ok(share),
         share => Err(entry.error(&format!("must be from 0 to 1, not {share:?}"))),
@@ -48,13 +48,13 @@ pub(super) fn read<'a>(
         .unwrap_or(1);
     let finest = MOST_WAVES_PER_BOX.min(((fewest_cells - 1) / 2) as f64);
     if driving.wavenumbers[1].floor() > finest {
-        return Err(band.error(&format!(
+        return Err(shell.error(&format!(
             "may reach at most {finest} waves per box on this grid"
         )));
     }
     match driving.modes(grid.cells).len() {
-        0 => Err(band.error("holds no wave that fits the box; give a rising band such as [1, 3]")),
-        count if count > MOST_MODES => Err(band.error(&format!(
+        0 => Err(shell.error("holds no wave that fits the box; give a rising band such as [1, 3]")),
+        count if count > MOST_MODES => Err(shell.error(&format!(
             "holds {count} modes, and at most {MOST_MODES} can be driven; narrow it"
         ))),
         _ => Ok(driving),

@@ -5,18 +5,44 @@ use crate::case::text::{Entry, Part, Table};
 use crate::case::values::{Scope, TIME};
 use crate::error::Result;
 use crate::formula::{Node, VariableSet};
-use crate::problem::{Grid, Physics};
+use crate::problem::{Formula, Grid, Physics, Sign};
 
 /// The distinct terms in the formulas that are compiled for the device. Their derivatives take
 /// about ten times as many, and shader compilers slow down sharply past that.
 const MOST_COMPILED_TERMS: usize = 1000;
 
+/// A key that holds a formula for a term of `crate::physics`.
+struct Key {
+    name: &'static str,
+    kind: Kind,
+    /// Whether it may use the fields and the tracers, beside the position and the time.
+    sees_the_gas: bool,
+    /// Whether an isothermal gas must refuse it.
+    needs_heat: bool,
+}
+
+#[derive(Clone, Copy)]
+enum Kind {
+    Vector,
+    Scalar,
+    /// A scalar that must not be negative. Zero counts as not given, and so costs nothing.
+    Coefficient,
+}
+
+#[rustfmt::skip]
+const KEYS: &[Key] = &[
+    Key { name: "gravity", kind: Kind::Vector, sees_the_gas: false, needs_heat: false },
+    Key { name: "force", kind: Kind::Vector, sees_the_gas: true, needs_heat: false },
+    Key { name: "heating", kind: Kind::Scalar, sees_the_gas: true, needs_heat: true },
+    Key { name: "viscosity", kind: Kind::Coefficient, sees_the_gas: true, needs_heat: false },
+    Key { name: "resistivity", kind: Kind::Coefficient, sees_the_gas: true, needs_heat: false },
+    Key { name: "conduction", kind: Kind::Coefficient, sees_the_gas: true, needs_heat: true },
+];
+
 pub(crate) fn sound_speed<'a>(table: &Table<'a>, scope: &mut Scope<'a>) -> Result<Option<f64>> {
     let speed = table.read("sound_speed", |entry| scope.above(entry, 0.0))?;
-    match ["heating", "conduction"]
-        .into_iter()
-        .find_map(|key| table.get(key))
-    {
+    let mut of_heat = KEYS.iter().filter(|key| key.needs_heat);
+    match of_heat.find_map(|key| table.get(key.name)) {
         Some(entry) if speed.is_some() => {
             Err(entry
                 .error("has no meaning in an isothermal gas; remove it, or physics.sound_speed"))
@@ -35,17 +61,23 @@ pub(crate) fn read<'a>(
 ) -> Result<Physics> {
     let anywhere = scope.position | TIME;
     let anything = anywhere | scope.fields();
-    physics.gravity = table.read("gravity", |entry| components(entry, anywhere, grid, scope))?;
-    physics.force = table.read("force", |entry| components(entry, anything, grid, scope))?;
-    physics.heating = table.read("heating", |entry| scope.compiled(entry, anything))?;
-    for (slot, key) in physics
-        .diffusivities
-        .iter_mut()
-        .zip(Physics::DIFFUSIVITY_NAMES)
-    {
-        *slot = table
-            .read(key, |entry| diffusivity(entry, anything, scope))?
-            .flatten();
+    for key in KEYS {
+        let Some(entry) = table.get(key.name) else {
+            continue;
+        };
+        let allowed = if key.sees_the_gas { anything } else { anywhere };
+        let (nodes, sign) = match key.kind {
+            Kind::Vector => (components(entry, allowed, grid, scope)?, Sign::Any),
+            Kind::Scalar => (vec![scope.compiled(entry, allowed)?], Sign::Any),
+            Kind::Coefficient => (coefficient(entry, allowed, scope)?, Sign::NotNegative),
+        };
+        physics
+            .formulas
+            .extend(nodes.into_iter().map(|node| Formula {
+                key: format!("physics.{}", key.name),
+                node,
+                sign,
+            }));
     }
     physics.tracers = scope.tracers.iter().map(|name| name.to_string()).collect();
     physics.driving = top.read("driving", |entry| driving::read(entry, grid, wraps, scope))?;
@@ -53,16 +85,14 @@ pub(crate) fn read<'a>(
         .read("history", |entry| history::read(entry, anything, scope))?
         .unwrap_or_default();
 
-    let own = physics
-        .keyed_formulas()
+    let acting = physics
+        .acting_formulas()
         .into_iter()
-        .chain(physics.integrals.clone())
-        .map(|(_, node)| node);
-    let sides = physics
-        .moving_sides
-        .iter()
-        .flat_map(|side| side.fields.iter().chain(&side.tracers).copied());
-    let terms = scope.graph.size_of(&own.chain(sides).collect::<Vec<_>>());
+        .map(|formula| formula.node);
+    let integrals = physics.integrals.iter().map(|(_, node)| *node);
+    let terms = scope
+        .graph
+        .size_of(&Vec::from_iter(acting.chain(integrals)));
     if terms > MOST_COMPILED_TERMS {
         let message = format!(
             "the formulas of [physics], [history] and the sides that change with time have {terms} distinct terms, and at most {MOST_COMPILED_TERMS} can be compiled; simplify them"
@@ -80,7 +110,7 @@ fn components<'a>(
     allowed: VariableSet,
     grid: &Grid,
     scope: &mut Scope<'a>,
-) -> Result<[Node; 3]> {
+) -> Result<Vec<Node>> {
     let items = entry.list()?;
     if !(grid.dimensions..=3).contains(&items.len()) {
         return Err(entry.expected(if grid.dimensions == 3 {
@@ -89,25 +119,24 @@ fn components<'a>(
             "a list of 2 or 3, as in [0, -1]"
         }));
     }
-    let mut parts = [scope.graph.constant(0.0); 3];
+    let mut parts = vec![scope.graph.constant(0.0); 3];
     for (part, item) in parts.iter_mut().zip(&items) {
         *part = scope.compiled(item, allowed)?;
     }
     Ok(parts)
 }
 
-/// Zero counts as not given, and so costs nothing.
-fn diffusivity<'a>(
+fn coefficient<'a>(
     entry: &Entry<'a>,
     allowed: VariableSet,
     scope: &mut Scope<'a>,
-) -> Result<Option<Node>> {
+) -> Result<Vec<Node>> {
     let node = scope.compiled(entry, allowed)?;
     match scope.graph.value(node) {
         Some(value) if value < 0.0 => {
             Err(entry.error(&format!("must not be negative, but is {value:?}")))
         }
-        Some(0.0) => Ok(None),
-        _ => Ok(Some(node)),
+        Some(0.0) => Ok(Vec::new()),
+        _ => Ok(vec![node]),
     }
 }

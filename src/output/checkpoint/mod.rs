@@ -14,6 +14,7 @@ use serde::{Deserialize, Serialize};
 use super::changes::first_revision;
 use crate::case::{Case, Fingerprint, Overrides};
 use crate::error::{Error, Result};
+use crate::physics;
 use crate::problem::{AXIS_NAMES, CellLayout, Problem, StateShape};
 use crate::solver::{BandFormat, Precision, Progress};
 
@@ -77,7 +78,7 @@ impl Header {
     /// Refuses a case in which the saved cells would mean something else.
     pub fn check_fits(&self, case: &Case) -> Result<()> {
         let grid = &case.problem.grid;
-        let shape = case.problem.shape();
+        let shape = physics::shape(&case.problem);
         let saved = if self.cells != grid.counts() || self.shape.axes != shape.axes {
             format!("grid.cells = {:?}", self.cells)
         } else if self.lower != grid.lower[..shape.axes] || self.upper != grid.upper[..shape.axes] {

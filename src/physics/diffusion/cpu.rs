@@ -12,6 +12,10 @@ use crate::kernels::vector::{Vector, each};
 use crate::kernels::work::ADDED_RATE;
 use crate::physics::walls::cpu::close_faces;
 
+// The names by which `shaders/diffusion.wgsl` knows the term's formulas and its switch.
+pub(super) const DIFFUSIVITIES: &str = "diffusivity_formulas";
+pub(super) const IS_VISCOUS: &str = "IS_VISCOUS";
+
 /// The axes that turn into x, y and z as seen along each axis.
 const TURNED_AXES: [[usize; 3]; 3] = [[0, 1, 2], [1, 0, 2], [2, 1, 0]];
 
@@ -121,10 +125,7 @@ fn cell_line<L: Lanes>(
         formulas,
         ..
     } = strip.setting;
-    let program = formulas
-        .diffusivities
-        .as_ref()
-        .expect("diffusion has its coefficients");
+    let program = formulas.program(DIFFUSIVITIES);
     strip.evaluate(
         program,
         (axis, offset),
@@ -137,7 +138,7 @@ fn cell_line<L: Lanes>(
     let per_cell = axes.map(|axis| constants.per_cell[axis]);
     let beside = [axes[1], axes[2]].map(|across| {
         let first = shifted(strip.place, axis, offset);
-        let is_sheared = constants.is_viscous && constants.active[across];
+        let is_sheared = constants.is_on(IS_VISCOUS) && constants.active[across];
         is_sheared
             .then(|| [-2, -1, 1, 2].map(|offset| strip.input_at(shifted(first, across, offset))))
     });

@@ -7,22 +7,14 @@ use crate::kernels::diffusion::rate_slope;
 use crate::kernels::lanes::{Lanes, fma};
 use crate::kernels::lifting::{Column, Lifting, lifting, lifting_work};
 use crate::kernels::mhd::primitives;
-use crate::kernels::update::acceleration_rate;
+use crate::kernels::update::{FORCED, acceleration_rate};
 use crate::kernels::vector::{DENSITY, ENERGY, NORMAL_MOMENTUM, Vector, each};
 use crate::kernels::walls::FaceKind;
 use crate::kernels::work::{ACCELERATION, ADDED_RATE, FACE_KINDS, MASS_FLUXES, STEADY_RATE};
 use crate::physics::walls::cpu::faces_where;
 use crate::problem::StateShape;
 
-/// The variables that sources change.
-const FORCED: [usize; 4] = [
-    NORMAL_MOMENTUM,
-    NORMAL_MOMENTUM + 1,
-    NORMAL_MOMENTUM + 2,
-    ENERGY,
-];
-
-/// Adds them, for the length of the Euler step, to the strip's output.
+/// Adds the rates, for the length of the Euler step, to the strip's output.
 pub(super) fn add_forcing<L: Lanes>(
     strip: &Strip<L>,
     targets: &mut Targets<L::Real>,
@@ -94,7 +86,7 @@ impl<'a, L: Lanes> Forcing<'a, L> {
         let cells = self.columns[axis]?;
         let mut gravity = L::splat(token, constants.gravity[axis]);
         if let Some(sources) = self.sources {
-            let line = 4 * constants.shape.vectors() + axis;
+            let line = FORCED.len() * constants.shape.vectors() + axis;
             gravity =
                 gravity + L::load(token, &sources[line * self::pitch::<L::Real>() + column..]);
         }
@@ -143,7 +135,7 @@ impl<'a, L: Lanes> Forcing<'a, L> {
         if let Some(sources) = self.sources {
             each!(4, k => {
                 let index = FORCED[k];
-                rate.0[index] = rate.0[index] + L::load(token, &sources[(4 * part + k) * pitch::<L::Real>() + column..]);
+                rate.0[index] = rate.0[index] + L::load(token, &sources[(FORCED.len() * part + k) * pitch::<L::Real>() + column..]);
             });
         }
         match self.steady {

@@ -8,15 +8,19 @@ use crate::kernels::lanes::{Lanes, fma};
 use crate::kernels::mhd::{primitives, velocity_change};
 use crate::kernels::tracer::{Carried, Carrier, carry_along, slope_step};
 use crate::kernels::tracer_bounds::{
-    Guard, Profile, TRACER_GUARDS, add_unevenness, passing_offset, tracer_roughness,
+    Guard, Profile, add_unevenness, passing_offset, tracer_roughness,
 };
 use crate::kernels::vector::{DENSITY, NORMAL_MOMENTUM, each};
 use crate::kernels::walls::FaceKind;
-use crate::kernels::work::{FACE_KINDS, MASS_FLUXES, STEADY_MASS_FLUXES, STEADY_RATE};
+use crate::kernels::work::{FACE_KINDS, MASS_FLUXES, STEADY_MASS_FLUXES, STEADY_RATE, WorkArray};
 use crate::physics::ideal::sum_line;
 use crate::physics::walls::cpu::faces_where;
 use crate::problem::MOST_TRACERS;
 use crate::problem::StateShape;
+
+/// The cell's outflow, its roughness, and each tracer's passing offset.
+pub(super) static TRACER_GUARDS: WorkArray =
+    WorkArray::new("TRACER_GUARDS", |shape| 2 + shape.tracers);
 
 /// For each tracer: ρc and the slopes of c, or their rates.
 type TracerValues<L> = [[L; 4]; MOST_TRACERS];

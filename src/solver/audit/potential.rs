@@ -1,23 +1,8 @@
 //! The potential energy of a closed box under uniform gravity.
 
 use crate::error::Result;
-use crate::problem::{Problem, RHO};
+use crate::problem::RHO;
 use crate::solver::Simulation;
-
-/// The acceleration, if it is uniform, has a potential in the box, and is all that does work.
-pub(super) fn conservative_gravity(problem: &Problem) -> Option<[f64; 3]> {
-    let physics = &problem.physics;
-    let [x, y, z] = physics.gravity?.map(|node| physics.graph.value(node));
-    let gravity = [x?, y?, z?];
-    let (active, shifts) = (problem.active_axes(), problem.periodic_shifts());
-    let has_potential =
-        |axis: usize| gravity[axis] == 0.0 || (active[axis] && shifts[axis].is_none());
-    let acts_alone = physics.force.is_none()
-        && physics.heating.is_none()
-        && physics.driving.is_none()
-        && !problem.conditions.has_equilibrium();
-    (acts_alone && physics.sound_speed.is_none() && (0..3).all(has_potential)).then_some(gravity)
-}
 
 impl Simulation {
     /// Above the box's lowest corner, so that no term is negative. All ranks get the same.

@@ -145,7 +145,11 @@ fn gas_too_cold_to_keep_its_energy_plus_potential_gets_a_warning() {
 fn only_a_uniform_gravity_between_walls_has_a_potential() {
     for gravity in ["['-x', 0]", "['-t', 0]", "[-1, 1]", "[-1, 0]\nheating = 1"] {
         let simulation = falling_slab(3.0, gravity, Precision::F64);
-        assert_eq!(conservative_gravity(&simulation.problem), None, "{gravity}");
+        assert_eq!(
+            conservative_gravity(&simulation.problem, &simulation.kit.needs),
+            None,
+            "{gravity}"
+        );
     }
 }
 

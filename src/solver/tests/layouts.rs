@@ -1,7 +1,8 @@
 //! Results do not depend on how the work is divided, bit for bit.
 
 use super::*;
-use crate::solver::{Progress, Totals};
+use crate::physics::Totals;
+use crate::solver::Progress;
 
 const CELLS: [usize; 2] = [70, 13];
 

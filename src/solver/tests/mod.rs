@@ -101,13 +101,9 @@ fn mean_errors(case: &Case, simulation: &mut Simulation) -> Vec<f64> {
         .collect()
 }
 
-/// A column of the history that follows the released ones.
+/// A column of the history that follows those that every one begins with.
 fn total(simulation: &mut Simulation, name: &str) -> f64 {
-    let column = super::further_columns(simulation.problem())
-        .iter()
-        .position(|own| own == name)
-        .unwrap();
-    simulation.totals().unwrap().further[column]
+    simulation.totals().unwrap().columns[name]
 }
 
 fn mean(values: impl IntoIterator<Item = f64>) -> f64 {

@@ -5,6 +5,7 @@ use proptest::test_runner::RngSeed;
 
 use super::lines::EVERYWHERE;
 use super::*;
+use crate::physics::Host;
 
 #[test]
 fn the_limiter_leaves_a_safe_flow_untouched() {

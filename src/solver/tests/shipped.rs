@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::case::built_in;
-use crate::solver::Totals;
+use crate::physics::Totals;
 
 /// A measure of how wrong a finished run is, given its initial totals.
 type Measure = fn(&Case, &mut Simulation, &Totals) -> f64;

@@ -57,7 +57,7 @@ fn planes(simulation: &mut Simulation, slot: usize) -> Vec<Vec<f64>> {
             .map(|cell| band.number(cell % nx, cell / nx, value))
             .collect()
     };
-    (0..simulation.recipe.constants.shape.values())
+    (0..simulation.kit.constants.shape.values())
         .map(plane)
         .collect()
 }
@@ -74,7 +74,7 @@ fn walled(preset: &str, initial: &str) -> Case {
 
 /// Each field and each slope alone, so that none hides behind a larger one.
 fn named_planes(simulation: &mut Simulation, slot: usize, kernel: &str) -> Vec<(String, Vec<f64>)> {
-    let values = simulation.recipe.constants.shape.each_value();
+    let values = simulation.kit.constants.shape.each_value();
     let names = values.map(|value| format!("{kernel}, {value:?}"));
     names.zip(planes(simulation, slot)).collect()
 }
@@ -99,7 +99,7 @@ fn kernel_results(simulation: &mut Simulation, bytes: &[u8]) -> Vec<(String, Vec
                     totals.difference_divergence,
                 ][..],
                 &totals.momentum,
-                &totals.further,
+                &Vec::from_iter(totals.columns.into_values()),
             ]
             .concat(),
         ),
@@ -116,11 +116,8 @@ fn kernel_results(simulation: &mut Simulation, bytes: &[u8]) -> Vec<(String, Vec
     ));
 
     // The first stage leaves the limiter's result in `start`; the last one adds every kind of sum.
-    let all: Vec<Stage> = stages(
-        simulation.recipe.constants.scheme.integrator,
-        simulation.slots,
-    )
-    .collect();
+    let all: Vec<Stage> =
+        stages(simulation.kit.constants.scheme.integrator, simulation.slots).collect();
     let last = Stage {
         input: all[0].output,
         output: all[0].input,
@@ -323,8 +320,8 @@ fn sources_diffusion_tracers_and_moving_sides_agree_on_all_backends() {
             );
             assert!(
                 distance(
-                    &twin.totals().unwrap().further,
-                    &reference.totals().unwrap().further
+                    &Vec::from_iter(twin.totals().unwrap().columns.into_values()),
+                    &Vec::from_iter(reference.totals().unwrap().columns.into_values())
                 ) <= tolerance
             );
         }

@@ -150,7 +150,7 @@ fn tracer_mass(run: &Evidence) -> Option<Measure> {
 }
 
 fn energy_less_sources(run: &Evidence) -> Option<Measure> {
-    let added = |now: &Moment| run.trial.total(now, "source_energy").unwrap_or(0.0);
+    let added = |now: &Moment| *now.totals.columns.get("source_energy").unwrap_or(&0.0);
     (run.is_closed() && !run.sketch.is_isothermal)
         .then(|| run.within_round_off(run.energy_drift(|now| now.totals.energy - added(now))))
 }
@@ -164,7 +164,7 @@ fn energy_plus_potential(run: &Evidence) -> Option<Measure> {
         && !other_sources.iter().any(|key| sketch.has(key))
         && !sketch.is_isothermal
         && sketch.precision == Precision::F64;
-    let total = |now: &Moment| now.totals.energy + run.trial.total(now, "potential").unwrap();
+    let total = |now: &Moment| now.totals.energy + now.totals.columns["potential"];
     if !applies {
         return None;
     }

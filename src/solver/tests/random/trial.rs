@@ -6,9 +6,10 @@ use super::sketch::{DENSITY, FIELD, PRESSURE, Sketch, TIME, VELOCITY};
 use super::view::View;
 use crate::case::Case;
 use crate::error::Result;
+use crate::physics::Totals;
 use crate::problem::AXIS_NAMES;
 use crate::solver::tests::on;
-use crate::solver::{Backend, Progress, Simulation, Totals, further_columns};
+use crate::solver::{Backend, Progress, Simulation};
 
 /// The state after some step, in the sketch's own axes and units.
 pub struct Moment {
@@ -27,8 +28,6 @@ pub struct Trial {
     pub moments: Vec<Moment>,
     pub progress: Progress,
     pub audit_warnings: Vec<String>,
-    /// The names of `Totals::further`.
-    columns: Vec<String>,
 }
 
 impl Trial {
@@ -46,14 +45,7 @@ impl Trial {
             moments,
             progress: simulation.progress().clone(),
             audit_warnings: simulation.audit()?,
-            columns: further_columns(simulation.problem()),
         })
-    }
-
-    /// A column of the history, if the case has it.
-    pub fn total(&self, moment: &Moment, name: &str) -> Option<f64> {
-        let column = self.columns.iter().position(|own| own == name)?;
-        Some(moment.totals.further[column])
     }
 }
 

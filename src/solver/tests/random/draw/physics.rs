@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use super::shapes::{region, wave};
-use crate::problem::{Boundary, Physics};
+use crate::problem::Boundary;
 use crate::solver::Precision;
 use crate::solver::tests::random::dice::Dice;
 use crate::solver::tests::random::sketch::{
@@ -93,7 +93,7 @@ pub fn heating(sketch: &mut Sketch, dice: &mut Dice) {
 }
 
 pub fn diffusion(sketch: &mut Sketch, dice: &mut Dice) {
-    for name in Physics::DIFFUSIVITY_NAMES {
+    for name in ["viscosity", "resistivity", "conduction"] {
         // Conduction would set a contact moving.
         let is_excluded =
             name == "conduction" && (sketch.is_isothermal || sketch.flow == Flow::ContactAtRest);

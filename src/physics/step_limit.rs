@@ -1,9 +1,18 @@
-//! How fast sources change a cell, as formulas. The time step follows from these rates.
+//! How fast the terms' effects change a cell, as formulas. The time step follows from these rates.
 
+use super::cell::Cell;
+use super::effects::Effects;
 use crate::backend::inputs::FIRST_VALUE;
 use crate::formula::{Binary, Graph, Node, Unary};
 use crate::kernels::constants::Constants;
+use crate::kernels::control::{stable_step, wave_step};
+use crate::kernels::extrema::{Extrema, STEP_LIMITS};
 use crate::kernels::vector::{ENERGY, NORMAL_MOMENTUM};
+use crate::message::Message;
+use crate::problem::{PRESSURE, Problem, RHO};
+
+/// In the solver's units: no limit, but within the range of f32.
+pub(crate) const LONGEST_STEP: f64 = 1e30;
 
 /// An acceleration a counts as a rate of this times √(a/Δ), which keeps gas that starts from rest
 /// from falling through more than half a cell in a step.
@@ -16,8 +25,8 @@ const CHILLING_RATE: f64 = 0.26;
 /// Heat under this share of the energy is not worth a shorter step.
 const NEGLIGIBLE_HEAT: f64 = 1e-8;
 
-/// Driving's acceleration is rarely more than this many times its root mean square.
-const DRIVING_PEAK: f64 = 2.0;
+/// An acceleration is rarely more than this many times its root mean square.
+const PEAK_ACCELERATION: f64 = 2.0;
 
 /// Heat within this many roundings of the energy has been cooled to nothing.
 const EXHAUSTED_HEAT: f64 = 64.0;
@@ -26,26 +35,36 @@ const EXHAUSTED_HEAT: f64 = 64.0;
 /// It could never reach the rate that is one otherwise, and the run would crawl for ever.
 const EXHAUSTED_COOLING: f64 = 2.5e7;
 
-/// What acts on a cell, in the solver's units.
-pub(super) struct CellSources<'a> {
-    pub constants: &'a Constants,
-    pub density: Node,
-    pub pressure: Node,
-    /// With the weight under the part of gravity that varies.
-    pub force: [Node; 3],
-    pub heating: Node,
-    pub uniform_gravity: [f64; 3],
-    pub driving_acceleration: f64,
-    /// The inverse of its correlation time.
-    pub driving_rate: f64,
+/// The results of [`CellFormulas::step_limits`](crate::backend::CellFormulas::step_limits).
+pub(super) fn step_limits(
+    cell: &mut Cell,
+    effects: &Effects,
+    round_off: f64,
+) -> [Node; STEP_LIMITS] {
+    let sources = CellSources {
+        constants: cell.constants,
+        density: cell.primitives[RHO],
+        pressure: cell.primitives[PRESSURE],
+        effects,
+        round_off,
+    };
+    let [source_rate, lasting_rate] = sources.step_rates(&mut cell.graph);
+    [effects.diffusivity, source_rate, lasting_rate]
+}
+
+struct CellSources<'a> {
+    constants: &'a Constants,
+    density: Node,
+    pressure: Node,
+    effects: &'a Effects,
     /// Of the run's precision.
-    pub round_off: f64,
+    round_off: f64,
 }
 
 impl CellSources<'_> {
     /// The whole rate, and the part of it that lasts. Heating and acceleration only hurry the first
     /// steps of cold gas, so they can collapse no step.
-    pub fn step_rates(&self, graph: &mut Graph) -> [Node; 2] {
+    fn step_rates(&self, graph: &mut Graph) -> [Node; 2] {
         let [thermal, lasting_thermal] = self.thermal_rates(graph);
         let (mechanical, chilling) = (self.mechanical_rate(graph), self.chilling_rate(graph));
         [
@@ -63,13 +82,13 @@ impl CellSources<'_> {
     /// or uses it up; then what lasts of them.
     fn thermal_rates(&self, graph: &mut Graph) -> [Node; 2] {
         let zero = graph.constant(0.0);
-        if graph.value(self.heating) == Some(0.0) {
+        if graph.value(self.effects.heating) == Some(0.0) {
             return [zero; 2];
         }
         let (heat, energy) = (self.heat(graph), graph.variable(FIRST_VALUE + ENERGY));
-        let response = graph.derivative(self.heating, FIRST_VALUE + ENERGY);
+        let response = graph.derivative(self.effects.heating, FIRST_VALUE + ENERGY);
         let response = graph.unary(Unary::Abs, response);
-        let gain = graph.binary(Binary::Divide, self.heating, heat);
+        let gain = graph.binary(Binary::Divide, self.effects.heating, heat);
         let warming = graph.binary(Binary::Max, gain, zero);
         let cooling = graph.binary(Binary::Subtract, warming, gain);
 
@@ -89,11 +108,15 @@ impl CellSources<'_> {
     fn mechanical_rate(&self, graph: &mut Graph) -> Node {
         let per_cell = self.constants.per_cell;
         let finest = per_cell.into_iter().fold(0.0, f64::max);
-        let mut steady =
-            self.driving_rate + FALLING_RATE * (self.driving_acceleration * finest).sqrt();
+        let mut steady = FALLING_RATE * (self.effects.typical_acceleration * finest).sqrt();
         let mut rates = Vec::new();
-        for (axis, force) in self.force.into_iter().enumerate() {
-            steady += FALLING_RATE * (self.uniform_gravity[axis].abs() * per_cell[axis]).sqrt();
+        match graph.value(self.effects.rate) {
+            Some(rate) => steady += rate,
+            None => rates.push(self.effects.rate),
+        }
+        for (axis, force) in self.effects.force.into_iter().enumerate() {
+            steady +=
+                FALLING_RATE * (self.effects.uniform_gravity[axis].abs() * per_cell[axis]).sqrt();
             if graph.value(force) == Some(0.0) {
                 continue;
             }
@@ -115,16 +138,16 @@ impl CellSources<'_> {
 
     fn chilling_rate(&self, graph: &mut Graph) -> Node {
         let acceleration = [0, 1, 2].map(|axis| {
-            let uniform = graph.constant(self.uniform_gravity[axis]);
-            if graph.value(self.force[axis]) == Some(0.0) {
+            let uniform = graph.constant(self.effects.uniform_gravity[axis]);
+            if graph.value(self.effects.force[axis]) == Some(0.0) {
                 return uniform;
             }
-            let varying = graph.binary(Binary::Divide, self.force[axis], self.density);
+            let varying = graph.binary(Binary::Divide, self.effects.force[axis], self.density);
             graph.sum([uniform, varying])
         });
         let parts = [
             graph.dot(acceleration, acceleration),
-            graph.constant((DRIVING_PEAK * self.driving_acceleration).powi(2)),
+            graph.constant((PEAK_ACCELERATION * self.effects.typical_acceleration).powi(2)),
         ];
         let squared = graph.sum(parts);
         if self.constants.gas.isothermal.is_some() || graph.value(squared) == Some(0.0) {
@@ -138,4 +161,50 @@ impl CellSources<'_> {
         let root = graph.unary(Unary::Sqrt, ratio);
         graph.times(root, CHILLING_RATE * 0.5_f64.sqrt())
     }
+}
+
+/// What is warned of only once, though the numbers in its warning change from step to step.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Subject {
+    Instability,
+    Diffusion,
+    Sources,
+}
+
+/// Says when the step is past its limit, or is not set by the waves.
+pub(crate) fn step_warnings(
+    problem: &Problem,
+    extrema: &Extrema,
+    constants: &Constants,
+) -> Vec<(Subject, Message)> {
+    let rates = [0, 1, 2].map(|axis| extrema.fast[axis] * constants.per_cell[axis]);
+    let diffusive: f64 = constants
+        .per_cell
+        .iter()
+        .map(|per_cell| 2.0 * extrema.diffusivity * per_cell * per_cell)
+        .sum();
+    let (limit, wave_rate) = (
+        problem.scheme.integrator.stable_cfl(rates),
+        rates.iter().sum::<f64>(),
+    );
+    let step = wave_step(extrema, constants);
+    let mut warnings = Vec::new();
+    if let Some(cfl) = problem.cfl.filter(|_| step * wave_rate > limit) {
+        let warning = format!(
+            "time.cfl = {cfl} is past {:.2}, the limit of stability on this grid, so noise may grow without a breakdown; lower it, or leave it out",
+            cfl * limit / (step * (wave_rate + diffusive))
+        );
+        warnings.push((Subject::Instability, warning.into()));
+    }
+    if diffusive > wave_rate {
+        let warning =
+            "diffusion sets the time step, which then shrinks as the square of the cell size";
+        warnings.push((Subject::Diffusion, warning.into()));
+    }
+    if stable_step(extrema, constants) < (0.5 * step).min(constants.max_step) {
+        let warning =
+            "sources set the time step, as they change the gas faster than waves cross a cell";
+        warnings.push((Subject::Sources, warning.into()));
+    }
+    warnings
 }

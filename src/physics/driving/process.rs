@@ -1,4 +1,4 @@
-//! Drives turbulence: an Ornstein-Uhlenbeck process for each mode, a function of seed and time.
+//! An Ornstein-Uhlenbeck process for each mode, a function of seed and time.
 
 use rand_distr::{Distribution, StandardNormal};
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -10,10 +10,10 @@ use crate::problem::{Driving, Grid};
 const KNOTS_PER_CORRELATION_TIME: f64 = 32.0;
 
 /// The three components of a mode's cosine, and then of its sine.
-type Amplitudes = [f64; 6];
+pub(super) type Amplitudes = [f64; 6];
 
-pub(super) struct Driver {
-    driving: Driving,
+pub(super) struct Process {
+    pub driving: Driving,
     /// The unit vector along each mode.
     directions: Vec<[f64; 3]>,
     /// The components that the force has: a plane's stays in the plane, and a line's has all three.
@@ -24,7 +24,7 @@ pub(super) struct Driver {
     knot: u64,
 }
 
-impl Driver {
+impl Process {
     pub fn new(driving: Driving, grid: &Grid) -> Self {
         let direction = |mode: [i32; 3]| {
             let wavevector = [0, 1, 2].map(|axis| f64::from(mode[axis]) / grid.length(axis));
@@ -38,7 +38,7 @@ impl Driver {
             .into_iter()
             .map(direction)
             .collect();
-        let mut driver = Self {
+        let mut process = Self {
             driving,
             components: if is_plane { varies } else { [true; 3] },
             random: Xoshiro256PlusPlus::seed_from_u64(driving.seed),
@@ -47,9 +47,9 @@ impl Driver {
             knot: 0,
         };
         // With no memory, the first knot is already stationary.
-        driver.draw(0.0);
-        driver.draw(Self::memory());
-        driver
+        process.draw(0.0);
+        process.draw(Self::memory());
+        process
     }
 
     fn memory() -> f64 {
@@ -111,7 +111,7 @@ mod tests {
             seed: 5,
         };
         for cells in [[16, 16, 16], [16, 16, 1], [16, 1, 1]] {
-            let mut driver = Driver::new(
+            let mut process = Process::new(
                 driving,
                 &Grid {
                     lower: [0.0; 3],
@@ -121,7 +121,7 @@ mod tests {
                 },
             );
             let samples: Vec<_> = (0..3000)
-                .map(|k| driver.amplitudes(0.5 * f64::from(k), 1.0))
+                .map(|k| process.amplitudes(0.5 * f64::from(k), 1.0))
                 .collect();
             let mean_product = |lag: usize| {
                 let pairs = samples.iter().zip(&samples[lag..]);
@@ -141,7 +141,7 @@ mod tests {
             };
             let compressive: f64 = samples
                 .iter()
-                .flat_map(|modes| modes.iter().zip(&driver.directions).map(parallel))
+                .flat_map(|modes| modes.iter().zip(&process.directions).map(parallel))
                 .sum();
             assert!((mean_product(0) / 9.0 - 1.0).abs() <= 0.03, "{cells:?}");
             assert!(

@@ -1,0 +1,157 @@
+//! One cell as formulas see it: in the solver's variables and units.
+
+use super::positions::coordinate;
+use crate::backend::inputs;
+use crate::formula::{Binary, Graph, Node, Scaled};
+use crate::kernels::constants::Constants;
+use crate::kernels::vector::{DENSITY, ENERGY, NORMAL_FIELD, NORMAL_MOMENTUM};
+use crate::kernels::work::WorkArray;
+use crate::problem::{PRESSURE, Problem, RHO, StateShape, Units, VX, variables};
+
+pub(crate) struct Cell<'a> {
+    pub problem: &'a Problem,
+    pub units: &'a Units,
+    pub constants: &'a Constants,
+    pub graph: Graph,
+    /// The solver's own.
+    pub primitives: [Node; 8],
+    /// What stands for each of the problem's [`variables`].
+    variables: Vec<Scaled>,
+    /// The array and the line of each that [`Self::work`] has given.
+    pub work_inputs: Vec<(&'static WorkArray, usize)>,
+}
+
+fn value_of(graph: &mut Graph, value: usize) -> Node {
+    graph.variable(inputs::FIRST_VALUE + value)
+}
+
+/// ρ|v|²/2 + |B|²/2.
+pub(super) fn moving_energy(
+    graph: &mut Graph,
+    momentum: [Node; 3],
+    velocity: [Node; 3],
+    field: [Node; 3],
+) -> Node {
+    let doubled = [graph.dot(momentum, velocity), graph.dot(field, field)];
+    let doubled = graph.sum(doubled);
+    graph.times(doubled, 0.5)
+}
+
+impl<'a> Cell<'a> {
+    pub fn new(problem: &'a Problem, units: &'a Units, constants: &'a Constants) -> Self {
+        let (mut graph, grid) = (Graph::default(), &problem.grid);
+        let state: [Node; 8] = std::array::from_fn(|value| value_of(&mut graph, value));
+        let momentum = [0, 1, 2].map(|axis| state[NORMAL_MOMENTUM + axis]);
+        let field = [0, 1, 2].map(|axis| state[NORMAL_FIELD + axis]);
+        let velocity = momentum.map(|part| graph.binary(Binary::Divide, part, state[DENSITY]));
+        let moving = moving_energy(&mut graph, momentum, velocity, field);
+        let heat = graph.binary(Binary::Subtract, state[ENERGY], moving);
+        let mut primitives = state;
+        primitives[VX..VX + 3].copy_from_slice(&velocity);
+        primitives[PRESSURE] = match constants.gas.isothermal {
+            Some(temperature) => graph.times(state[DENSITY], temperature),
+            None => graph.times(heat, constants.gas.gamma - 1.0),
+        };
+
+        let mut terms = Vec::new();
+        for axis in 0..3 {
+            let index = graph.variable(axis);
+            terms.push(coordinate(&mut graph, grid, axis, index));
+        }
+        terms.push((graph.variable(inputs::TIME), units.time(grid)));
+        terms.extend(primitives.into_iter().zip(units.primitives()));
+        for tracer in 0..constants.shape.tracers {
+            let amount = value_of(&mut graph, constants.shape.tracer(tracer));
+            terms.push((
+                graph.binary(Binary::Divide, amount, state[DENSITY]),
+                units.tracers[tracer],
+            ));
+        }
+        debug_assert_eq!(
+            terms.len(),
+            variables::FIRST_TRACER + constants.shape.tracers
+        );
+        let variables = terms
+            .into_iter()
+            .map(|(node, unit)| graph.scaled(node, unit))
+            .collect();
+        Self {
+            problem,
+            units,
+            constants,
+            graph,
+            primitives,
+            variables,
+            work_inputs: Vec::new(),
+        }
+    }
+
+    /// The number at this `place` of the state.
+    pub fn value(&mut self, place: usize) -> Node {
+        value_of(&mut self.graph, place)
+    }
+
+    /// The number in one line of a work array. Only a column's integrand may use it.
+    pub fn work(&mut self, array: &'static WorkArray, line: usize) -> Node {
+        let input = self.constants.shape.values() + self.work_inputs.len();
+        self.work_inputs.push((array, line));
+        self.value(input)
+    }
+
+    pub fn acceleration_unit(&self) -> f64 {
+        self.units.acceleration(&self.problem.grid)
+    }
+
+    pub fn time_unit(&self) -> f64 {
+        self.units.time(&self.problem.grid)
+    }
+
+    /// One of the problem's formulas, in a unit of its own.
+    pub fn scaled(&mut self, formula: Node) -> Scaled {
+        self.graph
+            .import(&self.problem.physics.graph, formula, &self.variables)
+    }
+
+    /// The same, counted in `unit`.
+    pub fn import(&mut self, formula: Node, unit: f64) -> Node {
+        let term = self.scaled(formula);
+        self.graph.in_unit(term, unit)
+    }
+
+    /// As [`Self::import`], at other `indices` than the cell's own.
+    pub fn import_at(&mut self, indices: [Node; 3], formula: Node, unit: f64) -> Node {
+        let mut variables = self.variables.clone();
+        for (axis, index) in indices.into_iter().enumerate() {
+            let (position, reach) = coordinate(&mut self.graph, &self.problem.grid, axis, index);
+            variables[axis] = self.graph.scaled(position, reach);
+        }
+        let term = self
+            .graph
+            .import(&self.problem.physics.graph, formula, &variables);
+        self.graph.in_unit(term, unit)
+    }
+
+    /// The change of `node` over one cell along `axis`, through its position and its values.
+    pub fn slope(&mut self, node: Node, axis: usize) -> Node {
+        let (graph, shape) = (&mut self.graph, self.constants.shape);
+        if !self.constants.active[axis] {
+            return graph.constant(0.0);
+        }
+        let slopes: [Node; 8] =
+            std::array::from_fn(|value| value_of(graph, StateShape::slope(axis, value)));
+        let mut changing = vec![(axis, graph.constant(1.0))];
+        changing.extend((inputs::FIRST_VALUE..).zip(slopes));
+        for tracer in 0..shape.tracers {
+            let first = shape.tracer(tracer);
+            let [amount, slope] =
+                [first, shape.tracer_slope(tracer, axis)].map(|value| value_of(graph, value));
+            let concentration = graph.binary(Binary::Divide, amount, self.primitives[RHO]);
+            let terms = [
+                graph.product(self.primitives[RHO], slope),
+                graph.product(concentration, slopes[DENSITY]),
+            ];
+            changing.push((inputs::FIRST_VALUE + first, graph.sum(terms)));
+        }
+        graph.total_derivative(node, &changing)
+    }
+}

@@ -1,0 +1,24 @@
+//! Heating and cooling, as a formula.
+
+use super::cell::Cell;
+use super::effects::Effects;
+use super::term::{Needs, Term};
+use crate::formula::Node;
+use crate::problem::Problem;
+
+struct Heating(Node);
+
+pub(super) fn declare(problem: &Problem, needs: &mut Needs) -> Option<Box<dyn Term>> {
+    let heating = problem.physics.scalar("physics.heating")?;
+    needs.sources += 1;
+    needs.speeds_up_gas = true;
+    needs.lowers_entropy = true;
+    Some(Box::new(Heating(heating)))
+}
+
+impl Term for Heating {
+    fn compile(&self, cell: &mut Cell, effects: &mut Effects) {
+        let heating = cell.import(self.0, cell.units.pressure() / cell.time_unit());
+        effects.add_heating(&mut cell.graph, heating);
+    }
+}
