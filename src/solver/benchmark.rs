@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use super::integrator::stages;
 use super::options::{Backend, Options};
 use super::simulation::Simulation;
-use super::stepping::Goal;
+use super::step::batch::Goal;
 use crate::backend::Peaks;
 use crate::error::Result;
 use crate::kernels::cost::flops_per_stage;

@@ -1,48 +1,28 @@
 //! A problem in motion: sets up the devices, steps them, and reads them.
+//!
+//! `state` and `domain` are what a [`Simulation`] is made of. `measure`, `step` and `setup` are what
+//! is done with one.
 
-mod assigned;
-mod assignment;
-mod audit;
-mod band;
 mod benchmark;
-mod breakdown;
-mod checks;
-mod choice;
-mod converter;
 mod domain;
-mod engine;
-mod fields;
-mod flicker;
-mod hardware;
-mod host;
-mod initial;
 mod integrator;
-mod memory;
+mod measure;
 mod options;
-mod plan;
-mod progress;
-mod routing;
-mod rows;
-mod self_test;
 mod setup;
 mod simulation;
-mod stage;
-mod stepping;
+mod state;
+mod step;
 #[cfg(test)]
 mod tests;
-mod totals;
-mod tracer_ranges;
-mod trial_gas;
-mod warnings;
 
-pub(crate) use self::band::{Band, BandFormat};
 pub(crate) use self::benchmark::{Benchmark, benchmark};
-pub(crate) use self::choice::{adapters, named_adapter};
-pub(crate) use self::fields::BandRows;
-pub(crate) use self::hardware::DeviceReport;
+pub(crate) use self::domain::report::DeviceReport;
+pub(crate) use self::measure::fields::BandRows;
 pub use self::options::{Backend, Options, Precision};
-pub(crate) use self::plan::estimate;
-pub(crate) use self::progress::Progress;
+pub(crate) use self::setup::choice::{adapters, named_adapter};
+pub(crate) use self::setup::estimate::estimate;
 pub use self::simulation::Simulation;
-pub(crate) use self::stepping::Goal;
+pub(crate) use self::state::band::{Band, BandFormat};
+pub(crate) use self::state::progress::Progress;
+pub(crate) use self::step::batch::Goal;
 pub(crate) use crate::backend::gpu::why_no_hardware;

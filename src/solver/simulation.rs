@@ -2,16 +2,15 @@
 
 use std::ops::Range;
 
-use super::band::{Band, BandFormat, bands};
-use super::domain::Domain;
-use super::flicker::TimedFormulas;
-use super::hardware::DeviceReport;
+use super::domain::devices::Domain;
+use super::domain::report::DeviceReport;
 use super::integrator::CURRENT;
 use super::options::Backend;
-use super::plan::COLLAPSE;
-use super::progress::Progress;
-use super::tracer_ranges::TracerRanges;
-use super::warnings::Warnings;
+use super::state::band::{Band, BandFormat, bands};
+use super::state::flicker::TimedFormulas;
+use super::state::progress::Progress;
+use super::state::tracer_ranges::TracerRanges;
+use super::state::warnings::Warnings;
 use crate::backend::Attendance;
 use crate::backend::Slot;
 use crate::error::{Error, ErrorKind, Result};
@@ -19,7 +18,11 @@ use crate::kernels::control::StepControl;
 use crate::kernels::extrema::Extrema;
 use crate::message::Message;
 use crate::physics::{Kit, Term};
-use crate::problem::Problem;
+use crate::problem::{Problem, StateRow};
+
+/// The time step has collapsed when a wave is this many times faster than any was at t = 0,
+/// or than the gas as a whole has since become.
+pub(super) const COLLAPSE: f64 = 1e4;
 
 /// A case on a device, at some time.
 pub struct Simulation {
@@ -123,6 +126,13 @@ impl Simulation {
         self.domain.check()?;
         let is_root = self.domain.world.is_root();
         Ok(is_root.then(|| Band::new(self.band_format(), rows, bytes)))
+    }
+
+    /// Makes `state` the current one.
+    pub(super) fn write_state(&mut self, state: StateRow) -> Result<()> {
+        let format = self.band_format();
+        self.domain
+            .write_state(self.slots[CURRENT], &self.problem, format, state)
     }
 
     /// The solver's unit of time.

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::context::{BufferId, Context};
-use super::launcher::Job;
+use super::job::Job;
 use crate::backend::stage::{Slot, Storage};
 use crate::backend::subdomain::BlockShape;
 use crate::blocks::{Region, ghost_depths, padded_size};

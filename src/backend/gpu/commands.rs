@@ -1,8 +1,9 @@
 //! Each [`Command`], as dispatches on a GPU's blocks and links.
 
 use super::context::BufferId;
+use super::job::{Direction, Job};
 use super::kernel::{Binding, Kernel};
-use super::launcher::{Direction, Job, Launch};
+use super::launcher::Launch;
 use super::resources::{Gpu, GpuLink, reduction_groups};
 use crate::backend::device::Command;
 use crate::backend::pass::{Grouping, Pass};

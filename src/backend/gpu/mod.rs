@@ -11,6 +11,7 @@ mod connection;
 mod context;
 mod deferral;
 mod device;
+mod job;
 mod kernel;
 mod launcher;
 mod memory;
@@ -34,7 +35,7 @@ pub(crate) use self::tile::Tiling;
 /// For the GPU report.
 #[cfg(test)]
 pub(crate) use self::{
+    job::Job,
     kernel::Kernel,
-    launcher::Job,
     prelude::{Branches, prelude},
 };

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 use std::fmt::Write;
 
+use super::job::{Direction, Job};
 use super::kernel::binding_constants;
-use super::launcher::{Direction, Job};
 use super::tile::Tiling;
 use crate::backend::subdomain::CellFormulas;
 use crate::backend::subdomain::inputs::{FIRST_VALUE, TIME};

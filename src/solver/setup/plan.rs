@@ -1,0 +1,144 @@
+//! Everything that is decided and checked before a cell is allocated.
+
+use std::ops::Range;
+
+use super::checks::{Scan, check_walls};
+use super::hardware::Hardware;
+use super::memory::check_memory;
+use crate::backend::gpu::Tiling;
+use crate::backend::loops::Workers;
+use crate::blocks::{Layout, Link, links};
+use crate::error::Result;
+use crate::kernels::lanes::Real;
+use crate::message::Message;
+use crate::physics::{self, Kit};
+use crate::problem::{Primitives, Problem, Units};
+use crate::solver::integrator::slot_layouts;
+use crate::solver::options::{Options, Precision};
+use crate::solver::state::tracer_ranges::TracerRanges;
+use crate::world::World;
+
+pub(crate) struct Plan {
+    pub hardware: Hardware,
+    pub active: [bool; 3],
+    pub layout: Layout,
+    /// Those with an end in this process.
+    pub links: Vec<Link>,
+    pub tilings: Vec<Tiling>,
+    /// For the whole grid.
+    pub memory_bytes: f64,
+}
+
+/// What the first pass over the initial state finds.
+pub(crate) struct Findings {
+    pub units: Units,
+    pub least_entropy: f64,
+    pub tracer_ranges: TracerRanges,
+    pub warnings: Vec<Message>,
+}
+
+impl Plan {
+    pub fn new(problem: &Problem, options: &Options, world: &World) -> Result<Self> {
+        let hardware = world.agree(Hardware::choose(options, world))?;
+        match options.precision {
+            Precision::F32 => Self::on::<f32>(hardware, problem, options, world),
+            Precision::F64 => Self::on::<f64>(hardware, problem, options, world),
+        }
+    }
+
+    fn on<R: Real>(
+        hardware: Hardware,
+        problem: &Problem,
+        options: &Options,
+        world: &World,
+    ) -> Result<Self> {
+        let grid = &problem.grid;
+        let (_, needs) = physics::terms(problem);
+        let shape = needs.shape(problem);
+        let active = problem.active_axes();
+        let work_lines = needs.work.lines(shape);
+        let slots = slot_layouts(problem.scheme.integrator, options.precision.layout(shape));
+        let lines = work_lines + slots.iter().map(|slot| slot.lines().len()).sum::<usize>();
+        let limits = hardware.block_limits::<R>(&slots, work_lines, world);
+        let plan = || {
+            let block_bytes = |size| hardware.block_bytes::<R>(size, lines, active);
+            // First as one block, since cutting an absurd grid would itself take long.
+            check_memory(&hardware, problem, block_bytes(grid.cells), world)?;
+            let owners = world.size() * hardware.device_count();
+            let layout = Layout::new(grid, active, owners, limits, options.block_counts())?;
+            let memory_bytes = (0..layout.block_count())
+                .map(|block| block_bytes(layout.region(block).size))
+                .sum();
+            if layout.block_count() > 1 {
+                check_memory(&hardware, problem, memory_bytes, world)?;
+            }
+            let links = links(problem, &layout, active, needs.edge_ghosts, |block| {
+                world.size() == 1 || layout.owner(block) == world.rank()
+            })?;
+            let tilings = hardware.tilings::<R>(grid, active)?;
+            Ok(Self {
+                hardware,
+                active,
+                layout,
+                links,
+                tilings,
+                memory_bytes,
+            })
+        };
+        world.agree(plan())
+    }
+
+    pub fn kit(&self, problem: &Problem, units: &Units) -> Kit {
+        Kit::new(
+            problem,
+            physics::terms(problem),
+            units,
+            self.hardware.report.precision.round_off(),
+        )
+    }
+
+    /// The owners in this process: its devices, or its rank.
+    fn own_owners(&self, world: &World) -> Range<usize> {
+        world.rank()..world.rank() + self.hardware.device_count()
+    }
+
+    pub fn own_blocks(&self, world: &World) -> impl Iterator<Item = usize> {
+        self.own_owners(world)
+            .flat_map(|owner| self.layout.blocks_of(owner))
+    }
+
+    fn boundary_states(&self) -> impl Iterator<Item = &Primitives> {
+        self.links.iter().flat_map(|link| &link.states)
+    }
+
+    /// Checks the initial state.
+    pub fn examine(&self, problem: &Problem, world: &World) -> Result<Findings> {
+        let (mut scan, precision) = (Scan::new(), self.hardware.report.precision);
+        world.agree(Workers::new(self.hardware.threads).and_then(|workers| {
+            self.own_blocks(world).try_for_each(|block| {
+                scan.include_block(problem, self.layout.region(block), &workers)
+            })
+        }))?;
+        self.boundary_states()
+            .for_each(|state| scan.include(state, problem));
+        scan.share(world);
+        let mut warnings = Vec::new();
+        match world.agree(check_walls(problem)) {
+            Err(error) if problem.allows_pierced_walls => warnings.push(error.message().clone()),
+            outcome => outcome?,
+        }
+        let (units, scale_warning) = scan.units(problem, precision)?;
+        warnings.extend(scale_warning);
+        warnings.extend(scan.divergence_warning(problem, self.active));
+        warnings.extend(
+            scan.single_precision_warning(problem, "initial")
+                .filter(|_| precision == Precision::F32),
+        );
+        Ok(Findings {
+            units,
+            least_entropy: scan.least_entropy(problem.gamma, &units),
+            tracer_ranges: scan.tracer_ranges,
+            warnings,
+        })
+    }
+}
