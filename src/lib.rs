@@ -23,6 +23,8 @@
 //! The default features are `cli`, the command, and `plot`, with which a run draws its `final.png`.
 
 #![warn(missing_docs)]
+// Each module that allows it says why it is sound.
+#![deny(unsafe_code)]
 // Every layer has items that only the command uses. The default build finds what nothing uses.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 

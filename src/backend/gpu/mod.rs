@@ -4,9 +4,12 @@ mod adapter;
 mod advice;
 mod block;
 #[cfg(any(windows, target_os = "linux"))]
+#[allow(unsafe_code)]
 mod budget;
+#[allow(unsafe_code)]
 mod cache;
 mod commands;
+#[allow(unsafe_code)]
 mod connection;
 mod context;
 mod deferral;
