@@ -138,7 +138,8 @@ mod tests {
             let grid = Grid { lower: [0.0; 3], upper: [1.0; 3], cells: [nx, ny, nz], dimensions: 3 };
             let active = [true, true, nz > 1];
             let layout = Layout::new(&grid, active, owners, BlockLimits { cells, extent: 1000 }, None).unwrap();
-            let (mut covered, mut in_band) = (0, 0);
+            let mut covered = 0;
+            let mut in_band = 0;
             let band = ny * nz / 3..ny * nz / 2;
             for owner in 0..owners {
                 prop_assert_eq!(layout.blocks_of(owner).len() * owners, layout.block_count());

@@ -168,7 +168,8 @@ fn follow(
         let Some((side, boundary)) = crossed.pop() else {
             return Ok((cell, None, rule));
         };
-        let (Side { axis, upper }, count) = (side, cells[side.axis]);
+        let Side { axis, upper } = side;
+        let count = cells[side.axis];
         match boundary {
             Boundary::Fixed if beside != problem.grid.nearest(cell) => {
                 beside = problem.grid.nearest(cell)
@@ -193,7 +194,8 @@ fn follow(
             }
             kind @ (Boundary::Reflect { slip } | Boundary::Symmetry { slip }) => {
                 cell[axis] = if upper { 2 * count } else { 0 } - 1 - cell[axis];
-                let (normal, all) = (1 << axis, 0b111);
+                let normal = 1 << axis;
+                let all = 0b111;
                 let conducting = matches!(kind, Boundary::Reflect { .. });
                 rule.odd ^= if slip { normal } else { all } << NORMAL_MOMENTUM;
                 rule.odd ^= if conducting { normal } else { all ^ normal } << NORMAL_FIELD;

@@ -49,7 +49,8 @@ impl Region {
     }
 
     pub fn with_range(mut self, axis: usize, range: Range<usize>) -> Self {
-        (self.start[axis], self.size[axis]) = (range.start, range.len());
+        self.start[axis] = range.start;
+        self.size[axis] = range.len();
         self
     }
 
@@ -70,7 +71,8 @@ impl Region {
     /// Its own rows that lie among the `rows` of a grid with `ny` cells along y.
     pub fn own_rows(&self, rows: &Range<usize>, ny: usize) -> Range<usize> {
         let before = |row: usize| {
-            let (j, k) = (row % ny, row / ny);
+            let j = row % ny;
+            let k = row / ny;
             let layers = k.saturating_sub(self.start[2]).min(self.size[2]);
             let lines = j.saturating_sub(self.start[1]).min(self.size[1]);
             layers * self.size[1] + if self.range(2).contains(&k) { lines } else { 0 }
@@ -91,9 +93,12 @@ impl Region {
         zone: Zone,
         grain: [usize; 3],
     ) -> Vec<Self> {
-        let (mut interior, mut regions) = (Self::whole(size), Vec::new());
+        let mut interior = Self::whole(size);
+        let mut regions = Vec::new();
         for axis in (0..3).rev() {
-            let (size, grain, [lower, upper]) = (size[axis], grain[axis], waiting[axis]);
+            let size = size[axis];
+            let grain = grain[axis];
+            let [lower, upper] = waiting[axis];
             let start = if lower {
                 GHOSTS.next_multiple_of(grain).min(size)
             } else {

@@ -92,7 +92,8 @@ impl StageCost<'_> {
             constants,
             ..
         } = self.setting;
-        let (scheme, real) = (constants.scheme, size_of::<f32>());
+        let scheme = constants.scheme;
+        let real = size_of::<f32>();
         let cell = constants.shape.values() * real;
         let [width, height, depth] = tiling.tile;
         let column = [width, height, depth * tiling.layers];

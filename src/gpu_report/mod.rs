@@ -122,7 +122,9 @@ fn check_costs(compiler: &Compiler, cells: &[usize], most_bytes: f64) -> Vec<Str
     let paths = [false, true].map(|rough| {
         BRANCHING_STAGES * count(rough, true) + (1.0 - BRANCHING_STAGES) * count(rough, false)
     });
-    let ([smooth, rough], mixed, bytes) = (paths, cost.instructions(&whole), cost.bytes());
+    let [smooth, rough] = paths;
+    let mixed = cost.instructions(&whole);
+    let bytes = cost.bytes();
     println!(
         "\n{}D tuned, a cell's stage: {smooth:.0} instructions if smooth, {rough:.0} if rough, {mixed:.0} in a subgroup with both; {bytes:.0} bytes",
         cells.len()

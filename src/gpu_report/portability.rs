@@ -129,10 +129,8 @@ fn moved((members, size): Layout, place: impl Fn(usize) -> usize) -> Layout {
 
 fn assert_layouts<R: Real>() {
     let setting = Setting::new::<R>("tuned", &[50, 37], &[]);
-    let (sweep, unpack) = (
-        setting.shader::<R>(Kernel::Pass(&SWEEP)),
-        setting.shader::<R>(Kernel::ExchangeCells),
-    );
+    let sweep = setting.shader::<R>(Kernel::Pass(&SWEEP));
+    let unpack = setting.shader::<R>(Kernel::ExchangeCells);
     let real = size_of::<R>();
     let narrowed = |layout| moved(layout, |offset| offset / size_of::<f64>() * real);
 

@@ -34,7 +34,8 @@ pub(crate) fn clean_face<L: Lanes>(
     flux: &mut Vector<L>,
 ) -> L {
     let field = central_value(normal_fields(stencil, STATE), normal_fields(stencil, SLOPE));
-    let (left, right) = (stencil.summary(1, PSI), stencil.summary(2, PSI));
+    let left = stencil.summary(1, PSI);
+    let right = stencil.summary(2, PSI);
     let mean = (left + right) * 0.5;
     flux.0[NORMAL_FIELD] = flux.0[NORMAL_FIELD] + mean;
     flux.0[ENERGY] = fma(mean, field, flux.0[ENERGY]);

@@ -25,7 +25,8 @@ pub(crate) struct Repairs {
 
 impl Repairs {
     pub fn count_floor(&mut self, energy: f32) {
-        let (exponent, fraction) = (energy.to_bits() >> 23 & 0xff, energy.to_bits() & 0x7f_ffff);
+        let exponent = energy.to_bits() >> 23 & 0xff;
+        let fraction = energy.to_bits() & 0x7f_ffff;
         self.floored_cells += 1;
         self.energy_bins[exponent as usize / 8] +=
             u64::from((fraction | 0x80_0000) << (exponent % 8));

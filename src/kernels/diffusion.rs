@@ -66,9 +66,11 @@ pub(crate) fn diffusive_parts<L: Lanes>(
     diffusivities: [L; 3],
     constants: &Constants,
 ) -> [Vector<L>; DIFFUSIVE_PARTS] {
-    let (gas, [viscosity, resistivity, conduction]) = (constants.gas, diffusivities);
+    let gas = constants.gas;
+    let [viscosity, resistivity, conduction] = diffusivities;
     let at = primitives(state, gas);
-    let (zero, volume) = (at.density.constant(0.0), at.density.reciprocal());
+    let zero = at.density.constant(0.0);
+    let volume = at.density.reciprocal();
     let dv = [velocity_change(&at, slopes[0]), shears[0], shears[1]];
     let quantities = quantities_of(&at);
     let temperature = quantities.energy();
@@ -86,7 +88,8 @@ pub(crate) fn diffusive_parts<L: Lanes>(
         fma(dv[0][1], per_cell[0], dv[1][0] * per_cell[1]),
         fma(dv[0][2], per_cell[0], dv[2][0] * per_cell[2]),
     ];
-    let (friction, conductivity) = (at.density * viscosity, at.density * conduction);
+    let friction = at.density * viscosity;
+    let conductivity = at.density * conduction;
     let stress = each!(3, k => -friction * strain[k]);
     let field = each!(3, k => if k == 0 { zero } else {
         resistivity * fma(slopes[0].field()[k], -per_cell[0], slopes[k].field()[0] * per_cell[k])
@@ -124,10 +127,8 @@ fn jump_share<L: Lanes>(stencil: &impl Stencil<L>, gas: Gas) -> L {
     let mut share = ratio * (1.0 / JUMP_RATIO);
     if gas.isothermal.is_none() {
         let third = (q[1] - q[2]).fma(3.0, q[3] - q[0]);
-        let (kinetic, magnetic) = (
-            dot(third.momentum(), third.momentum()),
-            dot(third.field(), third.field()),
-        );
+        let kinetic = dot(third.momentum(), third.momentum());
+        let magnetic = dot(third.field(), third.field());
         let temperature = temperatures[1].smaller(temperatures[2]);
         let energy = kinetic + magnetic / densities[1].smaller(densities[2]);
         share = share.larger(energy / (temperature * JUMP_ENERGY));
@@ -149,10 +150,12 @@ fn with_work<L: Lanes>(mut flux: Vector<L>, q: [Vector<L>; 2]) -> Vector<L> {
 #[inline(always)]
 fn two_point_flux<L: Lanes>(stencil: &impl Stencil<L>) -> Vector<L> {
     let q = each!(2, k => stencil.part(1 + k, QUANTITIES));
-    let (left, right) = (q[0].density(), q[1].density());
+    let left = q[0].density();
+    let right = q[1].density();
     let density = ((left + right) * 0.5).smaller(left.smaller(right) * 2.0);
     let [left, right] = each!(2, k => {
-        let (conductance, step) = (stencil.part(1 + k, CONDUCTANCES), q[1] - q[0]);
+        let conductance = stencil.part(1 + k, CONDUCTANCES);
+        let step = q[1] - q[0];
         let excess = stencil.part(1 + k, SLOPES) - step;
         let own = stencil.part(1 + k, FLUX);
         let flux = Vector(each!(8, value => fma(conductance.0[value], excess.0[value], own.0[value])));
@@ -179,7 +182,8 @@ fn fourth_order_flux<L: Lanes>(stencil: &impl Stencil<L>) -> Vector<L> {
 /// The flux through a face.
 #[inline(always)]
 pub(crate) fn diffusive_flux<L: Lanes>(stencil: &impl Stencil<L>, gas: Gas) -> Vector<L> {
-    let (smooth, share) = (fourth_order_flux(stencil), jump_share(stencil, gas));
+    let smooth = fourth_order_flux(stencil);
+    let share = jump_share(stencil, gas);
     if share.is_zero() {
         return smooth;
     }

@@ -84,8 +84,10 @@ pub(crate) fn eigensystem<L: Lanes, const Z: bool>(
     } else {
         NEGLIGIBLE_IN_F64
     };
-    let (density, b) = (at.density.abs(), at.field);
-    let (zero, one) = (density.constant(0.0), density.constant(1.0));
+    let density = at.density.abs();
+    let b = at.field;
+    let zero = density.constant(0.0);
+    let one = density.constant(1.0);
 
     // Squared speeds, times ρ.
     let tangential = fma(b[1], b[1], b[2] * b[2]);
@@ -101,15 +103,18 @@ pub(crate) fn eigensystem<L: Lanes, const Z: bool>(
     let share = coupling / (root * (root + excess.abs()));
     let degenerate = fast_squared * fast_squared * negligible;
     let share = degenerate.if_below(root_squared, share, one * 0.5);
-    let (minor, major) = (share.sqrt(), (one - share).sqrt());
+    let minor = share.sqrt();
+    let major = (one - share).sqrt();
     let fast_share = excess.if_below(zero, minor, major);
     let slow_share = excess.if_below(zero, major, minor);
 
     let volume = density.reciprocal();
     let root_volume = volume.sqrt();
-    let (root_sound, root_fast) = (sound.sqrt(), fast_squared.sqrt());
+    let root_sound = sound.sqrt();
+    let root_fast = fast_squared.sqrt();
     let per_fast = root_fast.reciprocal();
-    let (mut coupled, mut squared_sizes) = (one, [one; 8]);
+    let mut coupled = one;
+    let mut squared_sizes = [one; 8];
     let mut aligned = fast_squared * negligible;
     if Z {
         let fastest = fma(at.velocity[0].abs() * density, root_volume, root_fast);
@@ -151,7 +156,8 @@ pub(crate) fn eigensystem<L: Lanes, const Z: bool>(
         alfven = each!(2, k => alfven[k] * per_sound_speed);
         alfven_inverse = each!(2, k => alfven_inverse[k] * sound_speed);
     }
-    let (fast_normal, slow_normal) = (fast_share * fast_speed, slow_share * slow_speed);
+    let fast_normal = fast_share * fast_speed;
+    let slow_normal = slow_share * slow_speed;
     Eigensystem {
         density,
         velocity: at.velocity,
@@ -198,7 +204,8 @@ pub(crate) fn project<L: Lanes>(system: &Eigensystem<L>, change: Vector<L>, gas:
         coupled,
         ..
     } = *system;
-    let (dm, db) = (change.momentum(), change.field());
+    let dm = change.momentum();
+    let db = change.field();
     // ρ·dv, and dp/(γ−1).
     let push = each!(3, k => fma(-velocity[k], change.density(), dm[k]));
     let heat = heat_change(velocity, system.field, system.kinetic, change, gas);
@@ -257,8 +264,10 @@ pub(crate) fn unproject<L: Lanes>(system: &Eigensystem<L>, waves: Waves<L>, gas:
         stiffness,
         ..
     } = *system;
-    let (left, right) = (waves[FAST_WAVES], waves[FAST_WAVES + 1]);
-    let (fast_sum, fast_difference) = (right + left, right - left);
+    let left = waves[FAST_WAVES];
+    let right = waves[FAST_WAVES + 1];
+    let fast_sum = right + left;
+    let fast_difference = right - left;
     let [slow_sum, slow_difference] =
         sum_and_difference(waves[SLOW_WAVES + 1], waves[SLOW_WAVES], system.coupled);
     let [alfven_sum, alfven_difference] =
@@ -280,10 +289,8 @@ pub(crate) fn unproject<L: Lanes>(system: &Eigensystem<L>, waves: Waves<L>, gas:
     let back = [system.direction[0], -system.direction[1]];
     let [push_y, push_z] = rotate(back, push_along, push_across);
     let [field_y, field_z] = rotate(back, field_along, field_across);
-    let (push, db) = (
-        [push_normal, push_y, push_z],
-        [waves[NORMAL_WAVE], field_y, field_z],
-    );
+    let push = [push_normal, push_y, push_z];
+    let db = [waves[NORMAL_WAVE], field_y, field_z];
     let d_density = fma(system.density_per_heat, heat, waves[ENTROPY_WAVE]);
     let energy = fma(system.kinetic, d_density, heat) + dot(velocity, push) + dot(system.field, db);
     Vector::new(

@@ -138,7 +138,8 @@ pub(crate) fn cell_extrema<L: Lanes>(
 ) -> [L; EXTREMA] {
     let at = primitives(state, constants.gas);
     let diffusivity = limits[DIFFUSIVITY];
-    let (zero, one) = (at.density.constant(0.0), at.density.constant(1.0));
+    let zero = at.density.constant(0.0);
+    let one = at.density.constant(1.0);
     let fastest = each!(3, axis => if axis < constants.shape.axes {
         let mut turned = at;
         turned.velocity.swap(0, axis);

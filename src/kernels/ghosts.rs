@@ -77,7 +77,8 @@ pub(crate) fn stop_inflow<R: Real>(rule: GhostRule, values: &mut [R], constants:
         if rule.one_way >> (2 * side.axis + usize::from(side.upper)) & 1 == 0 || !inwards {
             continue;
         }
-        let (velocity, half) = (momentum / values[DENSITY], R::round_from(0.5));
+        let velocity = momentum / values[DENSITY];
+        let half = R::round_from(0.5);
         for vector in values[..constants.shape.first_scalar()].chunks_exact_mut(VECTOR) {
             if constants.gas.isothermal.is_none() {
                 let kinetic = velocity * (vector[index] - half * velocity * vector[DENSITY]);

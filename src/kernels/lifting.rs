@@ -35,13 +35,12 @@ pub(crate) struct Lifting<L> {
 /// of (s₀ + s₁)/24. That term is left out on a wall, where it would not cancel.
 #[inline(always)]
 pub(crate) fn lifting<L: Lanes>(column: &Column<L>, gravity: L, per_cell: f64) -> Lifting<L> {
-    let (slopes, [below, own, above]) = (column.momentum_slopes, column.densities);
+    let slopes = column.momentum_slopes;
+    let [below, own, above] = column.densities;
     let [lower, upper] =
         each!(2, side => (slopes[side] + slopes[side + 1]) * (-column.walls[side] + 1.0));
-    let (weight, zero) = (
-        below.larger(above).larger(own) * gravity.abs(),
-        own.constant(0.0),
-    );
+    let weight = below.larger(above).larger(own) * gravity.abs();
+    let zero = own.constant(0.0);
     let coldness = weight / (column.pressure * (COLDEST_LIFTING * per_cell));
     Lifting {
         pull: zero.if_below(column.pressure, gravity * saturated(-coldness + 2.0), zero),

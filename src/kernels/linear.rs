@@ -23,15 +23,15 @@ shared! {
 pub(crate) fn roughness<L: Lanes>(stencil: &impl Stencil<L>, cell: usize, gas: Gas) -> L {
     let step = stencil.part(cell + 1, STATE) - stencil.part(cell, STATE);
     let residual = (stencil.part(cell, SLOPE) + stencil.part(cell + 1, SLOPE)).fma(-0.5, step);
-    let (left, right) = (stencil.primitives(cell), stencil.primitives(cell + 1));
+    let left = stencil.primitives(cell);
+    let right = stencil.primitives(cell + 1);
     let mean = mean_primitives(&left, &right);
-    let (density, pressure) = (
-        left.density.smaller(right.density),
-        left.pressure.smaller(right.pressure),
-    );
+    let density = left.density.smaller(right.density);
+    let pressure = left.pressure.smaller(right.pressure);
     // One division serves both, so ρp must be within range. The shader divides twice.
     let per_product = (density * pressure).reciprocal();
-    let (per_density, per_pressure) = (per_product * pressure, per_product * density);
+    let per_density = per_product * pressure;
+    let per_pressure = per_product * density;
 
     let push = each!(3, k => fma(-mean.velocity[k], residual.density(), residual.momentum()[k]));
     let kinetic = dot(mean.velocity, mean.velocity) * 0.5;
@@ -49,7 +49,8 @@ pub(crate) fn roughness<L: Lanes>(stencil: &impl Stencil<L>, cell: usize, gas: G
         fma(heating, heating, waves * per_pressure),
     );
 
-    let (zero, one) = (size.constant(0.0), size.constant(1.0));
+    let zero = size.constant(0.0);
+    let one = size.constant(1.0);
     let share = fma(
         size,
         1.0 / (3.0 * SMOOTH_RESIDUAL * SMOOTH_RESIDUAL),
@@ -72,7 +73,8 @@ pub(crate) fn face_roughness<L: Lanes>(stencil: &impl Stencil<L>) -> L {
 /// result does not depend on which others share its register.
 #[inline(always)]
 pub(crate) fn mix_paths<L: Lanes>(linear: Vector<L>, nonlinear: Vector<L>, share: L) -> Vector<L> {
-    let (zero, one) = (share.constant(0.0), share.constant(1.0));
+    let zero = share.constant(0.0);
+    let one = share.constant(1.0);
     let mixed = (nonlinear - linear).fma(share, linear);
     Vector(
         each!(8, k => zero.if_below(share, share.if_below(one, mixed.0[k], nonlinear.0[k]), linear.0[k])),

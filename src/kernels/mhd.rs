@@ -45,7 +45,8 @@ pub(crate) struct PrimitiveState<L> {
 /// Inverts E = p/(γ−1) + ρ|v|²/2 + |B|²/2.
 #[inline(always)]
 pub(crate) fn primitives<L: Lanes>(state: Vector<L>, gas: Gas) -> PrimitiveState<L> {
-    let (momentum, field) = (state.momentum(), state.field());
+    let momentum = state.momentum();
+    let field = state.field();
     let volume = state.density().reciprocal();
     let velocity = each!(3, k => momentum[k] * volume);
     let heat = fma(
@@ -100,12 +101,10 @@ pub(crate) fn total_pressure<L: Lanes>(at: &PrimitiveState<L>) -> L {
 /// F(U) = (ρvx, ρvx v + P x̂ − Bx B, vx B − Bx v, (E + P)vx − Bx v·B).
 #[inline(always)]
 pub(crate) fn flux<L: Lanes>(state: Vector<L>, at: &PrimitiveState<L>) -> Vector<L> {
-    let (v, b, mx, total) = (
-        at.velocity,
-        at.field,
-        state.momentum()[0],
-        total_pressure(at),
-    );
+    let v = at.velocity;
+    let b = at.field;
+    let mx = state.momentum()[0];
+    let total = total_pressure(at);
     Vector([
         mx,
         fma(mx, v[0], fma(-b[0], b[0], total)),
@@ -126,8 +125,11 @@ pub(crate) fn flux_derivative<L: Lanes>(
     change: Vector<L>,
     gas: Gas,
 ) -> Vector<L> {
-    let (v, b, mx) = (at.velocity, at.field, state.momentum()[0]);
-    let (dm, db) = (change.momentum(), change.field());
+    let v = at.velocity;
+    let b = at.field;
+    let mx = state.momentum()[0];
+    let dm = change.momentum();
+    let db = change.field();
     let dv = velocity_change(at, change);
     let heat_and_field = less_dot(
         fma(dot(v, v) * 0.5, change.density(), change.energy()),

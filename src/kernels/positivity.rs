@@ -91,7 +91,8 @@ pub(crate) fn safety_mark<L: Lanes>(
     gas: Gas,
 ) -> L {
     let after = positives(euler, gas);
-    let (mut mark, failed) = (after[0].constant(SAFE), after[0].constant(UNSAFE));
+    let mut mark = after[0].constant(SAFE);
+    let failed = after[0].constant(UNSAFE);
     mark = (least[0] * SAFE_SHARE).if_below(after[0], mark, failed);
     mark = (least[1] * SAFE_SHARE).if_below(after[1], mark, failed);
     rounding_pressure(result, gas).if_below(primitives(result, gas).pressure, mark, failed)
@@ -99,7 +100,8 @@ pub(crate) fn safety_mark<L: Lanes>(
 
 /// The first-order Lax-Friedrichs flux along x.
 pub(crate) fn low_order_flux<L: Lanes>(left: Vector<L>, right: Vector<L>, gas: Gas) -> Vector<L> {
-    let (at_left, at_right) = (primitives(left, gas), primitives(right, gas));
+    let at_left = primitives(left, gas);
+    let at_right = primitives(right, gas);
     let alpha = fastest_speed(&at_left, gas).larger(fastest_speed(&at_right, gas));
     (left - right).fma(alpha, flux(left, &at_left) + flux(right, &at_right)) * 0.5
 }

@@ -27,7 +27,8 @@ pub(crate) struct Cubics<L> {
 #[inline(always)]
 pub(crate) fn cubics<L: Lanes>(steps: [L; 2], slopes: [L; 3]) -> Cubics<L> {
     let slope = slopes[1];
-    let (behind, ahead) = (slope - steps[0], steps[1] - slope);
+    let behind = slope - steps[0];
+    let ahead = steps[1] - slope;
     let c_behind = slopes[0] - steps[0] + behind;
     let c_ahead = slopes[2] - steps[1] - ahead;
     let a_central = (behind + ahead) * 0.5;
@@ -100,7 +101,8 @@ pub(crate) fn reconstruct<L: Lanes, const Z: bool>(
 /// cell's lies between zero and the minmod of the `steps`.
 #[inline(always)]
 pub(crate) fn bounded_offset<L: Lanes>(offset: L, steps: [L; 2], share: L) -> L {
-    let (zero, from_upwind) = (offset.constant(0.0), fma(steps[1], 0.5, offset));
+    let zero = offset.constant(0.0);
+    let from_upwind = fma(steps[1], 0.5, offset);
     let least = steps[0].smaller(steps[1]).smaller(from_upwind);
     let most = steps[0].larger(steps[1]).larger(from_upwind);
     let minmod = most.smaller(zero).larger(least);

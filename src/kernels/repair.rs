@@ -83,11 +83,15 @@ pub(crate) fn repair_cell<R: Real>(
     weights: StageWeights,
     constants: &Constants,
 ) -> RepairedCell<R> {
-    let (gas, marks, dt) = (constants.gas, around.marks, weights.fraction * control.dt);
+    let gas = constants.gas;
+    let marks = around.marks;
+    let dt = weights.fraction * control.dt;
     let zero = around.old * 0.0;
     // Summed by axis first, so that exchanging two axes changes no bit.
-    let (mut low, mut blended) = ([zero; 3], [zero; 3]);
-    let (mut corrections, mut mass_fluxes) = (Vec::new(), [zero.density(); 6]);
+    let mut low = [zero; 3];
+    let mut blended = [zero; 3];
+    let mut corrections = Vec::new();
+    let mut mass_fluxes = [zero.density(); 6];
     let mut least = [f64::MAX; 2];
     for (axis, line) in around.lines.iter().enumerate() {
         let Some(mut cells) = *line else { continue };
@@ -124,7 +128,8 @@ pub(crate) fn repair_cell<R: Real>(
             mass_fluxes[face] = flux.density();
         }
     }
-    let (mut forcing, mut work) = (around.forcing, zero.energy());
+    let mut forcing = around.forcing;
+    let mut work = zero.energy();
     for (lifting, &fluxes) in around.lifting.iter().zip(mass_fluxes.as_chunks().0) {
         work = lifting.map_or(work, |lifting| work + lifting_work(lifting, fluxes));
     }

@@ -40,7 +40,8 @@ pub(crate) trait Stencil<L: Lanes> {
 
     #[inline(always)]
     fn primitives(&self, cell: usize) -> PrimitiveState<L> {
-        let (state, summary) = (self.part(cell, STATE), self.part(cell, SUMMARY).0);
+        let state = self.part(cell, STATE);
+        let summary = self.part(cell, SUMMARY).0;
         PrimitiveState {
             density: state.density(),
             velocity: [
@@ -57,7 +58,8 @@ pub(crate) trait Stencil<L: Lanes> {
 /// A cell's summary, with no roughness yet.
 #[inline(always)]
 pub(crate) fn summarize<L: Lanes>(at: &PrimitiveState<L>, psi: L, gas: Gas) -> Vector<L> {
-    let ([vx, vy, vz], zero) = (at.velocity, psi.constant(0.0));
+    let [vx, vy, vz] = at.velocity;
+    let zero = psi.constant(0.0);
     let speed = fastest_speed(at, gas);
     Vector([speed, vx, vy, vz, at.pressure, psi, zero, zero])
 }

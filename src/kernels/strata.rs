@@ -34,7 +34,8 @@ impl Beyond {
         // Beyond an edge of the grid, only the velocity is ever read.
         let axis = outside.next().filter(|_| outside.next().is_none())?;
         let nearest = cell[axis].clamp(0, last[axis]);
-        let (depth, mut doubled_face) = (cell[axis] - nearest, cell.map(|index| 2 * index));
+        let depth = cell[axis] - nearest;
+        let mut doubled_face = cell.map(|index| 2 * index);
         doubled_face[axis] = 2 * nearest + depth.signum();
         let is_held = constants.work.has(&STEADY_RATE);
         let (distance, stride) = if rule.mirrored >> axis & 1 == 1 {
@@ -60,7 +61,8 @@ fn gas_part<R: Real>(
     field: [Scalar<R>; 3],
     constants: &Constants,
 ) -> Vector<Scalar<R>> {
-    let (mut gas, share) = (vector, if part == 0 { 0.5 } else { 1.0 });
+    let mut gas = vector;
+    let share = if part == 0 { 0.5 } else { 1.0 };
     gas.0[NORMAL_FIELD..ENERGY].fill(Scalar::new(0.0));
     if constants.gas.isothermal.is_none() {
         gas.0[ENERGY] = vector.energy() - dot(field, vector.field()) * share;
@@ -80,7 +82,8 @@ pub(crate) fn stratify<R: Real>(
             Scalar(values[StateShape::in_vector(part, k)])
         }))
     };
-    let (state, shape) = (vector(values, 0), constants.shape);
+    let state = vector(values, 0);
+    let shape = constants.shape;
     let at = primitives(state, constants.gas);
     let steepness = gravity / constants.per_cell[beyond.axis] * (at.density / at.pressure).get();
     if !(at.pressure.get() > 0.0 && steepness.is_finite()) {

@@ -43,7 +43,9 @@ fn pressure([rho, mx, my, mz, bx, by, bz, energy]: Eight) -> f64 {
 
 fn textbook_flux(state: Eight) -> Eight {
     let [rho, mx, my, mz, bx, by, bz, energy] = state;
-    let (vx, vy, vz) = (mx / rho, my / rho, mz / rho);
+    let vx = mx / rho;
+    let vy = my / rho;
+    let vz = mz / rho;
     let total = pressure(state) + 0.5 * (bx * bx + by * by + bz * bz);
     let energy_flux = (energy + total) * vx - bx * (vx * bx + vy * by + vz * bz);
     [
@@ -67,7 +69,8 @@ fn difference_quotient(state: Eight, change: Eight) -> Eight {
 
 /// Of the eight waves, in the kernels' order.
 fn textbook_speeds([rho, vx, _, _, bx, by, bz, p]: Eight) -> Eight {
-    let (sound, alfven) = (GAMMA * p / rho, bx * bx / rho);
+    let sound = GAMMA * p / rho;
+    let alfven = bx * bx / rho;
     let sum = sound + (bx * bx + by * by + bz * bz) / rho;
     let root = (sum * sum - 4.0 * sound * alfven).max(0.0).sqrt();
     let [fast, alfven, slow] =
@@ -91,7 +94,8 @@ fn changes() -> impl Strategy<Value = Eight> {
 fn states() -> impl Strategy<Value = Eight> {
     (changes(), 0..6).prop_map(|(random, kind)| {
         let mut state = random.map(|value| 2.0 * value);
-        (state[0], state[7]) = (4f64.powf(random[0]), 4f64.powf(random[7]));
+        state[0] = 4f64.powf(random[0]);
+        state[7] = 4f64.powf(random[7]);
         match kind {
             0 => state[4..7].fill(0.0),
             1 => state[4] = 0.0,
@@ -233,7 +237,8 @@ proptest! {
 #[test]
 fn the_weights_ignore_a_stencil_that_crosses_a_jump_of_any_size_in_f32() {
     for jump in [1.0_f32, 1e6, 1e13] {
-        let (steps, slopes) = ([Scalar(0.0), Scalar(jump)], [Scalar(0.0); 3]);
+        let steps = [Scalar(0.0), Scalar(jump)];
+        let slopes = [Scalar(0.0); 3];
         for AtFace { offset, slope } in [
             reconstruct::<_, false>(steps, slopes, Scalar(1e-6)),
             reconstruct::<_, true>(steps, slopes, Scalar(1e-12)),

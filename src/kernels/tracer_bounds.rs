@@ -85,7 +85,8 @@ pub(crate) struct FaceGas<L> {
 /// by the upwind flux, and the `tracer` in that mass beyond the cell's own concentration.
 #[inline(always)]
 pub(crate) fn passing_offset<L: Lanes>([mass, tracer]: [L; 2], outflow: L) -> L {
-    let (zero, one) = (outflow.constant(0.0), outflow.constant(1.0));
+    let zero = outflow.constant(0.0);
+    let one = outflow.constant(1.0);
     let offset = tracer / (mass + TINY) * (one - outflow.reciprocal());
     one.if_below(outflow, offset, zero)
 }
@@ -124,7 +125,8 @@ pub(crate) fn face_gas<L: Lanes>(
     guards: [Guard<L>; 2],
     rate: f64,
 ) -> FaceGas<L> {
-    let (zero, thinnest) = (mass_flux.constant(0.0), least(density.values));
+    let zero = mass_flux.constant(0.0);
+    let thinnest = least(density.values);
     let alpha = largest(each!(4, k => (momentum.values[k] / density.values[k]).abs()));
     let dissipated = (mass_flux - central_value(momentum.values, momentum.slopes)).abs();
     let residual = (largest_residual(&density) * alpha)
@@ -173,12 +175,12 @@ pub(crate) struct TracerBounds<L> {
 /// Its `range` widens to the cells' own values, which a side may have brought in since.
 #[inline(always)]
 pub(crate) fn tracer_bounds<L: Lanes>(cells: &Profile<L, 4>, range: [f64; 2]) -> TracerBounds<L> {
-    let (values, zero) = (cells.values, cells.values[0].constant(0.0));
-    let (lowest, highest) = (least(values), largest(values));
-    let (least, most) = (
-        lowest.smaller(zero.constant(range[0])),
-        highest.larger(zero.constant(range[1])),
-    );
+    let values = cells.values;
+    let zero = cells.values[0].constant(0.0);
+    let lowest = least(values);
+    let highest = largest(values);
+    let least = lowest.smaller(zero.constant(range[0]));
+    let most = highest.larger(zero.constant(range[1]));
     let [a, b, c] = each!(3, k => (values[k + 1] - values[k]).abs());
     let variation = a
         .larger(c)
@@ -204,7 +206,8 @@ pub(crate) fn add_unevenness<L: Lanes>(
     cells: &Profile<L, 4>,
     range: [f64; 2],
 ) -> [L; 2] {
-    let (bounds, zero) = (tracer_bounds(cells, range), unevenness[0].constant(0.0));
+    let bounds = tracer_bounds(cells, range);
+    let zero = unevenness[0].constant(0.0);
     let own = [
         fma(
             bounds.rounding,
@@ -230,9 +233,12 @@ pub(crate) fn safe_share<L: Lanes>(
     gas: &FaceGas<L>,
     excess: L,
 ) -> L {
-    let (bounds, upwind) = (tracer_bounds(cells, range), gas.upwind(cells));
-    let (zero, one) = (excess.constant(0.0), excess.constant(1.0));
-    let (above, below) = (bounds.most - upwind, upwind - bounds.least);
+    let bounds = tracer_bounds(cells, range);
+    let upwind = gas.upwind(cells);
+    let zero = excess.constant(0.0);
+    let one = excess.constant(1.0);
+    let above = bounds.most - upwind;
+    let below = upwind - bounds.least;
     let rise = gas.mass_flux.if_below(zero, -excess, excess);
     let room = rise.if_below(
         zero,

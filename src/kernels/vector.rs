@@ -38,7 +38,8 @@ pub(crate) struct Vector<L>(pub [L; 8]);
 impl<L: Lanes> Vector<L> {
     #[inline(always)]
     pub fn new(density: L, momentum: [L; 3], field: [L; 3], energy: L) -> Self {
-        let ([mx, my, mz], [bx, by, bz]) = (momentum, field);
+        let [mx, my, mz] = momentum;
+        let [bx, by, bz] = field;
         Self([density, mx, my, mz, bx, by, bz, energy])
     }
 

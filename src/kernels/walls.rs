@@ -65,14 +65,17 @@ pub(crate) fn closed_flux<R: Real>(
     held: Scalar<R>,
     gas: Gas,
 ) -> Vector<Scalar<R>> {
-    let (zero, mass, inwards) = (Scalar::new(0.0), flux.density() - held, [1.0, -1.0][side]);
+    let zero = Scalar::new(0.0);
+    let mass = flux.density() - held;
+    let inwards = [1.0, -1.0][side];
     if kind.is_wall() {
         // Under gravity the face's gas slides, and the forbidden mass would bring that motion in.
         let both = inner + outer;
         for along in NORMAL_MOMENTUM + 1..NORMAL_MOMENTUM + 3 {
             flux.0[along] = flux.0[along] - both.0[along] / both.density() * flux.density();
         }
-        (flux.0[DENSITY], flux.0[ENERGY]) = (zero, zero);
+        flux.0[DENSITY] = zero;
+        flux.0[ENERGY] = zero;
         for (bit, normal) in [(SLIPS, NORMAL_MOMENTUM), (CONDUCTS, NORMAL_FIELD)] {
             if kind.0 & bit != 0 {
                 flux.0[normal + 1..normal + 3].fill(zero);
@@ -82,7 +85,8 @@ pub(crate) fn closed_flux<R: Real>(
         // What the forbidden mass would have carried stays out with it. The mass by which a
         // contact spreads carries no heat.
         let at = primitives(inner, gas);
-        let ([_, vy, vz], one) = (at.velocity, Scalar::new(1.0));
+        let [_, vy, vz] = at.velocity;
+        let one = Scalar::new(1.0);
         let kinetic = dot(at.velocity, at.velocity) * 0.5;
         let flowing = (inner.momentum()[0] * inwards)
             .larger(zero)

@@ -21,7 +21,8 @@ pub(crate) fn weight_factors<L: Lanes, const Z: bool>(
     }
     let others = [r[1] * r[2], r[0] * r[2], r[0] * r[1]];
     if Z {
-        let (all, tau) = (others[0] * r[0], r[0] - r[1]);
+        let all = others[0] * r[0];
+        let tau = r[0] - r[1];
         let linear = match bias {
             Some(bias) => all * all * bias,
             None => all * all,

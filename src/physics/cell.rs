@@ -39,7 +39,8 @@ pub(super) fn moving_energy(
 
 impl<'a> Cell<'a> {
     pub fn new(problem: &'a Problem, units: &'a Units, constants: &'a Constants) -> Self {
-        let (mut graph, grid) = (Graph::default(), &problem.grid);
+        let mut graph = Graph::default();
+        let grid = &problem.grid;
         let state: [Node; 8] = std::array::from_fn(|value| value_of(&mut graph, value));
         let momentum = [0, 1, 2].map(|axis| state[NORMAL_MOMENTUM + axis]);
         let field = [0, 1, 2].map(|axis| state[NORMAL_FIELD + axis]);
@@ -133,7 +134,8 @@ impl<'a> Cell<'a> {
 
     /// The change of `node` over one cell along `axis`, through its position and its values.
     pub fn slope(&mut self, node: Node, axis: usize) -> Node {
-        let (graph, shape) = (&mut self.graph, self.constants.shape);
+        let graph = &mut self.graph;
+        let shape = self.constants.shape;
         if !self.constants.active[axis] {
             return graph.constant(0.0);
         }

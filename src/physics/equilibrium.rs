@@ -144,7 +144,8 @@ fn warn_if_unsteady(host: &mut dyn Host, own: Imbalance) {
         .map(|axis| grid.length(axis))
         .fold(0.0, f64::max);
     let mean_change = own.sum / grid.cell_count() as f64 * longest / grid.spacing(0);
-    let (mut millionths, mut largest) = ([(mean_change.min(1e6) * 1e6) as i64], [own.largest]);
+    let mut millionths = [(mean_change.min(1e6) * 1e6) as i64];
+    let mut largest = [own.largest];
     world.sums(&mut millionths);
     world.maxima(&mut largest);
     if millionths[0] as f64 * 1e-6 > FAR_FROM_STEADY {
@@ -163,7 +164,8 @@ impl Imbalance {
     /// Rates are counted per time that sound takes to cross Δx.
     fn include(&mut self, cell: [usize; 3], rates: [f64; 8], density: f64, pressure: f64) {
         let speed = (pressure / density).sqrt();
-        let (momentum, field) = (density * speed, pressure.sqrt());
+        let momentum = density * speed;
+        let field = pressure.sqrt();
         let scales = [
             density, momentum, momentum, momentum, field, field, field, pressure,
         ];

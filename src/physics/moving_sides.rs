@@ -27,11 +27,9 @@ impl Term for MovingSides {
 
 /// All of a ghost cell's values. They are undefined unless its ρ and p are positive.
 fn side_values(cell: &mut Cell, side: &SideFormulas) -> Vec<Node> {
-    let (gas, shape, units) = (
-        cell.constants.gas,
-        cell.constants.shape,
-        cell.units.primitives(),
-    );
+    let gas = cell.constants.gas;
+    let shape = cell.constants.shape;
+    let units = cell.units.primitives();
     let fields: [Node; 8] =
         std::array::from_fn(|field| cell.import(side.fields[field], units[field]));
     let tracers: Vec<Node> = side

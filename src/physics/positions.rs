@@ -34,7 +34,8 @@ pub(super) fn indices_within_grid(graph: &mut Graph, problem: &Problem) -> [Node
         indices[across] = graph.sum([indices[across], moved]);
     }
     [0, 1, 2].map(|axis| {
-        let (index, count) = (indices[axis], cells[axis] as f64);
+        let index = indices[axis];
+        let count = cells[axis] as f64;
         if shifts[axis].is_some() {
             let laps = laps_round(graph, index, cells[axis]);
             let back = graph.times(laps, -count);

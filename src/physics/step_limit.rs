@@ -66,7 +66,8 @@ impl CellSources<'_> {
     /// steps of cold gas, so they can collapse no step.
     fn step_rates(&self, graph: &mut Graph) -> [Node; 2] {
         let [thermal, lasting_thermal] = self.thermal_rates(graph);
-        let (mechanical, chilling) = (self.mechanical_rate(graph), self.chilling_rate(graph));
+        let mechanical = self.mechanical_rate(graph);
+        let chilling = self.chilling_rate(graph);
         [
             graph.sum([thermal, mechanical, chilling]),
             graph.sum([lasting_thermal, mechanical]),
@@ -85,7 +86,8 @@ impl CellSources<'_> {
         if graph.value(self.effects.heating) == Some(0.0) {
             return [zero; 2];
         }
-        let (heat, energy) = (self.heat(graph), graph.variable(FIRST_VALUE + ENERGY));
+        let heat = self.heat(graph);
+        let energy = graph.variable(FIRST_VALUE + ENERGY);
         let response = graph.derivative(self.effects.heating, FIRST_VALUE + ENERGY);
         let response = graph.unary(Unary::Abs, response);
         let gain = graph.binary(Binary::Divide, self.effects.heating, heat);
@@ -155,7 +157,8 @@ impl CellSources<'_> {
         }
         let energy = graph.variable(FIRST_VALUE + ENERGY);
         let heats = [self.heat(graph), graph.times(energy, NEGLIGIBLE_HEAT)];
-        let (heat, inertia) = (graph.sum(heats), graph.product(squared, self.density));
+        let heat = graph.sum(heats);
+        let inertia = graph.product(squared, self.density);
         let ratio = graph.binary(Binary::Divide, inertia, heat);
         let ratio = graph.unary(Unary::Abs, ratio);
         let root = graph.unary(Unary::Sqrt, ratio);
@@ -183,10 +186,8 @@ pub(crate) fn step_warnings(
         .iter()
         .map(|per_cell| 2.0 * extrema.diffusivity * per_cell * per_cell)
         .sum();
-    let (limit, wave_rate) = (
-        problem.scheme.integrator.stable_cfl(rates),
-        rates.iter().sum::<f64>(),
-    );
+    let limit = problem.scheme.integrator.stable_cfl(rates);
+    let wave_rate = rates.iter().sum::<f64>();
     let step = wave_step(extrema, constants);
     let mut warnings = Vec::new();
     if let Some(cfl) = problem.cfl.filter(|_| step * wave_rate > limit) {

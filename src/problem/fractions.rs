@@ -33,7 +33,8 @@ impl FractionSearch {
     pub fn include(&mut self, concentrations: &[f64; MOST_TRACERS]) {
         for (set, [least, most]) in self.extremes.iter_mut().enumerate() {
             let sum: f64 = members(set).map(|tracer| concentrations[tracer]).sum();
-            (*least, *most) = (least.min(sum), most.max(sum));
+            *least = least.min(sum);
+            *most = most.max(sum);
         }
     }
 

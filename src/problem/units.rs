@@ -34,7 +34,8 @@ impl Units {
     }
 
     pub fn primitives(&self) -> [f64; 8] {
-        let (v, b) = (self.velocity, self.field());
+        let v = self.velocity;
+        let b = self.field();
         [self.density, v, v, v, b, b, b, self.pressure()]
     }
 

@@ -145,7 +145,9 @@ impl Simulation {
         if !self.kit.constants.scheme.linear_path {
             return Ok(1.0);
         }
-        let (gas, mut rough, mut faces) = (self.kit.constants.gas, 0, 0);
+        let gas = self.kit.constants.gas;
+        let mut rough = 0;
+        let mut faces = 0;
         for rows in self.bands() {
             let Some(band) = self.read(rows.clone())? else {
                 continue;
@@ -171,7 +173,8 @@ impl Simulation {
     }
 
     fn time_steps(&mut self, steps: u64) -> Result<f64> {
-        let (started, last) = (Instant::now(), self.steps() + steps);
+        let started = Instant::now();
+        let last = self.steps() + steps;
         while self.steps() < last {
             self.advance(Goal::new(f64::INFINITY, last - self.steps()))?;
         }

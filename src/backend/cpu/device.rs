@@ -125,7 +125,8 @@ impl<R: Real> Cpu<R> {
     }
 
     fn fill_ghosts(&mut self, link: usize, target: usize, halo: Halo) {
-        let (link, constants) = (&mut self.links[link], &self.constants);
+        let link = &mut self.links[link];
+        let constants = &self.constants;
         if let (LinkSource::Moving(side), Halo::Cells { time, .. }) = (link.ends.source, halo) {
             link.evaluate(&self.formulas.sides[side], self.control.time_at(time));
         }
@@ -148,7 +149,8 @@ impl<R: Real> Cpu<R> {
             _ => link.unpack(self.blocks[target].array_mut(storage), halo),
         }
         if let Halo::Cells { slot, time } = halo {
-            let (state, time) = ((&mut self.blocks[target], slot), self.control.time_at(time));
+            let state = (&mut self.blocks[target], slot);
+            let time = self.control.time_at(time);
             link.adjust_ghosts(state, time, constants, &self.formulas);
         }
     }
@@ -193,7 +195,8 @@ impl<R: Real> Cpu<R> {
                 continue;
             };
             self.fill_ghosts(link, target, Halo::Cells { slot, time });
-            let (state, time) = ((&self.blocks[target], slot), self.control.time_at(time));
+            let state = (&self.blocks[target], slot);
+            let time = self.control.time_at(time);
             for span in self.links[link].spans() {
                 found = found.merge(side_extrema(
                     state,
@@ -225,7 +228,8 @@ impl<R: Real> Device for Cpu<R> {
     fn read_rows(&mut self, block: usize, storage: Storage, rows: Range<usize>) -> Vec<u8> {
         let block = &self.blocks[block];
         let array = block.array(storage);
-        let (region, mut bytes) = (Region::whole(block.shape.region.size), Vec::new());
+        let region = Region::whole(block.shape.region.size);
+        let mut bytes = Vec::new();
         for row in rows {
             for value in 0..array.addressing.lines {
                 let line = &array.at(place_of(region.row_start(row)), value)[..region.size[0]];
@@ -285,7 +289,8 @@ impl<R: Real> Device for Cpu<R> {
     }
 
     fn report(&mut self, totals_of: Option<Slot>) -> BatchReport {
-        let (constants, formulas) = (&self.constants, &*self.formulas);
+        let constants = &self.constants;
+        let formulas = &*self.formulas;
         let tasks = totals_of.map_or(Vec::new(), |slot| {
             self.reading_tasks(slot, self.control.time_at(0.0))
         });

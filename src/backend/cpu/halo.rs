@@ -27,8 +27,9 @@ pub(super) struct HaloLink<R> {
 impl<R: Real> HaloLink<R> {
     pub fn new(mut ends: LocalLink, constants: &Constants) -> Self {
         let ghosts = std::mem::take(&mut ends.ghosts);
-        let (mut spans, mut rules, mut numbers) =
-            (Vec::<GhostSpan>::new(), Vec::new(), HashMap::new());
+        let mut spans = Vec::<GhostSpan>::new();
+        let mut rules = Vec::new();
+        let mut numbers = HashMap::new();
         for (first, ghost) in ghosts.iter().enumerate() {
             let rule = *numbers.entry(ghost.rule).or_insert_with(|| {
                 let factors = ghost
@@ -124,7 +125,8 @@ impl<R: Real> HaloLink<R> {
 
     /// Fills the buffer with the states that a moving side has at `time`.
     pub fn evaluate(&mut self, program: &Program, time: f64) {
-        let (values, mut lines) = (program.result_count(), Vec::new());
+        let values = program.result_count();
+        let mut lines = Vec::new();
         for span in self.spans.all() {
             lines.resize(values * span.len, R::zeroed());
             evaluate_row(
@@ -161,8 +163,10 @@ impl<R: Real> HaloLink<R> {
         if !self.rules.iter().any(|&(rule, _)| needs_adjusting(rule)) {
             return;
         }
-        let (corner, target) = (place_of(block.shape.region.start), &mut block.slots[slot]);
-        let (pitch, count) = (target.addressing.pitch, constants.shape.values());
+        let corner = place_of(block.shape.region.start);
+        let target = &mut block.slots[slot];
+        let pitch = target.addressing.pitch;
+        let count = constants.shape.values();
         let mut values = vec![R::zeroed(); count];
         for span in self.spans.all() {
             let rule = self.rules[span.rule].0;

@@ -37,10 +37,8 @@ impl<R: Real> StateRows<'_, R> {
 
     /// Each result takes `width` numbers of `out`.
     fn evaluate(&self, program: &Program, row: usize, formulas: &CellFormulas, out: &mut [R]) {
-        let (first, place) = (
-            place_of(self.block.shape.region.row_start(row)),
-            self.place(row),
-        );
+        let first = place_of(self.block.shape.region.row_start(row));
+        let place = self.place(row);
         let cells = &self.block.slots[self.slot];
         let line = |value: usize| match value.checked_sub(cells.addressing.lines) {
             Some(input) => {
@@ -62,7 +60,8 @@ impl<R: Real> StateRows<'_, R> {
 
     /// The sums over each run of cells, one run after another.
     pub fn totals(&self, constants: &Constants, formulas: &CellFormulas) -> Vec<f64> {
-        let (cells, width) = (&self.block.slots[self.slot], self.width());
+        let cells = &self.block.slots[self.slot];
+        let width = self.width();
         let pitch = cells.addressing.pitch;
         let mut integrands = vec![R::zeroed(); (formulas.total_count() - TOTALS) * width];
         let mut totals = Vec::new();
@@ -78,7 +77,8 @@ impl<R: Real> StateRows<'_, R> {
                     .map(|offset| cells.at(shifted(place, axis, offset), NORMAL_FIELD + axis))
             });
             for first in (0..width).step_by(RUN_LENGTH) {
-                let (run, mut sums) = (first..(first + RUN_LENGTH).min(width), [0.0; TOTALS]);
+                let run = first..(first + RUN_LENGTH).min(width);
+                let mut sums = [0.0; TOTALS];
                 for column in run.clone() {
                     let slopes = each!(3, axis => Scalar(if axis < constants.shape.axes { own[StateShape::slope(axis, NORMAL_FIELD + axis) * pitch + column] } else { R::zeroed() }));
                     let steps = fields.map(|[lower, upper]| Scalar(upper[column] - lower[column]));
@@ -108,7 +108,8 @@ pub(super) fn extrema<L: Lanes>(
     constants: &Constants,
     formulas: &CellFormulas,
 ) -> Extrema {
-    let (cells, width) = (&of.block.slots[of.slot], of.width());
+    let cells = &of.block.slots[of.slot];
+    let width = of.width();
     let pitch = cells.addressing.pitch;
     let mut lanes = [[L::Real::zeroed(); MOST_LANES]; EXTREMA];
     let mut limits = vec![L::Real::zeroed(); STEP_LIMITS * width];
@@ -137,7 +138,8 @@ pub(super) fn extrema<L: Lanes>(
                         )
                     } else {
                         for (index, value) in padded.iter_mut().enumerate() {
-                            let (line, column) = (index / MOST_LANES, index % MOST_LANES % width);
+                            let line = index / MOST_LANES;
+                            let column = index % MOST_LANES % width;
                             *value = if line < 8 {
                                 cells[line * pitch + column]
                             } else {
@@ -200,7 +202,8 @@ pub(super) fn side_extrema<R: Real>(
     constants: &Constants,
     formulas: &CellFormulas,
 ) -> Extrema {
-    let (cells, corner) = (&block.slots[slot], place_of(block.shape.region.start));
+    let cells = &block.slots[slot];
+    let corner = place_of(block.shape.region.start);
     let mut limits = vec![R::zeroed(); STEP_LIMITS * count];
     if let Some(program) = &formulas.step_limits {
         let first = [0, 1, 2].map(|axis| corner[axis] + place[axis]);

@@ -20,10 +20,8 @@ pub(super) fn peaks<L: Lanes>(token: L::Token, workers: &Workers) -> Peaks {
             token,
             #[inline(always)]
             || {
-                let (factor, addend) = (
-                    L::splat(token, black_box(0.5)),
-                    L::splat(token, black_box(0.25)),
-                );
+                let factor = L::splat(token, black_box(0.5));
+                let addend = L::splat(token, black_box(0.25));
                 let mut chains = black_box([factor; CHAINS]);
                 for _ in 0..ROUNDS {
                     for chain in &mut chains {
@@ -34,7 +32,8 @@ pub(super) fn peaks<L: Lanes>(token: L::Token, workers: &Workers) -> Peaks {
             },
         );
     };
-    let (source, mut target) = (vec![1_u8; COPIED_BYTES], vec![2_u8; COPIED_BYTES]);
+    let source = vec![1_u8; COPIED_BYTES];
+    let mut target = vec![2_u8; COPIED_BYTES];
     let piece = COPIED_BYTES.div_ceil(threads);
     Peaks {
         flops: best_rate(2 * CHAINS * L::WIDTH * ROUNDS * threads, || {

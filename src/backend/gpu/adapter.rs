@@ -122,7 +122,8 @@ pub(crate) fn find_adapter(name_or_index: &str) -> Result<&'static Adapter> {
 
 impl Adapter {
     fn new(handle: wgpu::Adapter, index: usize, card: usize) -> Self {
-        let (info, limits) = (handle.get_info(), handle.limits());
+        let info = handle.get_info();
+        let limits = handle.limits();
         let report = AdapterReport {
             index,
             name: info.name.clone(),

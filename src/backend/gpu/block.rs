@@ -115,10 +115,8 @@ impl Block {
     /// The index, within a sheet, of the first real cell of `row`.
     fn row_index(&self, row: usize) -> usize {
         let size = self.shape.region.size;
-        let (padded, ghosts) = (
-            padded_size(size, self.constants.active),
-            ghost_depths(self.constants.active),
-        );
+        let padded = padded_size(size, self.constants.active);
+        let ghosts = ghost_depths(self.constants.active);
         let [_, j, k] = Region::whole(size).row_start(row);
         ((k + ghosts[2]) * padded[1] + j + ghosts[1]) * padded[0] + ghosts[0]
     }
@@ -141,11 +139,10 @@ impl Block {
         rows: &Range<usize>,
         mut visit: impl FnMut(usize, usize),
     ) {
-        let (columns, values) = (
-            self.shape.region.size[0],
-            sheets.iter().map(|sheet| sheet.width).sum::<usize>(),
-        );
-        let (mut joined, mut value) = (0, 0);
+        let columns = self.shape.region.size[0];
+        let values = sheets.iter().map(|sheet| sheet.width).sum::<usize>();
+        let mut joined = 0;
+        let mut value = 0;
         for sheet in sheets {
             for row in rows.clone() {
                 let first =
@@ -169,10 +166,8 @@ impl Block {
         rows: Range<usize>,
         values: &[u8],
     ) {
-        let (sheets, values) = (
-            self.sheets(storage),
-            bytemuck::pod_collect_to_vec::<u8, R>(values),
-        );
+        let sheets = self.sheets(storage);
+        let values = bytemuck::pod_collect_to_vec::<u8, R>(values);
         let bytes: usize = sheets
             .iter()
             .map(|sheet| self.span::<R>(sheet, &rows).len())

@@ -131,7 +131,8 @@ impl<R: Real> Gpu<R> {
                 continue;
             };
             self.launch_link(link, target, Halo::Cells { slot, time }, Direction::Unpack);
-            let (link, block) = (&self.links[link], &self.blocks[target]);
+            let link = &self.links[link];
+            let block = &self.blocks[target];
             let job = Job {
                 first: length as i32,
                 count: link.count as i32,
@@ -257,7 +258,8 @@ impl<R: Real> Gpu<R> {
             (Binding::Ghosts, link.ghosts),
             (Binding::HaloBuffer, link.halo_buffer),
         ];
-        let (mut kernel, mut weights) = (Kernel::ExchangeWork, StageWeights::default());
+        let mut kernel = Kernel::ExchangeWork;
+        let mut weights = StageWeights::default();
         match halo {
             Halo::Cells { slot, time } => {
                 kernel = Kernel::ExchangeCells;

@@ -45,7 +45,9 @@ impl Connection {
                     .of_adapter()
             })?;
         let failure = Arc::new(OnceLock::new());
-        let (on_error, on_loss, lost) = (failure.clone(), failure.clone(), name.clone());
+        let on_error = failure.clone();
+        let on_loss = failure.clone();
+        let lost = name.clone();
         device.on_uncaptured_error(Arc::new(move |error| {
             on_error.get_or_init(|| match error {
                 wgpu::Error::OutOfMemory { .. } => Error::input(message!(

@@ -50,12 +50,10 @@ impl Context {
             timer: None,
         };
         let source = include_str!("../../../shaders/heartbeat.wgsl");
-        let (pipeline, counter) = (
-            context
-                .connection
-                .compile(source.into(), "heartbeat", None, true),
-            context.buffer(4),
-        );
+        let pipeline = context
+            .connection
+            .compile(source.into(), "heartbeat", None, true);
+        let counter = context.buffer(4);
         let bindings = context.bind(&pipeline, [(0, counter)]);
         context.heartbeat = Some((
             Dispatch {
@@ -262,7 +260,8 @@ impl Context {
             return vec![0; bytes];
         };
         // The count of submissions comes last, so it also shows a copy that never happened.
-        let (counter, with_count) = (self.buffers[counter.0].clone(), bytes as u64 + 4);
+        let counter = self.buffers[counter.0].clone();
+        let with_count = bytes as u64 + 4;
         let roomy = self
             .readback
             .take()

@@ -62,7 +62,8 @@ impl Workers {
         tasks: Vec<Task>,
         work: impl Fn(&mut Local, Task) + Sync,
     ) {
-        let (helpers, unfinished) = (tasks.len().saturating_sub(1), AtomicUsize::new(tasks.len()));
+        let helpers = tasks.len().saturating_sub(1);
+        let unfinished = AtomicUsize::new(tasks.len());
         let queue = Mutex::new(tasks.into_iter());
         let next = || queue.lock().ok()?.next();
         let drain = |local: &mut Local| {

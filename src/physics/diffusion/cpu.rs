@@ -133,7 +133,9 @@ fn cell_line<L: Lanes>(
         diffusivities,
         pitch::<L::Real>(),
     );
-    let (token, cells, cell_pitch) = (strip.token, strip.input(axis, offset), strip.pitch());
+    let token = strip.token;
+    let cells = strip.input(axis, offset);
+    let cell_pitch = strip.pitch();
     let axes = TURNED_AXES[axis];
     let per_cell = axes.map(|axis| constants.per_cell[axis]);
     let beside = [axes[1], axes[2]].map(|across| {
@@ -204,10 +206,13 @@ fn add_inflow<L: Lanes>(
     faces: [&[L::Real]; 2],
     rates: &mut [L::Real],
 ) {
-    let (token, constants, cell_pitch) = (strip.token, strip.setting.constants, strip.pitch());
+    let token = strip.token;
+    let constants = strip.setting.constants;
+    let cell_pitch = strip.pitch();
     let overwrites = constants.active_axes().next_back() == Some(axis);
     let earlier = targets.work.read(&ADDED_RATE).filter(|_| !overwrites);
-    let (pitch, count) = (pitch::<L::Real>(), strip.count);
+    let pitch = pitch::<L::Real>();
+    let count = strip.count;
     L::specialised(
         token,
         #[inline(always)]

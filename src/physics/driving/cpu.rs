@@ -62,10 +62,8 @@ impl Modes {
                 let odd = sine[k] * cos - cosine[k] * sin;
                 terms[k] = [terms[k][0] + even, terms[k][1] + odd];
                 for axis in 0..3 {
-                    let (turn, slope) = (
-                        self.turn(numbers[axis], axis),
-                        &mut terms[3 * (1 + axis) + k],
-                    );
+                    let turn = self.turn(numbers[axis], axis);
+                    let slope = &mut terms[3 * (1 + axis) + k];
                     *slope = [slope[0] + turn * odd, slope[1] - turn * even];
                 }
             }

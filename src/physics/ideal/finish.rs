@@ -26,9 +26,14 @@ pub(super) fn finish_strip<L: Lanes>(
         control,
         ..
     } = strip.setting;
-    let (token, count, pitch) = (strip.token, strip.count, strip.pitch());
-    let (gas, shape, weights) = (constants.gas, constants.shape, stage.weights);
-    let (input, saved) = (strip.input(0, 0), strip.saved());
+    let token = strip.token;
+    let count = strip.count;
+    let pitch = strip.pitch();
+    let gas = constants.gas;
+    let shape = constants.shape;
+    let weights = stage.weights;
+    let input = strip.input(0, 0);
+    let saved = strip.saved();
     let kept_psi = 1.0 - strip.setting.dt() * cleaning_decay(control.cleaning_speed, constants);
     let output = &mut *targets.output;
     let start = &mut *targets.start;
@@ -60,10 +65,8 @@ pub(super) fn finish_strip<L: Lanes>(
                 let euler = old + load(token, &output[column..], pitch, 0);
                 let mut result = euler;
                 if weights.euler != 1.0 {
-                    let (start, saved) = (
-                        load::<L>(token, &start[column..], pitch, 0),
-                        load::<L>(token, &saved[column..], pitch, 0),
-                    );
+                    let start = load::<L>(token, &start[column..], pitch, 0);
+                    let saved = load::<L>(token, &saved[column..], pitch, 0);
                     result = Vector(
                         each!(8, k => stage_sum(weights, euler.0[k], start.0[k], saved.0[k])),
                     );

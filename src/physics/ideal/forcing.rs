@@ -82,7 +82,9 @@ impl<'a, L: Lanes> Forcing<'a, L> {
     /// `None` unless gravity lifts the gas along `axis`.
     #[inline(always)]
     pub fn lifting(&self, column: usize, axis: usize) -> Option<Lifting<L>> {
-        let (token, pitch, constants) = (self.token, self.pitch, self.setting.constants);
+        let token = self.token;
+        let pitch = self.pitch;
+        let constants = self.setting.constants;
         let cells = self.columns[axis]?;
         let mut gravity = L::splat(token, constants.gravity[axis]);
         if let Some(sources) = self.sources {
@@ -118,7 +120,8 @@ impl<'a, L: Lanes> Forcing<'a, L> {
     /// The rate of vector `part` from the sources and the equilibrium.
     #[inline(always)]
     fn source_rate(&self, column: usize, part: usize) -> Vector<L> {
-        let (token, constants) = (self.token, self.setting.constants);
+        let token = self.token;
+        let constants = self.setting.constants;
         let mut rate = Vector::splat(L::splat(token, 0.0));
         if constants.accelerates() {
             let mut g = each!(3, k => L::splat(token, constants.gravity[k]));
@@ -163,7 +166,9 @@ impl<'a, L: Lanes> Forcing<'a, L> {
     #[inline(never)]
     fn add_to(&self, output: &mut [L::Real], mass_fluxes: &[L::Real]) {
         let dt = self.setting.dt();
-        let (token, pitch, shape) = (self.token, self.pitch, self.setting.constants.shape);
+        let token = self.token;
+        let pitch = self.pitch;
+        let shape = self.setting.constants.shape;
         L::specialised(
             token,
             #[inline(always)]
@@ -173,7 +178,8 @@ impl<'a, L: Lanes> Forcing<'a, L> {
                         let (mut rate, mut added) = self.rate(column, part);
                         if part == 0 {
                             let work = self.lifting_work(column, mass_fluxes);
-                            (rate.0[ENERGY], added) = (rate.energy() + work, added + work);
+                            rate.0[ENERGY] = rate.energy() + work;
+                            added = added + work;
                         }
                         let output = &mut output[column..];
                         let sum = rate.fma(dt, load(token, output, pitch, part));

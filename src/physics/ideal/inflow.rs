@@ -37,8 +37,11 @@ pub(super) fn add_inflow<L: Lanes>(
     let StageSetting {
         constants, stage, ..
     } = strip.setting;
-    let (token, cell_pitch, shape) = (strip.token, strip.pitch(), constants.shape);
-    let (pitch, columns) = (pitch::<L::Real>(), strip.count.next_multiple_of(L::WIDTH));
+    let token = strip.token;
+    let cell_pitch = strip.pitch();
+    let shape = constants.shape;
+    let pitch = pitch::<L::Real>();
+    let columns = strip.count.next_multiple_of(L::WIDTH);
     let rate = strip.setting.dt() * constants.per_cell[axis];
     let overwrites = constants.active_axes().next_back() == Some(axis);
     let steady = strip
@@ -59,10 +62,8 @@ pub(super) fn add_inflow<L: Lanes>(
             };
             let faces = |line: usize| each!(2, side => &around.faces[side][line * pitch..]);
             for (k, &own) in TURN[axis].iter().enumerate() {
-                let (limited, normal) = (
-                    &mut slopes[k * pitch..][..columns],
-                    StateShape::slope(axis, own),
-                );
+                let limited = &mut slopes[k * pitch..][..columns];
+                let normal = StateShape::slope(axis, own);
                 if let Some(steady) = steady {
                     let held = &steady[own * cell_pitch..];
                     limited
@@ -92,10 +93,8 @@ pub(super) fn add_inflow<L: Lanes>(
                     |[lower, upper, limited]| fma(lower - upper, rate, limited),
                 );
                 for (slope, across) in TRANSVERSE_AXES[axis][..shape.axes - 1].iter().enumerate() {
-                    let (value, line) = (
-                        StateShape::slope(*across, own),
-                        8 * (CELL_TRANSVERSE + slope) + k,
-                    );
+                    let value = StateShape::slope(*across, own);
+                    let line = 8 * (CELL_TRANSVERSE + slope) + k;
                     // The field along an axis has no flux along it.
                     if k == NORMAL_FIELD {
                         output.add_nothing(value);

@@ -45,12 +45,14 @@ pub(super) fn cell_line<L: Lanes>(
     constants: &Constants,
     line: &mut [L::Real],
 ) {
-    let (gas, shape) = (constants.gas, constants.shape);
+    let gas = constants.gas;
+    let shape = constants.shape;
     L::specialised(
         token,
         #[inline(always)]
         || {
-            let (pitch, line) = (pitch::<L::Real>(), whole_mut(line));
+            let pitch = pitch::<L::Real>();
+            let line = whole_mut(line);
             let mut copy = |from: usize, to: usize| {
                 let from = &cells[from * cell_pitch..][..count.next_multiple_of(L::WIDTH)];
                 let to = line[to * pitch..].chunks_exact_mut(L::WIDTH);
@@ -86,7 +88,8 @@ pub(super) fn cell_line<L: Lanes>(
                     token,
                     cells: [line],
                 };
-                let (state, at) = (cell.part(0, STATE), cell.primitives(0));
+                let state = cell.part(0, STATE);
+                let at = cell.primitives(0);
                 store(flux(state, &at), line, pitch, FLUX);
                 let slope = load(token, line, pitch, SLOPE);
                 store(
@@ -121,7 +124,8 @@ pub(super) fn is_planar<L: Lanes>(
             token,
             #[inline(always)]
             || {
-                let (pitch, mut size) = (pitch::<L::Real>(), L::splat(token, 0.0));
+                let pitch = pitch::<L::Real>();
+                let mut size = L::splat(token, 0.0);
                 for column in columns::<L>(count) {
                     // The last register moves back, as what lies past the cells may be anything.
                     let cells = window::<L>(line, column.min(count.saturating_sub(L::WIDTH)));
@@ -188,12 +192,14 @@ pub(super) fn linear_line<L: Lanes>(
     faces: &mut [L::Real],
     upcoming: Upcoming<L::Real>,
 ) {
-    let (constants, global) = (line.constants, line.control.axis_speeds(line.axis));
+    let constants = line.constants;
+    let global = line.control.axis_speeds(line.axis);
     L::specialised(
         token,
         #[inline(always)]
         || {
-            let (pitch, faces) = (pitch::<L::Real>(), whole_mut(faces));
+            let pitch = pitch::<L::Real>();
+            let faces = whole_mut(faces);
             let cells = each!(4, k => whole(line.cells[k]));
             for column in columns::<L>(line.count) {
                 let stencil = Windows::<L, 4>::at(token, cells, column);
@@ -227,12 +233,14 @@ pub(super) fn nonlinear_line<L: Lanes, const Z: bool>(
     faces: &mut [L::Real],
     upcoming: Upcoming<L::Real>,
 ) {
-    let (constants, global) = (line.constants, line.control.axis_speeds(line.axis));
+    let constants = line.constants;
+    let global = line.control.axis_speeds(line.axis);
     L::specialised(
         token,
         #[inline(always)]
         || {
-            let (pitch, faces) = (pitch::<L::Real>(), whole_mut(faces));
+            let pitch = pitch::<L::Real>();
+            let faces = whole_mut(faces);
             let cells = each!(4, k => whole(line.cells[k]));
             for column in columns::<L>(line.count) {
                 upcoming.prefetch(column);
@@ -297,7 +305,8 @@ pub(super) fn slope_line<L: Lanes, const Z: bool>(
         token,
         #[inline(always)]
         || {
-            let (cells, slopes) = (each!(3, k => whole(cells[k])), whole_mut(slopes));
+            let cells = each!(3, k => whole(cells[k]));
+            let slopes = whole_mut(slopes);
             for column in columns::<L>(count) {
                 upcoming.prefetch(column);
                 let stencil = Windows::<L, 3>::at(token, cells, column);

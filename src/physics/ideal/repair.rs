@@ -31,7 +31,8 @@ fn with_neighbours(place: Place, active: [bool; 3]) -> [Place; 7] {
 
 /// The cells that are marked or next to a mark, with their marks.
 fn marked_cells<R: Real>(block: &Block<R>, constants: &Constants) -> Vec<(Place, Marks)> {
-    let (region, safe) = (Region::whole(block.shape.region.size), R::round_from(SAFE));
+    let region = Region::whole(block.shape.region.size);
+    let safe = R::round_from(SAFE);
     let width = region.size[0];
     let mut cells = Vec::new();
     for row in 0..region.row_count() {
@@ -65,7 +66,8 @@ fn neighbourhood<R: Real>(
     marks: Marks,
     forcing: Option<&Forcing<Scalar<R>>>,
 ) -> Neighbourhood<R> {
-    let (constants, pitch) = (strip.setting.constants, strip.pitch());
+    let constants = strip.setting.constants;
+    let pitch = strip.pitch();
     let parts = |axis: usize, offset: isize| {
         let cell = strip.input(axis, offset);
         let psi = constants
@@ -150,7 +152,8 @@ fn repair_block<R: Real>(
     let repaired = workers.collect(cells.chunks(CHUNK).collect(), |cells| {
         flushing_subnormals(|| repair_chunk(cells))
     });
-    let (mut chose, pitch) = (false, block.slots[stage.output].addressing.pitch);
+    let mut chose = false;
+    let pitch = block.slots[stage.output].addressing.pitch;
     for (place, cell, earlier_work) in repaired.into_iter().flatten() {
         store(
             cell.state,

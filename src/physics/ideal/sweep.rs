@@ -74,7 +74,9 @@ fn march<L: Lanes>(
     planar_rows: &mut [bool; 5],
     scratch: &mut Scratch<L::Real>,
 ) {
-    let (token, count, constants) = (strip.token, strip.count, strip.setting.constants);
+    let token = strip.token;
+    let count = strip.count;
+    let constants = strip.setting.constants;
     for offset in if begins { -2 } else { 2 }..=2 {
         scratch.rows.rotate_left(1);
         cell_line::<L>(
@@ -141,7 +143,9 @@ fn sweep_along_x<L: Lanes>(
     targets: &mut Targets<L::Real>,
     scratch: &mut Scratch<L::Real>,
 ) {
-    let (token, count, constants) = (strip.token, strip.count, strip.setting.constants);
+    let token = strip.token;
+    let count = strip.count;
+    let constants = strip.setting.constants;
     cell_line::<L>(
         token,
         (strip.input(0, -2), strip.pitch()),

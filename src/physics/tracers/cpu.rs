@@ -139,7 +139,8 @@ impl<'a, L: Lanes> Surroundings<'a, L> {
             constants, control, ..
         } = self.setting;
         let zero = L::splat(self.token, 0.0);
-        let (mut leaving, mut roughness) = (zero, zero);
+        let mut leaving = zero;
+        let mut roughness = zero;
         for axis in constants.active_axes() {
             let [lower, upper] = self.mass_fluxes(axis, column);
             let rate = self.setting.dt() * constants.per_cell[axis];
@@ -164,16 +165,15 @@ impl<'a, L: Lanes> Surroundings<'a, L> {
 
     #[inline(always)]
     fn passing_offset(&self, number: usize, column: usize, outflow: L) -> L {
-        let (constants, zero) = (self.setting.constants, outflow.constant(0.0));
+        let constants = self.setting.constants;
+        let zero = outflow.constant(0.0);
         let mut receives = [zero; 2];
         if outflow.if_below(zero + 1.0, zero, outflow).is_zero() {
             return zero;
         }
         for axis in constants.active_axes() {
-            let ([lower, upper], values) = (
-                self.mass_fluxes(axis, column),
-                self.tracer(number, axis, column).values,
-            );
+            let [lower, upper] = self.mass_fluxes(axis, column);
+            let values = self.tracer(number, axis, column).values;
             let [lower, upper] =
                 each!(2, side => [lower, -upper][side].larger(zero) * constants.per_cell[axis]);
             receives = [
@@ -208,11 +208,12 @@ impl<'a, L: Lanes> Surroundings<'a, L> {
         let StageSetting {
             constants, control, ..
         } = self.setting;
-        let (shape, zero) = (constants.shape, L::splat(self.token, 0.0));
+        let shape = constants.shape;
+        let zero = L::splat(self.token, 0.0);
         let input = &self.cells[0][2][column..];
         let at = primitives(load::<L>(self.token, input, self.pitch, 0), constants.gas);
-        let ([mut limited, mut rates], growth) =
-            ([[[zero; 4]; MOST_TRACERS]; 2], self.held_growth(column));
+        let [mut limited, mut rates] = [[[zero; 4]; MOST_TRACERS]; 2];
+        let growth = self.held_growth(column);
         for number in 0..shape.tracers {
             limited[number][0] = self.value(input, shape.tracer(number), 0);
             rates[number][0] = limited[number][0] * growth;
@@ -228,10 +229,8 @@ impl<'a, L: Lanes> Surroundings<'a, L> {
             slope_step: zero,
         }; MOST_TRACERS];
         for axis in constants.active_axes() {
-            let (carrier, per_cell) = (
-                self.carrier(axis, column, guards[axis]),
-                constants.per_cell[axis],
-            );
+            let carrier = self.carrier(axis, column, guards[axis]);
+            let per_cell = constants.per_cell[axis];
             for (number, profile) in profiles[..shape.tracers].iter_mut().enumerate() {
                 *profile = self.tracer(number, axis, column);
                 offsets[number] = each!(3, k => self.value(guards[axis][k], 2 + number, column));
@@ -266,8 +265,10 @@ impl<'a, L: Lanes> Surroundings<'a, L> {
 
 #[inline(never)]
 fn guard_strip<L: Lanes>(strip: &Strip<L>, targets: &mut Targets<L::Real>, line: &mut [L::Real]) {
-    let (around, count) = (Surroundings::new(strip), strip.count);
-    let (pitch, tracers) = (pitch::<L::Real>(), strip.setting.constants.shape.tracers);
+    let around = Surroundings::new(strip);
+    let count = strip.count;
+    let pitch = pitch::<L::Real>();
+    let tracers = strip.setting.constants.shape.tracers;
     L::specialised(
         strip.token,
         #[inline(always)]
@@ -295,8 +296,13 @@ fn carry_strip<L: Lanes>(strip: &Strip<L>, Targets { output, start, .. }: Target
     let StageSetting {
         constants, stage, ..
     } = strip.setting;
-    let (token, count, pitch, dt) = (strip.token, strip.count, strip.pitch(), strip.setting.dt());
-    let (around, saved, shape) = (Surroundings::new(strip), strip.saved(), constants.shape);
+    let token = strip.token;
+    let count = strip.count;
+    let pitch = strip.pitch();
+    let dt = strip.setting.dt();
+    let around = Surroundings::new(strip);
+    let saved = strip.saved();
+    let shape = constants.shape;
     let guards = strip
         .work_around(&TRACER_GUARDS, [-1, 0, 1])
         .expect("the tracers ask for them");

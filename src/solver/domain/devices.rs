@@ -122,7 +122,8 @@ impl Domain {
     pub fn exchange(&mut self, halo: Halo, work: impl Fn(Zone) -> Option<Command>) {
         self.submit(Command::Pack(halo));
         // One incoming message for each route that ends here, in the routes' order.
-        let (mut outgoing, mut incoming) = (Vec::<Message>::new(), Vec::<Message>::new());
+        let mut outgoing = Vec::<Message>::new();
+        let mut incoming = Vec::<Message>::new();
         let ghost_bytes =
             halo.values_per_ghost(self.cell_layout.shape) * self.cell_layout.variables.bytes();
         for route in &self.routes {

@@ -61,7 +61,8 @@ impl Routing {
             states,
         }: Link,
     ) {
-        let (owner, target) = (layout.owner(target), layout.local_number(target));
+        let owner = layout.owner(target);
+        let target = layout.local_number(target);
         match origin {
             Origin::Fixed => {
                 let end = self.add_end(owner, LinkSource::Fixed, Some(target), ghosts);

@@ -31,7 +31,8 @@ const ENERGY_PLUS_POTENTIAL: &str = "energy plus potential";
 
 /// Whether nothing can cross a side.
 fn is_closed(problem: &Problem) -> bool {
-    let (active, shifts) = (problem.active_axes(), problem.periodic_shifts());
+    let active = problem.active_axes();
+    let shifts = problem.periodic_shifts();
     let is_sealed = |side: Side| match shifts[side.axis] {
         Some(0) => true,
         // Unless the side's own direction wraps, a shift leaves the cells at its ends unpaired.
@@ -125,7 +126,8 @@ impl Simulation {
     }
 
     fn budgets(&mut self) -> Result<Vec<Budget>> {
-        let (totals, sizes) = (self.totals()?, self.sizes_of_signed_totals()?);
+        let totals = self.totals()?;
+        let sizes = self.sizes_of_signed_totals()?;
         let mut budgets = Vec::new();
         let mut add = |name: &str, total: f64, size: f64| {
             let name = name.to_owned();
@@ -193,7 +195,8 @@ impl Simulation {
     /// The integral of each tracer's |ρc|, and then that of the size of the energy that sources
     /// have added, if there are any. Their signed totals can be far smaller.
     fn sizes_of_signed_totals(&mut self) -> Result<Vec<f64>> {
-        let (shape, units) = (self.kit.constants.shape, self.progress.units);
+        let shape = self.kit.constants.shape;
+        let units = self.progress.units;
         let tracers = (0..shape.tracers)
             .map(|tracer| (shape.tracer(tracer), units.density * units.tracers[tracer]));
         let added_energy = shape.added_energy().map(|value| (value, units.pressure()));

@@ -8,7 +8,8 @@ pub(crate) struct ExactSum([[i64; 6]; 11]);
 
 impl ExactSum {
     pub fn add(&mut self, value: f64) {
-        let (bits, digits) = (value.to_bits(), self.0.as_flattened_mut());
+        let bits = value.to_bits();
+        let digits = self.0.as_flattened_mut();
         let exponent = (bits >> 52 & 0x7ff) as usize;
         let mantissa = bits & ((1 << 52) - 1) | u64::from(exponent > 0) << 52;
         let shifted = u128::from(mantissa) << (exponent.max(1) % 32);

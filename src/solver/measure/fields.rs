@@ -53,7 +53,8 @@ impl Simulation {
     /// One of `rho`, `vx`, `vy`, `vz`, `Bx`, `By`, `Bz` and `p`, a tracer, or a quantity that follows
     /// from them, such as `current`. Cell (i, j, k) is at `(k * ny + j) * nx + i`.
     pub fn field(&mut self, name: &str) -> Result<Vec<f64>> {
-        let (quantity, mut evaluator) = (self.quantity(name)?, Evaluator::new(&self.problem));
+        let quantity = self.quantity(name)?;
+        let mut evaluator = Evaluator::new(&self.problem);
         let mut values = Vec::with_capacity(self.problem.grid.cell_count());
         for rows in self.bands() {
             let bands = self.read_around(rows.clone(), &[quantity])?;

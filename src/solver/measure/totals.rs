@@ -37,7 +37,9 @@ impl Simulation {
     }
 
     pub(crate) fn totals(&mut self) -> Result<Totals> {
-        let (sums, grid, units) = (self.sums()?, self.problem.grid, self.progress.units);
+        let sums = self.sums()?;
+        let grid = self.problem.grid;
+        let units = self.progress.units;
         let integral = |index: usize, unit: f64| sums[index] * unit * grid.cell_volume();
         let components =
             |first: usize, unit: f64| [0, 1, 2].map(|axis| integral(first + axis, unit));

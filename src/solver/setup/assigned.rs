@@ -123,7 +123,8 @@ impl AssignedState {
             *cell = band.primitives(first[0] + column, row);
         }
         let wraps = self.problem.periodic_shifts().map(|shift| shift == Some(0));
-        let (first, count) = (first.map(|index| index as isize), out.len());
+        let first = first.map(|index| index as isize);
+        let count = out.len();
         let mut changed = vec![false; count];
         for Replacement { quantity, old, new } in &self.replacements {
             let old = old.row(first, count, wraps, false)?;

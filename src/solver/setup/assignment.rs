@@ -37,7 +37,8 @@ impl Simulation {
 
     /// As [`Self::set_field`], for fields that are only right together, such as those of B.
     pub fn set_fields(&mut self, fields: Vec<(&str, Vec<f64>)>) -> Result<()> {
-        let (mut new, mut old) = (Vec::<NewValues>::new(), Vec::new());
+        let mut new = Vec::<NewValues>::new();
+        let mut old = Vec::new();
         for (name, values) in fields {
             let quantity = self.quantity(name)?;
             self.check_new_values(name, quantity, &values)?;
@@ -58,7 +59,8 @@ impl Simulation {
 
         // Between steps the other slot is free, so the old state stays until the new one has passed.
         self.write_to_other_slot(&state)?;
-        let (progress, old_warnings) = (self.progress.clone(), self.warnings.clone());
+        let progress = self.progress.clone();
+        let old_warnings = self.warnings.clone();
         self.slots.swap(CURRENT, OTHER);
         self.run_totals = None;
         self.forget_the_old_state(&state, &scan);
@@ -106,7 +108,8 @@ impl Simulation {
         problem: &Problem,
         scan: &Scan,
     ) -> Result<Vec<Message>> {
-        let (units, precision) = (self.progress.units, self.device.precision);
+        let units = self.progress.units;
+        let precision = self.device.precision;
         let fastest_allowed = self.speed_limit() * units.velocity;
         if scan.fastest_wave() > fastest_allowed {
             return Err(Error::input(format!(

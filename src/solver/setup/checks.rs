@@ -134,7 +134,8 @@ impl Scan {
         let skipped = region.start[0].min(1);
         let [mut row, mut below, mut behind] =
             [(); 3].map(|()| vec![Primitives::default(); skipped + region.size[0]]);
-        let (mut scan, mut last_read) = (Self::new(), None);
+        let mut scan = Self::new();
+        let mut last_read = None;
         for [i, j, k] in rows.map(|row| region.row_start(row)) {
             let read = |j, k, out: &mut [Primitives]| {
                 problem.conditions.initial_row([i - skipped, j, k], out)
@@ -158,7 +159,8 @@ impl Scan {
                     if j > 0 { &below[column] } else { &row[column] },
                     if k > 0 { &behind[column] } else { &row[column] },
                 ];
-                let (sums, mut divergence) = (&mut scan.sums, 0.0);
+                let sums = &mut scan.sums;
+                let mut divergence = 0.0;
                 for axis in 0..problem.grid.dimensions {
                     let place = [i + column - skipped, j, k];
                     let outer = |side: usize| cell_beside(problem, place, axis, [-2, 1][side]);
@@ -205,7 +207,8 @@ impl Scan {
         problem: &Problem,
         precision: Precision,
     ) -> Result<(Units, Option<Message>)> {
-        let (density, speed) = (self.maxima.greatest[RHO], self.maxima.speed);
+        let density = self.maxima.greatest[RHO];
+        let speed = self.maxima.speed;
         let scales =
             format!("the largest density is {density:.1e} and the fastest wave speed {speed:.1e}");
         if !(speed > 0.0 && (density * speed * speed).is_normal()) {
@@ -333,7 +336,8 @@ impl Scan {
     /// The exact derivatives show a smooth divergence. They miss a jump in the normal field, but
     /// that makes one component vary along its axis by more than the others can make up for.
     pub fn has_divergence(&self, problem: &Problem, active: [bool; 3]) -> bool {
-        let (grid, sums) = (problem.grid, self.sums);
+        let grid = problem.grid;
+        let sums = self.sums;
         let negligible = 1e-6 * sums.size
             / (0..grid.dimensions)
                 .map(|axis| grid.length(axis))
@@ -361,7 +365,8 @@ impl Scan {
 pub(crate) fn check_walls(problem: &Problem) -> Result<()> {
     let grid = &problem.grid;
     for side in (0..3).flat_map(Side::both) {
-        let (axis, field) = (side.axis, BX + side.axis);
+        let axis = side.axis;
+        let field = BX + side.axis;
         let is_wall = |cell: &[usize; 3]| {
             matches!(
                 problem.conditions.boundary(side, *cell),
@@ -369,9 +374,11 @@ pub(crate) fn check_walls(problem: &Problem) -> Result<()> {
             )
         };
         let stride = (grid.cell_count() / grid.cells[axis] / WALL_SAMPLES) | 1;
-        let (mut through, mut allowed) = (0.0, 0.0);
+        let mut through = 0.0;
+        let mut allowed = 0.0;
         for cell in grid.cells_on(side).step_by(stride).filter(is_wall) {
-            let (mut inner, mut pair) = (cell, [[Primitives::default()]; 2]);
+            let mut inner = cell;
+            let mut pair = [[Primitives::default()]; 2];
             inner[axis] = if side.upper {
                 cell[axis].saturating_sub(1)
             } else {

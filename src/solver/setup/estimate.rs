@@ -96,10 +96,8 @@ impl Plan {
     ) -> Result<Extrema> {
         let converter = Converter::new(problem, units, constants.shape);
         let of_ghost = |(ghost, state): (&Ghost, &Primitives)| {
-            let (cell, values) = (
-                ghost.source.map(|index| index as isize),
-                converter.conserved(state, self.active),
-            );
+            let cell = ghost.source.map(|index| index as isize);
+            let values = converter.conserved(state, self.active);
             extrema_of(cell, &values, true, (constants, formulas))
         };
         let ghosts = self
@@ -111,8 +109,8 @@ impl Plan {
         world.agree(self.own_blocks(world).try_for_each(|block| {
             let region = self.layout.region(block);
             let of_rows = |rows: Range<usize>| {
-                let (mut cells, mut found) =
-                    (vec![Primitives::default(); region.size[0]], Extrema::EMPTY);
+                let mut cells = vec![Primitives::default(); region.size[0]];
+                let mut found = Extrema::EMPTY;
                 for first in rows.map(|row| region.row_start(row)) {
                     problem.conditions.initial_row(first, &mut cells)?;
                     for (column, cell) in cells.iter().enumerate() {

@@ -113,7 +113,8 @@ impl Plan {
 
     /// Checks the initial state.
     pub fn examine(&self, problem: &Problem, world: &World) -> Result<Findings> {
-        let (mut scan, precision) = (Scan::new(), self.hardware.report.precision);
+        let mut scan = Scan::new();
+        let precision = self.hardware.report.precision;
         world.agree(Workers::new(self.hardware.threads).and_then(|workers| {
             self.own_blocks(world).try_for_each(|block| {
                 scan.include_block(problem, self.layout.region(block), &workers)

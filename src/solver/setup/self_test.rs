@@ -134,9 +134,11 @@ impl SelfTest<'_> {
     /// `None` if it breaks down.
     fn step(&self, engine: &Engine, gas: &Arc<TrialGas>) -> Result<Option<Step>> {
         let mut simulation = self.simulation(engine, gas)?;
-        let (grid, format) = (simulation.problem.grid, simulation.band_format());
+        let grid = simulation.problem.grid;
+        let format = simulation.band_format();
         let rows = 0..grid.row_count();
-        let (mut cells, mut bytes) = (vec![Primitives::default(); grid.cells[0]], Vec::new());
+        let mut cells = vec![Primitives::default(); grid.cells[0]];
+        let mut bytes = Vec::new();
         for row in rows.clone() {
             simulation
                 .problem
@@ -160,7 +162,8 @@ impl SelfTest<'_> {
     }
 
     fn simulation(&self, engine: &Engine, gas: &Arc<TrialGas>) -> Result<Simulation> {
-        let (active, world) = (self.kit.constants.active, World::single());
+        let active = self.kit.constants.active;
+        let world = World::single();
         let problem = Problem {
             grid: corner_of(&self.problem.grid),
             conditions: gas.clone(),

@@ -42,7 +42,9 @@ impl Converter {
     pub fn conserved(&self, cell: &Primitives, active: [bool; 3]) -> CellValues {
         let per_scale = self.scales.map(f64::recip);
         let at: [f64; 8] = from_fn(|k| cell.value[k] * per_scale[k]);
-        let (rho, v, b) = (at[RHO], &at[VX..], &at[BX..]);
+        let rho = at[RHO];
+        let v = &at[VX..];
+        let b = &at[BX..];
         let stored = |energy: f64| {
             if self.gas.isothermal.is_some() {
                 0.0
@@ -91,7 +93,9 @@ impl Converter {
     }
 
     fn scaled_value(&self, state: &[f64]) -> [f64; 8] {
-        let (rho, m, b) = (state[DENSITY], &state[VX..], &state[BX..]);
+        let rho = state[DENSITY];
+        let m = &state[VX..];
+        let b = &state[BX..];
         let pressure = match self.gas.isothermal {
             Some(temperature) => rho * temperature,
             None => (self.gas.gamma - 1.0) * (state[ENERGY] - 0.5 * (dot(m, m) / rho + dot(b, b))),
@@ -116,7 +120,9 @@ impl Converter {
 
     pub fn primitives(&self, values: &CellValues) -> Primitives {
         let at = self.scaled_value(values);
-        let (rho, v, b) = (at[RHO], &at[VX..], &at[BX..]);
+        let rho = at[RHO];
+        let v = &at[VX..];
+        let b = &at[BX..];
         let mut cell = Primitives {
             value: from_fn(|k| at[k] * self.scales[k]),
             ..Primitives::default()

@@ -70,7 +70,8 @@ fn variation(values: impl Iterator<Item = f64> + Clone) -> f64 {
 
 impl TimedFormula {
     fn new(key: String, node: Node, problem: &Problem, units: &Units) -> Self {
-        let (graph, grid) = (&problem.physics.graph, &problem.grid);
+        let graph = &problem.physics.graph;
+        let grid = &problem.grid;
         let results = [vec![node], graph.terms_of_only(node, variables::TIME)].concat();
         let probe = |number: usize| {
             let mut inputs = [0.5; variables::COUNT];
@@ -107,7 +108,8 @@ impl TimedFormula {
                 });
             for (result, values) in samples.iter().enumerate() {
                 if values.iter().all(|value| value.is_finite()) {
-                    let (values, range) = (values.iter().copied(), &mut self.ranges[result]);
+                    let values = values.iter().copied();
+                    let range = &mut self.ranges[result];
                     let seen = variation(values.clone().step_by(INTERVALS / 2));
                     missed[result] = missed[result].max(variation(values.clone()) - seen);
                     values.for_each(|value| *range = [range[0].min(value), range[1].max(value)]);

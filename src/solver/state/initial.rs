@@ -50,7 +50,8 @@ fn local_scales(value: &[f64; 8]) -> [f64; 8] {
     let field = (value[PRESSURE] + field_squared).sqrt();
     let mut scales = [field; 8];
     scales[VX..VX + 3].fill(field / value[RHO].sqrt());
-    (scales[RHO], scales[PRESSURE]) = (value[RHO], value[PRESSURE]);
+    scales[RHO] = value[RHO];
+    scales[PRESSURE] = value[PRESSURE];
     scales
 }
 
@@ -66,7 +67,8 @@ pub(crate) fn tame_thin_features(
     for axis in (0..3).filter(|&axis| grid.cells[axis] > 1) {
         let spacing = grid.spacing(axis);
         let steep_fields = |cell: &Primitives| {
-            let (scales, gradient) = (local_scales(&cell.value), cell.gradient[axis]);
+            let scales = local_scales(&cell.value);
+            let gradient = cell.gradient[axis];
             (0..8).filter(move |&field| {
                 gradient[field].abs() * spacing > HARMLESS_SLOPE * scales[field]
             })
@@ -129,7 +131,8 @@ fn neighbours(
         .collect();
     let mut found = vec![None; columns.len()];
     if let Some(&start) = held.first() {
-        let (mut cells, mut from) = (vec![Primitives::default(); held.len()], first);
+        let mut cells = vec![Primitives::default(); held.len()];
+        let mut from = first;
         from[0] += start;
         from[axis] = from[axis].wrapping_add_signed(offset);
         state(from, &mut cells)?;

@@ -45,7 +45,8 @@ impl TracerRanges {
                 continue;
             }
             // A parabola from each side; the lesser peak is the one that both vouch for.
-            let (place, sense) = (rise / (rise - fall), rise.signum());
+            let place = rise / (rise - fall);
+            let sense = rise.signum();
             let peaks = [
                 first + 0.5 * rise * place,
                 second - 0.5 * fall * (1.0 - place),

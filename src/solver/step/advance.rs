@@ -113,7 +113,8 @@ impl Simulation {
             }
             self.take_step_back()?;
             self.progress.retried_steps += 1;
-            (step_share, goal) = (0.5 * step_share, Goal::new(goal.time, 1));
+            step_share *= 0.5;
+            goal = Goal::new(goal.time, 1);
         }
     }
 
@@ -139,7 +140,8 @@ impl Simulation {
             return Ok(false);
         }
         self.take_step_back()?;
-        let (totals, units) = (self.totals()?, self.progress.units);
+        let totals = self.totals()?;
+        let units = self.progress.units;
         let speed = (2.0 * totals.energy / totals.mass).sqrt() / units.velocity;
         // Past this, the units of the case are more likely wrong, and the run would never end.
         let growth = (speed / units.initial_speed).min(COLLAPSE);

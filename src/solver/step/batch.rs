@@ -101,8 +101,11 @@ impl Simulation {
     }
 
     fn account_for(&mut self, report: &BatchReport, until: f64, limit: f64) -> Result<()> {
-        let (control, time_unit, before) = (&report.control, self.time_unit(), self.progress.time);
-        let (units, progress) = (self.progress.units, &mut self.progress);
+        let control = &report.control;
+        let time_unit = self.time_unit();
+        let before = self.progress.time;
+        let units = self.progress.units;
+        let progress = &mut self.progress;
         for (record, repairs) in control.log[..control.steps as usize]
             .iter()
             .zip(&report.repairs)

@@ -62,7 +62,8 @@ impl Simulation {
 
     /// Each is a change that `resume` takes. The likeliest comes first.
     fn ways_out_of_a_breakdown(&self) -> Message {
-        let (scheme, precision) = (self.kit.constants.scheme, self.device.precision);
+        let scheme = self.kit.constants.scheme;
+        let precision = self.device.precision;
         let safe_cfl = scheme.integrator.safe_cfl();
         let cfl = self.problem.cfl.unwrap_or(safe_cfl);
         let mut ways = Vec::new();

@@ -18,7 +18,8 @@ impl Simulation {
         if physics.acting_formulas().is_empty() {
             return Ok(None);
         }
-        let (control, length) = (self.new_control(dt, 1.0), dt * self.time_unit());
+        let control = self.new_control(dt, 1.0);
+        let length = dt * self.time_unit();
         self.domain.begin_batch(&control, Attendance::Attended);
         self.domain.submit(Command::BeginStep);
         let mut found = None;
@@ -35,7 +36,8 @@ impl Simulation {
 
     /// Names a formula that is undefined, or out of its range, in a sound cell of `slot` at `time`.
     pub(crate) fn undefined_formula(&mut self, slot: Slot, time: f64) -> Result<Option<String>> {
-        let (physics, grid) = (self.problem.physics.clone(), self.problem.grid);
+        let physics = self.problem.physics.clone();
+        let grid = self.problem.grid;
         let formulas = Check::all(&physics, physics.formulas.clone());
         let mut found = self.undefined_side(time);
         for rows in bands(&grid).into_iter().filter(|_| !formulas.is_empty()) {
@@ -59,7 +61,8 @@ impl Simulation {
     }
 
     fn undefined_side(&self, time: f64) -> Option<String> {
-        let (physics, grid) = (&self.problem.physics, &self.problem.grid);
+        let physics = &self.problem.physics;
+        let grid = &self.problem.grid;
         physics.moving_sides.iter().find_map(|formulas| {
             let side = formulas.side;
             let checks = Check::all(physics, physics.side_formulas(formulas));
@@ -104,8 +107,9 @@ impl Check {
         time: f64,
         cell: Option<&Primitives>,
     ) -> Option<String> {
-        let (grid, mut inputs, mut value) =
-            (&simulation.problem.grid, [0.0; variables::COUNT], 0.0);
+        let grid = &simulation.problem.grid;
+        let mut inputs = [0.0; variables::COUNT];
+        let mut value = 0.0;
         (0..3).for_each(|axis| inputs[axis] = grid.centre(axis, place[axis]));
         inputs[variables::TIME] = time;
         if let Some(cell) = cell {

@@ -24,7 +24,8 @@ fn a_refused_assignment_changes_no_bit_of_what_follows() {
     );
     for backend in BOTH {
         let options = on(backend, Precision::F32);
-        let (mut simulation, mut untouched) = (run(&case, &options, 1), run(&case, &options, 3));
+        let mut simulation = run(&case, &options, 1);
+        let mut untouched = run(&case, &options, 3);
         for (name, value, cause) in [
             ("vx", 1e30, "waves of speed"),
             ("rho", 1e30, "far from"),
@@ -45,10 +46,8 @@ fn a_refused_assignment_changes_no_bit_of_what_follows() {
 fn an_edit_changes_only_the_cells_within_reach_of_it() {
     let case = case("tuned", CELLS, PERIODIC, SMOOTH);
     let mut simulation = run(&case, &on(Backend::Cpu, Precision::F32), 2);
-    let (before, slopes) = (
-        stored(&mut simulation),
-        simulation.field("drho_dx").unwrap(),
-    );
+    let before = stored(&mut simulation);
+    let slopes = simulation.field("drho_dx").unwrap();
     let mut density = simulation.field("rho").unwrap();
     simulation.set_field("rho", density.clone()).unwrap();
     assert!(stored(&mut simulation) == before);
@@ -88,7 +87,8 @@ fn a_new_state_gets_the_warnings_and_the_refusals_of_an_initial_one() {
     let refusal = new().set_field("By", vec![1.0; COUNT]).unwrap_err();
     assert!(refusal.to_string().contains("conducting wall"), "{refusal}");
 
-    let (mut simulation, pi) = (new(), std::f64::consts::PI);
+    let mut simulation = new();
+    let pi = std::f64::consts::PI;
     let along = of_place(&case, |x, y| (pi * x).sin() * (pi * y).sin());
     let across = of_place(&case, |x, y| (pi * x).cos() * (pi * y).cos());
     simulation

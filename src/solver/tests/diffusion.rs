@@ -11,7 +11,8 @@ const COEFFICIENTS: [(&str, &str); 3] = [
 /// The waves of ρ = 1, p = 0.6, B = (1, √2, ½): each one's speed, its changes of ρ, v, B and p, and
 /// the rate at which [`COEFFICIENTS`] damp it.
 fn waves() -> [(f64, [f64; 8], f64); 4] {
-    let (by, bz) = (2_f64.sqrt(), 0.5);
+    let by = 2_f64.sqrt();
+    let bz = 0.5;
     let magnetosonic = |speed: f64| {
         let bend = 1.0 / (speed * speed - 1.0);
         [
@@ -52,7 +53,8 @@ fn linear_wave(grid: &str, axes: [[f64; 3]; 3], speed: f64, change: [f64; 8]) ->
             )
         })
         .collect();
-    let ([nx, ny, nz], is_box) = (axes[0], grid.contains('z'));
+    let [nx, ny, nz] = axes[0];
+    let is_box = grid.contains('z');
     let (depth, side) = if is_box {
         (format!("{nz}*z"), "z = 'periodic'")
     } else {

@@ -67,11 +67,9 @@ fn a_nan_and_a_collapsing_step_are_breakdowns() {
 
 #[test]
 fn impossible_options_are_refused_with_their_fix() {
-    let (small, cpu, gpu) = (
-        case("paper", [21, 13], PERIODIC, SMOOTH),
-        on(Backend::Cpu, Precision::F32),
-        on(Backend::Gpu, Precision::F32),
-    );
+    let small = case("paper", [21, 13], PERIODIC, SMOOTH);
+    let cpu = on(Backend::Cpu, Precision::F32);
+    let gpu = on(Backend::Gpu, Precision::F32);
     for (options, fix) in [
         (
             Options {

@@ -40,8 +40,10 @@ impl Setup {
     /// stands for the line's axis, `$y` for the next, and `$lower` and `$upper` for its sides. It
     /// begins in `[boundary]`, and `$along(g)` is a vector along the line.
     pub fn line(self, length: f64, cells: usize, end: f64, text: &str) -> Case {
-        let (name, mut counts) = (AXIS_NAMES[self.axis], vec![2; self.axis]);
-        let (mut grid, mut sides) = (format!("{name} = [0, {length}]\n"), String::new());
+        let name = AXIS_NAMES[self.axis];
+        let mut counts = vec![2; self.axis];
+        let mut grid = format!("{name} = [0, {length}]\n");
+        let mut sides = String::new();
         for across in &AXIS_NAMES[..self.axis] {
             grid += &format!("{across} = [0, {length}]\n");
             sides += &format!("{across} = 'periodic'\n");

@@ -163,10 +163,8 @@ fn distance(a: &[f64], b: &[f64]) -> f64 {
 #[track_caller]
 fn assert_close(actual: &[Vec<f64>; 8], expected: &[Vec<f64>; 8], tolerance: f64, context: &str) {
     for ((name, actual), expected) in FIELD_NAMES.iter().zip(actual).zip(expected) {
-        let (error, size) = (
-            distance(actual, expected),
-            largest(expected.iter().copied()),
-        );
+        let error = distance(actual, expected);
+        let size = largest(expected.iter().copied());
         assert!(
             error <= tolerance * size,
             "{context}: {name} is off by {error:e} of {size:e}"

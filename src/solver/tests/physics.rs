@@ -113,7 +113,8 @@ fn a_half_domain_with_a_mirror_matches_the_whole() {
             "Az = '0.3*cos(2*N)*sin(T + 1)'\nBz = '0.3*sin(N)'",
         ),
     ];
-    let ([nx, ny], runs) = ([26, 18], [("paper", Backend::Gpu), ("tuned", Backend::Cpu)]);
+    let [nx, ny] = [26, 18];
+    let runs = [("paper", Backend::Gpu), ("tuned", Backend::Cpu)];
     for ((mirror, field), (preset, backend)) in mirrors
         .into_iter()
         .flat_map(|mirror| runs.map(|run| (mirror, run)))

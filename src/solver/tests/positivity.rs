@@ -62,7 +62,8 @@ fn a_step_that_fails_is_taken_back_and_tried_shorter() {
 /// [0, 1). The two sides share their normal field, which is a part of the weaker side's.
 fn riemann_problem(sides: [[f64; 8]; 2], tilt: f64) -> String {
     let direction = |polar: f64, azimuth: f64| {
-        let (along, angle) = (2.0 * polar - 1.0, std::f64::consts::TAU * azimuth);
+        let along = 2.0 * polar - 1.0;
+        let angle = std::f64::consts::TAU * azimuth;
         [
             along,
             (1.0 - along * along).sqrt() * angle.cos(),
@@ -74,7 +75,8 @@ fn riemann_problem(sides: [[f64; 8]; 2], tilt: f64) -> String {
     };
     let normal = (2.0 * tilt - 1.0) * strength(sides[0]).min(strength(sides[1]));
     let [left, right] = sides.map(|random| {
-        let (density, pressure) = (1e4_f64.powf(random[0]), 1e4_f64.powf(random[1]));
+        let density = 1e4_f64.powf(random[0]);
+        let pressure = 1e4_f64.powf(random[1]);
         let speed = 50.0 * random[3] * random[3] * (5.0 / 3.0 * pressure / density).sqrt();
         let [vx, vy, vz] = direction(random[4], random[5]).map(|part| speed * part);
         let [_, by, bz] = direction(0.5, random[6])

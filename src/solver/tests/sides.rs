@@ -11,10 +11,8 @@ fn a_no_slip_wall_that_the_field_crosses_passes_no_mass_energy_or_tracer() {
     for setup in EVERYWHERE {
         let text = "$x = { type = 'symmetry', slip = false }\n[physics]\nviscosity = 0.01\nresistivity = 0.01\n[initial]\nrho = 1\np = 1\nv$y = 1\nB$x = 1\n[tracers]\ndye = '2*$x'";
         let mut simulation = setup.solved(&setup.line(1.0, 32, 1.0, text));
-        let (totals, dye) = (
-            simulation.totals().unwrap(),
-            total(&mut simulation, "dye_mass"),
-        );
+        let totals = simulation.totals().unwrap();
+        let dye = total(&mut simulation, "dye_mass");
         for (figure, what) in [
             (totals.mass, "mass"),
             (totals.energy / 2.5, "energy"),
@@ -120,10 +118,8 @@ fn energy_plus_potential_is_constant_through_shocks_and_repairs() {
     let case = sinking_blob();
     for backend in BOTH {
         let mut simulation = start(&case, &on(backend, Precision::F64));
-        let (energy, potential) = (
-            simulation.totals().unwrap().energy,
-            total(&mut simulation, "potential"),
-        );
+        let energy = simulation.totals().unwrap().energy;
+        let potential = total(&mut simulation, "potential");
         simulation.advance_to(case.end_time).unwrap();
         assert!(simulation.progress().limited_cells > 0);
         let gain = simulation.totals().unwrap().energy - energy;
@@ -171,7 +167,8 @@ fn a_lid_that_starts_from_rest_beside_fixed_sides_drags_alike_along_either_axis(
         ));
         solved(&case).field(&format!("v{along}")).unwrap()
     };
-    let (along_x, along_y) = (dragged("x", "y"), dragged("y", "x"));
+    let along_x = dragged("x", "y");
+    let along_y = dragged("y", "x");
     let transposed =
         Vec::from_iter((0..CELLS * CELLS).map(|k| along_y[k % CELLS * CELLS + k / CELLS]));
     assert_at_least(largest(along_x.clone()), 0.01, "dragged");

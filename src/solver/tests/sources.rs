@@ -72,7 +72,8 @@ fn the_atmospheres_lowest_mode_has_its_frequency() {
         &atmosphere("[1, 64]", "1e-6*exp(y/2)*sin(pi*y)"),
         &on(Backend::Cpu, Precision::F64),
     );
-    let (first, phase) = (total(&mut simulation, "mode"), 10.5 * PI);
+    let first = total(&mut simulation, "mode");
+    let phase = 10.5 * PI;
     simulation
         .advance_to(phase / (1.4 * (PI * PI + 0.25)).sqrt())
         .unwrap();
@@ -111,7 +112,8 @@ fn rayleigh_taylor_modes_grow_at_the_rates_of_linear_theory() {
 fn uniform_gas_cools_along_the_exact_curve_in_any_units() {
     // With heating −ρ²√(p/ρ), √p falls by a third in each unit of time.
     for [density, speed, length] in [[1.0, 1.0, 1.0], [1e-24, 1e7, 3e18_f64]] {
-        let (pressure, time) = (density * speed * speed, length / speed);
+        let pressure = density * speed * speed;
+        let time = length / speed;
         let case = read(&format!(
             "[grid]\nx = [0, {:e}]\ncells = [6, 1]\n[boundary]\nx = 'periodic'\n[time]\nend = {:e}\n[physics]\nheating = '-{:e}*rho^2*sqrt(p/rho)'\n[initial]\nrho = {density:e}\np = {pressure:e}",
             100.0 * length,

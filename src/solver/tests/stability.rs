@@ -19,7 +19,8 @@ fn noisy_state(
         if let Some(axis) = axis {
             return [0, 1, 2].map(|own| f64::from(own == axis).copysign(polar - 0.5));
         }
-        let (along, angle) = (2.0 * polar - 1.0, std::f64::consts::TAU * azimuth);
+        let along = 2.0 * polar - 1.0;
+        let angle = std::f64::consts::TAU * azimuth;
         let across = (1.0 - along * along).sqrt();
         [across * angle.cos(), across * angle.sin(), along]
     };

@@ -196,11 +196,10 @@ fn driving_leaves_the_momentum_that_other_forces_give_and_adds_none() {
 #[test]
 fn a_driven_run_that_goes_on_without_gravity_keeps_its_momentum() {
     let mut falling = solved(&driven(&[("physics.gravity", "[0.25, 0]")]));
-    let (progress, problem) = (falling.progress().clone(), driven(&[]).problem);
-    let (options, world) = (
-        on(Backend::Cpu, Precision::F64),
-        crate::world::World::single(),
-    );
+    let progress = falling.progress().clone();
+    let problem = driven(&[]).problem;
+    let options = on(Backend::Cpu, Precision::F64);
+    let world = crate::world::World::single();
     let read = &mut |rows| Ok(falling.read(rows)?.unwrap());
     let mut coasting = Simulation::restore(&problem, &options, &world, &progress, read).unwrap();
     coasting.advance_to(2.5).unwrap();

@@ -34,7 +34,8 @@ fn swirl(preset: &str, cells: [usize; 3], axes: [usize; 3]) -> Case {
 
 /// The fields of a swirl, as they would be with its axes in order.
 fn turned_back(simulation: &mut Simulation, cells: [usize; 3], axes: [usize; 3]) -> [Vec<f64>; 8] {
-    let (grid, found) = (simulation.problem().grid, fields(simulation));
+    let grid = simulation.problem().grid;
+    let found = fields(simulation);
     let place = |index: usize| {
         let mut cell = [0; 3];
         let own = [

@@ -123,10 +123,8 @@ fn driving_adds_no_momentum_closes_the_energy_budget_and_is_the_same_everywhere(
         .totals()
         .unwrap();
     let mut simulation = solved(&case);
-    let (after, work) = (
-        simulation.totals().unwrap(),
-        total(&mut simulation, "source_energy"),
-    );
+    let after = simulation.totals().unwrap();
+    let work = total(&mut simulation, "source_energy");
     assert_at_most(
         ((after.energy - before.energy) / work - 1.0).abs(),
         1e-10,

@@ -215,7 +215,8 @@ fn the_repair_matches_its_twin_with_the_shaders_bounds_checked() {
             },
             2,
         );
-        let (expected, actual) = (reference.progress.clone(), gpu.progress.clone());
+        let expected = reference.progress.clone();
+        let actual = gpu.progress.clone();
         assert!(
             expected.limited_cells > 100 && (expected.floored_cells > 0) == needs_floor,
             "{expected:?}"
@@ -332,10 +333,8 @@ fn sources_diffusion_tracers_and_moving_sides_agree_on_all_backends() {
 fn a_quiet_step_takes_at_most_forty_dispatches_and_a_history_interval_one_wait() {
     let case = case("tuned", CELLS, PERIODIC, SMOOTH);
     let mut simulation = run(&case, &on(Backend::Gpu, Precision::F32), 1);
-    let (before, steps) = (
-        simulation.domain.devices[0].usage().traffic,
-        case.output.history_every,
-    );
+    let before = simulation.domain.devices[0].usage().traffic;
+    let steps = case.output.history_every;
     simulation
         .advance(Goal {
             time: 1.0,

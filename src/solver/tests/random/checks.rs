@@ -156,7 +156,8 @@ fn energy_less_sources(run: &Evidence) -> Option<Measure> {
 }
 
 fn energy_plus_potential(run: &Evidence) -> Option<Measure> {
-    let (sketch, gravity) = (run.sketch, run.sketch.uniform_gravity?);
+    let sketch = run.sketch;
+    let gravity = run.sketch.uniform_gravity?;
     let has_potential = (0..3).all(|axis| gravity[axis] == 0.0 || !sketch.is_periodic(axis));
     let other_sources = ["physics.force", "physics.heating", "driving", "equilibrium"];
     let applies = run.is_closed()
@@ -186,7 +187,8 @@ fn energy_plus_potential(run: &Evidence) -> Option<Measure> {
 
 /// In a periodic box, only a uniform gravity's weight changes it.
 fn momentum(run: &Evidence) -> Option<Measure> {
-    let (sketch, view) = (run.sketch, run.view);
+    let sketch = run.sketch;
+    let view = run.view;
     let gravity = match sketch.has("physics.gravity") {
         true => sketch.uniform_gravity?,
         false => [0.0; 3],

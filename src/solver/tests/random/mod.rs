@@ -64,7 +64,9 @@ fn try_seeds(backend: Backend, usual: Range<u64>) -> Report {
 }
 
 fn try_case(subject: &Subject, report: &mut Report) {
-    let (backend, sketch, view) = (subject.backend, &subject.sketch, &subject.view);
+    let backend = subject.backend;
+    let sketch = &subject.sketch;
+    let view = &subject.view;
     let outcome = Trial::run(sketch, view, backend, STEPS);
     // `paper` promises nothing once rough flow has cost it its pressure.
     let is_excused = !sketch.is_tuned
@@ -96,7 +98,9 @@ fn try_case(subject: &Subject, report: &mut Report) {
 }
 
 fn compare_views(subject: &Subject, trial: &Trial, report: &mut Report) {
-    let (seed, sketch, view) = (subject.seed, &subject.sketch, &subject.view);
+    let seed = subject.seed;
+    let sketch = &subject.sketch;
+    let view = &subject.view;
     let mut others = vec![("other units", draw::in_other_units(seed, sketch, *view))];
     // Other axes round differently, which f32 cannot tell from a fault, and draw other driving.
     // `paper` turns round-off into a faint field, which then chooses the directions of its waves.

@@ -81,7 +81,8 @@ impl Report {
             subject.view.toml(sketch)
         );
         for (check, view) in self.other_views.drain(..) {
-            let (toml, steps) = (view.toml(sketch), compared_steps(sketch));
+            let toml = view.toml(sketch);
+            let steps = compared_steps(sketch);
             println!("# seed {seed} with {check}, compared at --steps {steps}\n{toml}\n");
         }
     }

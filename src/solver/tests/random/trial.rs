@@ -51,8 +51,10 @@ impl Trial {
 
 impl Moment {
     fn of(simulation: &mut Simulation, sketch: &Sketch, view: &View) -> Result<Self> {
-        let (time, totals) = (simulation.time() / view.unit(TIME), simulation.totals()?);
-        let ([nx, ny, _], [na, nb, nc]) = (simulation.problem().grid.cells, sketch.cells);
+        let time = simulation.time() / view.unit(TIME);
+        let totals = simulation.totals()?;
+        let [nx, ny, _] = simulation.problem().grid.cells;
+        let [na, nb, nc] = sketch.cells;
         let strides = view.axes.map(|axis| [1, nx, nx * ny][axis]);
         let place = |cell: usize| {
             cell % na * strides[0] + cell / na % nb * strides[1] + cell / (na * nb) * strides[2]

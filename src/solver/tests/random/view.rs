@@ -38,10 +38,8 @@ impl View {
     }
 
     pub fn toml(&self, sketch: &Sketch) -> String {
-        let (cells, lengths) = (
-            self.along_grid(sketch.cells),
-            self.along_grid(sketch.lengths),
-        );
+        let cells = self.along_grid(sketch.cells);
+        let lengths = self.along_grid(sketch.lengths);
         let preset = if sketch.is_tuned { "tuned" } else { "paper" };
         let mut lines = vec![
             format!("title = '{:?}'", sketch.flow),
@@ -95,7 +93,8 @@ impl View {
     }
 
     fn assignments(&self, sketch: &Sketch, setting: &Setting) -> Vec<String> {
-        let (key, unit) = (&setting.key, self.unit(setting.dimension));
+        let key = &setting.key;
+        let unit = self.unit(setting.dimension);
         let text = |formula: &String| self.formula(sketch, formula, unit);
         match &setting.value {
             Value::Scalar(formula) => vec![format!("{key} = {}", text(formula))],

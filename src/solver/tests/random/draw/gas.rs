@@ -26,7 +26,8 @@ pub fn state(sketch: &mut Sketch, dice: &mut Dice) {
     match sketch.flow {
         Flow::UniformAtRest | Flow::Fall => {}
         Flow::Waves => {
-            (gas.density, gas.pressure) = (rippled(0.2, dice), rippled(0.2, dice));
+            gas.density = rippled(0.2, dice);
+            gas.pressure = rippled(0.2, dice);
             gas.velocity = motion(sketch, 0.15, wave, dice);
         }
         Flow::Wind => {
@@ -94,7 +95,8 @@ fn motion(
     let axes = Vec::from_iter(0..sketch.active());
     sketch.speed = 2.0 * speed;
     from_fn(|_| {
-        let (mean, change) = (dice.within(speed), dice.within(speed));
+        let mean = dice.within(speed);
+        let change = dice.within(speed);
         let shaped = format!("{mean} + {change}*{}", shape(&axes, dice));
         dice.pick(&["0".to_owned(), mean.to_string(), shaped.clone(), shaped])
     })
@@ -106,7 +108,8 @@ fn stratify(sketch: &mut Sketch, gas: &mut Gas, dice: &mut Dice) {
     let (depth, gravity) = dice.pick(&[("(1 - $a)", -scale_heights), ("$a", scale_heights)]);
     gas.density = format!("exp({scale_heights}*{depth})");
     gas.pressure = gas.density.clone();
-    (sketch.density, sketch.pressure) = (scale_heights.exp(), scale_heights.exp());
+    sketch.density = scale_heights.exp();
+    sketch.pressure = scale_heights.exp();
     let gravity = [gravity, 0.0, 0.0];
     sketch.uniform_gravity = Some(gravity);
     let parts = Value::List(gravity.map(|part| part.to_string()));

@@ -44,7 +44,8 @@ pub fn gravity(sketch: &mut Sketch, dice: &mut Dice) {
         sketch.uniform_gravity = Some(uniform);
         uniform.map(|part| part.to_string())
     } else {
-        let (shape, time) = (shape(sketch, dice), dice.pick(&["", "*cos(3*$t)"]));
+        let shape = shape(sketch, dice);
+        let time = dice.pick(&["", "*cos(3*$t)"]);
         from_fn(|_| format!("{}*{shape}{time}", dice.within(size)))
     };
     sketch.set("physics.gravity", ACCELERATION, Value::List(parts));
@@ -63,7 +64,8 @@ pub fn force(sketch: &mut Sketch, dice: &mut Dice) {
     ];
     let mut forces = vec![drag, coriolis];
     if !sketch.flow.is_at_rest() {
-        let (size, shape) = (acceleration(sketch, dice), shape(sketch, dice));
+        let size = acceleration(sketch, dice);
+        let shape = shape(sketch, dice);
         forces.push(from_fn(|_| format!("{}*$rho*{shape}", dice.within(size))));
         if !sketch.tracers.is_empty() {
             forces.push(from_fn(|_| format!("{}*$rho*$tracer", dice.within(size))));
@@ -77,7 +79,8 @@ pub fn heating(sketch: &mut Sketch, dice: &mut Dice) {
     if sketch.flow.is_at_rest() || sketch.is_isothermal || !dice.chance(0.25) {
         return;
     }
-    let (rate, shape) = (dice.pick(&[0.1, 1.0]), shape(sketch, dice));
+    let rate = dice.pick(&[0.1, 1.0]);
+    let shape = shape(sketch, dice);
     let mut rates = vec![
         rate.to_string(),
         format!("-{rate}*$p"),

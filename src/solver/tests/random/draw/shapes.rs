@@ -17,7 +17,8 @@ pub fn wave(axes: &[usize], dice: &mut Dice) -> Formula {
 
 /// 1 in a half, a slab, a ball or beyond a slanted plane, and 0 elsewhere.
 pub fn region(axes: &[usize], dice: &mut Dice) -> Formula {
-    let (one, place) = (COORDINATES[dice.pick(axes)], dice.place());
+    let one = COORDINATES[dice.pick(axes)];
+    let place = dice.place();
     let names = || axes.iter().map(|&axis| COORDINATES[axis]);
     let squares = Vec::from_iter(names().map(|name| format!("({name} - {place})^2")));
     dice.pick(&[

@@ -10,7 +10,8 @@ use crate::solver::tests::random::sketch::{
 pub fn tracers(sketch: &mut Sketch, dice: &mut Dice) {
     let axes = Vec::from_iter(0..sketch.active());
     for _ in 0..dice.pick(&[0, 0, 1, 1, 2]) {
-        let (along, place) = (COORDINATES[dice.pick(&axes)], dice.place());
+        let along = COORDINATES[dice.pick(&axes)];
+        let place = dice.place();
         let choices = [
             (region(&axes, dice), [0.0, 1.0]),
             (format!("1 - 2*{}", region(&axes, dice)), [-1.0, 1.0]),
