@@ -29,7 +29,7 @@ fn lifting(cell: i32, axis: i32, gravity: real) -> Lifting {
     return Lifting(pull, along(state[0].yzw, axis), face_terms);
 }
 
-// The rate of E from `gravity` along `axis`, once the cell's mass fluxes are in their planes:
+// The rate of E from `gravity` along `axis`, once the cell's mass fluxes are in their work array:
 // g times their mean, less what m·g has paid for.
 fn lifting_work(cell: i32, axis: i32, gravity: real) -> real {
     let lifted = lifting(cell, axis, gravity);

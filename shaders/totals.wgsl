@@ -1,10 +1,10 @@
-// The quantities in the history, summed over runs of RUN_LENGTH cells along x, a thread for each.
+// The quantities in the history, summed over segments of SEGMENT_LENGTH cells along x, a thread for each.
 // import block, mhd, functions
 
 alias Totals = array<real, TOTALS>;
 
-// Each run's totals, then its sums of `integrand_formulas`.
-@group(0) @binding(RUNS_BINDING) var<storage, read_write> runs: array<real>;
+// Each segment's totals, then its sums of `integrand_formulas`.
+@group(0) @binding(SEGMENTS_BINDING) var<storage, read_write> segments: array<real>;
 
 // `field_slopes` and `field_steps` hold each axis's own component of B: its slope, and its
 // change between the two neighbours.
@@ -29,11 +29,11 @@ fn totals(@builtin(global_invocation_id) id: vec3u) {
     if i32(id.x) >= job.count {
         return;
     }
-    let across = (job.size.x + RUN_LENGTH - 1) / RUN_LENGTH;
-    let first = place_of(i32(id.x), vec3(across, job.size.yz)) * vec3(RUN_LENGTH, 1, 1);
+    let across = (job.size.x + SEGMENT_LENGTH - 1) / SEGMENT_LENGTH;
+    let first = place_of(i32(id.x), vec3(across, job.size.yz)) * vec3(SEGMENT_LENGTH, 1, 1);
     var sums = Totals();
     var integrals = Integrands();
-    for (var column = first.x; column < min(first.x + RUN_LENGTH, job.size.x); column++) {
+    for (var column = first.x; column < min(first.x + SEGMENT_LENGTH, job.size.x); column++) {
         let place = vec3(column, first.yz);
         let cell = cell_index(place);
         var slopes = Vec3();
@@ -52,11 +52,11 @@ fn totals(@builtin(global_invocation_id) id: vec3u) {
             integrals[k] += integrands[k];
         }
     }
-    let run = (job.first + i32(id.x)) * (TOTALS + INTEGRANDS);
+    let segment = (job.first + i32(id.x)) * (TOTALS + INTEGRANDS);
     for (var k = 0; k < TOTALS; k++) {
-        runs[run + k] = sums[k];
+        segments[segment + k] = sums[k];
     }
     for (var k = 0; k < INTEGRANDS; k++) {
-        runs[run + TOTALS + k] = integrals[k];
+        segments[segment + TOTALS + k] = integrals[k];
     }
 }

@@ -40,8 +40,8 @@ fn closed_flux(given: Vector, cell: i32, face: i32, held: real) -> Vector {
 
 // The rest is the GPU's own: its loads.
 
-// A cell's work plane holds the kinds of all its faces, KIND_BITS for each. Faces count the lower
-// and then the upper one along each axis.
+// A cell's number in FACE_KINDS holds the kinds of all its faces, KIND_BITS for each. Faces count
+// the lower and then the upper one along each axis.
 fn face_kind(cell: i32, face: i32) -> u32 {
     if FACE_KINDS < 0 {
         return OPEN_FACE;

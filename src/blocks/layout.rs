@@ -2,7 +2,7 @@
 
 use super::region::{Region, padded_size};
 use crate::error::{Error, Result};
-use crate::kernels::totals::RUN_LENGTH;
+use crate::kernels::totals::SEGMENT_LENGTH;
 use crate::message::{Setting, message};
 use crate::problem::Grid;
 
@@ -15,7 +15,7 @@ pub(crate) struct BlockLimits {
     pub extent: usize,
 }
 
-/// Blocks are numbered as cells are, and each owner (a device, or an MPI rank) has a run of them.
+/// Blocks are numbered as cells are, and each owner (a device, or an MPI rank) has a range of them.
 #[derive(Clone, Debug)]
 pub(crate) struct Layout {
     /// The edges of the blocks along each axis, both ends included.
@@ -24,7 +24,7 @@ pub(crate) struct Layout {
 }
 
 /// Cuts fall on multiples of this.
-const GRAIN: [usize; 3] = [RUN_LENGTH, 1, 1];
+const GRAIN: [usize; 3] = [SEGMENT_LENGTH, 1, 1];
 
 /// The ways to write `total` as a product of three counts.
 fn factorisations(total: usize) -> impl Iterator<Item = [usize; 3]> {

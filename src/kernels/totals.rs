@@ -8,9 +8,9 @@ use super::update::divergence;
 use super::vector::{ENERGY, Vector};
 
 shared! {
-    /// Devices sum runs of this many cells along x, and blocks are cut only between such runs, so the
-    /// sums do not depend on the blocks.
-    pub(crate) const RUN_LENGTH: usize = 32;
+    /// Devices sum *segments* of this many cells along x, and blocks are cut only between segments, so
+    /// the sums do not depend on the blocks.
+    pub(crate) const SEGMENT_LENGTH: usize = 32;
 
     // After the eight conserved variables come these sums, and then those of the case's formulas.
     /// One for each component.

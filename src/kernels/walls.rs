@@ -7,7 +7,7 @@ use super::shared::shared;
 use super::vector::{DENSITY, ENERGY, NORMAL_FIELD, NORMAL_MOMENTUM, Vector, dot};
 use crate::problem::Boundary;
 
-/// What a face lets through, as bits. A cell's work plane holds those of all its faces.
+/// What a face lets through, as bits. A cell's number in `FACE_KINDS` holds those of all its faces.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct FaceKind(u32);
 

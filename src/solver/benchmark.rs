@@ -41,7 +41,7 @@ pub(crate) struct Benchmark {
     pub kernel_seconds_per_step: BTreeMap<&'static str, f64>,
 }
 
-/// Takes the problem to the time `from`, and then times `repeats` runs of steps that each take about `each`.
+/// Takes the problem to the time `from`, and then times `repeats` series of steps that each take about `each`.
 pub(crate) fn benchmark(
     problem: &Problem,
     options: &Options,

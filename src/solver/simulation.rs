@@ -39,8 +39,8 @@ pub struct Simulation {
     pub(super) timed_formulas: TimedFormulas,
     /// The steps that take a fraction of a second, so that signals and progress stay prompt.
     pub(super) batch_steps: usize,
-    /// The totals of each run of cells, if they came with the last batch.
-    pub(super) run_totals: Option<Vec<f64>>,
+    /// The totals of each segment, if they came with the last batch.
+    pub(super) segment_totals: Option<Vec<f64>>,
     pub(super) warnings: Warnings,
     pub(super) failure: Option<Error>,
 }

@@ -14,7 +14,7 @@ use crate::formula::Program;
 use crate::kernels::constants::Constants;
 use crate::kernels::extrema::{DIFFUSIVITY, EXTREMA, Extrema, STEP_LIMITS, cell_extrema};
 use crate::kernels::lanes::{Lanes, MOST_LANES, Real, Scalar};
-use crate::kernels::totals::{RUN_LENGTH, TOTALS, cell_totals};
+use crate::kernels::totals::{SEGMENT_LENGTH, TOTALS, cell_totals};
 use crate::kernels::vector::{NORMAL_FIELD, each};
 use crate::problem::StateShape;
 
@@ -58,7 +58,7 @@ impl<R: Real> StateRows<'_, R> {
         );
     }
 
-    /// The sums over each run of cells, one run after another.
+    /// The sums over each segment, one after another.
     pub fn totals(&self, constants: &Constants, formulas: &CellFormulas) -> Vec<f64> {
         let cells = &self.block.slots[self.slot];
         let width = self.width();
@@ -76,10 +76,10 @@ impl<R: Real> StateRows<'_, R> {
                 [-reach, reach]
                     .map(|offset| cells.at(shifted(place, axis, offset), NORMAL_FIELD + axis))
             });
-            for first in (0..width).step_by(RUN_LENGTH) {
-                let run = first..(first + RUN_LENGTH).min(width);
+            for first in (0..width).step_by(SEGMENT_LENGTH) {
+                let segment = first..(first + SEGMENT_LENGTH).min(width);
                 let mut sums = [0.0; TOTALS];
-                for column in run.clone() {
+                for column in segment.clone() {
                     let slopes = each!(3, axis => Scalar(if axis < constants.shape.axes { own[StateShape::slope(axis, NORMAL_FIELD + axis) * pitch + column] } else { R::zeroed() }));
                     let steps = fields.map(|[lower, upper]| Scalar(upper[column] - lower[column]));
                     let terms =
@@ -89,13 +89,13 @@ impl<R: Real> StateRows<'_, R> {
                     }
                 }
                 totals.extend(sums);
-                let sum_run = |line: &[R]| {
-                    line[run.clone()]
+                let sum_segment = |line: &[R]| {
+                    line[segment.clone()]
                         .iter()
                         .map(|&value| value.into())
                         .sum::<f64>()
                 };
-                totals.extend(integrands.chunks_exact(width).map(sum_run));
+                totals.extend(integrands.chunks_exact(width).map(sum_segment));
             }
         }
         totals

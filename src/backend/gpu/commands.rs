@@ -208,7 +208,7 @@ impl<R: Real> Gpu<R> {
             (Binding::Control, self.control),
             (Binding::Counts, self.counts),
             (Binding::PartialExtrema, self.partial_extrema),
-            (Binding::Runs, self.runs),
+            (Binding::Segments, self.segments),
         ];
         self.launcher.launch(Launch {
             kernel,

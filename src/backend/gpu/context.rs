@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::connection::Connection;
 use super::panics::caught;
-use super::timer::{TIMED_PASSES, Timer};
+use super::timer::{TIMED_DISPATCHES, Timer};
 use crate::backend::device::Traffic;
 use crate::error::{Error, Result};
 
@@ -157,7 +157,7 @@ impl Context {
         if queued.is_empty() || self.failed() {
             // Nothing to do, or nothing that could be trusted.
         } else if let Some(mut timer) = self.timer.take() {
-            for dispatches in queued.chunks(TIMED_PASSES) {
+            for dispatches in queued.chunks(TIMED_DISPATCHES) {
                 self.submit(
                     |encoder| {
                         timer.encode(encoder, dispatches.len(), |pass, index| {

@@ -8,7 +8,7 @@ use super::kernel::Kernel;
 use super::launcher::{from_reals, to_reals};
 use super::peak;
 use super::pipelines::Pipelines;
-use super::resources::{Gpu, bytes_of, run_count};
+use super::resources::{Gpu, bytes_of, segment_count};
 use crate::backend::device::{Attendance, BatchReport, Command, Device, Peaks, Usage};
 use crate::backend::pass::Pass;
 use crate::backend::stage::{Halo, Slot, Stage, Storage};
@@ -35,8 +35,12 @@ impl<R: Real> Gpu<R> {
             (self.counts, 0..size_of::<RepairCounts>()),
         ];
         if let Some(slot) = totals_of {
-            let runs = self.launch_listing(Kernel::Totals, slot, 0.0, run_count, self.tiling.group);
-            spans.push((self.runs, 0..runs * self.total_count * size_of::<R>()));
+            let segments =
+                self.launch_listing(Kernel::Totals, slot, 0.0, segment_count, self.tiling.group);
+            spans.push((
+                self.segments,
+                0..segments * self.total_count * size_of::<R>(),
+            ));
         }
         let bytes = self.launcher.context.read(&spans);
         let (control, rest) = bytes.split_at(control_bytes);

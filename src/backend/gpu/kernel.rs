@@ -31,7 +31,7 @@ bindings! {
     PartialExtrema PARTIAL_EXTREMA_BINDING,
     Ghosts GHOSTS_BINDING,
     HaloBuffer HALO_BUFFER_BINDING,
-    Runs RUNS_BINDING,
+    Segments SEGMENTS_BINDING,
     Parameters PARAMETERS_BINDING,
 }
 
@@ -114,7 +114,7 @@ impl Kernel {
             Self::ReduceDevice => &[Control, Counts, PartialExtrema],
             Self::BeginStep => &[Control, Counts],
             Self::EndStage => &[Control],
-            Self::Totals => &[Input, Control, Scalars, Runs],
+            Self::Totals => &[Input, Control, Scalars, Segments],
         }
     }
 

@@ -24,7 +24,7 @@ const COMPILER_STACK_BYTES: usize = 16 << 20;
 #[derive(Clone, Copy)]
 pub(crate) struct GpuSettings {
     pub tiling: Tiling,
-    /// Runs the shaders with bounds checks.
+    /// Segments the shaders with bounds checks.
     pub checked: bool,
     /// Called once compiling has taken a second.
     pub on_slow_compile: Option<fn()>,

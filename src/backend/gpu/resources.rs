@@ -18,7 +18,7 @@ use crate::kernels::control::StepControl;
 use crate::kernels::counts::RepairCounts;
 use crate::kernels::extrema::Extrema;
 use crate::kernels::lanes::Real;
-use crate::kernels::totals::RUN_LENGTH;
+use crate::kernels::totals::SEGMENT_LENGTH;
 
 pub(super) struct GpuLink {
     /// With no ghosts of its own: they are in the buffer.
@@ -37,7 +37,7 @@ pub(super) struct Gpu<R> {
     pub control: BufferId,
     pub counts: BufferId,
     pub partial_extrema: BufferId,
-    pub runs: BufferId,
+    pub segments: BufferId,
     pub total_count: usize,
     /// Each pass's table, and its rows.
     pub parameters: HashMap<&'static Pass, (BufferId, usize)>,
@@ -53,8 +53,8 @@ pub(super) fn reduction_groups(cells: usize, tiling: Tiling) -> usize {
     cells.div_ceil(8 * tiling.group).min(1024)
 }
 
-pub(super) fn run_count(region: Region) -> usize {
-    region.size[0].div_ceil(RUN_LENGTH) * region.row_count()
+pub(super) fn segment_count(region: Region) -> usize {
+    region.size[0].div_ceil(SEGMENT_LENGTH) * region.row_count()
 }
 
 /// The size on the device of a struct of `f64`s.
@@ -103,7 +103,7 @@ impl<R: Real> Gpu<R> {
             .map(|block| reduction_groups(block.region.cell_count(), tiling))
             .chain(sides.map(|link| link.ghosts.len().div_ceil(tiling.group)))
             .sum();
-        let runs: usize = blocks.iter().map(|block| run_count(block.region)).sum();
+        let segments: usize = blocks.iter().map(|block| segment_count(block.region)).sum();
         let gpu = Self {
             constants: constants.clone(),
             tiling,
@@ -118,7 +118,7 @@ impl<R: Real> Gpu<R> {
             control: context.buffer(bytes_of::<StepControl, R>()),
             counts: context.buffer(size_of::<RepairCounts>()),
             partial_extrema: context.buffer(groups * bytes_of::<Extrema, R>()),
-            runs: context.buffer(runs * formulas.total_count() * size_of::<R>()),
+            segments: context.buffer(segments * formulas.total_count() * size_of::<R>()),
             total_count: formulas.total_count(),
             parameters: HashMap::new(),
             deferral: Deferral::default(),

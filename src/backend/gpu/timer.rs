@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-/// The most passes in one submission.
-pub(super) const TIMED_PASSES: usize = 256;
+/// The most dispatches in one submission.
+pub(super) const TIMED_DISPATCHES: usize = 256;
 
 pub(super) struct Timer {
     queries: wgpu::QuerySet,
@@ -16,7 +16,7 @@ pub(super) struct Timer {
 
 impl Timer {
     pub fn new(device: &wgpu::Device, tick: f64) -> Self {
-        let count = 2 * TIMED_PASSES as u32;
+        let count = 2 * TIMED_DISPATCHES as u32;
         let usage = wgpu::BufferUsages::QUERY_RESOLVE | wgpu::BufferUsages::COPY_SRC;
         Self {
             queries: device.create_query_set(&wgpu::QuerySetDescriptor {
@@ -35,7 +35,7 @@ impl Timer {
         }
     }
 
-    /// Encodes `count` timed passes, each of which `record` fills.
+    /// Encodes `count` timed dispatches, each of which `record` fills.
     pub fn encode(
         &self,
         encoder: &mut wgpu::CommandEncoder,
@@ -57,7 +57,7 @@ impl Timer {
         encoder.resolve_query_set(&self.queries, 0..2 * count as u32, &self.resolved, 0);
     }
 
-    /// Where the stamps of `count` passes will be.
+    /// Where the stamps of `count` dispatches will be.
     pub fn stamps(&self, count: usize) -> (wgpu::Buffer, Range<usize>) {
         (self.resolved.clone(), 0..16 * count)
     }

@@ -11,7 +11,7 @@ use crate::solver::state::account::{Account, Budget};
 #[cfg(test)]
 mod tests;
 
-/// A GPU sums each run of 32 cells in its own precision, and a drift is the difference of two sums.
+/// A GPU sums each segment of 32 cells in its own precision, and a drift is the difference of two sums.
 const ROUNDINGS_IN_MEASURING: f64 = 64.0;
 
 /// A cell that the positivity limiter repairs finds its fluxes anew, and they need not round as its

@@ -16,7 +16,7 @@ use crate::solver::simulation::Simulation;
 impl Simulation {
     /// The sums of the kernels' totals, and then of the formulas' integrands.
     fn sums(&mut self) -> Result<Vec<f64>> {
-        let runs = self.run_totals.clone().unwrap_or_else(|| {
+        let segments = self.segment_totals.clone().unwrap_or_else(|| {
             let control = self.new_control(0.0, 1.0);
             self.domain.begin_batch(&control, Attendance::Attended);
             let reports = self.domain.reports(Some(self.slots[CURRENT]));
@@ -26,9 +26,9 @@ impl Simulation {
                 .collect()
         });
         let mut sums: Vec<ExactSum> = bytemuck::zeroed_vec(self.kit.formulas.total_count());
-        for run in runs.chunks_exact(sums.len()) {
+        for segment in segments.chunks_exact(sums.len()) {
             sums.iter_mut()
-                .zip(run)
+                .zip(segment)
                 .for_each(|(sum, &term)| sum.add(term));
         }
         self.domain.world.sums(bytemuck::cast_slice_mut(&mut sums));

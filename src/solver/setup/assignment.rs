@@ -62,7 +62,7 @@ impl Simulation {
         let progress = self.progress.clone();
         let old_warnings = self.warnings.clone();
         self.slots.swap(CURRENT, OTHER);
-        self.run_totals = None;
+        self.segment_totals = None;
         self.forget_the_old_state(&state, &scan);
         if let Err(refusal) = self
             .check_first_state()

@@ -182,7 +182,7 @@ impl Simulation {
             terms: physics::terms(problem).0,
             batch_steps: 1,
 
-            run_totals: None,
+            segment_totals: None,
             warnings: Warnings::default(),
             failure: None,
         }

@@ -55,7 +55,7 @@ impl Simulation {
         if self.acts_between_steps() {
             self.give_turns(|term, host| term.before_step(host))?;
         }
-        self.run_totals = None;
+        self.segment_totals = None;
         // Asking a lone GPU for them later would be another wait.
         let with_totals =
             self.domain.is_lone_gpu() && goal.wants_totals && steps as u64 == goal.steps;
@@ -65,7 +65,7 @@ impl Simulation {
         let report = self.finish_batch(with_totals.then(|| self.slots_in_step(steps)[CURRENT]))?;
         self.account_for(&report, goal.time, limit)?;
         let control = report.control;
-        self.run_totals = (with_totals && control.status == RUNNING).then_some(report.totals);
+        self.segment_totals = (with_totals && control.status == RUNNING).then_some(report.totals);
         if self.acts_between_steps() && control.steps > 0.0 {
             let dt = self.progress.dt;
             self.give_turns(|term, host| term.after_step(host, dt))?;

@@ -111,7 +111,7 @@ impl Host for Simulation {
     }
 
     fn run(&mut self, pass: &'static Pass, parameters: &[[f64; 3]]) {
-        self.run_totals = None;
+        self.segment_totals = None;
         let control = self.new_control(0.0, 1.0);
         self.domain.begin_batch(&control, Attendance::Attended);
         self.domain
