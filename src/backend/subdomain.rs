@@ -13,7 +13,7 @@ use crate::problem::CellLayout;
 pub(crate) struct Subdomain {
     pub constants: Constants,
     pub formulas: Arc<CellFormulas>,
-    /// Of each slot.
+    /// Of each slot. Its widths must be those of the device's precision.
     pub slots: Vec<CellLayout>,
     pub blocks: Vec<BlockShape>,
     pub links: Vec<LocalLink>,

@@ -15,6 +15,7 @@ mod shocks;
 mod sides;
 mod sources;
 mod stability;
+mod storage;
 mod switches;
 mod three_dimensions;
 mod tracers;
