@@ -2,6 +2,7 @@
 
 mod advice;
 mod changes;
+mod checked;
 mod converge;
 mod devices;
 #[cfg(target_os = "linux")]
