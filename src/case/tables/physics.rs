@@ -1,6 +1,7 @@
 //! The `[physics]` table.
 
 use super::{driving, history};
+use crate::case::text::physics_keys::{KEYS, Kind};
 use crate::case::text::{Entry, Part, Table};
 use crate::case::values::{Scope, TIME};
 use crate::error::Result;
@@ -10,34 +11,6 @@ use crate::problem::{Formula, Grid, Physics, Sign};
 /// The distinct terms in the formulas that are compiled for the device. Their derivatives take
 /// about ten times as many, and shader compilers slow down sharply past that.
 const MOST_COMPILED_TERMS: usize = 1000;
-
-/// A key that holds a formula for a term of `crate::physics`.
-struct Key {
-    name: &'static str,
-    kind: Kind,
-    /// Whether it may use the fields and the tracers, beside the position and the time.
-    sees_the_gas: bool,
-    /// Whether an isothermal gas must refuse it.
-    needs_heat: bool,
-}
-
-#[derive(Clone, Copy)]
-enum Kind {
-    Vector,
-    Scalar,
-    /// A scalar that must not be negative. Zero counts as not given, and so costs nothing.
-    Coefficient,
-}
-
-#[rustfmt::skip]
-const KEYS: &[Key] = &[
-    Key { name: "gravity", kind: Kind::Vector, sees_the_gas: false, needs_heat: false },
-    Key { name: "force", kind: Kind::Vector, sees_the_gas: true, needs_heat: false },
-    Key { name: "heating", kind: Kind::Scalar, sees_the_gas: true, needs_heat: true },
-    Key { name: "viscosity", kind: Kind::Coefficient, sees_the_gas: true, needs_heat: false },
-    Key { name: "resistivity", kind: Kind::Coefficient, sees_the_gas: true, needs_heat: false },
-    Key { name: "conduction", kind: Kind::Coefficient, sees_the_gas: true, needs_heat: true },
-];
 
 pub(crate) fn sound_speed<'a>(table: &Table<'a>, scope: &mut Scope<'a>) -> Result<Option<f64>> {
     let speed = table.read("sound_speed", |entry| scope.above(entry, 0.0))?;

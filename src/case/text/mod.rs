@@ -5,6 +5,7 @@ mod edit;
 pub(super) mod encoding;
 mod entry;
 mod overrides;
+pub(super) mod physics_keys;
 pub(super) mod schema;
 mod snapshot_tracers;
 mod source;

@@ -84,15 +84,7 @@ pub(crate) const PLOT: Keys = &[
     "project",
 ];
 
-pub(crate) const PHYSICS: Keys = &[
-    "gravity",
-    "force",
-    "heating",
-    "viscosity",
-    "resistivity",
-    "conduction",
-    "sound_speed",
-];
+pub(crate) const PHYSICS: Keys = &super::physics_keys::NAMES;
 pub(crate) const DRIVING: Keys = &[
     "acceleration",
     "wavenumbers",
