@@ -21,6 +21,7 @@ pub(crate) struct Pass {
     /// Of these, it writes those that the run has.
     pub writes: &'static [&'static WorkArray],
     /// The one that the next pass reads in its cells' neighbours, so that its halo is exchanged.
+    /// It may have no more lines than a cell has values, which is what halo buffers hold.
     pub shares: Option<&'static WorkArray>,
 }
 

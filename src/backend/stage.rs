@@ -73,7 +73,15 @@ impl Halo {
     pub fn values_per_ghost(self, shape: StateShape) -> usize {
         match self {
             Self::Cells { .. } => shape.values(),
-            Self::Work { array, .. } => (array.lines)(shape),
+            Self::Work { array, .. } => {
+                let lines = (array.lines)(shape);
+                assert!(
+                    lines <= shape.values(),
+                    "{} is too wide to share",
+                    array.name
+                );
+                lines
+            }
         }
     }
 
