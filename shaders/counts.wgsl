@@ -6,6 +6,7 @@
 // The sweep counts as round 0.
 fn ask_for_another_round(after: i32) {
     atomicMax(&counts.rounds_needed[job.stage], u32(after + 1));
+    atomicMax(&counts.marked_stage, u32(job.stage + 1));
 }
 
 fn left_work(after: i32) -> bool {

@@ -6,11 +6,10 @@ fn stop_for_repair() {
     if control.status != RUNNING || control.stops_for_repair == 0.0 {
         return;
     }
-    for (var stage = 0; stage < rolled(STAGES); stage++) {
-        if atomicLoad(&counts.rounds_needed[stage]) > 0u {
-            control.status = NEEDS_REPAIR;
-            control.stage = real(stage);
-        }
+    let marked = atomicLoad(&counts.marked_stage);
+    if marked > 0u {
+        control.status = NEEDS_REPAIR;
+        control.stage = real(marked - 1u);
     }
 }
 
@@ -20,6 +19,6 @@ fn forget_rounds() {
         return;
     }
     for (var stage = 0; stage < rolled(STAGES); stage++) {
-        counts.has_repaired |= min(atomicExchange(&counts.rounds_needed[stage], 0u), 1u);
+        atomicStore(&counts.rounds_needed[stage], 0u);
     }
 }

@@ -65,8 +65,8 @@ shared_struct! {
     pub(crate) struct RepairCounts {
         /// The rounds of repair that each stage of the latest step has needed so far.
         pub rounds_needed: [Atomic; Integrator::MOST_STAGES],
-        /// 1 if any earlier step needed one.
-        pub has_repaired: u32,
+        /// 1 more than the last stage that has needed one in this batch, or 0.
+        pub marked_stage: Atomic,
         pub spare: u32,
         pub repairs: [Repairs; BATCH_STEPS],
     }
@@ -74,6 +74,6 @@ shared_struct! {
 
 impl RepairCounts {
     pub fn needed_any_round(&self) -> bool {
-        self.has_repaired > 0 || self.rounds_needed.iter().any(|rounds| rounds.0 > 0)
+        self.marked_stage.0 > 0
     }
 }
