@@ -55,12 +55,13 @@ impl CpuKernel {
 /// The [`CpuKernel`] that calls `$function::<L>(token, tile, scratch)` on every tile.
 macro_rules! on_tiles {
     ($function:ident) => {{
-        use $crate::backend::loops::{CpuKernel, Task, with_lanes};
-        fn run<R: $crate::kernels::lanes::Real>(task: Task<R>) {
+        fn run<R: $crate::kernels::lanes::Real>(task: $crate::backend::loops::Task<R>) {
             let instructions = task.instructions;
-            task.on_tiles(&|tile, scratch| with_lanes!(instructions, R, $function(tile, scratch)));
+            task.on_tiles(&|tile, scratch| {
+                $crate::backend::loops::with_lanes!(instructions, R, $function(tile, scratch))
+            });
         }
-        CpuKernel(run, run)
+        $crate::backend::loops::CpuKernel(run, run)
     }};
 }
 pub(crate) use on_tiles;
