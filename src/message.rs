@@ -96,6 +96,7 @@ impl fmt::Display for Hint {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Setting(setting) => write!(formatter, "`{}`", setting.name()),
+            Self::Value(Setting::Set, assignment) => write!(formatter, "`set {assignment}`"),
             Self::Value(setting, value) => write!(formatter, "`{} = {value}`", setting.name()),
             Self::SeveralAdapters => write!(formatter, "`adapter = A,B`"),
             Self::Override { key, value } => write!(formatter, "`set {key}={value}`"),
