@@ -167,8 +167,9 @@ struct Splitting<'a, L> {
     wave: usize,
     speed: L,
     epsilon: L,
-    /// `None` if no face of the register has a strong jump.
-    jump_strength: Option<L>,
+    /// Whether any lane has a `jump_strength`.
+    is_bounded: bool,
+    jump_strength: L,
 }
 
 /// The wave in F + αU (`side` 0) or F − αU (1), given changes of F and U.
@@ -208,8 +209,8 @@ fn upwind<L: Lanes, const Z: bool>(splitting: &Splitting<L>, side: usize) -> AtF
     let steps = each!(2, k => split_step(splitting, side, cells[k].min(cells[k + 1])));
     let slopes = each!(3, k => split_slope(splitting, side, cells[k]));
     let mut at_face = reconstruct::<L, Z>(steps, slopes, splitting.epsilon);
-    if let Some(strength) = splitting.jump_strength {
-        at_face.offset = bounded_offset(at_face.offset, steps, strength);
+    if splitting.is_bounded {
+        at_face.offset = bounded_offset(at_face.offset, steps, splitting.jump_strength);
     }
     at_face
 }
@@ -270,7 +271,8 @@ pub(crate) fn nonlinear_fluxes<L: Lanes, const Z: bool>(
             wave,
             speed: speeds[wave],
             epsilon: flux_epsilon::<L, Z>(alpha, system.squared_sizes[wave]),
-            jump_strength: is_bounded.then_some(strength),
+            is_bounded,
+            jump_strength: strength,
         };
         let [plus, minus] = each!(2, side => upwind::<L, Z>(&splitting, side));
         offset[wave] = plus.offset - minus.offset;
