@@ -47,6 +47,7 @@ impl Program {
     ///
     /// `columns` has one entry for each variable: `count` values, or one value for all points, or
     /// none if the variable is not used. What is the same at all points is computed once.
+    #[inline]
     pub fn run(
         &self,
         columns: &[&[f64]],

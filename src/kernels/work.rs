@@ -91,6 +91,7 @@ impl WorkArrays {
     }
 
     /// Among [`Self::all`].
+    #[inline]
     pub fn number_of(&self, array: &WorkArray) -> Option<usize> {
         self.0.iter().position(|&own| own == array)
     }

@@ -28,6 +28,7 @@ impl Width {
     }
 
     /// Number `index` of `bytes`.
+    #[inline]
     pub fn decode(self, bytes: &[u8], index: usize) -> f64 {
         match self {
             Self::F32 => f32::from_le_bytes(bytes.as_chunks().0[index]).into(),

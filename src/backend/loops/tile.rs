@@ -221,12 +221,14 @@ impl<R: Real> WorkTargets<'_, '_, R> {
     }
 
     /// The strip's own cells of one line, and no ghost's. `None` if the run has no such array.
+    #[inline]
     pub fn line(&mut self, array: &WorkArray, line: usize) -> Option<&mut [R]> {
         let row = &mut self.rows[self.arrays.number_of(array)?][self.row];
         Some(&mut row[line * self.pitch + self.first..][..self.count])
     }
 
     /// Sets [`Self::line`] to the first of `values`, if the run has the array.
+    #[inline]
     pub fn write(&mut self, array: &WorkArray, line: usize, values: &[R]) {
         if let Some(line) = self.line(array, line) {
             line.copy_from_slice(&values[..line.len()]);
@@ -254,6 +256,7 @@ impl<'a, L: Lanes> Strip<'a, L> {
     }
 
     /// The stage's input, `offset` cells along `axis`.
+    #[inline]
     pub fn input(&self, axis: usize, offset: isize) -> &'a [L::Real] {
         self.input_at(shifted(self.place, axis, offset))
     }
@@ -267,9 +270,16 @@ impl<'a, L: Lanes> Strip<'a, L> {
         self.sources.saved.at(self.place, 0)
     }
 
+    #[inline]
+    fn work_array(&self, array: &WorkArray) -> Option<&'a CellArray<L::Real>> {
+        let array = self.sources.work[self.setting.constants.work.number_of(array)?];
+        Some(array.expect("a pass reads what it writes through its targets"))
+    }
+
     /// `None` if the run has no such array.
+    #[inline]
     pub fn work(&self, array: &WorkArray) -> Option<&'a [L::Real]> {
-        Some(self.work_around(array, [0])?[0][0])
+        Some(self.work_array(array)?.at(self.place, 0))
     }
 
     /// The same at these `offsets` along each axis. Along a skipped one, a cell is its own neighbour.
@@ -279,8 +289,7 @@ impl<'a, L: Lanes> Strip<'a, L> {
         offsets: [isize; N],
     ) -> Option<[[&'a [L::Real]; N]; 3]> {
         let constants = self.setting.constants;
-        let array = self.sources.work[constants.work.number_of(array)?];
-        let array = array.expect("a pass reads what it writes through its targets");
+        let array = self.work_array(array)?;
         Some([0, 1, 2].map(|axis| {
             let reach = isize::from(constants.active[axis]);
             offsets.map(|offset| array.at(shifted(self.place, axis, offset * reach), 0))

@@ -123,6 +123,7 @@ impl Canvas {
     }
 
     /// Colours each pixel of `rect` by its centre's fractions of the sides, from the bottom left.
+    #[inline]
     pub fn paint(&mut self, rect: Rect, color: impl Fn([f64; 2]) -> Rgb) {
         let [columns, rows] = self.covered(rect);
         for row in rows.clone() {

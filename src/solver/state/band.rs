@@ -115,6 +115,7 @@ impl Band {
     }
 
     /// The value at `place` in cell `i` of the grid's `row`; zero if the band does not hold it.
+    #[inline]
     pub(crate) fn number(&self, i: usize, row: usize, place: usize) -> f64 {
         let Some(line) = self.lines[place] else {
             return 0.0;
