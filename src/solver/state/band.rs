@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::converter::{CellValues, Converter};
 use crate::blocks::chunks;
-use crate::problem::{CellLayout, Grid, Line, Primitives, Problem, StateShape, Units};
+use crate::problem::{CellLayout, Grid, Line, Primitives, Problem, Units};
 
 const BAND_CELLS: usize = 1 << 15;
 
@@ -124,18 +124,26 @@ impl Band {
         line.width.decode(&self.bytes[start..], i)
     }
 
+    /// The first `N` values of a cell; zero for those that the band does not hold.
+    fn numbers<const N: usize>(&self, i: usize, row: usize) -> [f64; N] {
+        let bytes = &self.bytes[(row - self.rows.start) * self.row_bytes..];
+        let columns = self.width();
+        let mut numbers = [0.0; N];
+        for (number, line) in numbers.iter_mut().zip(&self.lines) {
+            if let Some(line) = line {
+                *number = line.width.decode(&bytes[line.offset * columns..], i);
+            }
+        }
+        numbers
+    }
+
     /// The primitives in cell `i` of the grid's `row`, in the user's units.
     pub fn value(&self, i: usize, row: usize) -> [f64; 8] {
-        let state = std::array::from_fn(|place| self.number(i, row, place));
-        self.format.converter.value(&state)
+        self.format.converter.value(&self.numbers(i, row))
     }
 
     /// With their derivatives, and the tracers.
     pub fn primitives(&self, i: usize, row: usize) -> Primitives {
-        let mut values = [0.0; StateShape::MOST_VALUES];
-        for (place, number) in values[..self.lines.len()].iter_mut().enumerate() {
-            *number = self.number(i, row, place);
-        }
-        self.format.converter.primitives(&values)
+        self.format.converter.primitives(&self.numbers(i, row))
     }
 }
