@@ -100,15 +100,9 @@ fn split_slope(stencil: Stencil, splitting: Splitting, sense: real, cell: i32) -
     return split(splitting, sense, stencil_flux(stencil, cell, SLOPE), stencil_state(stencil, cell, SLOPE));
 }
 
-// Of each wave, from both sides.
-struct WavesAtFace {
-    offsets: Waves,
-    slopes: Waves,
-}
-
 // Adds the offset and slope of each wave that reaches the face from the left (`side` 0) or the
-// right (1) to `sum`.
-fn upwind(stencil: Stencil, splitting: Splitting, side: i32, sum: ptr<function, WavesAtFace>) {
+// right (1) to `offsets` and `slopes`. FXC could not write to them in a struct.
+fn upwind(stencil: Stencil, splitting: Splitting, side: i32, offsets: ptr<function, Waves>, slopes: ptr<function, Waves>) {
     // These run towards the face.
     let cells = vec3(3 * side, 1 + side, 2 - side);
     let sense = real(1 - 2 * side);
@@ -130,8 +124,8 @@ fn upwind(stencil: Stencil, splitting: Splitting, side: i32, sum: ptr<function, 
         if Z_WEIGHTS {
             at_face.offset = bounded_offset(at_face.offset, steps, splitting.jump_strength);
         }
-        (*sum).offsets[wave] += at_face.offset * sense;
-        (*sum).slopes[wave] += at_face.slope;
+        (*offsets)[wave] += at_face.offset * sense;
+        (*slopes)[wave] += at_face.slope;
     }
 }
 
@@ -151,18 +145,19 @@ fn nonlinear_fluxes(stencil: Stencil, weight: real) -> FaceFluxes {
     } else if WAVE_DISSIPATION {
         splitting.speeds = wave_speeds(stencil, system, alpha);
     }
-    var sum = WavesAtFace();
+    var offsets = Waves();
+    var slopes = Waves();
     // Written out, the sides share their loads, which takes 50 more registers.
     if SAVE_REGISTERS {
         for (var side = 0; side < rolled(2); side++) {
-            upwind(stencil, splitting, side, &sum);
+            upwind(stencil, splitting, side, &offsets, &slopes);
         }
     } else {
-        upwind(stencil, splitting, 0, &sum);
-        upwind(stencil, splitting, 1, &sum);
+        upwind(stencil, splitting, 0, &offsets, &slopes);
+        upwind(stencil, splitting, 1, &offsets, &slopes);
     }
     let central = stencil_flux(stencil, 1, VALUE) + stencil_flux(stencil, 2, VALUE);
-    return FaceFluxes((central + unproject(system, sum.offsets)) * (0.5 * weight), unproject(system, sum.slopes) * (0.5 * weight));
+    return FaceFluxes((central + unproject(system, offsets)) * (0.5 * weight), unproject(system, slopes) * (0.5 * weight));
 }
 
 // A subgroup that is all smooth, or all rough, skips the other path.
