@@ -42,7 +42,7 @@ fn a_breakdown_names_its_place_and_keeps_the_last_good_state() {
 
 #[test]
 fn a_nan_and_a_collapsing_step_are_breakdowns() {
-    let case = case("paper", [21, 13], PERIODIC, SMOOTH);
+    let case = case("paper", USUAL_CELLS, PERIODIC, SMOOTH);
     for (backend, poison, words) in [
         (Backend::Cpu, f64::NAN, "is NaN"),
         (Backend::Gpu, f64::NAN, "is NaN"),
@@ -54,7 +54,7 @@ fn a_nan_and_a_collapsing_step_are_breakdowns() {
             &on(backend, Precision::F64),
         );
         let mut bytes = simulation.read(6..7).unwrap().unwrap().bytes().to_vec();
-        let energy_of_cell_10 = (7 * 21 + 10) * 8;
+        let energy_of_cell_10 = (7 * USUAL_CELLS[0] + 10) * 8;
         bytes[energy_of_cell_10..][..8].copy_from_slice(&poison.to_le_bytes());
         simulation.domain.scatter(0, &(6..7), &bytes);
         assert_says(

@@ -28,6 +28,8 @@ use crate::problem::FIELD_NAMES;
 
 const PRESETS: [&str; 2] = ["paper", "tuned"];
 const BOTH: [Backend; 2] = [Backend::Cpu, Backend::Gpu];
+/// Lavapipe takes ten seconds to compile a sweep, and keeps it for other tests on the same grid.
+const USUAL_CELLS: [usize; 2] = [37, 19];
 const PERIODIC: &str = "x = 'periodic'\ny = 'periodic'";
 
 /// Smooth, periodic on the test box, and with every variable in play.

@@ -12,7 +12,7 @@ fn periodic_runs_conserve_all_eight_totals() {
             ("tuned", Backend::Cpu),
         ] {
             let mut simulation = start(
-                &case(preset, [35, 13], PERIODIC, SMOOTH),
+                &case(preset, USUAL_CELLS, PERIODIC, SMOOTH),
                 &on(backend, precision),
             );
             let [before, after] = [0.0, 0.5].map(|time| {
@@ -89,7 +89,7 @@ fn planar_problems_stay_exactly_planar() {
         .flat_map(|preset| BOTH.map(|backend| (preset, backend)))
     {
         let case = with(
-            &case(preset, [21, 13], PERIODIC, VIOLENT),
+            &case(preset, USUAL_CELLS, PERIODIC, VIOLENT),
             &[("initial.vz", "0"), ("initial.By", "0")],
         );
         let [_, _, vy, vz, _, _, bz, _] = fields(&mut run(&case, &on(backend, Precision::F32), 5));

@@ -46,7 +46,7 @@ fn the_blast_stays_positive_and_conserves_energy_only_with_the_limiter() {
 #[test]
 fn a_step_that_fails_is_taken_back_and_tried_shorter() {
     let reckless = with(
-        &case("tuned", [21, 13], PERIODIC, VIOLENT),
+        &case("tuned", USUAL_CELLS, PERIODIC, VIOLENT),
         &[("time.cfl", "60")],
     );
     for backend in BOTH {

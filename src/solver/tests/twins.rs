@@ -8,8 +8,6 @@ use crate::backend::{Attendance, Command};
 use crate::physics::ideal::SWEEP;
 use crate::solver::integrator::stages;
 
-const CELLS: [usize; 2] = [37, 19];
-
 /// Every kind of side but periodic. The field pierces these conducting walls, which only a stored
 /// run may do.
 const WALLS: &str = "
@@ -65,7 +63,7 @@ fn planes(simulation: &mut Simulation, slot: usize) -> Vec<Vec<f64>> {
 fn walled(preset: &str, initial: &str) -> Case {
     // Unscaled, so that one set of shaders serves all the states.
     let mut case = with(
-        &case(preset, CELLS, WALLS, initial),
+        &case(preset, USUAL_CELLS, WALLS, initial),
         &[("scheme.rescale", "false")],
     );
     case.problem.allows_pierced_walls = true;
@@ -81,7 +79,7 @@ fn named_planes(simulation: &mut Simulation, slot: usize, kernel: &str) -> Vec<(
 
 /// What each kernel gives when it is run alone on `bytes`, by name.
 fn kernel_results(simulation: &mut Simulation, bytes: &[u8]) -> Vec<(String, Vec<f64>)> {
-    simulation.domain.scatter(0, &(0..CELLS[1]), bytes);
+    simulation.domain.scatter(0, &(0..USUAL_CELLS[1]), bytes);
     simulation.reduce_current().unwrap();
     let totals = simulation.totals().unwrap();
     let mut results = vec![
@@ -140,7 +138,7 @@ fn each_kernel_matches_its_twin_on_smooth_broken_and_degenerate_states() {
                 .map(|backend| start(&case(SMOOTH), &on(backend, precision)));
             for (state, initial) in states() {
                 let band = start(&case(&initial), &on(Backend::Reference, precision))
-                    .read(0..CELLS[1])
+                    .read(0..USUAL_CELLS[1])
                     .unwrap()
                     .unwrap();
                 let [reference, cpu, gpu] = simulations
@@ -171,7 +169,7 @@ fn ten_whole_steps_agree_on_all_backends() {
             ("tuned", SMOOTH),
             ("tuned", JUMPS),
         ] {
-            let case = case(preset, CELLS, PERIODIC, initial);
+            let case = case(preset, USUAL_CELLS, PERIODIC, initial);
             let expected = fields(&mut run(&case, &on(Backend::Reference, precision), 10));
             for backend in BOTH {
                 let actual = fields(&mut run(&case, &on(backend, precision), 10));
@@ -199,11 +197,11 @@ fn the_repair_matches_its_twin_with_the_shaders_bounds_checked() {
     // A field with divergence defeats even the first-order step.
     let monopoles = "rho = '1 + 0.1*sin(pi*x + 1)*cos(2*pi*y)'\nvx = 10\nvy = 3\nBx = '20 + 5*sin(pi*x)'\nBy = 7\np = 3";
     let monopoles = with(
-        &case("tuned", CELLS, PERIODIC, monopoles),
+        &case("tuned", USUAL_CELLS, PERIODIC, monopoles),
         &[("scheme.weights", "classic")],
     );
     for (case, needs_floor) in [
-        (case("tuned", CELLS, PERIODIC, VIOLENT), false),
+        (case("tuned", USUAL_CELLS, PERIODIC, VIOLENT), false),
         (monopoles, true),
     ] {
         let mut reference = run(&case, &on(Backend::Reference, Precision::F64), 2);
@@ -246,7 +244,7 @@ fn every_instruction_set_of_this_processor_matches_the_reference() {
         ("paper", Precision::F64, 1e-11),
         ("tuned", Precision::F32, 1e-4),
     ] {
-        let case = case(preset, CELLS, PERIODIC, SMOOTH);
+        let case = case(preset, USUAL_CELLS, PERIODIC, SMOOTH);
         let expected = fields(&mut run(&case, &on(Backend::Reference, precision), 3));
         for simd in levels {
             let actual = fields(&mut run(
@@ -295,7 +293,7 @@ pub(super) const ALL_PHYSICS: [(&str, &str); 8] = [
 #[test]
 fn sources_diffusion_tracers_and_moving_sides_agree_on_all_backends() {
     let sides = "x = 'periodic'\nbottom = { type = 'fixed', state = { vz = '0.1*sin(9*t + pi*x)' } }\ntop = { type = 'outflow', inflow = false }";
-    let case = with(&case("tuned", CELLS, sides, SMOOTH), &ALL_PHYSICS);
+    let case = with(&case("tuned", USUAL_CELLS, sides, SMOOTH), &ALL_PHYSICS);
     for (precision, tolerance) in [(Precision::F64, 1e-10), (Precision::F32, 1e-4)] {
         let mut reference = run(&case, &on(Backend::Reference, precision), 5);
         for backend in BOTH {
@@ -331,7 +329,7 @@ fn sources_diffusion_tracers_and_moving_sides_agree_on_all_backends() {
 
 #[test]
 fn a_quiet_step_takes_at_most_forty_dispatches_and_a_history_interval_one_wait() {
-    let case = case("tuned", CELLS, PERIODIC, SMOOTH);
+    let case = case("tuned", USUAL_CELLS, PERIODIC, SMOOTH);
     let mut simulation = run(&case, &on(Backend::Gpu, Precision::F32), 1);
     let before = simulation.domain.devices[0].usage().traffic;
     let steps = case.output.history_every;
