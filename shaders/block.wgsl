@@ -1,13 +1,14 @@
 // What every dispatch is told, the buffers of a block, and where its cells lie in them.
 // import vector, control, update
-//
-// A state's vectors are sheets of Vec4, so that neighbouring threads read neighbouring addresses.
+
+// A `Word` holds a number, or packed bits, which might not survive as an f32.
+alias Words = vec4<Word>;
 
 @group(0) @binding(JOB_BINDING) var<uniform> job: Job;
-@group(0) @binding(INPUT_BINDING) var<storage, read> input: array<Vec4>;
-@group(0) @binding(OUTPUT_BINDING) var<storage, read_write> output: array<Vec4>;
-// Sheets of one number a cell: the work arrays, and then each slot's scalars.
-@group(0) @binding(SCALARS_BINDING) var<storage, read_write> scalars: array<real>;
+@group(0) @binding(INPUT_BINDING) var<storage, read> input: array<Words>;
+@group(0) @binding(OUTPUT_BINDING) var<storage, read_write> output: array<Words>;
+// Sheets of one word a cell: the work arrays, and then each slot's scalars.
+@group(0) @binding(SCALARS_BINDING) var<storage, read_write> scalars: array<Word>;
 
 const INPUT = 0;
 const OUTPUT = 1;
@@ -54,28 +55,16 @@ fn sheet_size() -> i32 {
     return padded.x * padded.y * padded.z;
 }
 
-// Where the two columns lie of a cell's U (`part` 0) or of its slope along axis `part` − 1.
-fn columns(cell: i32, part: i32) -> vec2i {
-    return cell + vec2(2 * part, 2 * part + 1) * sheet_size();
+fn read_scalar(at: i32) -> real {
+    return to_reals(Words(scalars[at])).x;
 }
 
-fn read_input(cell: i32, part: i32) -> Vector {
-    let at = columns(cell, part);
-    return Vector(input[at.x], input[at.y]);
+fn write_scalar(at: i32, value: real) {
+    scalars[at] = to_words(Vec4(value)).x;
 }
 
-fn read_output(cell: i32, part: i32) -> Vector {
-    let at = columns(cell, part);
-    return Vector(output[at.x], output[at.y]);
-}
-
-fn write_output(cell: i32, part: i32, vector: Vector) {
-    let at = columns(cell, part);
-    output[at.x] = vector[0];
-    output[at.y] = vector[1];
-}
-
-// Where one of a cell's values, from FIRST_SCALAR on, lies in `scalars`.
+// Where one of a cell's values, from FIRST_SCALAR on, lies in `scalars`. After the last come its
+// two words of GUARD_BITS and its SCALES, if it has them.
 fn scalar_at(cell: i32, role: i32, value: i32) -> i32 {
     return cell + (job.first_scalars[role] + value - FIRST_SCALAR) * sheet_size();
 }
@@ -86,22 +75,14 @@ fn work_at(cell: i32, line: i32) -> i32 {
 }
 
 fn read_work_components(cell: i32, line: i32) -> Vec3 {
-    return Vec3(scalars[work_at(cell, line)], scalars[work_at(cell, line + 1)], scalars[work_at(cell, line + 2)]);
+    return Vec3(read_scalar(work_at(cell, line)), read_scalar(work_at(cell, line + 1)), read_scalar(work_at(cell, line + 2)));
 }
 
 fn read_work_vector(cell: i32, line: i32) -> Vector {
     return Vector(
-        Vec4(scalars[work_at(cell, line)], read_work_components(cell, line + 1)),
-        Vec4(read_work_components(cell, line + 4), scalars[work_at(cell, line + 7)]),
+        Vec4(read_scalar(work_at(cell, line)), read_work_components(cell, line + 1)),
+        Vec4(read_work_components(cell, line + 4), read_scalar(work_at(cell, line + 7))),
     );
-}
-
-// An input of the formulas: one of the cell's values.
-fn cell_value(cell: i32, value: i32) -> real {
-    if value < FIRST_SCALAR {
-        return input[cell + value / 4 * sheet_size()][value % 4];
-    }
-    return scalars[scalar_at(cell, INPUT, value)];
 }
 
 // The time of the state that the dispatch reads.

@@ -5,10 +5,10 @@
 
 fn normal_fields(stencil: Stencil, order: i32) -> Vec4 {
     return Vec4(
-        stencil_state(stencil, 0, order)[1].x,
-        stencil_state(stencil, 1, order)[1].x,
-        stencil_state(stencil, 2, order)[1].x,
-        stencil_state(stencil, 3, order)[1].x,
+        stencil_part(stencil, 0, order)[1].x,
+        stencil_part(stencil, 1, order)[1].x,
+        stencil_part(stencil, 2, order)[1].x,
+        stencil_part(stencil, 3, order)[1].x,
     );
 }
 
@@ -17,8 +17,8 @@ fn normal_fields(stencil: Stencil, order: i32) -> Vec4 {
 fn clean_face(stencil: Stencil, state_flux: ptr<function, Vector>) -> real {
     let speed = control.cleaning_speed;
     let field = central_value(normal_fields(stencil, VALUE), normal_fields(stencil, SLOPE));
-    let left = scalars[scalar_at(stencil_cell(stencil, 1), INPUT, PSI)];
-    let right = scalars[scalar_at(stencil_cell(stencil, 2), INPUT, PSI)];
+    let left = read_scalar(scalar_at(stencil_cell(stencil, 1), INPUT, PSI));
+    let right = read_scalar(scalar_at(stencil_cell(stencil, 2), INPUT, PSI));
     let mean = 0.5 * (left + right);
     (*state_flux)[1] += Vec4(mean, 0.0, 0.0, mean * field);
     return field * (speed * speed) - (right - left) * (CLEANING_DISSIPATION * speed);

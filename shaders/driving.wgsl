@@ -1,5 +1,5 @@
 // Sums the modes of the driving acceleration, and of its slopes, into a work array.
-// import block, functions, parameters
+// import state, functions, parameters
 
 // The parameters are the mean to subtract, and then for each mode its waves per cell, the amplitudes
 // of its cosine, and those of its sine.
@@ -22,6 +22,6 @@ fn drive(@builtin(global_invocation_id) id: vec3u) {
         }
     }
     for (var line = 0; line < 3 * (1 + AXES); line++) {
-        scalars[work_at(cell_index(place), ACCELERATION + line)] = sums[line / 3][line % 3];
+        write_scalar(work_at(cell_index(place), ACCELERATION + line), sums[line / 3][line % 3]);
     }
 }

@@ -92,12 +92,12 @@ fn split(splitting: Splitting, sense: real, d_flux: Vector, d_state: Vector) -> 
 
 fn split_step(stencil: Stencil, splitting: Splitting, sense: real, first: i32) -> Waves {
     let d_flux = stencil_flux(stencil, first + 1, VALUE) - stencil_flux(stencil, first, VALUE);
-    let d_state = stencil_state(stencil, first + 1, VALUE) - stencil_state(stencil, first, VALUE);
+    let d_state = stencil_state(stencil, first + 1) - stencil_state(stencil, first);
     return split(splitting, sense, d_flux, d_state);
 }
 
 fn split_slope(stencil: Stencil, splitting: Splitting, sense: real, cell: i32) -> Waves {
-    return split(splitting, sense, stencil_flux(stencil, cell, SLOPE), stencil_state(stencil, cell, SLOPE));
+    return split(splitting, sense, stencil_flux(stencil, cell, SLOPE), stencil_slope(stencil, cell));
 }
 
 // Adds the offset and slope of each wave that reaches the face from the left (`side` 0) or the
@@ -157,7 +157,11 @@ fn nonlinear_fluxes(stencil: Stencil, weight: real) -> FaceFluxes {
         upwind(stencil, splitting, 1, &offsets, &slopes);
     }
     let central = stencil_flux(stencil, 1, VALUE) + stencil_flux(stencil, 2, VALUE);
-    return FaceFluxes((central + unproject(system, offsets)) * (0.5 * weight), unproject(system, slopes) * (0.5 * weight));
+    var slope_flux = unproject(system, slopes) * (0.5 * weight);
+    if LEAN {
+        slope_flux -= central_flux(stencil) * weight;
+    }
+    return FaceFluxes((central + unproject(system, offsets)) * (0.5 * weight), slope_flux);
 }
 
 // A subgroup that is all smooth, or all rough, skips the other path.

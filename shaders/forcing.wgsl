@@ -1,5 +1,5 @@
 // The rates that do not come from the ideal fluxes: those of formulas and of work arrays.
-// import block, functions, lifting
+// import state, functions, lifting
 
 // The rate of a cell's vector `part` from the sources and the equilibrium. `formulas` holds the
 // results of `source_formulas`.
@@ -12,7 +12,7 @@ fn source_rate(cell: i32, part: i32, formulas: SourceRates) -> Vector {
         }
         sum = acceleration_rate(read_input(cell, part), g);
         if ACCELERATION >= 0 && part > 0 {
-            sum += acceleration_rate(read_input(cell, 0), read_work_components(cell, ACCELERATION + 3 * part));
+            sum += acceleration_rate(input_state(cell), read_work_components(cell, ACCELERATION + 3 * part));
         }
     }
     if HAS_SOURCE_FORMULAS {

@@ -1,7 +1,21 @@
 // Fills the ghost cells of a link, a thread for each. The state is bound as the output.
-// import block, halt, links, positivity, functions, strata
+// import state, halt, links, positivity, functions, strata
 
-@group(0) @binding(HALO_BUFFER_BINDING) var<storage, read_write> halo_buffer: array<real>;
+// Each ghost's words as a slot holds them: those of its sheets of four, and then its scalars.
+@group(0) @binding(HALO_BUFFER_BINDING) var<storage, read_write> halo_buffer: array<Word>;
+
+const SCALARS_END = SCALES + i32(COMPACT);
+const GHOST_WORDS = 4 * VECTOR_SHEETS + SCALARS_END - FIRST_SCALAR;
+
+fn buffered_scalar(number: i32, value: i32) -> i32 {
+    return number * GHOST_WORDS + 4 * VECTOR_SHEETS + value - FIRST_SCALAR;
+}
+
+fn buffer_words(number: i32, sheet: i32, words: Words) {
+    for (var k = 0; k < 4; k++) {
+        halo_buffer[number * GHOST_WORDS + 4 * sheet + k] = words[k];
+    }
+}
 
 fn has_bit(rule: u32, bit: i32) -> bool {
     return ((rule >> u32(bit)) & 1u) == 1u;
@@ -38,15 +52,56 @@ fn stop_inflow(vector: Vector, velocity: Vec3) -> Vector {
     return Vector(Vec4(vector[0].x, select(momentum, Vec3(), velocity != Vec3())), Vec4(vector[1].xyz, vector[1].w - energy));
 }
 
-fn fetch_vector(number: i32, source: i32, part: i32) -> Vector {
-    if job.direction != UNPACK {
-        return read_output(source, part);
+// From and to the output or the halo buffer, as `job.direction` says.
+fn move_words(number: i32, source: i32, cell: i32, sheet: i32) {
+    let first = number * GHOST_WORDS + 4 * sheet;
+    if job.direction == PACK {
+        buffer_words(number, sheet, output[source + sheet * sheet_size()]);
+    } else if job.direction == UNPACK {
+        output[cell + sheet * sheet_size()] = Words(halo_buffer[first], halo_buffer[first + 1], halo_buffer[first + 2], halo_buffer[first + 3]);
+    } else {
+        output[cell + sheet * sheet_size()] = output[source + sheet * sheet_size()];
     }
-    var vector = Vector();
-    for (var k = 0; k < 8; k++) {
-        vector[k / 4][k % 4] = halo_buffer[number * VALUES + 8 * part + k];
+}
+
+// The same for one word of `scalars`.
+fn move_scalar(source: i32, buffered: i32, place: i32) {
+    if job.direction == PACK {
+        halo_buffer[buffered] = scalars[source];
+    } else if job.direction == UNPACK {
+        scalars[place] = halo_buffer[buffered];
+    } else {
+        scalars[place] = scalars[source];
     }
-    return vector;
+}
+
+// Turns a plain copy into what the ghost's rule asks for.
+fn apply_rule(ghost: Ghost) {
+    let cell = cell_index(ghost.place);
+    var vectors = CellVectors();
+    var inflow = Vec3();
+    for (var part = 0; part <= AXES; part++) {
+        var vector = read_output(cell, part);
+        for (var k = 0; k < 8; k++) {
+            vector[k / 4][k % 4] *= parity(ghost.rule, has_bit(ghost.rule, k), part);
+        }
+        if (ghost.rule >> u32(ONE_WAY)) != 0u {
+            if part == 0 {
+                inflow = forbidden_inflow(ghost.rule, vector);
+            }
+            vector = stop_inflow(vector, inflow);
+        }
+        vectors[part] = vector;
+    }
+    for (var value = FIRST_SCALAR; value < VALUES; value++) {
+        let at = scalar_at(cell, OUTPUT, value);
+        write_scalar(at, read_scalar(at) * scalar_parity(ghost.rule, value));
+    }
+    if HAS_GRAVITY {
+        stratify(&vectors, ghost.place, ghost.rule >> u32(MIRRORED), ghost.rule >> u32(FLATTENED));
+    }
+    write_output(cell, 0, vectors[0]);
+    write_slopes(cell, vectors[0], Slopes(vectors[1], vectors[2], vectors[AXES]));
 }
 
 @compute @workgroup_size(GROUP)
@@ -61,43 +116,15 @@ fn exchange_cells(@builtin(global_invocation_id) id: vec3u) {
     let ghost = ghosts[number];
     let source = cell_index(ghost.source);
     let cell = cell_index(ghost.place);
-    var inflow = Vec3();
-    for (var part = 0; part <= AXES; part++) {
-        var vector = fetch_vector(number, source, part);
-        if job.direction == PACK {
-            for (var k = 0; k < 8; k++) {
-                halo_buffer[number * VALUES + 8 * part + k] = vector[k / 4][k % 4];
-            }
-            continue;
-        }
-        for (var k = 0; k < 8; k++) {
-            vector[k / 4][k % 4] *= parity(ghost.rule, has_bit(ghost.rule, k), part);
-        }
-        if (ghost.rule >> u32(ONE_WAY)) != 0u {
-            if part == 0 {
-                inflow = forbidden_inflow(ghost.rule, vector);
-            }
-            vector = stop_inflow(vector, inflow);
-        }
-        write_output(cell, part, vector);
+    for (var sheet = 0; sheet < VECTOR_SHEETS; sheet++) {
+        move_words(number, source, cell, sheet);
     }
-    for (var value = FIRST_SCALAR; value < VALUES; value++) {
-        let buffered = number * VALUES + value;
-        move_scalar(scalar_at(source, OUTPUT, value), buffered, scalar_at(cell, OUTPUT, value), scalar_parity(ghost.rule, value));
+    for (var value = FIRST_SCALAR; value < SCALARS_END; value++) {
+        move_scalar(scalar_at(source, OUTPUT, value), buffered_scalar(number, value), scalar_at(cell, OUTPUT, value));
     }
-    if HAS_GRAVITY && job.direction != PACK {
-        stratify(ghost.place, ghost.rule >> u32(MIRRORED), ghost.rule >> u32(FLATTENED));
-    }
-}
-
-// From and to `scalars` or the halo buffer, as `job.direction` says.
-fn move_scalar(source: i32, buffered: i32, place: i32, factor: real) {
-    if job.direction == PACK {
-        halo_buffer[buffered] = scalars[source];
-    } else if job.direction == UNPACK {
-        scalars[place] = halo_buffer[buffered] * factor;
-    } else {
-        scalars[place] = scalars[source] * factor;
+    // Packing slopes again could change them, so a ghost without a rule is left as it is.
+    if job.direction != PACK && ghost.rule != 0u {
+        apply_rule(ghost);
     }
 }
 
@@ -112,10 +139,12 @@ fn exchange_work(@builtin(global_invocation_id) id: vec3u) {
     for (var k = 0; k < job.lines; k++) {
         let source = work_at(cell_index(ghost.source), job.first + k);
         let place = work_at(cell_index(ghost.place), job.first + k);
-        let is_odd = job.is_vector == 1 && has_bit(ghost.rule, k);
-        move_scalar(source, number * job.lines + k, place, parity(ghost.rule, is_odd, 0));
+        move_scalar(source, number * job.lines + k, place);
+        if job.direction != PACK && job.is_vector == 1 && has_bit(ghost.rule, k) {
+            write_scalar(place, -read_scalar(place));
+        }
         // A choice made on another device makes work here too.
-        if job.first == MARKS && job.direction == UNPACK && choice_in(scalars[place]).round == job.round {
+        if job.first == MARKS && job.direction == UNPACK && choice_in(read_scalar(place)).round == job.round {
             ask_for_another_round(job.round);
         }
     }
@@ -125,10 +154,30 @@ fn exchange_work(@builtin(global_invocation_id) id: vec3u) {
 @compute @workgroup_size(GROUP)
 fn evaluate_side(@builtin(global_invocation_id) id: vec3u) {
     let number = i32(id.x);
-    if number < job.count {
-        let values = side_formulas(ghosts[number].source);
-        for (var value = 0; value < VALUES; value++) {
-            halo_buffer[number * VALUES + value] = values[value];
+    if number >= job.count {
+        return;
+    }
+    let values = side_formulas(ghosts[number].source);
+    var vectors = CellVectors();
+    for (var part = 0; part <= AXES; part++) {
+        for (var k = 0; k < 8; k++) {
+            vectors[part][k / 4][k % 4] = values[8 * part + k];
         }
+        if part == 0 || !COMPACT {
+            buffer_words(number, 2 * part, to_words(vectors[part][0]));
+            buffer_words(number, 2 * part + 1, to_words(vectors[part][1]));
+        }
+    }
+    if COMPACT {
+        let packed = packed_about(vectors[0], Slopes(vectors[1], vectors[2], vectors[AXES]));
+        buffer_words(number, 2, Words(packed.x));
+        buffer_words(number, 3, Words(packed.y));
+        if AXES == 3 {
+            buffer_words(number, 4, Words(packed.z));
+        }
+        halo_buffer[buffered_scalar(number, SCALES)] = Word(packed.scales);
+    }
+    for (var value = FIRST_SCALAR; value < VALUES; value++) {
+        halo_buffer[buffered_scalar(number, value)] = to_words(Vec4(values[value])).x;
     }
 }

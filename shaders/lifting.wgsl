@@ -1,6 +1,6 @@
 // Gravity's work on the mass that really moves through a cell's faces, so that energy plus
 // potential is constant. The sources already hold m·g; this is the rest.
-// import block, mhd, walls
+// import state, mhd, walls
 
 // What the work along one axis needs, beside the mass fluxes.
 struct Lifting {
@@ -13,14 +13,14 @@ struct Lifting {
 // To fourth order, the mean of a cell's two mass fluxes is m plus the difference across the cell
 // of (s₀ + s₁)/24. That term is left out on a wall, where it would not cancel.
 fn lifting(cell: i32, axis: i32, gravity: real) -> Lifting {
-    let state = read_input(cell, 0);
-    let own_slope = along(read_input(cell, 1 + axis)[0].yzw, axis);
+    let state = input_state(cell);
+    let own_slope = along(input_slope(cell, axis)[0].yzw, axis);
     var density = state[0].x;
     var face_terms = array<real, 2>();
     for (var side = 0; side < 2; side++) {
         let other = cell + (2 * side - 1) * cell_stride(axis);
-        density = max(density, read_input(other, 0)[0].x);
-        let slopes = own_slope + along(read_input(other, 1 + axis)[0].yzw, axis);
+        density = max(density, input_state(other)[0].x);
+        let slopes = own_slope + along(input_slope(other, axis)[0].yzw, axis);
         face_terms[side] = select(slopes, 0.0, is_wall(face_kind(cell, 2 * axis + side))) * (real(2 * side - 1) / 24.0);
     }
     let pressure = primitives(state).pressure;
@@ -35,7 +35,7 @@ fn lifting_work(cell: i32, axis: i32, gravity: real) -> real {
     let lifted = lifting(cell, axis, gravity);
     var unpaid_flux = -lifted.momentum;
     for (var side = 0; side < 2; side++) {
-        unpaid_flux += 0.5 * scalars[work_at(cell, MASS_FLUXES + 2 * axis + side)];
+        unpaid_flux += 0.5 * read_scalar(work_at(cell, MASS_FLUXES + 2 * axis + side));
         unpaid_flux -= lifted.face_terms[side];
     }
     return lifted.pull * unpaid_flux;

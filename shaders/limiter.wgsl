@@ -42,14 +42,38 @@ fn limited_slope(stencil: Stencil) -> Vector {
     if GENTLE_LIMITER {
         bias = gentle_bias(stencil_primitives(stencil, 0).pressure, stencil_primitives(stencil, 2).pressure);
     }
-    let behind = project(system, stencil_state(stencil, 1, VALUE) - stencil_state(stencil, 0, VALUE));
-    let ahead = project(system, stencil_state(stencil, 2, VALUE) - stencil_state(stencil, 1, VALUE));
-    let left = project(system, stencil_state(stencil, 0, SLOPE));
-    let right = project(system, stencil_state(stencil, 2, SLOPE));
+    let behind = project(system, stencil_state(stencil, 1) - stencil_state(stencil, 0));
+    let ahead = project(system, stencil_state(stencil, 2) - stencil_state(stencil, 1));
+    let left = project(system, stencil_slope(stencil, 0));
+    let right = project(system, stencil_slope(stencil, 2));
     var waves: Waves;
     for (var wave = 0; wave < 8; wave++) {
         let epsilon = system.squared_sizes[wave] * LIMITER_EPSILON + LEAST_SQUARE;
         waves[wave] = limit(Vec2(behind[wave], ahead[wave]), Vec2(left[wave], right[wave]), epsilon, bias);
     }
     return unproject(system, waves);
+}
+
+// A slope from five values alone, at fourth order where they are smooth. `steps` are those to the
+// nearer neighbours, and `far_steps` those to the further ones, all along +x.
+fn rebuilt_slope(steps: Vec2, far_steps: Vec2) -> real {
+    let size = largest(abs(Vec4(steps, far_steps))) + LEAST_SQUARE;
+    let fit = parabolas(steps / size, 0.5 * far_steps / size);
+    let factors = weight_factors(limiter_indicators(fit, LIMITER_EPSILON, 1.0), 1.0, true);
+    return blend(factors, REBUILDING_WEIGHTS, fit.s) * size;
+}
+
+// That of each variable in the middle of five cells.
+fn rebuilt_slopes(far_behind: Vector, behind: Vector, own: Vector, ahead: Vector, far_ahead: Vector) -> Vector {
+    var slopes = Vector();
+    for (var half = 0; half < 2; half++) {
+        var column = Vec4();
+        for (var k = 0; k < 4; k++) {
+            let middle = own[half][k];
+            let steps = Vec2(middle - behind[half][k], ahead[half][k] - middle);
+            column = with_entry(column, k, rebuilt_slope(steps, Vec2(middle - far_behind[half][k], far_ahead[half][k] - middle)));
+        }
+        slopes[half] = column;
+    }
+    return slopes;
 }

@@ -1,26 +1,31 @@
 // The scheme with its linear weights, and the detector that says where that is enough.
 // import stencil
 
-// The nonlinear path's share between `cell` and the next, from 0 to 1.
+// The square of a `change` of U against the gas that it happens to. As primitive increments, it is
+// (dρ/ρ)² + (dp/p)² + (ρ|dv|² + |dB|²)/p.
+fn squared_size(at: PrimitiveState, change: Vector) -> real {
+    let per_density = 1.0 / at.density;
+    let per_pressure = 1.0 / at.pressure;
+    let push = change[0].yzw - at.velocity * change[0].x;
+    let heat = heat_change(at.velocity, at.field, 0.5 * dot(at.velocity, at.velocity), change);
+    let squeeze = change[0].x * per_density;
+    let heating = heat * per_pressure * PRESSURE_PER_HEAT;
+    let waves = dot(push, push) * per_density + dot(change[1].xyz, change[1].xyz);
+    return squeeze * squeeze + heating * heating + waves * per_pressure;
+}
+
+// The nonlinear path's share between `cell` and the next along `axis`, from 0 to 1.
 //
-// The residual U₁ − U₀ − (s₀ + s₁)/2 vanishes on parabolas. As primitive increments, with the
-// two cells' least ρ and p, its size is r² = (dρ/ρ)² + (dp/p)² + (ρ|dv|² + |dB|²)/p.
-fn roughness(stencil: Stencil, cell: i32) -> real {
-    let slopes = stencil_state(stencil, cell, SLOPE) + stencil_state(stencil, cell + 1, SLOPE);
-    let residual = stencil_state(stencil, cell + 1, VALUE) - stencil_state(stencil, cell, VALUE) - slopes * real(0.5);
-    let left = stencil_primitives(stencil, cell);
-    let right = stencil_primitives(stencil, cell + 1);
+// The residual U₁ − U₀ − (s₀ + s₁)/2 vanishes on parabolas. It counts against the two cells' least ρ and p.
+fn roughness(cell: i32, axis: i32) -> real {
+    let next = cell + cell_stride(axis);
+    let slopes = input_slope(cell, axis) + input_slope(next, axis);
+    let residual = turned(input_state(next) - input_state(cell) - slopes * real(0.5), axis);
+    let left = primitives(turned(input_state(cell), axis));
+    let right = primitives(turned(input_state(next), axis));
     let mean = mean_primitives(left, right);
     let pressure = min(left.pressure, right.pressure);
-    let per_density = 1.0 / min(left.density, right.density);
-    let per_pressure = 1.0 / pressure;
-
-    let push = residual[0].yzw - mean.velocity * residual[0].x;
-    let heat = heat_change(mean.velocity, mean.field, 0.5 * dot(mean.velocity, mean.velocity), residual);
-    let squeeze = residual[0].x * per_density;
-    let heating = heat * per_pressure * PRESSURE_PER_HEAT;
-    let waves = dot(push, push) * per_density + dot(residual[1].xyz, residual[1].xyz);
-    let size = squeeze * squeeze + heating * heating + waves * per_pressure;
+    let size = squared_size(PrimitiveState(min(left.density, right.density), mean.velocity, mean.field, pressure), residual);
     let share = size * (1.0 / (3.0 * SMOOTH_RESIDUAL * SMOOTH_RESIDUAL)) - 1.0 / 3.0;
     // A NaN, or a pressure that is not positive, counts as rough.
     return select(real(1.0), max(share, 0.0), pressure > 0.0 && share < 1.0);
@@ -29,6 +34,11 @@ fn roughness(stencil: Stencil, cell: i32) -> real {
 // A face is as rough as the roughest of itself and its two neighbours.
 fn face_roughness(stencil: Stencil) -> real {
     return max(max(stencil_roughness(stencil, 0), stencil_roughness(stencil, 2)), stencil_roughness(stencil, 1));
+}
+
+// Cell 1 is as rough as the rougher of its two faces' own pairs.
+fn cell_roughness(stencil: Stencil) -> real {
+    return max(stencil_roughness(stencil, 0), stencil_roughness(stencil, 1));
 }
 
 // The fluxes of U and of its normal slope.
@@ -44,13 +54,15 @@ struct FaceFluxes {
 //   s: [45(F₂ − F₁) − 3(F₃ − F₀) − 7(g₁ + g₂) + g₀ + g₃]/24
 //      − α [3(U₁ + U₂ − U₀ − U₃) + 3(s₂ − s₁) + s₃ − s₀]/24
 //
+// The gradient form takes the `central_flux` of g off the second.
 // Each is scaled by `weight` and added to `sum`, a pair of cells at a time to spare registers.
 fn linear_fluxes(stencil: Stencil, alpha: real, weight: real, sum: ptr<function, FaceFluxes>) {
     let damping = -alpha * weight;
     add_pair(flux_pair(stencil, 1, VALUE), Vec2(49.0 / 120.0, 45.0 / 24.0) * weight, false, sum);
     add_pair(flux_pair(stencil, 0, VALUE), Vec2(11.0 / 120.0, -3.0 / 24.0) * weight, false, sum);
-    add_pair(flux_pair(stencil, 1, SLOPE), Vec2(-33.0 / 120.0, -7.0 / 24.0) * weight, true, sum);
-    add_pair(flux_pair(stencil, 0, SLOPE), Vec2(-3.0 / 120.0, 1.0 / 24.0) * weight, true, sum);
+    let of_g = select(real(1.0 / 24.0), real(3.0 / 24.0), LEAN);
+    add_pair(flux_pair(stencil, 1, SLOPE), Vec2(-33.0 / 120.0, -7.0 * of_g) * weight, true, sum);
+    add_pair(flux_pair(stencil, 0, SLOPE), Vec2(-3.0 / 120.0, of_g) * weight, true, sum);
     let inner = state_pair(stencil, 1, VALUE);
     let outer = state_pair(stencil, 0, VALUE);
     // The sums are subtracted first, so that a uniform state gives exactly nothing.
@@ -60,19 +72,22 @@ fn linear_fluxes(stencil: Stencil, alpha: real, weight: real, sum: ptr<function,
     add_pair(state_pair(stencil, 0, SLOPE), Vec2(-3.0 / 120.0, 1.0 / 24.0) * damping, false, sum);
 }
 
-// The flux of a transverse slope W is (−h₀ + 7h₁ + 7h₂ − h₃)/12, with h = F'(U)W. This is `weight`
-// times that through a cell's lower face, less that through its upper one. `around` starts two
-// cells before it, and holds h as its flux `part`.
-fn transverse_inflow(around: Stencil, part: i32, weight: real) -> Vector {
-    let near = stencil_flux(around, 1, part) - stencil_flux(around, 3, part);
-    let far = stencil_flux(around, 0, part) - stencil_flux(around, 4, part);
+// (−g₀ + 7g₁ + 7g₂ − g₃)/12. The gradient form adds that flux for all the axes together, so a face
+// takes its own axis's off the flux of its slope.
+fn central_flux(stencil: Stencil) -> Vector {
+    return flux_pair(stencil, 1, SLOPE).sum * real(7.0 / 12.0) - flux_pair(stencil, 0, SLOPE).sum * real(1.0 / 12.0);
+}
+
+// `weight` times such a flux of any h through a cell's lower face, less that through its upper one.
+// `near` is h₋₁ − h₊₁, and `far` is h₋₂ − h₊₂.
+fn transverse_inflow(near: Vector, far: Vector, weight: real) -> Vector {
     return near * (8.0 / 12.0 * weight) - far * (1.0 / 12.0 * weight);
 }
 
 // The limiter's slope for cell 1 of three: ¾(U₂ − U₀) − ¼(s₀ + s₂).
 fn linear_slope(stencil: Stencil) -> Vector {
-    let outer = stencil_state(stencil, 0, SLOPE) + stencil_state(stencil, 2, SLOPE);
-    return (stencil_state(stencil, 2, VALUE) - stencil_state(stencil, 0, VALUE)) * real(0.75) - outer * real(0.25);
+    let outer = stencil_slope(stencil, 0) + stencil_slope(stencil, 2);
+    return (stencil_state(stencil, 2) - stencil_state(stencil, 0)) * real(0.75) - outer * real(0.25);
 }
 
 // The rest is the GPU's own: how `linear_fluxes` spares registers.
@@ -84,8 +99,8 @@ struct Pair {
 }
 
 fn state_pair(stencil: Stencil, left: i32, order: i32) -> Pair {
-    let first = stencil_state(stencil, left, order);
-    let second = stencil_state(stencil, 3 - left, order);
+    let first = stencil_part(stencil, left, order);
+    let second = stencil_part(stencil, 3 - left, order);
     return Pair(first + second, second - first);
 }
 

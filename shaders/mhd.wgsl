@@ -31,6 +31,25 @@ fn velocity_change(at: PrimitiveState, change: Vector) -> Vec3 {
     return (change[0].yzw - at.velocity * change[0].x) * (1.0 / at.density);
 }
 
+// An isothermal gas keeps no energy.
+fn as_stored(vector: Vector) -> Vector {
+    return Vector(vector[0], Vec4(vector[1].xyz, select(vector[1].w, 0.0, ISOTHERMAL)));
+}
+
+// The slope of (ρ, v, B, p), from that of U.
+fn primitive_slope(at: PrimitiveState, slope: Vector) -> Vector {
+    let heat = heat_change(at.velocity, at.field, 0.5 * dot(at.velocity, at.velocity), slope);
+    return Vector(Vec4(slope[0].x, velocity_change(at, slope)), Vec4(slope[1].xyz, heat * PRESSURE_PER_HEAT));
+}
+
+// The reverse.
+fn conserved_slope(at: PrimitiveState, slope: Vector) -> Vector {
+    let push = slope[0].yzw * at.density;
+    let heat = slope[1].w * (1.0 / PRESSURE_PER_HEAT) + 0.5 * dot(at.velocity, at.velocity) * slope[0].x;
+    let energy = plus_dot(plus_dot(heat, at.velocity, push), at.field, slope[1].xyz);
+    return as_stored(Vector(Vec4(slope[0].x, push + at.velocity * slope[0].x), Vec4(slope[1].xyz, energy)));
+}
+
 // P = p + |B|²/2.
 fn total_pressure(at: PrimitiveState) -> real {
     return at.pressure + 0.5 * dot(at.field, at.field);
@@ -49,15 +68,14 @@ fn flux(state: Vector, at: PrimitiveState) -> Vector {
     );
 }
 
-// F'(U)·D, the change of the flux for a small change D of the state.
-fn flux_derivative(state: Vector, at: PrimitiveState, change: Vector) -> Vector {
+// F'(U)·D, the change of the flux for a small `change` D of the state and that `of_primitives`.
+fn flux_derivative(state: Vector, at: PrimitiveState, of_primitives: Vector, change: Vector) -> Vector {
     let v = at.velocity;
     let b = at.field;
     let dm = change[0].yzw;
     let db = change[1].xyz;
-    let dv = velocity_change(at, change);
-    let heat_and_field = less_dot(change[1].w + 0.5 * dot(v, v) * change[0].x, v, dm);
-    let d_total = select(heat_and_field * PRESSURE_PER_HEAT, change[0].x * TEMPERATURE, ISOTHERMAL) + dot(b, db) * (2.0 - GAMMA);
+    let dv = of_primitives[0].yzw;
+    let d_total = plus_dot(of_primitives[1].w, b, db);
     let carried = (change[1].w + d_total) * v.x + (state[1].w + total_pressure(at)) * dv.x;
     let stress = dm.x * v + state[0].y * dv - db.x * b - b.x * db;
     return Vector(
@@ -68,6 +86,35 @@ fn flux_derivative(state: Vector, at: PrimitiveState, change: Vector) -> Vector 
             carried - db.x * dot(v, b) + b.x * less_dot(-dot(dv, b), v, db),
         ),
     );
+}
+
+// ∇·F times `duration` at a cell, from the `slopes` of its primitives: the sum of each axis's F'(U)s.
+fn flux_divergence(at: PrimitiveState, slopes: Slopes, duration: real) -> Vector {
+    let v = at.velocity;
+    let b = at.field;
+    // (v·∇) of the primitives, with the terms of ρv and B that follow from B·∇ and ∇P.
+    var carried = Vector();
+    var push = Vec3();
+    var spread: real = 0.0;
+    var divergence: real = 0.0;
+    for (var axis = 0; axis < AXES; axis++) {
+        let slope = slopes[axis];
+        let weight = along(PER_CELL, axis) * duration;
+        if along(PER_CELL, axis) > 0.0 {
+            let bend = along(b, axis) * weight;
+            carried += slope * (along(v, axis) * weight);
+            carried[1] = Vec4(carried[1].xyz - slope[0].yzw * bend, carried[1].w);
+            push -= slope[1].xyz * bend;
+            push = with_component(push, axis, along(push, axis) + plus_dot(slope[1].w, b, slope[1].xyz) * weight);
+            spread += along(slope[0].yzw, axis) * weight;
+            divergence += along(slope[1].xyz, axis) * weight;
+        }
+    }
+    let mass = carried[0].x + at.density * spread;
+    push += carried[0].yzw * at.density;
+    let field = carried[1].xyz + b * spread - v * divergence;
+    let heat = (carried[1].w + GAMMA * at.pressure * spread) * (1.0 / PRESSURE_PER_HEAT) + 0.5 * dot(v, v) * mass;
+    return Vector(Vec4(mass, push - b * divergence + v * mass), Vec4(field, plus_dot(plus_dot(heat, v, push), b, field)));
 }
 
 // |vx| + the fast magnetosonic speed. It takes |p|, so that a run outlives a negative pressure.

@@ -1,5 +1,5 @@
 // The dispatches that write the step control: the reduction, and the start and end of steps.
-// import block, extrema, halt, links, functions
+// import state, extrema, halt, links, functions
 
 // One for each workgroup of each block's reduction, and then of each given side's.
 @group(0) @binding(PARTIAL_EXTREMA_BINDING) var<storage, read_write> partial_extrema: array<Extrema>;
@@ -18,7 +18,7 @@ fn merge_workgroup(thread: i32, own: Extrema) {
 }
 
 fn checked_extrema(place: vec3i, limits: StepLimits) -> Extrema {
-    let state = read_input(cell_index(place), 0);
+    let state = input_state(cell_index(place));
     var found = cell_extrema(state, limits);
     // Fast math may lose a NaN in arithmetic, so the loaded values are tested as well.
     var finite = is_finite(found.cell_rate + found.source_rate);
@@ -26,7 +26,7 @@ fn checked_extrema(place: vec3i, limits: StepLimits) -> Extrema {
         finite = finite && is_finite(state[0][k]) && is_finite(state[1][k]);
     }
     for (var value = FIRST_TRACER; value < VALUES; value += 1 + AXES) {
-        finite = finite && is_finite(scalars[scalar_at(cell_index(place), INPUT, value)]);
+        finite = finite && is_finite(read_scalar(scalar_at(cell_index(place), INPUT, value)));
     }
     found.negated_density = select(real(0.0), found.negated_density, finite);
     return found;

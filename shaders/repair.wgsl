@@ -1,6 +1,6 @@
 // The rounds of the positivity limiter, which positivity.wgsl describes. Few cells take part, so
 // each workgroup first lists those in its PATCH, and then spreads them over its threads.
-// import stage, face, cleaning, forcing, positivity, counts, walls
+// import stage, face, cleaning, forcing, positivity, counts, stencil_loads, walls
 
 const FACES = 2 * AXES;
 
@@ -10,7 +10,7 @@ fn neighbour(cell: i32, face: i32) -> i32 {
 }
 
 fn mark_of(cell: i32) -> real {
-    return scalars[work_at(cell, MARKS)];
+    return read_scalar(work_at(cell, MARKS));
 }
 
 // Whether the cell has anything to do in this round.
@@ -26,17 +26,12 @@ fn needs_repair(cell: i32) -> bool {
 }
 
 fn stencil_flux(stencil: Stencil, cell: i32, order: i32) -> Vector {
-    let state = stencil_state(stencil, cell, VALUE);
+    let state = stencil_state(stencil, cell);
     if order == VALUE {
         return flux(state, primitives(state));
     }
-    return flux_derivative(state, primitives(state), stencil_state(stencil, cell, SLOPE));
-}
-
-// The same cells, by an index that the compiler cannot match with another. Otherwise it holds all
-// their values in registers from one use to the next. `never_negative` must differ between uses.
-fn afresh(stencil: Stencil, never_negative: i32) -> Stencil {
-    return Stencil(stencil.first + min(never_negative, 0), stencil.slot, stencil.axis);
+    let of_primitives = turned(input_primitive_slope(stencil_cell(stencil, cell), stencil.axis), stencil.axis);
+    return flux_derivative(state, primitives(state), of_primitives, stencil_slope(stencil, cell));
 }
 
 fn stencil_speed(stencil: Stencil, cell: i32) -> real {
@@ -44,7 +39,7 @@ fn stencil_speed(stencil: Stencil, cell: i32) -> real {
 }
 
 fn stencil_roughness(stencil: Stencil, cell: i32) -> real {
-    return roughness(afresh(stencil, job.first), cell);
+    return roughness(stencil_cell(afresh(stencil, job.first), cell), stencil.axis);
 }
 
 // The flux of U that the sweep found.
@@ -73,7 +68,7 @@ fn repair_cell(place: vec3i) {
         let stencil = Stencil(cell + (face % 2 - 2) * cell_stride(axis), 0, axis);
         let high = closed_flux(high_order_flux(stencil), cell, face, steady_mass_flux(cell, face));
         let again = afresh(stencil, job.round);
-        let first_order = closed_flux(low_order_flux(stencil_state(again, 1, VALUE), stencil_state(again, 2, VALUE)), cell, face, steady_mass_flux(cell, face));
+        let first_order = closed_flux(low_order_flux(stencil_state(again, 1), stencil_state(again, 2)), cell, face, steady_mass_flux(cell, face));
         let theta = min(theta_of(own_mark, job.round), theta_of(mark_of(neighbour(cell, face)), job.round));
         let through = turned(first_order + (high - first_order) * theta, axis);
         let inwards = real(1 - 2 * (face % 2)) * rate(axis);
@@ -90,34 +85,34 @@ fn repair_cell(place: vec3i) {
             blended += (lower_part - through) * rate(axis);
         }
         if MASS_FLUXES >= 0 {
-            scalars[work_at(cell, MASS_FLUXES + face)] = through[0].x;
+            write_scalar(work_at(cell, MASS_FLUXES + face), through[0].x);
         }
     }
     var forcing = source_rate(cell, 0, source_formulas(place));
     if any(LIFTS > vec3i()) {
         // Gravity's work has changed with the mass fluxes.
-        let added = scalars[scalar_at(cell, INPUT, ADDED_ENERGY)];
+        let added = read_scalar(scalar_at(cell, INPUT, ADDED_ENERGY));
         finish_scalar(cell, ADDED_ENERGY, added, added + forcing[1].w * euler_dt());
     }
     if ADDED_RATE >= 0 {
         forcing += added_rate(cell, 0);
     }
-    let old = read_input(cell, 0);
-    let euler = as_stored(old + (blended + forcing * euler_dt()));
-    let result = stage_sum(euler, cell, 0);
-    write_output(cell, 0, result);
+    let old = input_state(cell);
+    let change = blended + forcing * euler_dt();
+    let euler = as_stored(old + change);
+    let result = finish_state(cell, change);
 
     var least = positives(old);
     for (var face = 0; face < FACES; face++) {
-        least = min(least, positives(read_input(neighbour(cell, face), 0)));
+        least = min(least, positives(input_state(neighbour(cell, face))));
     }
     let may_choose = choice_in(own_mark).round == 0 && job.round < ROUNDS;
     if may_choose && safety_mark(least, euler, result) != SAFE {
         let theta = choose_theta(old + (low + forcing * euler_dt()), corrections, least);
-        scalars[work_at(cell, MARKS)] = mark_of_choice(Choice(job.round, theta));
+        write_scalar(work_at(cell, MARKS), mark_of_choice(Choice(job.round, theta)));
         ask_for_another_round(job.round);
     } else if own_mark == UNSAFE {
-        scalars[work_at(cell, MARKS)] = SAFE;
+        write_scalar(work_at(cell, MARKS), SAFE);
     }
 }
 
@@ -174,19 +169,21 @@ fn floor_cell(cell: i32) {
         count_limited();
         if ISOTHERMAL {
             // Slopes that the cell could not follow would drive the next stage too.
-            for (var part = 1; part <= AXES; part++) {
-                write_output(cell, part, read_output(cell, part) * theta_of(mark_of(cell), ROUNDS + 1));
+            var slopes = Slopes();
+            for (var axis = 0; axis < AXES; axis++) {
+                slopes[axis] = read_output(cell, 1 + axis) * theta_of(mark_of(cell), ROUNDS + 1);
             }
+            write_slopes(cell, output_state(cell), slopes);
         }
     }
     var before: PositivesAround;
-    before[0] = positives(read_input(cell, 0));
+    before[0] = positives(input_state(cell));
     for (var face = 0; face < FACES; face++) {
-        before[1 + face] = positives(read_input(neighbour(cell, face), 0));
+        before[1 + face] = positives(input_state(neighbour(cell, face)));
     }
-    let energy = floor_energy(before, read_output(cell, 0));
+    let energy = floor_energy(before, output_state(cell));
     if energy > 0.0 {
-        output[columns(cell, 0).y].w += energy;
+        write_output(cell, 0, output_state(cell) + Vector(Vec4(), Vec4(Vec3(), energy)));
         count_floor(f32(energy));
     }
 }

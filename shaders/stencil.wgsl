@@ -1,5 +1,7 @@
 // Consecutive cells, turned so that they lie along x. A face lies between cells 1 and 2 of four.
-// import block, mhd
+// import state
+//
+// The kernel that uses this file defines `stencil_slope`.
 
 struct Stencil {
     // The first cell's index in the block, and in the workgroup's memory.
@@ -11,21 +13,35 @@ struct Stencil {
 // The order of U or F(U). That of the slope s or F'(U)s is SLOPE.
 const VALUE = 0;
 
+// The same cells, by indices that the compiler cannot match with others. Otherwise it holds all
+// their values in registers from one use to the next. `never_negative` must differ between uses.
+fn afresh(stencil: Stencil, never_negative: i32) -> Stencil {
+    let zero = select(0, min(never_negative, 0), MAY_BE_ROUGH && SAVE_REGISTERS);
+    return Stencil(stencil.first + zero, stencil.slot + zero, stencil.axis);
+}
+
 fn stencil_cell(stencil: Stencil, cell: i32) -> i32 {
     return stencil.first + cell * cell_stride(stencil.axis);
 }
 
-fn stencil_state(stencil: Stencil, cell: i32, order: i32) -> Vector {
-    return turned(read_input(stencil_cell(stencil, cell), order * (1 + stencil.axis)), stencil.axis);
+fn stencil_state(stencil: Stencil, cell: i32) -> Vector {
+    return turned(input_state(stencil_cell(stencil, cell)), stencil.axis);
+}
+
+fn stencil_part(stencil: Stencil, cell: i32, order: i32) -> Vector {
+    if order == SLOPE {
+        return stencil_slope(stencil, cell);
+    }
+    return stencil_state(stencil, cell);
 }
 
 fn stencil_primitives(stencil: Stencil, cell: i32) -> PrimitiveState {
-    return primitives(stencil_state(stencil, cell, VALUE));
+    return primitives(stencil_state(stencil, cell));
 }
 
 // Of the U of the face's two cells.
 fn inner_sum(stencil: Stencil) -> Vector {
-    return stencil_state(stencil, 1, VALUE) + stencil_state(stencil, 2, VALUE);
+    return stencil_state(stencil, 1) + stencil_state(stencil, 2);
 }
 
 // The arithmetic mean of two cells' primitives.

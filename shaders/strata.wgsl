@@ -1,6 +1,6 @@
 // Carries the gas on hydrostatically beyond a side. Under gravity a plain mirror has a kink in ρ
 // and p, and a plain copy leaves the last cell without support.
-// import block, mhd, functions
+// import state, mhd, functions
 
 // The part of U (`part` 0) or of a slope that is the gas's own: all but the field and its energy.
 fn gas_part(vector: Vector, part: i32, field: Vec3) -> Vector {
@@ -8,9 +8,13 @@ fn gas_part(vector: Vector, part: i32, field: Vec3) -> Vector {
     return Vector(vector[0], Vec4(Vec3(), select(vector[1].w - magnetic, 0.0, ISOTHERMAL)));
 }
 
-// Multiplies the gas of the ghost at `place` of the output by exp(g·distance·ρ/p), if it lies
-// beyond a wall, or beyond an open side of a held equilibrium. The masks have a bit for each axis.
-fn stratify(place: vec3i, mirrored: u32, flattened: u32) {
+// A cell's U, and then its slopes.
+alias CellVectors = array<Vector, 1 + AXES>;
+
+// Multiplies the gas in the `vectors` of the ghost at `place`, and its tracers in the output, by
+// exp(g·distance·ρ/p), if it lies beyond a wall, or beyond an open side of a held equilibrium.
+// The masks have a bit for each axis.
+fn stratify(vectors: ptr<function, CellVectors>, place: vec3i, mirrored: u32, flattened: u32) {
     let in_grid = job.corner + place;
     let nearest = clamp(in_grid, vec3i(), GRID_CELLS - 1);
     let depths = in_grid - nearest;
@@ -28,7 +32,7 @@ fn stratify(place: vec3i, mirrored: u32, flattened: u32) {
     let formula = side_gravity_formulas(2 * nearest + sign(depths) - job.corner);
     let gravity = along(GRAVITY + Vec3(formula[0], formula[1], formula[2]), axis);
     let cell = cell_index(place);
-    let state = read_output(cell, 0);
+    let state = (*vectors)[0];
     let at = primitives(state);
     let unbounded = gravity / along(PER_CELL, axis) * (at.density / at.pressure);
     if !(at.pressure > 0.0 && is_finite(unbounded)) {
@@ -37,14 +41,15 @@ fn stratify(place: vec3i, mirrored: u32, flattened: u32) {
     let steepness = min(max(unbounded, -STEEPEST_STRATA), STEEPEST_STRATA);
     let factor = formula_exp(steepness * distance);
     for (var part = 0; part <= AXES; part++) {
-        var vector = read_output(cell, part);
+        var vector = (*vectors)[part];
         vector += gas_part(vector, part, at.field) * (factor - 1.0);
         if part == 1 + axis {
             vector += gas_part(state, 0, at.field) * (factor * steepness * stride);
         }
-        write_output(cell, part, vector);
+        (*vectors)[part] = vector;
     }
     for (var first = FIRST_TRACER; first < VALUES; first += 1 + AXES) {
-        scalars[scalar_at(cell, OUTPUT, first)] *= factor;
+        let amount = scalar_at(cell, OUTPUT, first);
+        write_scalar(amount, read_scalar(amount) * factor);
     }
 }

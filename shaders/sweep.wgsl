@@ -1,289 +1,261 @@
-// One Runge-Kutta stage in one dispatch. A workgroup does LAYERS tiles of cells, one behind the
-// other along z, with a thread for each face. Each axis adds its part of the Euler step to the
-// output, which keeps it out of the registers, and `finish` turns that sum into the stage's result.
-// import stage, face, limiter, cleaning, forcing, positivity, counts, walls
+// One Runge-Kutta stage in one dispatch. A workgroup takes a tile through each axis in turn, with a
+// thread for each face. A cell's thread keeps its sums in registers, and writes its result once.
+// import stage, tile, face, limiter, cleaning, forcing, crossing, positivity, counts, walls
 
-// For the tile and its halo along one axis: F(U), F'(U)s and, in a plane, F'(U)W. Then the fluxes
-// through the tile's faces take their place; and then, in 3D, the two F'(U)W.
-var<workgroup> shared_vectors: array<Vec4, 2 * SHARED_VECTORS * SHARED_CELLS>;
-var<workgroup> shared_speeds: array<real, SHARED_CELLS>;
-var<workgroup> shared_roughness: array<real, SHARED_CELLS>;
-var<workgroup> psi_fluxes: array<real, THREADS>;
+// The sheets of a span: the slope s in two, then the momentum and energy of F(U) and of F'(U)s, and
+// then the tangential field of both. The mass flux is a part of U or s, and Bx has no flux.
+const GAS_FLUX_SHEET = 2;
+const FIELD_FLUX_SHEET = 4;
 
-fn read_shared(slot: i32, part: i32) -> Vector {
-    return Vector(shared_vectors[slot + 2 * part * SHARED_CELLS], shared_vectors[slot + (2 * part + 1) * SHARED_CELLS]);
-}
-
-fn write_shared(slot: i32, part: i32, vector: Vector) {
-    shared_vectors[slot + 2 * part * SHARED_CELLS] = vector[0];
-    shared_vectors[slot + (2 * part + 1) * SHARED_CELLS] = vector[1];
-}
-
-// The tile with its halo along `axis`.
-fn span_along(axis: i32) -> vec3i {
-    return TILE + 4 * unit(axis);
-}
+// The part of a face that follows its two fluxes.
+const SLOPE_ABOVE = 2;
 
 fn stencil_slot(stencil: Stencil, cell: i32) -> i32 {
-    return stencil.slot + cell * flattened(unit(stencil.axis), span_along(stencil.axis));
+    return stencil.slot + cell * span_stride(stencil.axis);
+}
+
+fn stencil_slope(stencil: Stencil, cell: i32) -> Vector {
+    return read_shared(stencil_slot(stencil, cell), 0, SHARED_CELLS);
 }
 
 fn stencil_flux(stencil: Stencil, cell: i32, order: i32) -> Vector {
-    let stored = read_shared(stencil_slot(stencil, cell), order);
-    // Saying that Bx has no flux saves the arithmetic on it.
-    return Vector(stored[0], Vec4(0.0, stored[1].yzw));
+    let slot = stencil_slot(stencil, cell);
+    let gas = shared_columns[slot + (GAS_FLUX_SHEET + order) * SHARED_CELLS];
+    let field = shared_columns[slot + FIELD_FLUX_SHEET * SHARED_CELLS];
+    let mass = stencil_part(stencil, cell, order)[0].y;
+    return Vector(Vec4(mass, gas.xyz), Vec4(0.0, select(field.xy, field.zw, order == SLOPE), gas.w));
 }
 
 fn stencil_speed(stencil: Stencil, cell: i32) -> real {
-    return shared_speeds[stencil_slot(stencil, cell)];
+    return shared_numbers[stencil_slot(stencil, cell)];
 }
 
 fn stencil_roughness(stencil: Stencil, cell: i32) -> real {
-    return shared_roughness[stencil_slot(stencil, cell)];
+    return shared_numbers[stencil_slot(stencil, cell) + SHARED_CELLS];
 }
 
-// The stencil whose first cell is `within` the span of the tile at `corner`.
-fn stencil_at(corner: vec3i, within: vec3i, axis: i32) -> Stencil {
+fn stencil_of(corner: vec3i, face: i32, axis: i32) -> Stencil {
+    let within = place_of_face(corner, face, axis);
     return Stencil(cell_index(corner + within - 2 * unit(axis)), flattened(within, span_along(axis)), axis);
 }
 
-// The part of the state that is transverse slope `number` as seen along `axis`.
-fn transverse_part(axis: i32, number: i32) -> i32 {
-    return 1 + number + i32(number >= axis);
-}
+// For each axis: whether the tile is rough anywhere, and how many rough and smooth faces are listed.
+var<workgroup> gathering: array<atomic<i32>, 9>;
+var<workgroup> listed_faces: array<i32, THREADS>;
 
-// Threads past the block's edge repeat its last cell, because all of them must reach the barriers.
-fn share_cells(corner: vec3i, thread: i32, axis: i32, transverse_only: bool) {
-    let span = span_along(axis);
-    let last = job.size - 1 + 4 * unit(axis) - corner;
-    for (var slot = thread; slot < span.x * span.y * span.z; slot += THREADS) {
-        let within = min(place_of(slot, span), last);
-        let stencil = stencil_at(corner, within, axis);
-        let state = stencil_state(stencil, 0, VALUE);
+fn share_cells(corner: vec3i, thread: i32, axis: i32) {
+    for (var slot = thread; slot < volume(span_along(axis)); slot += THREADS) {
+        let place = place_in_span(corner, slot, axis);
+        let cell = cell_index(place);
+        let state = turned(input_state(cell), axis);
+        let slope = turned(input_slope(cell, axis), axis);
         let at = primitives(state);
-        if !transverse_only {
-            write_shared(slot, VALUE, flux(state, at));
-            write_shared(slot, SLOPE, flux_derivative(state, at, stencil_state(stencil, 0, SLOPE)));
-            if !GLOBAL_DISSIPATION {
-                shared_speeds[slot] = fastest_speed(at);
-            }
-            if LINEAR_PATH && dot(last - within, unit(axis)) > 0 {
-                shared_roughness[slot] = roughness(stencil, 0);
+        let of_state = flux(state, at);
+        let of_slope = flux_derivative(state, at, turned(input_primitive_slope(cell, axis), axis), slope);
+        write_shared(slot, 0, SHARED_CELLS, slope);
+        shared_columns[slot + GAS_FLUX_SHEET * SHARED_CELLS] = Vec4(of_state[0].yzw, of_state[1].w);
+        shared_columns[slot + (GAS_FLUX_SHEET + SLOPE) * SHARED_CELLS] = Vec4(of_slope[0].yzw, of_slope[1].w);
+        shared_columns[slot + FIELD_FLUX_SHEET * SHARED_CELLS] = Vec4(of_state[1].yz, of_slope[1].yz);
+        if !GLOBAL_DISSIPATION {
+            shared_numbers[slot] = fastest_speed(at);
+        }
+        if LINEAR_PATH && dot(min(job.size, corner + TILE) - place, unit(axis)) >= 0 {
+            let share = roughness(cell, axis);
+            shared_numbers[slot + SHARED_CELLS] = share;
+            if share > 0.0 {
+                atomicStore(&gathering[3 * axis], 1);
             }
         }
-        if transverse_only || AXES == 2 {
-            for (var number = 0; number < AXES - 1; number++) {
-                let slope = turned(read_input(stencil.first, transverse_part(axis, number)), axis);
-                write_shared(slot, select(number, 2, AXES == 2), flux_derivative(state, at, slope));
-            }
+    }
+    workgroupBarrier();
+}
+
+// The face that this thread takes. The rough ones go to the first threads, so that few subgroups
+// take the nonlinear path. Which thread has a face changes none of its bits.
+fn gathered_face(corner: vec3i, thread: i32, axis: i32) -> i32 {
+    if !(LINEAR_PATH && MAY_BE_ROUGH) {
+        return thread;
+    }
+    let is_rough = atomicLoad(&gathering[3 * axis]) > 0;
+    if is_rough {
+        if face_roughness(stencil_of(corner, thread, axis)) > 0.0 {
+            listed_faces[atomicAdd(&gathering[3 * axis + 1], 1)] = thread;
+        } else {
+            listed_faces[THREADS - 1 - atomicAdd(&gathering[3 * axis + 2], 1)] = thread;
         }
     }
     workgroupBarrier();
+    return select(thread, listed_faces[thread], is_rough);
 }
 
-// The first axis to be swept overwrites the output.
-fn is_first(axis: i32) -> bool {
-    return axis == select(select(0, 1, GHOSTS.y > 0), 2, GHOSTS.z > 0);
-}
-
-// `change` is as seen along `axis`.
-fn add_to_output(cell: i32, part: i32, change: Vector, axis: i32) {
-    var sum = turned(change, axis);
-    if !is_first(axis) {
-        sum += read_output(cell, part);
-    }
-    write_output(cell, part, sum);
-}
-
-// `around` starts two cells before the thread's own.
-fn add_transverse_inflow(around: Stencil) {
-    for (var number = 0; number < AXES - 1; number++) {
-        let change = transverse_inflow(around, select(number, 2, AXES == 2), rate(around.axis));
-        add_to_output(stencil_cell(around, 2), transverse_part(around.axis, number), change, around.axis);
-    }
-}
-
-// Leaves the fluxes through the tile's faces in the workgroup's memory.
-fn share_faces(corner: vec3i, thread: i32, axis: i32) {
-    let faces = TILE + unit(axis);
-    let face = min(place_of(thread, faces), min(faces, job.size + unit(axis) - corner) - 1);
-    let stencil = stencil_at(corner, face, axis);
-    let fluxes = face_fluxes(stencil);
-    var state_flux = fluxes.value;
-    if PSI >= 0 {
-        psi_fluxes[thread] = clean_face(stencil, &state_flux);
-    }
-    workgroupBarrier();
-    if thread < faces.x * faces.y * faces.z {
-        write_shared(thread, VALUE, state_flux);
-        write_shared(thread, SLOPE, fluxes.slope);
-    }
-    workgroupBarrier();
-}
-
-// Of the thread's own cell, which is cell 2 of `around`. Stage 0 keeps it as the start of the step.
-fn own_limited_slope(around: Stencil) -> Vector {
-    let stencil = Stencil(stencil_cell(around, 1), stencil_slot(around, 1), around.axis);
+// The limited slope of the cell above a face, which is never rougher than the face.
+fn slope_above(face: Stencil) -> Vector {
+    let stencil = Stencil(stencil_cell(face, 1), stencil_slot(face, 1), face.axis);
     var share: real = 1.0;
     if LINEAR_PATH {
-        share = max(stencil_roughness(stencil, 0), stencil_roughness(stencil, 1));
+        share = cell_roughness(stencil);
     }
-    var slope = Vector();
-    if MAY_BE_ROUGH && share > 0.0 {
-        slope = limited_slope(stencil) * share;
+    if !MAY_BE_ROUGH || share == 0.0 {
+        return linear_slope(stencil);
     }
+    var slope = limited_slope(stencil) * share;
     if MAY_BE_SMOOTH && share < 1.0 {
         slope += linear_slope(stencil) * (1.0 - share);
     }
-    let cell = stencil_cell(around, 2);
-    if STEADY_LIMITING >= 0 {
-        slope -= turned(read_work_vector(cell, STEADY_LIMITING + 8 * around.axis), around.axis);
-    }
-    keep_as_start(cell, 1 + around.axis, turned(slope, around.axis));
     return slope;
 }
 
-fn add_inflow(around: Stencil, within: vec3i) {
-    let axis = around.axis;
-    let cell = stencil_cell(around, 2);
-    let limited = own_limited_slope(around);
-    let lower = flattened(within, TILE + unit(axis));
-    let upper = lower + flattened(unit(axis), TILE + unit(axis));
-    add_to_output(cell, 1 + axis, (read_shared(lower, SLOPE) - read_shared(upper, SLOPE)) * rate(axis) + limited, axis);
-    let entering = closed_flux(read_shared(lower, VALUE), cell, 2 * axis, steady_mass_flux(cell, 2 * axis));
-    let leaving = closed_flux(read_shared(upper, VALUE), cell, 2 * axis + 1, steady_mass_flux(cell, 2 * axis + 1));
-    add_to_output(cell, 0, (entering - leaving) * rate(axis), axis);
+// Puts the faces' results in place of the cells in the workgroup's memory.
+fn share_faces(corner: vec3i, thread: i32, axis: i32) {
+    let face = gathered_face(corner, thread, axis);
+    let stencil = stencil_of(corner, face, axis);
+    let fluxes = face_fluxes(stencil);
+    let again = afresh(stencil, job.count);
+    var state_flux = fluxes.value;
+    var psi_flux: real = 0.0;
     if PSI >= 0 {
-        let at = scalar_at(cell, OUTPUT, PSI);
-        var change = (psi_fluxes[lower] - psi_fluxes[upper]) * rate(axis);
-        if !is_first(axis) {
-            change += scalars[at];
-        }
-        scalars[at] = change;
+        psi_flux = clean_face(again, &state_flux);
     }
-    if MASS_FLUXES >= 0 {
-        scalars[work_at(cell, MASS_FLUXES + 2 * axis)] = entering[0].x;
-        scalars[work_at(cell, MASS_FLUXES + 2 * axis + 1)] = leaving[0].x;
-    }
-}
-
-fn sweep_axis(corner: vec3i, thread: i32, within: vec3i, owns_cell: bool, axis: i32) {
-    let around = stencil_at(corner, within, axis);
-    share_cells(corner, thread, axis, false);
-    if AXES == 2 && owns_cell {
-        add_transverse_inflow(around);
-    }
-    share_faces(corner, thread, axis);
-    if owns_cell {
-        add_inflow(around, within);
+    let limited = slope_above(again);
+    workgroupBarrier();
+    write_face(face, VALUE, state_flux);
+    write_face(face, SLOPE, fluxes.slope);
+    write_face(face, SLOPE_ABOVE, limited);
+    if PSI >= 0 {
+        shared_numbers[face] = psi_flux;
     }
     workgroupBarrier();
-    if AXES == 3 {
-        share_cells(corner, thread, axis, true);
-        if owns_cell {
-            add_transverse_inflow(around);
-        }
-        workgroupBarrier();
-    }
 }
 
-// What the output holds of vector `part`, with the forcing added.
-fn forced(cell: i32, part: i32, formulas: SourceRates) -> Vector {
-    var sum = read_output(cell, part);
-    if HAS_SOURCES {
-        sum += source_rate(cell, part, formulas) * euler_dt();
-    }
-    if ADDED_RATE >= 0 {
-        sum += added_rate(cell, part) * euler_dt();
-    }
-    return sum;
+// What the faces along one axis do to a cell in the Euler step.
+struct Inflow {
+    state: Vector,
+    psi: real,
+    // The limited slope along that axis, with its change.
+    slope: Vector,
 }
 
-fn finish_scalars(cell: i32, formulas: SourceRates) {
+fn inflow_along(own: OwnCell, axis: i32) -> Inflow {
+    let cell = cell_index(own.place);
+    let faces = faces_of(own.within, axis);
+    var limited = read_face(faces.x, SLOPE_ABOVE);
+    if STEADY_LIMITING >= 0 {
+        limited -= turned(read_work_vector(cell, STEADY_LIMITING + 8 * axis), axis);
+    }
+    if own.exists {
+        keep_as_start(cell, 1 + axis, turned(limited, axis));
+    }
+    let entering = closed_flux(read_face(faces.x, VALUE), cell, 2 * axis, steady_mass_flux(cell, 2 * axis));
+    let leaving = closed_flux(read_face(faces.y, VALUE), cell, 2 * axis + 1, steady_mass_flux(cell, 2 * axis + 1));
+    if MASS_FLUXES >= 0 && own.exists {
+        write_scalar(work_at(cell, MASS_FLUXES + 2 * axis), entering[0].x);
+        write_scalar(work_at(cell, MASS_FLUXES + 2 * axis + 1), leaving[0].x);
+    }
+    return Inflow(
+        turned(entering - leaving, axis) * rate(axis),
+        (shared_numbers[faces.x] - shared_numbers[faces.y]) * rate(axis),
+        turned((read_face(faces.x, SLOPE) - read_face(faces.y, SLOPE)) * (rate(axis) * slope_weight()) + limited, axis),
+    );
+}
+
+// Adds to the U and ψ of `so_far`, and replaces its slope.
+fn sweep_axis(corner: vec3i, thread: i32, so_far: Inflow, axis: i32) -> Inflow {
+    if !is_active(axis) {
+        return Inflow(so_far.state, so_far.psi, Vector());
+    }
+    share_cells(corner, thread, axis);
+    share_faces(corner, thread, axis);
+    // The hidden zero makes each axis find the cell anew, as no register is free to hold it in.
+    let inflow = inflow_along(own_cell(corner, thread + min(job.count + axis, 0)), axis);
+    workgroupBarrier();
+    return Inflow(so_far.state + inflow.state, so_far.psi + inflow.psi, inflow.slope);
+}
+
+fn finish_scalars(cell: i32, psi_inflow: real, formulas: SourceRates) {
     if PSI >= 0 {
-        let old = scalars[scalar_at(cell, INPUT, PSI)];
-        var euler = old * (1.0 - euler_dt() * cleaning_decay()) + scalars[scalar_at(cell, OUTPUT, PSI)];
+        let old = read_scalar(scalar_at(cell, INPUT, PSI));
+        var euler = old * (1.0 - euler_dt() * cleaning_decay()) + psi_inflow;
         if STEADY_RATE >= 0 {
-            euler -= scalars[work_at(cell, STEADY_RATE + FIRST_SCALAR)] * euler_dt();
+            euler -= read_scalar(work_at(cell, STEADY_RATE + FIRST_SCALAR)) * euler_dt();
         }
         finish_scalar(cell, PSI, old, euler);
     }
     if ADDED_ENERGY >= 0 {
-        let old = scalars[scalar_at(cell, INPUT, ADDED_ENERGY)];
+        let old = read_scalar(scalar_at(cell, INPUT, ADDED_ENERGY));
         finish_scalar(cell, ADDED_ENERGY, old, old + source_rate(cell, 0, formulas)[1].w * euler_dt());
     }
 }
 
-fn finish_slopes(cell: i32, formulas: SourceRates) {
-    var slopes = array<Vector, 3>();
-    for (var axis = 0; axis < AXES; axis++) {
-        if !is_active(axis) {
-            keep_as_start(cell, 1 + axis, Vector());
-        }
-        slopes[axis] = stage_sum(forced(cell, 1 + axis, formulas), cell, 1 + axis);
+fn finished_slope(cell: i32, axis: i32, stepped: Vector, formulas: SourceRates) -> Vector {
+    if axis >= AXES {
+        return Vector();
     }
-    if DIVERGENCE_CORRECTION {
-        let corrected = correct_divergence(Vec3(slopes[0][1].x, slopes[1][1].y, slopes[2][1].z));
-        slopes[0][1].x = corrected.x;
-        slopes[1][1].y = corrected.y;
-        slopes[2][1].z = corrected.z;
+    var slope = stepped;
+    if HAS_SOURCES {
+        slope += source_rate(cell, 1 + axis, formulas) * (euler_dt() * slope_weight());
     }
-    for (var axis = 0; axis < AXES; axis++) {
-        write_output(cell, 1 + axis, slopes[axis]);
+    if LEAN {
+        return as_stored(slope);
     }
+    if ADDED_RATE >= 0 {
+        slope += added_rate(cell, 1 + axis) * euler_dt();
+    }
+    if !is_active(axis) {
+        keep_as_start(cell, 1 + axis, Vector());
+    }
+    return stage_sum(slope, cell, 1 + axis);
 }
 
-// The output holds the change of U and of ψ, and the stepped slopes.
-fn finish(place: vec3i) {
+fn finish(place: vec3i, inflow: Inflow, stepped: Slopes) {
     let cell = cell_index(place);
     let formulas = source_formulas(place);
-    let old = read_input(cell, 0);
+    let old = input_state(cell);
     keep_as_start(cell, 0, old);
-    let euler = as_stored(old + forced(cell, 0, formulas));
-    let result = stage_sum(euler, cell, 0);
-    write_output(cell, 0, result);
+    var change = inflow.state;
+    if HAS_SOURCES {
+        change += source_rate(cell, 0, formulas) * euler_dt();
+    }
+    if ADDED_RATE >= 0 {
+        change += added_rate(cell, 0) * euler_dt();
+    }
+    var sound = finish_state(cell, change);
     if MARKS >= 0 {
-        let mark = safety_mark(positives(old), euler, result);
-        scalars[work_at(cell, MARKS)] = mark;
+        let mark = safety_mark(positives(old), as_stored(old + change), sound);
+        write_scalar(work_at(cell, MARKS), mark);
         if mark != SAFE {
             ask_for_another_round(0);
+            // The result may be far from the repaired one, and its primitives mean nothing.
+            sound = old;
         }
     }
-    finish_scalars(cell, formulas);
-    finish_slopes(cell, formulas);
-}
-
-fn sweep_tile(corner: vec3i, thread: i32) {
-    let cells = TILE.x * TILE.y * TILE.z;
-    let within = place_of(min(thread, cells - 1), TILE);
-    let owns_cell = thread < cells && all(corner + within < job.size);
-    if GHOSTS.z > 0 {
-        sweep_axis(corner, thread, within, owns_cell, 2);
-    }
-    if GHOSTS.y > 0 {
-        sweep_axis(corner, thread, within, owns_cell, 1);
-    }
-    if GHOSTS.x > 0 {
-        sweep_axis(corner, thread, within, owns_cell, 0);
-    }
-    if owns_cell {
-        finish(corner + within);
-    }
+    finish_scalars(cell, inflow.psi, formulas);
+    let slopes = Slopes(
+        finished_slope(cell, 0, stepped[0], formulas),
+        finished_slope(cell, 1, stepped[1], formulas),
+        finished_slope(cell, 2, stepped[2], formulas),
+    );
+    write_slopes(cell, sound, without_divergence(slopes));
 }
 
 @compute @workgroup_size(THREADS)
 fn sweep(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) index: u32) {
-    if control.status != RUNNING {
+    let corner = tile_corner(group);
+    if control.status != RUNNING || any(corner >= job.end) {
         return;
     }
-    let first = job.origin + vec3i(group) * TILE * vec3(1, 1, LAYERS);
-    if LAYERS == 1 {
-        sweep_tile(first, i32(index));
-        return;
+    let thread = i32(index);
+    if LINEAR_PATH {
+        if thread < 9 {
+            atomicStore(&gathering[thread], 0);
+        }
+        workgroupBarrier();
     }
-    for (var z = first.z; z < min(first.z + LAYERS * TILE.z, job.end.z); z += TILE.z) {
-        // A thread number that seems to change stops the compiler from holding every index
-        // in a register through the whole loop.
-        sweep_tile(vec3(first.xy, z), i32(index) + min(z, 0));
+    let z = sweep_axis(corner, thread, Inflow(), 2);
+    let y = sweep_axis(corner, thread, z, 1);
+    let x = sweep_axis(corner, thread, y, 0);
+    let slopes = with_crossing_terms(corner, thread, Slopes(x.slope, y.slope, z.slope));
+    let own = own_cell(corner, thread);
+    if own.exists {
+        finish(own.place, x, slopes);
     }
 }

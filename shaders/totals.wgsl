@@ -1,5 +1,5 @@
 // The quantities in the history, summed over segments of SEGMENT_LENGTH cells along x, a thread for each.
-// import block, mhd, functions
+// import state, mhd, functions
 
 alias Totals = array<real, TOTALS>;
 
@@ -39,11 +39,11 @@ fn totals(@builtin(global_invocation_id) id: vec3u) {
         var slopes = Vec3();
         var steps = Vec3();
         for (var axis = 0; axis < AXES; axis++) {
-            slopes = with_component(slopes, axis, read_input(cell, 1 + axis)[1][axis]);
-            let change = read_input(cell + cell_stride(axis), 0)[1][axis] - read_input(cell - cell_stride(axis), 0)[1][axis];
+            slopes = with_component(slopes, axis, input_slope(cell, axis)[1][axis]);
+            let change = input_state(cell + cell_stride(axis))[1][axis] - input_state(cell - cell_stride(axis))[1][axis];
             steps = with_component(steps, axis, change);
         }
-        let terms = cell_totals(read_input(cell, 0), slopes, steps);
+        let terms = cell_totals(input_state(cell), slopes, steps);
         for (var k = 0; k < TOTALS; k++) {
             sums[k] += terms[k];
         }

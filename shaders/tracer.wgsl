@@ -4,7 +4,7 @@
 // c̄ the mean of the face's two cells. So a uniform c stays uniform whatever the mass flux was,
 // and a smooth one is carried at fifth order. tracer_bounds.wgsl then blends it towards the
 // upwind flux. All tracers share one set of weights and one blend, so that their sums are kept.
-// import stage, mhd, limiter, reconstruct, tracer_bounds, walls, weights
+// import stage, mhd, limiter, reconstruct, stencil_loads, tracer_bounds, walls, weights
 
 // For each tracer: ρc and the slopes of c, or their rates.
 alias TracerValues = array<Vec4, TRACERS>;
@@ -68,10 +68,10 @@ fn carry_through(cell: i32, axis: i32, side: i32) -> FaceTracers {
         carried[number].flux = excess_flux(cells, gas, factors);
         share = min(share, safe_share(cells, control.tracer_ranges[number], gas, carried[number].flux));
     }
-    let flows_back = read_input(cell, 0)[0][1 + axis] < 0.0;
+    let flows_back = input_state(cell)[0][1 + axis] < 0.0;
     for (var number = 0; number < TRACERS; number++) {
         let cells = tracer_profile(before, axis, number);
-        let offset = scalars[work_at(select(before, before + cell_stride(axis), mass_flux < 0.0), TRACER_GUARDS + 2 + number)];
+        let offset = read_scalar(work_at(select(before, before + cell_stride(axis), mass_flux < 0.0), TRACER_GUARDS + 2 + number));
         carried[number].flux = carried[number].flux * share + mass_flux * (upwind(mass_flux, cells) + offset);
         carried[number].slope = face_slope(upwind_cubics(cells, i32(flows_back), 1.0), select(factors[0], factors[1], flows_back));
     }
@@ -110,11 +110,11 @@ fn carry_along(cell: i32, axis: i32, limited: ptr<function, TracerValues>, rates
         }
     }
     limit_slopes(cell, axis, steps, limited);
-    let at = primitives(read_input(cell, 0));
+    let at = primitives(input_state(cell));
     let per_cell = along(PER_CELL, axis);
     for (var number = 0; number < TRACERS; number++) {
         (*rates)[number].x -= steps[number].flux * per_cell;
-        let own_slope = scalars[scalar_at(cell, INPUT, tracer_place(number) + 1 + axis)];
+        let own_slope = read_scalar(scalar_at(cell, INPUT, tracer_place(number) + 1 + axis));
         for (var part = 1; part <= AXES; part++) {
             let step = select(slope_step(cell, axis, tracer_place(number) + part), steps[number].slope, part == 1 + axis);
             let strain = along(velocity_change(at, read_input(cell, part)), axis);
@@ -128,7 +128,7 @@ fn carry_along(cell: i32, axis: i32, limited: ptr<function, TracerValues>, rates
 fn slope_step(cell: i32, axis: i32, value: i32) -> real {
     let at = scalar_at(cell, INPUT, value);
     let stride = cell_stride(axis);
-    return (scalars[at + stride] - scalars[at - stride]) * (8.0 / 12.0) - (scalars[at + 2 * stride] - scalars[at - 2 * stride]) * (1.0 / 12.0);
+    return (read_scalar(at + stride) - read_scalar(at - stride)) * (8.0 / 12.0) - (read_scalar(at + 2 * stride) - read_scalar(at - 2 * stride)) * (1.0 / 12.0);
 }
 
 // The rest is the GPU's own: its loads and its two passes.
@@ -143,8 +143,8 @@ fn gas_profile(before: i32, axis: i32, component: i32) -> Profile {
     var cells = Profile();
     for (var k = 0; k < 4; k++) {
         let cell = before + (k - 1) * cell_stride(axis);
-        cells.values[k] = read_input(cell, 0)[0][component];
-        cells.slopes[k] = read_input(cell, 1 + axis)[0][component];
+        cells.values[k] = input_state(cell)[0][component];
+        cells.slopes[k] = input_slope(cell, axis)[0][component];
     }
     return cells;
 }
@@ -153,18 +153,18 @@ fn tracer_profile(before: i32, axis: i32, number: i32) -> Profile {
     var cells = Profile();
     for (var k = 0; k < 4; k++) {
         let cell = before + (k - 1) * cell_stride(axis);
-        cells.values[k] = scalars[scalar_at(cell, INPUT, tracer_place(number))] / read_input(cell, 0)[0].x;
-        cells.slopes[k] = scalars[scalar_at(cell, INPUT, tracer_place(number) + 1 + axis)];
+        cells.values[k] = read_scalar(scalar_at(cell, INPUT, tracer_place(number))) / input_state(cell)[0].x;
+        cells.slopes[k] = read_scalar(scalar_at(cell, INPUT, tracer_place(number) + 1 + axis));
     }
     return cells;
 }
 
 fn carrying_mass_flux(cell: i32, face: i32) -> real {
-    return scalars[work_at(cell, MASS_FLUXES + face)] - steady_mass_flux(cell, face);
+    return read_scalar(work_at(cell, MASS_FLUXES + face)) - steady_mass_flux(cell, face);
 }
 
 fn guard_of(cell: i32) -> Guard {
-    return Guard(scalars[work_at(cell, TRACER_GUARDS)], scalars[work_at(cell, TRACER_GUARDS + 1)]);
+    return Guard(read_scalar(work_at(cell, TRACER_GUARDS)), read_scalar(work_at(cell, TRACER_GUARDS + 1)));
 }
 
 @compute @workgroup_size(CELL_GROUP.x, CELL_GROUP.y, CELL_GROUP.z)
@@ -178,7 +178,7 @@ fn guard_tracers(@builtin(global_invocation_id) id: vec3u) {
     for (var axis = 0; axis < AXES; axis++) {
         leaving += (max(carrying_mass_flux(cell, 2 * axis + 1), 0.0) - min(carrying_mass_flux(cell, 2 * axis), 0.0)) * rate(axis);
     }
-    let outflow = leaving / read_input(cell, 0)[0].x;
+    let outflow = leaving / input_state(cell)[0].x;
     var roughness: real = 0.0;
     for (var number = 0; number < rolled(TRACERS); number++) {
         var unevenness = Unevenness();
@@ -191,11 +191,11 @@ fn guard_tracers(@builtin(global_invocation_id) id: vec3u) {
             received.mass += entering;
             received.tracer += (cells.values[1 + face % 2] - cells.values[2 - face % 2]) * entering;
         }
-        scalars[work_at(cell, TRACER_GUARDS + 2 + number)] = passing_offset(received, outflow);
+        write_scalar(work_at(cell, TRACER_GUARDS + 2 + number), passing_offset(received, outflow));
         roughness = max(roughness, tracer_roughness(unevenness));
     }
-    scalars[work_at(cell, TRACER_GUARDS)] = outflow;
-    scalars[work_at(cell, TRACER_GUARDS + 1)] = roughness;
+    write_scalar(work_at(cell, TRACER_GUARDS), outflow);
+    write_scalar(work_at(cell, TRACER_GUARDS + 1), roughness);
 }
 
 // The rate of ρ that holding an equilibrium adds, beyond its share of the mass fluxes, over ρ.
@@ -203,11 +203,11 @@ fn held_growth(cell: i32) -> real {
     if STEADY_RATE < 0 {
         return 0.0;
     }
-    var growth = -scalars[work_at(cell, STEADY_RATE)];
+    var growth = -read_scalar(work_at(cell, STEADY_RATE));
     for (var axis = 0; axis < AXES; axis++) {
         growth += (steady_mass_flux(cell, 2 * axis) - steady_mass_flux(cell, 2 * axis + 1)) * along(PER_CELL, axis);
     }
-    return growth / read_input(cell, 0)[0].x;
+    return growth / input_state(cell)[0].x;
 }
 
 @compute @workgroup_size(CELL_GROUP.x, CELL_GROUP.y, CELL_GROUP.z)
@@ -220,7 +220,7 @@ fn carry_tracers(@builtin(global_invocation_id) id: vec3u) {
     var limited = TracerValues();
     var rates = TracerValues();
     for (var number = 0; number < TRACERS; number++) {
-        limited[number].x = scalars[scalar_at(cell, INPUT, tracer_place(number))];
+        limited[number].x = read_scalar(scalar_at(cell, INPUT, tracer_place(number)));
         rates[number].x = limited[number].x * held_growth(cell);
     }
     carry_along(cell, 0, &limited, &rates);

@@ -24,3 +24,14 @@ fn correct_divergence(slopes: Vec3) -> Vec3 {
     let excess = divergence(slopes) * (2.0 / real(GHOSTS.x + GHOSTS.y + GHOSTS.z));
     return select(slopes, slopes - excess * (1.0 / ratio), varies);
 }
+
+fn without_divergence(given: Slopes) -> Slopes {
+    var slopes = given;
+    if DIVERGENCE_CORRECTION {
+        let corrected = correct_divergence(Vec3(slopes[0][1].x, slopes[1][1].y, slopes[2][1].z));
+        slopes[0][1].x = corrected.x;
+        slopes[1][1].y = corrected.y;
+        slopes[2][1].z = corrected.z;
+    }
+    return slopes;
+}

@@ -11,6 +11,9 @@ alias Vec4 = vec4<real>;
 // The columns (ρ, ρvx, ρvy, ρvz) and (Bx, By, Bz, E), or a change, slope or flux of them.
 alias Vector = mat2x4<real>;
 
+// Along x, y and z. A plane has none along z.
+alias Slopes = array<Vector, 3>;
+
 // Exchanges the x component with the one along `axis`.
 fn turned_components(components: Vec3, axis: i32) -> Vec3 {
     return select(select(components, components.yxz, axis == 1), components.zyx, axis == 2);
@@ -38,7 +41,12 @@ fn with_entry(values: Vec4, index: i32, value: real) -> Vec4 {
     return select(values, Vec4(value), vec4i(index) == vec4i(0, 1, 2, 3));
 }
 
-// `first - dot(a, b)`, in three fused steps rather than four.
+// `first + dot(a, b)`, in three fused steps rather than four.
+fn plus_dot(first: real, a: Vec3, b: Vec3) -> real {
+    return first + a.x * b.x + a.y * b.y + a.z * b.z;
+}
+
+// `first - dot(a, b)`.
 fn less_dot(first: real, a: Vec3, b: Vec3) -> real {
     return first - a.x * b.x - a.y * b.y - a.z * b.z;
 }

@@ -1,6 +1,6 @@
 // What may not pass through a side. These fluxes are set, rather than left to the ghosts'
 // symmetry: neither a no-slip mirror nor one under gravity is a symmetry of the equations.
-// import block, mhd
+// import state, mhd
 
 fn is_closed(kind: u32) -> bool {
     return kind != OPEN_FACE;
@@ -19,7 +19,7 @@ fn closed_flux(given: Vector, cell: i32, face: i32, held: real) -> Vector {
     if is_wall(kind) {
         // Under gravity the face's gas slides, and the forbidden mass would bring that motion in.
         let outer = cell + (2 * (face % 2) - 1) * cell_stride(face / 2);
-        let both = turned(read_input(cell, 0) + read_input(outer, 0), face / 2)[0];
+        let both = turned(input_state(cell) + input_state(outer), face / 2)[0];
         let stress = select(given[0].zw - both.zw / both.x * given[0].x, Vec2(), (kind & SLIPS) != 0u);
         let induction = select(given[1].yz, Vec2(), (kind & CONDUCTS) != 0u);
         return Vector(Vec4(0.0, given[0].y, stress), Vec4(given[1].x, induction, 0.0));
@@ -28,7 +28,7 @@ fn closed_flux(given: Vector, cell: i32, face: i32, held: real) -> Vector {
     if kind == ONE_WAY_FACE && mass * inwards > 0.0 {
         // What the forbidden mass would have carried stays out with it. The mass by which a
         // contact spreads carries no heat.
-        let inner = turned(read_input(cell, 0), face / 2);
+        let inner = turned(input_state(cell), face / 2);
         let at = primitives(inner);
         let flowing = min(max(inner[0].y * inwards, 0.0), abs(mass)) * inwards;
         let enthalpy = at.pressure / at.density * (GAMMA / PRESSURE_PER_HEAT);
@@ -46,7 +46,7 @@ fn face_kind(cell: i32, face: i32) -> u32 {
     if FACE_KINDS < 0 {
         return OPEN_FACE;
     }
-    return (u32(scalars[work_at(cell, FACE_KINDS)]) >> u32(KIND_BITS * face)) % (1u << u32(KIND_BITS));
+    return (u32(read_scalar(work_at(cell, FACE_KINDS))) >> u32(KIND_BITS * face)) % (1u << u32(KIND_BITS));
 }
 
 // The part of a face's mass flux that only stands for the scheme's error on a held equilibrium.
@@ -54,5 +54,5 @@ fn steady_mass_flux(cell: i32, face: i32) -> real {
     if STEADY_MASS_FLUXES < 0 {
         return 0.0;
     }
-    return scalars[work_at(cell, STEADY_MASS_FLUXES + face)];
+    return read_scalar(work_at(cell, STEADY_MASS_FLUXES + face));
 }

@@ -31,6 +31,11 @@ pub(crate) enum Command {
         slot: Slot,
         time: f64,
     },
+    /// Copies a state whose ghost cells are filled to an earlier one, as far as that has room.
+    Keep {
+        from: Slot,
+        to: Slot,
+    },
     BeginStep,
     EndStage(usize),
     /// Starts the queued work without waiting for it.
@@ -93,8 +98,8 @@ pub(super) fn best_rate(amount: usize, mut work: impl FnMut()) -> f64 {
 /// Nothing fails but [`Device::check`], so that MPI ranks stay in step whatever happens to one
 /// of them. Data read since the last successful check must not be used.
 ///
-/// Rows travel as `[row][line][column]` and halo buffers as `[ghost][value]`, in the device's
-/// precision.
+/// Rows travel as `[row][line][column]` and halo buffers as `[ghost][line]`, in words of the
+/// device's precision.
 pub(crate) trait Device: Send {
     fn write_rows(&mut self, block: usize, storage: Storage, rows: Range<usize>, values: &[u8]);
     fn read_rows(&mut self, block: usize, storage: Storage, rows: Range<usize>) -> Vec<u8>;

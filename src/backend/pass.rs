@@ -6,8 +6,8 @@ use std::hash::{Hash, Hasher};
 use super::loops::CpuKernel;
 use crate::kernels::work::WorkArray;
 
-/// It reads the stage's input, its saved state and any work array. It may write its own cells of the
-/// stage's output, of the start of the step, and of the work arrays that it names.
+/// It reads the stage's input, its earlier states and any work array. It may write its own cells of the
+/// stage's output, in stage 0 of the start of the step, and of the work arrays that it names.
 pub(crate) struct Pass {
     /// Of its entry point. No two passes share one.
     pub name: &'static str,
@@ -17,11 +17,13 @@ pub(crate) struct Pass {
     /// Whether it is given a table of numbers. It then cannot ask for a repair, as an adapter may
     /// bind too few buffers for both.
     pub has_parameters: bool,
+    /// Whether most runs never need it, so that a software adapter compiles it only then.
+    pub is_seldom: bool,
     pub on_cpu: CpuKernel,
     /// Of these, it writes those that the run has.
     pub writes: &'static [&'static WorkArray],
     /// The one that the next pass reads in its cells' neighbours, so that its halo is exchanged.
-    /// It may have no more lines than a cell has values, which is what halo buffers hold.
+    /// It may have no more lines than the state, which is what halo buffers hold.
     pub shares: Option<&'static WorkArray>,
 }
 
@@ -30,7 +32,7 @@ pub(crate) struct Pass {
 pub(crate) enum Grouping {
     /// A cell for each of its threads.
     Cells,
-    /// A column of tiles, through shared memory.
+    /// A tile, through shared memory.
     Tiles,
     /// Many cells, of which few have any work.
     Patches,
@@ -44,6 +46,7 @@ impl Pass {
             shader,
             grouping: Grouping::Cells,
             has_parameters: false,
+            is_seldom: false,
             on_cpu,
             writes: &[],
             shares: None,

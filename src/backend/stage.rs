@@ -2,7 +2,7 @@
 
 use crate::kernels::update::StageWeights;
 use crate::kernels::work::WorkArray;
-use crate::problem::StateShape;
+use crate::problem::CellLayout;
 
 /// One of the copies of the state that every block keeps.
 pub(crate) type Slot = usize;
@@ -23,16 +23,14 @@ pub(crate) struct Stage {
     pub output_time: f64,
     pub input: Slot,
     pub output: Slot,
-    /// The limited state at the start of the step, which stage 0 writes.
+    /// The state at the start of the step. Unless the stage is lean, stage 0 writes it, with limited slopes.
     pub start: Slot,
     pub saved: Option<Slot>,
+    /// Where a lean stage's input is kept for later ones.
+    pub kept: Option<Slot>,
 }
 
 impl Stage {
-    pub fn uses_start(&self) -> bool {
-        self.index == 0 || self.weights.euler != 1.0
-    }
-
     pub fn work_halo(&self, array: &'static WorkArray, round: usize) -> Halo {
         Halo::Work {
             array,
@@ -70,13 +68,13 @@ impl Halo {
         }
     }
 
-    pub fn values_per_ghost(self, shape: StateShape) -> usize {
+    pub fn values_per_ghost(self, layout: CellLayout) -> usize {
         match self {
-            Self::Cells { .. } => shape.values(),
+            Self::Cells { .. } => layout.lines(),
             Self::Work { array, .. } => {
-                let lines = (array.lines)(shape);
+                let lines = (array.lines)(layout.shape);
                 assert!(
-                    lines <= shape.values(),
+                    lines <= layout.lines(),
                     "{} is too wide to share",
                     array.name
                 );

@@ -34,6 +34,14 @@ impl Program {
         self.results.len()
     }
 
+    /// The value of result `number`, if it is a constant.
+    pub fn constant(&self, number: usize) -> Option<f64> {
+        match self.steps[self.results[number]].0 {
+            Step::Constant(bits) => Some(f64::from_bits(bits)),
+            _ => None,
+        }
+    }
+
     /// The numbers of the variables that the results need.
     pub fn inputs(&self) -> impl Iterator<Item = usize> {
         self.steps.iter().filter_map(|(step, _)| match step {

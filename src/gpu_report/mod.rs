@@ -7,28 +7,54 @@ mod compiler;
 mod cost;
 mod portability;
 mod shader;
+mod traffic;
 
 use self::compiler::{Compiled, Compiler};
-use self::cost::{ASSUMPTIONS, CARDS, StageCost};
-use self::shader::{PHYSICS, PRESETS, Setting};
+use self::cost::{ASSUMPTIONS, CARDS, SHARES_OF_PEAK, StageCost};
+use self::shader::{DIFFUSION, PHYSICS, PRESETS, Setting};
+use self::traffic::stage_bytes;
+use crate::backend::Grouping;
 use crate::backend::gpu::Branches;
 use crate::backend::gpu::Kernel;
 use crate::kernels::lanes::Real;
 use crate::physics::ideal::SWEEP;
 
-/// A plane and a box, with the most bytes that a cell's stage may move in each.
-const GRIDS: [(&[usize], f64); 2] = [(&[2048, 2048], 320.0), (&[256, 256, 256], 550.0)];
-const LEAST_WAVES: u64 = 8;
+/// A grid to report on, with its budgets for a cell's stage of `tuned`.
+#[derive(Clone, Copy)]
+struct Budget {
+    cells: &'static [usize],
+    /// On smooth flow.
+    instructions: f64,
+    bytes: f64,
+    /// The share of the subgroups that hold a rough face in Orszag-Tang at t = 2, and the grid that
+    /// `roughness.rs` counted them on. A finer grid has fewer.
+    rough_subgroups: f64,
+    counted_on: &'static [usize],
+}
 
-/// In a plane, for a cell's stage of `tuned`: on smooth flow, and where every face is rough.
-const MOST_INSTRUCTIONS: [f64; 2] = [2200.0, 8100.0];
+const GRIDS: [Budget; 2] = [
+    Budget {
+        cells: &[2048, 2048],
+        instructions: 2600.0,
+        bytes: 220.0,
+        rough_subgroups: 0.11,
+        counted_on: &[512, 512],
+    },
+    Budget {
+        cells: &[256, 256, 256],
+        instructions: 5100.0,
+        bytes: 310.0,
+        rough_subgroups: 0.5,
+        counted_on: &[128, 128, 128],
+    },
+];
+const MOST_REGISTERS: u64 = 168;
 
-/// The share of Orszag-Tang's subgroups of 64 faces that hold a rough one, on 1024² cells at t = 2.
-/// It was counted from a snapshot, in tiles of 16 × 15; 3.9 % of the faces were rough. 3D borrows it.
-const ROUGH_SUBGROUPS: f64 = 0.11;
+/// What diffusion may add to the instructions on smooth flow, as a share of them.
+const MOST_FOR_DIFFUSION: f64 = 0.4;
 
-/// The share of `rk4`'s stages that keep the start of the step, or add earlier states.
-const BRANCHING_STAGES: f64 = 0.3;
+/// The share of a lean step's stages that add earlier states.
+const MIXING_STAGES: f64 = 0.2;
 
 const ALL_MET: &str = "Every target is met.";
 
@@ -86,68 +112,86 @@ fn check_registers(compiler: &Compiler, name: &str, setting: &Setting) -> Vec<St
         );
         let is_crowded = kernel == Kernel::Pass(&SWEEP)
             && PRESETS.iter().any(|preset| name.ends_with(preset))
-            && compiled.waves_per_simd() < LEAST_WAVES;
+            && compiled.statistic("VGPRs") > MOST_REGISTERS;
         misses.extend(
-            is_crowded.then(|| format!("{name}: the sweep has under {LEAST_WAVES} waves per SIMD")),
+            is_crowded.then(|| format!("{name}: the sweep takes over {MOST_REGISTERS} registers")),
         );
     }
     misses
 }
 
-/// Prints the costs of `tuned`, and gives the targets that they miss.
-fn check_costs(compiler: &Compiler, cells: &[usize], most_bytes: f64) -> Vec<String> {
-    let setting = Setting::new::<f32>("tuned", cells, &[]);
-    let [exchange, reduction, whole] = [
-        Kernel::ExchangeCells,
-        Kernel::ReduceBlock,
-        Kernel::Pass(&SWEEP),
-    ]
-    .map(|kernel| compile::<f32>(compiler, &setting, kernel));
-    let cost = StageCost {
-        setting: &setting,
-        exchange: &exchange,
-        reduction: &reduction,
-    };
-    let count = |rough: bool, mixing: bool| {
-        let one_path = Setting {
+/// A cell's instructions in the passes of a stage of `tuned`, with only these paths compiled.
+fn pass_instructions(
+    compiler: &Compiler,
+    cells: &[usize],
+    changes: &[(&str, &str)],
+    [smooth, rough]: [bool; 2],
+) -> f64 {
+    let count = |mixing: bool| {
+        let setting = Setting {
             branches: Branches {
-                smooth: !rough,
+                smooth,
                 rough,
                 mixing,
             },
-            ..Setting::new::<f32>("tuned", cells, &[])
+            ..Setting::new::<f32>("tuned", cells, changes)
         };
-        cost.instructions(&compile::<f32>(compiler, &one_path, Kernel::Pass(&SWEEP)))
+        let tiled = setting
+            .kernels()
+            .into_iter()
+            .filter(|kernel| kernel.has_grouping(Grouping::Tiles));
+        let of_pass = |kernel: Kernel| {
+            let is_sweep = kernel == Kernel::Pass(&SWEEP);
+            let compiled = compile::<f32>(compiler, &setting, kernel);
+            StageCost { setting: &setting }.of_tiles(&compiled, is_sweep && rough, is_sweep)
+        };
+        tiled.map(of_pass).sum::<f64>()
     };
-    let paths = [false, true].map(|rough| {
-        BRANCHING_STAGES * count(rough, true) + (1.0 - BRANCHING_STAGES) * count(rough, false)
-    });
-    let [smooth, rough] = paths;
-    let mixed = cost.instructions(&whole);
-    let bytes = cost.bytes();
+    MIXING_STAGES * count(true) + (1.0 - MIXING_STAGES) * count(false)
+}
+
+/// Prints the costs of `tuned`, and gives the targets that they miss.
+fn check_costs(compiler: &Compiler, budget: Budget) -> Vec<String> {
+    let cells = budget.cells;
+    let setting = Setting::new::<f32>("tuned", cells, &[]);
+    let [exchange, reduction, keep] = [Kernel::ExchangeCells, Kernel::ReduceBlock, Kernel::Keep]
+        .map(|kernel| compile::<f32>(compiler, &setting, kernel));
+    let housekeeping = StageCost { setting: &setting }.housekeeping(&exchange, &reduction, &keep);
+    let count = |changes, paths| housekeeping + pass_instructions(compiler, cells, changes, paths);
+    let smooth = count(&[], [true, false]);
+    let mixed = count(&[], [true, true]);
+    let diffusion = count(&DIFFUSION, [true, false]) / smooth - 1.0;
+    let bytes = stage_bytes(&setting);
+    let dimensions = cells.len();
     println!(
-        "\n{}D tuned, a cell's stage: {smooth:.0} instructions if smooth, {rough:.0} if rough, {mixed:.0} in a subgroup with both; {bytes:.0} bytes",
-        cells.len()
+        "\n{dimensions}D tuned, a cell's stage: {smooth:.0} instructions if smooth, {mixed:.0} if every subgroup has both paths; {bytes:.0} bytes"
     );
-    let typical = smooth + ROUGH_SUBGROUPS * (mixed - smooth);
+    println!("Diffusion adds {:.1} % to the first.", 100.0 * diffusion);
+    let typical = smooth + budget.rough_subgroups * (mixed - smooth);
+    let [of_instructions, of_bytes] = SHARES_OF_PEAK;
+    println!(
+        "Estimates, with {} of the subgroups rough, at {of_instructions} of the peak instruction rate and {of_bytes} of the bandwidth:",
+        budget.rough_subgroups
+    );
     for (card, instruction_rate, byte_rate) in CARDS {
-        let [arithmetic, memory] = [instruction_rate / typical / 1e6, byte_rate / bytes / 1e6];
+        let arithmetic = of_instructions * instruction_rate / typical / 1e6;
+        let memory = of_bytes * byte_rate / bytes / 1e6;
         println!(
-            "{card}, with {ROUGH_SUBGROUPS} of the subgroups mixed: at most {:.0} million cell-stages/s (arithmetic {arithmetic:.0}, memory {memory:.0})",
+            "  {card}: about {:.0} million cell-stages/s (arithmetic {arithmetic:.0}, memory {memory:.0})",
             arithmetic.min(memory)
         );
     }
-    let mut misses = Vec::from_iter(
-        (bytes > most_bytes).then(|| format!("a stage moves over {most_bytes} bytes")),
-    );
-    for (count, most) in paths
+    let figures = [
+        ("instructions", smooth, budget.instructions),
+        ("bytes", bytes, budget.bytes),
+        ("share for diffusion", diffusion, MOST_FOR_DIFFUSION),
+    ];
+    let missed = figures
         .into_iter()
-        .zip(MOST_INSTRUCTIONS)
-        .filter(|_| cells.len() == 2)
-    {
-        misses.extend((count > most).then(|| format!("a stage takes over {most} instructions")));
-    }
-    misses
+        .filter(|(_, figure, most)| figure > most);
+    missed
+        .map(|(what, figure, most)| format!("{dimensions}D: {what}: {figure} is over {most}"))
+        .collect()
 }
 
 fn report() {
@@ -157,7 +201,8 @@ fn report() {
         "Waves per SIMD are counted in waves of 32 threads: a wave of 64 counts as two.\n{ASSUMPTIONS}"
     );
     let mut misses = Vec::new();
-    for (cells, most_bytes) in GRIDS {
+    for budget in GRIDS {
+        let cells = budget.cells;
         for (name, preset, changes) in [
             ("paper", "paper", &[][..]),
             ("tuned", "tuned", &[]),
@@ -169,12 +214,12 @@ fn report() {
                 &Setting::new::<f32>(preset, cells, changes),
             ));
         }
-        misses.extend(check_costs(&compiler, cells, most_bytes));
+        misses.extend(check_costs(&compiler, budget));
     }
     tabulate::<f64>(
         &compiler,
         "2D tuned",
-        &Setting::new::<f64>("tuned", GRIDS[0].0, &[]),
+        &Setting::new::<f64>("tuned", GRIDS[0].cells, &[]),
     );
     assert!(misses.is_empty(), "{misses:#?}");
     println!("\n{ALL_MET}");

@@ -9,11 +9,12 @@ use crate::backend::gpu::Kernel;
 use crate::backend::gpu::Tiling;
 use crate::backend::gpu::{Branches, prelude};
 use crate::backend::{CellFormulas, Pass};
+use crate::blocks::GHOSTS;
 use crate::case::{Case, Overrides};
 use crate::kernels::constants::Constants;
 use crate::kernels::lanes::Real;
 use crate::problem::Grid;
-use crate::solver::{Backend, Options, Simulation};
+use crate::solver::{Backend, Options, Precision, Simulation};
 
 pub const PRESETS: [&str; 2] = ["paper", "tuned"];
 
@@ -28,6 +29,11 @@ pub const PHYSICS: [(&str, &str); 9] = [
     ("driving.acceleration", "1"),
     ("driving.wavenumbers", "[1, 2]"),
     ("driving.correlation_time", "1"),
+];
+pub const DIFFUSION: [(&str, &str); 3] = [
+    ("physics.viscosity", "2e-3"),
+    ("physics.resistivity", "1e-3"),
+    ("physics.conduction", "1e-3"),
 ];
 pub const MOVING_SIDE: [(&str, &str); 2] = [
     (
@@ -49,12 +55,10 @@ pub struct Setting {
 
 impl Setting {
     /// Orszag-Tang on these `cells`, with `changes`.
-    pub fn new<R>(preset: &str, cells: &[usize], changes: &[(&str, &str)]) -> Self {
-        let small: Vec<usize> = cells
-            .iter()
-            .zip([9, 8, 7])
-            .map(|(&count, few)| count.min(few))
-            .collect();
+    pub fn new<R: Real>(preset: &str, cells: &[usize], changes: &[(&str, &str)]) -> Self {
+        // It keeps cubic cells cubic, as the compiler makes use of that.
+        let divisor = cells.iter().max().unwrap().div_ceil(8);
+        let small = Vec::from_iter(cells.iter().map(|count| count.div_ceil(divisor)));
         let overrides = Overrides::default()
             .set("grid.cells", &format!("{small:?}"))
             .set("scheme.preset", preset);
@@ -70,10 +74,16 @@ impl Setting {
             &overrides,
         )
         .unwrap();
+        let precision = if R::SINGLE {
+            Precision::F32
+        } else {
+            Precision::F64
+        };
         let kit = Simulation::new(
             &case,
             &Options {
                 backend: Backend::Cpu,
+                precision,
                 ..Options::default()
             },
         )
@@ -99,6 +109,12 @@ impl Setting {
             constants: kit.constants,
             tiling,
         }
+    }
+
+    /// Of the grid as one block.
+    pub fn ghosts(&self) -> usize {
+        let along = |axis: usize| 2 * GHOSTS * self.grid.cell_count() / self.grid.cells[axis];
+        (0..self.grid.dimensions).map(along).sum()
     }
 
     pub fn kernels(&self) -> Vec<Kernel> {

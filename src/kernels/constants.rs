@@ -2,13 +2,16 @@
 
 use super::mhd::Gas;
 use super::work::{ACCELERATION, WorkArrays};
-use crate::problem::{Scheme, StateShape};
+use crate::problem::{CellLayout, Scheme, StateShape};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Constants {
     pub gas: Gas,
     pub scheme: Scheme,
     pub shape: StateShape,
+    /// Of the current state, and of the one at the start of the step.
+    pub layout: CellLayout,
+    pub start_layout: CellLayout,
     pub work: WorkArrays,
     /// Of the whole grid.
     pub cells: [usize; 3],

@@ -4,11 +4,11 @@ use std::cell::Cell;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use super::constants::Constants;
-use super::face::{AxisSpeeds, nonlinear_fluxes};
+use super::face::{AxisSpeeds, Projections, nonlinear_fluxes};
 use super::lanes::Lanes;
 use super::limiter::limited_slope;
 use super::linear::{linear_fluxes, linear_slope, roughness, transverse_inflow};
-use super::mhd::flux_derivative;
+use super::mhd::{flux_derivative, flux_divergence, primitive_slope};
 use super::stencil::{Stencil, cell_parts};
 use super::vector::Vector;
 use crate::problem::Weights;
@@ -50,6 +50,7 @@ impl Neg for Counter {
 impl Lanes for Counter {
     type Real = f64;
     type Token = ();
+    type Words = i32;
     const WIDTH: usize = 1;
 
     fn specialised<T>((): (), work: impl FnOnce() -> T) -> T {
@@ -84,6 +85,21 @@ impl Lanes for Counter {
     fn is_zero(self) -> bool {
         SKIPS_ALFVEN_WAVES.get()
     }
+    fn nonzero_lanes(self) -> u32 {
+        u32::from(!self.is_zero())
+    }
+    fn bits(self) -> i32 {
+        0
+    }
+    fn word(self, _: u32) -> i32 {
+        0
+    }
+    fn with_bits(self, _: i32) -> Self {
+        self
+    }
+    fn with_integers(self, _: i32) -> Self {
+        self
+    }
 }
 
 impl Stencil<Counter> for Counter {
@@ -104,7 +120,7 @@ pub(crate) fn flops_per_stage(
             fastest: 1.0,
             flow: 1.0,
         };
-        nonlinear_fluxes::<_, Z>(&Counter, speeds, constants);
+        nonlinear_fluxes::<_, Z>(&Counter, speeds, constants, &mut Projections::room(Counter));
         limited_slope::<_, Z>(&Counter, constants);
     }
     SKIPS_ALFVEN_WAVES.set(skips_alfven_waves);
@@ -116,14 +132,23 @@ pub(crate) fn flops_per_stage(
     let rough = (OPERATIONS.replace(0) as f64 * rough_share) as usize;
 
     let (_, at) = cell_parts(VECTOR, VECTOR, Counter, constants.gas);
-    for _ in 1..constants.shape.axes {
-        for flux in flux_derivative(VECTOR, &at, VECTOR, constants.gas).0 {
-            transverse_inflow([flux; 4]);
-        }
+    let across = constants.shape.axes - 1;
+    let mut crossing =
+        Vec::from_iter((0..across).map(|_| primitive_slope(&at, VECTOR, constants.gas)));
+    if constants.scheme.is_lean() {
+        let weights = [None, Some(1.0), (across > 1).then_some(1.0)];
+        crossing = vec![flux_divergence(&at, [VECTOR; 3], weights, constants.gas)];
+    } else {
+        crossing
+            .iter_mut()
+            .for_each(|slope| *slope = flux_derivative(VECTOR, &at, *slope, VECTOR));
+    }
+    for flux in crossing.into_iter().flat_map(|vector| vector.0) {
+        transverse_inflow([flux; 4]);
     }
     if constants.scheme.linear_path {
         roughness(&Counter, 0, constants.gas);
-        linear_slope(&Counter);
+        (0..8).for_each(|k| _ = linear_slope(&Counter, k));
         for variable in 0..8 {
             linear_fluxes(&Counter, variable, Counter);
         }

@@ -5,10 +5,9 @@
 //! energy:   v·(momentum flux) + B·(B flux) − κρ ∇(p/ρ)
 //! ```
 
-use super::constants::Constants;
 use super::lanes::{Lanes, fma};
 use super::linear::{mix_paths, transverse_inflow};
-use super::mhd::{Gas, PrimitiveState, heat_change, primitives, velocity_change};
+use super::mhd::{Gas, PrimitiveState};
 use super::shared::shared;
 use super::stencil::Stencil;
 use super::vector::{ENERGY, Vector, dot, each, ratio_of_extremes, saturated};
@@ -33,50 +32,43 @@ const CONDUCTANCES: usize = 3;
 pub(crate) const DIFFUSIVE_PARTS: usize = 4;
 
 #[inline(always)]
-fn velocity_of<L: Lanes>(state: Vector<L>) -> [L; 3] {
-    let volume = state.density().reciprocal();
-    each!(3, k => state.momentum()[k] * volume)
-}
-
-#[inline(always)]
 fn quantities_of<L: Lanes>(at: &PrimitiveState<L>) -> Vector<L> {
     let temperature = at.pressure * at.density.reciprocal();
     Vector::new(at.density, at.velocity, at.field, temperature)
 }
 
-/// The slope of the velocity in the middle of five cells, from the `states` of the four others:
-/// (8(v₊₁ − v₋₁) − (v₊₂ − v₋₂))/12.
+/// The slope of two components of the velocity in the middle of five cells, from ρ and those of the
+/// momentum in the four others: (8(v₊₁ − v₋₁) − (v₊₂ − v₋₂))/12.
 ///
 /// The carried slopes would not do across an axis. They are those of the momentum, so a thin cell's
 /// would hold its dense neighbour's motion many times over, and viscosity would amplify that.
 #[inline(always)]
-pub(crate) fn velocity_slope<L: Lanes>(states: [Vector<L>; 4]) -> [L; 3] {
-    let velocities = each!(4, cell => velocity_of(states[cell]));
-    each!(3, k => transverse_inflow(each!(4, cell => velocities[cell][k])) * (-1.0 / 12.0))
+pub(crate) fn velocity_slope<L: Lanes>(gas: [[L; 3]; 4]) -> [L; 2] {
+    let volumes = each!(4, cell => gas[cell][0].reciprocal());
+    each!(2, k => transverse_inflow(each!(4, cell => gas[cell][1 + k] * volumes[cell])) * (-1.0 / 12.0))
 }
 
-/// A cell's parts along x. `slopes` are along x, y and z, `shears` are the [`velocity_slope`]s along
-/// y and z, `per_cell` the inverse sizes of the cell along the axes, and `diffusivities` are ν, η and κ.
+/// A cell's parts along x. `slopes` are those of the primitives along x, y and z, `shears` are the [`velocity_slope`]s of
+/// vx and vy along y and of vx and vz along z, `per_cell` the inverse sizes of the cell along the axes, and `diffusivities` are ν, η and κ.
 #[inline(always)]
 pub(crate) fn diffusive_parts<L: Lanes>(
-    state: Vector<L>,
+    at: &PrimitiveState<L>,
     slopes: [Vector<L>; 3],
-    shears: [[L; 3]; 2],
+    shears: [[L; 2]; 2],
     per_cell: [f64; 3],
     diffusivities: [L; 3],
-    constants: &Constants,
 ) -> [Vector<L>; DIFFUSIVE_PARTS] {
-    let gas = constants.gas;
     let [viscosity, resistivity, conduction] = diffusivities;
-    let at = primitives(state, gas);
     let zero = at.density.constant(0.0);
     let volume = at.density.reciprocal();
-    let dv = [velocity_change(&at, slopes[0]), shears[0], shears[1]];
-    let quantities = quantities_of(&at);
+    let dv = [
+        slopes[0].momentum(),
+        [shears[0][0], shears[0][1], zero],
+        [shears[1][0], zero, shears[1][1]],
+    ];
+    let quantities = quantities_of(at);
     let temperature = quantities.energy();
-    let kinetic = dot(at.velocity, at.velocity) * 0.5;
-    let dp = heat_change(at.velocity, at.field, kinetic, slopes[0], gas) * gas.pressure_per_heat();
-    let d_temperature = fma(-temperature, slopes[0].density(), dp) * volume;
+    let d_temperature = fma(-temperature, slopes[0].density(), slopes[0].energy()) * volume;
 
     let stretch = each!(3, axis => dv[axis][axis] * per_cell[axis]);
     let strain = [

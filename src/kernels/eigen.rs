@@ -230,7 +230,7 @@ pub(crate) fn project<L: Lanes>(system: &Eigensystem<L>, change: Vector<L>, gas:
 }
 
 /// The waves that need a blend. Where vz = Bz = 0, as in most problems in a plane, no step or slope
-/// holds an Alfvén wave. Their blends would be +0, so skipping them changes no bit.
+/// holds an Alfvén wave. Their blends would be zero, and the sweep drops the sign of a zero.
 #[inline(always)]
 pub(crate) fn present<L: Lanes>(steps: &[Waves<L>], slopes: &[Waves<L>]) -> [bool; 8] {
     let mut size = steps[0][0].constant(0.0);

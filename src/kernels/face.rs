@@ -137,9 +137,21 @@ fn flux_epsilon<L: Lanes, const Z: bool>(alpha: L, squared_size: L) -> L {
 }
 
 /// The waves in U or in F: in its three steps between the four cells, and in their slopes.
-struct Projections<L> {
+#[derive(Clone, Copy)]
+pub(crate) struct Projections<L> {
     steps: [Waves<L>; 3],
     slopes: [Waves<L>; 4],
+}
+
+impl<L: Lanes> Projections<L> {
+    /// Room for those of U and of F. Clearing it for each face would take a twentieth of the time.
+    #[inline(always)]
+    pub fn room(zero: L) -> [Self; 2] {
+        [Self {
+            steps: [[zero; 8]; 3],
+            slopes: [[zero; 8]; 4],
+        }; 2]
+    }
 }
 
 /// Both sides share these. The GPU has no registers to hold them, so its `split` projects.
@@ -221,6 +233,7 @@ pub(crate) fn nonlinear_fluxes<L: Lanes, const Z: bool>(
     stencil: &impl Stencil<L>,
     global: AxisSpeeds,
     constants: &Constants,
+    [states, fluxes]: &mut [Projections<L>; 2],
 ) -> [Vector<L>; 2] {
     let gas = constants.gas;
     let cells = [stencil.primitives(1), stencil.primitives(2)];
@@ -249,10 +262,8 @@ pub(crate) fn nonlinear_fluxes<L: Lanes, const Z: bool>(
         }
     }
     let zero = alpha.constant(0.0);
-    let [mut states, mut fluxes] =
-        each!(2, _part => Projections { steps: [[zero; 8]; 3], slopes: [[zero; 8]; 4] });
-    projections(stencil, &system, [STATE, SLOPE], gas, &mut states);
-    projections(stencil, &system, [FLUX, SLOPE_FLUX], gas, &mut fluxes);
+    projections(stencil, &system, [STATE, SLOPE], gas, states);
+    projections(stencil, &system, [FLUX, SLOPE_FLUX], gas, fluxes);
 
     let present = [
         present(&states.steps, &states.slopes),
@@ -266,8 +277,8 @@ pub(crate) fn nonlinear_fluxes<L: Lanes, const Z: bool>(
             continue;
         }
         let splitting = Splitting {
-            states: &states,
-            fluxes: &fluxes,
+            states,
+            fluxes,
             wave,
             speed: speeds[wave],
             epsilon: flux_epsilon::<L, Z>(alpha, system.squared_sizes[wave]),
@@ -292,9 +303,10 @@ pub(crate) fn face_fluxes<L: Lanes>(
     constants: &Constants,
 ) -> [Vector<L>; 2] {
     let alpha = face_speed(stencil, global, constants);
+    let room = &mut Projections::room(alpha.constant(0.0));
     let mut fluxes = match constants.scheme.weights {
-        Weights::Classic => nonlinear_fluxes::<L, false>(stencil, global, constants),
-        Weights::Z => nonlinear_fluxes::<L, true>(stencil, global, constants),
+        Weights::Classic => nonlinear_fluxes::<L, false>(stencil, global, constants, room),
+        Weights::Z => nonlinear_fluxes::<L, true>(stencil, global, constants, room),
     };
     if constants.scheme.linear_path {
         let share = face_roughness(stencil);

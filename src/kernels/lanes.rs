@@ -1,9 +1,11 @@
 //! The number types that the kernels run on: one value, or a SIMD register of them.
 
 use std::marker::PhantomData;
-use std::ops::{Add, Div, Mul, Neg, Sub};
+use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Shl, Shr, Sub};
 
-use fearless_simd::{ExtractToken, Select, Simd, SimdBase, SimdFloat, SimdMask};
+use fearless_simd::{
+    Bytes, ExtractToken, Select, Simd, SimdBase, SimdCvtFloat, SimdFloat, SimdMask,
+};
 
 /// `f32` or `f64`.
 pub(crate) trait Real:
@@ -21,7 +23,7 @@ pub(crate) trait Real:
 {
     const SINGLE: bool;
     const EPSILON: f64;
-    type Register<S: Simd>: SimdFloat<S, Element = Self>;
+    type Register<S: Simd>: SimdFloat<S, Element = Self, ByteVector = S::u8s>;
 
     fn round_from(value: f64) -> Self;
     fn sqrt(self) -> Self;
@@ -70,7 +72,15 @@ pub(crate) trait Lanes:
     type Real: Real;
     /// Proof that the processor has the instructions.
     type Token: Copy + Send + Sync;
+    /// The bits of f32 lanes, as signed integers. Those of f64 lanes mean nothing.
+    type Words: Copy
+        + BitAnd<Output = Self::Words>
+        + BitOr<Output = Self::Words>
+        + Not<Output = Self::Words>
+        + Shl<u32, Output = Self::Words>
+        + Shr<u32, Output = Self::Words>;
     const WIDTH: usize;
+    const IS_SINGLE: bool = Self::Real::SINGLE;
 
     /// Runs `work`, which must be `#[inline(always)]`, compiled for the token's instructions.
     fn specialised<T>(token: Self::Token, work: impl FnOnce() -> T) -> T;
@@ -87,6 +97,13 @@ pub(crate) trait Lanes:
     fn if_below(self, bound: Self, then: Self, otherwise: Self) -> Self;
     /// In every lane.
     fn is_zero(self) -> bool;
+    /// A bit for each, from the lowest on.
+    fn nonzero_lanes(self) -> u32;
+    fn bits(self) -> Self::Words;
+    // As in `constant`, these take only the token from `self`.
+    fn word(self, bits: u32) -> Self::Words;
+    fn with_bits(self, words: Self::Words) -> Self;
+    fn with_integers(self, words: Self::Words) -> Self;
 
     #[inline(always)]
     fn constant(self, value: f64) -> Self {
@@ -181,6 +198,7 @@ impl_operators!([R: Real, S: Simd] Wide<R, S>, Self::wrap);
 impl<R: Real> Lanes for Scalar<R> {
     type Real = R;
     type Token = ();
+    type Words = i32;
     const WIDTH: usize = 1;
 
     fn specialised<T>((): (), work: impl FnOnce() -> T) -> T {
@@ -228,7 +246,31 @@ impl<R: Real> Lanes for Scalar<R> {
     fn is_zero(self) -> bool {
         self.get() == 0.0
     }
+    #[inline(always)]
+    fn nonzero_lanes(self) -> u32 {
+        u32::from(!self.is_zero())
+    }
+    #[inline(always)]
+    fn bits(self) -> i32 {
+        bytemuck::cast_slice(&[self.0])[0]
+    }
+    #[inline(always)]
+    fn word(self, bits: u32) -> i32 {
+        bits.cast_signed()
+    }
+    #[inline(always)]
+    fn with_bits(mut self, words: i32) -> Self {
+        bytemuck::cast_slice_mut(std::slice::from_mut(&mut self.0))[0] = words;
+        self
+    }
+    #[inline(always)]
+    fn with_integers(self, words: i32) -> Self {
+        Self::new(words.into())
+    }
 }
+
+#[repr(align(64))]
+struct CacheLine(#[expect(dead_code)] [u8; 64]);
 
 impl<R: Real, S: Simd> Wide<R, S> {
     #[inline(always)]
@@ -240,11 +282,19 @@ impl<R: Real, S: Simd> Wide<R, S> {
 impl<R: Real, S: Simd> Lanes for Wide<R, S> {
     type Real = R;
     type Token = S;
+    type Words = S::i32s;
     const WIDTH: usize = R::Register::<S>::LEN;
 
     #[inline(always)]
     fn specialised<T>(token: S, work: impl FnOnce() -> T) -> T {
-        token.vectorize(work)
+        token.vectorize(
+            #[inline(always)]
+            || {
+                // This aligns the stack, so that no register is spilt across two cache lines.
+                std::hint::black_box(&mut CacheLine([0; 64]));
+                work()
+            },
+        )
     }
     #[inline(always)]
     fn splat(token: S, value: f64) -> Self {
@@ -289,5 +339,25 @@ impl<R: Real, S: Simd> Lanes for Wide<R, S> {
     #[inline(always)]
     fn is_zero(self) -> bool {
         self.0.simd_eq(self.constant(0.0).0).all_true()
+    }
+    #[inline(always)]
+    fn nonzero_lanes(self) -> u32 {
+        (!self.0.simd_eq(self.constant(0.0).0)).to_bitmask() as u32
+    }
+    #[inline(always)]
+    fn bits(self) -> S::i32s {
+        self.0.bitcast()
+    }
+    #[inline(always)]
+    fn word(self, bits: u32) -> S::i32s {
+        SimdBase::splat(self.token(), bits.cast_signed())
+    }
+    #[inline(always)]
+    fn with_bits(self, words: S::i32s) -> Self {
+        Self::wrap(words.bitcast())
+    }
+    #[inline(always)]
+    fn with_integers(self, words: S::i32s) -> Self {
+        Self::wrap(S::f32s::float_from(words).bitcast())
     }
 }

@@ -5,12 +5,15 @@ use super::eigen::{LEAST_SQUARE, eigensystem, present, project, unproject};
 use super::lanes::{Lanes, fma};
 use super::shared::shared;
 use super::stencil::{PRESSURE, SLOPE, STATE, Stencil};
-use super::vector::{Vector, each};
+use super::vector::{Vector, each, largest};
 use super::weights::{blend, weight_factors};
 use crate::problem::Limiter;
 
 shared! {
     const LIMITER_WEIGHTS: [f64; 3] = [0.25, 0.25, 0.5];
+
+    /// The weights that give the central difference of fourth order.
+    const REBUILDING_WEIGHTS: [f64; 3] = [1.0 / 6.0, 1.0 / 6.0, 2.0 / 3.0];
 
     /// Each stage feeds the last one's slopes back in, and with a smaller ε the weights of tiny ripples
     /// make that loop amplify round-off. It counts in the square of each amplitude's size.
@@ -115,4 +118,35 @@ pub(crate) fn limited_slope<L: Lanes, const Z: bool>(
         }
     }
     unproject(&system, waves, gas)
+}
+
+/// A slope from five values alone, at fourth order where they are smooth. `steps` are those to the
+/// nearer neighbours, and `far_steps` those to the further ones, all along +x.
+#[inline(always)]
+fn rebuilt_slope<L: Lanes>(steps: [L; 2], far_steps: [L; 2]) -> L {
+    let size = largest(each!(4, k => [steps, far_steps][k / 2][k % 2].abs())) + LEAST_SQUARE;
+    let fit = parabolas(
+        each!(2, k => steps[k] / size),
+        each!(2, k => far_steps[k] * 0.5 / size),
+    );
+    let indicators = limiter_indicators(&fit, size.constant(LIMITER_EPSILON));
+    blend(
+        weight_factors::<L, true>(indicators, None),
+        REBUILDING_WEIGHTS,
+        fit.s,
+    ) * size
+}
+
+/// That of each variable in the middle of five `cells`.
+#[inline(always)]
+pub(crate) fn rebuilt_slopes<L: Lanes>(cells: [Vector<L>; 5]) -> Vector<L> {
+    let mut slopes = cells[2];
+    for (k, slope) in slopes.0.iter_mut().enumerate() {
+        let [far_behind, behind, own, ahead, far_ahead] = each!(5, cell => cells[cell].0[k]);
+        *slope = rebuilt_slope(
+            [own - behind, ahead - own],
+            [own - far_behind, far_ahead - own],
+        );
+    }
+    slopes
 }

@@ -3,7 +3,7 @@
 //! With linear weights and one α for all waves, the projections cancel and no eigensystem is needed.
 
 use super::lanes::{Lanes, fma};
-use super::mhd::{Gas, heat_change};
+use super::mhd::{Gas, PrimitiveState, heat_change};
 use super::reconstruct::central_value;
 use super::shared::shared;
 use super::stencil::{FLUX, ROUGHNESS, SLOPE, SLOPE_FLUX, STATE, Stencil, mean_primitives};
@@ -15,39 +15,48 @@ shared! {
     const SMOOTH_RESIDUAL: f64 = 1.5e-3;
 }
 
+/// The square of a `change` of U against the gas that it happens to. As primitive increments, it is
+/// (dρ/ρ)² + (dp/p)² + (ρ|dv|² + |dB|²)/p.
+#[inline(always)]
+fn squared_size<L: Lanes>(at: &PrimitiveState<L>, change: Vector<L>, gas: Gas) -> L {
+    // One division serves both, so ρp must be within range. The shader divides twice.
+    let per_product = (at.density * at.pressure).reciprocal();
+    let per_density = per_product * at.pressure;
+    let per_pressure = per_product * at.density;
+
+    let push = each!(3, k => fma(-at.velocity[k], change.density(), change.momentum()[k]));
+    let kinetic = dot(at.velocity, at.velocity) * 0.5;
+    let heat = heat_change(at.velocity, at.field, kinetic, change, gas);
+    let squeeze = change.density() * per_density;
+    let heating = heat * per_pressure * gas.pressure_per_heat();
+    let waves = fma(
+        dot(push, push),
+        per_density,
+        dot(change.field(), change.field()),
+    );
+    fma(
+        squeeze,
+        squeeze,
+        fma(heating, heating, waves * per_pressure),
+    )
+}
+
 /// The nonlinear path's share between `cell` and the next, from 0 to 1.
 ///
-/// The residual U₁ − U₀ − (s₀ + s₁)/2 vanishes on parabolas. As primitive increments, with the
-/// two cells' least ρ and p, its size is r² = (dρ/ρ)² + (dp/p)² + (ρ|dv|² + |dB|²)/p.
+/// The residual U₁ − U₀ − (s₀ + s₁)/2 vanishes on parabolas. It counts against the two cells' least ρ and p.
 #[inline(always)]
 pub(crate) fn roughness<L: Lanes>(stencil: &impl Stencil<L>, cell: usize, gas: Gas) -> L {
     let step = stencil.part(cell + 1, STATE) - stencil.part(cell, STATE);
     let residual = (stencil.part(cell, SLOPE) + stencil.part(cell + 1, SLOPE)).fma(-0.5, step);
     let left = stencil.primitives(cell);
     let right = stencil.primitives(cell + 1);
-    let mean = mean_primitives(&left, &right);
-    let density = left.density.smaller(right.density);
     let pressure = left.pressure.smaller(right.pressure);
-    // One division serves both, so ρp must be within range. The shader divides twice.
-    let per_product = (density * pressure).reciprocal();
-    let per_density = per_product * pressure;
-    let per_pressure = per_product * density;
-
-    let push = each!(3, k => fma(-mean.velocity[k], residual.density(), residual.momentum()[k]));
-    let kinetic = dot(mean.velocity, mean.velocity) * 0.5;
-    let heat = heat_change(mean.velocity, mean.field, kinetic, residual, gas);
-    let squeeze = residual.density() * per_density;
-    let heating = heat * per_pressure * gas.pressure_per_heat();
-    let waves = fma(
-        dot(push, push),
-        per_density,
-        dot(residual.field(), residual.field()),
-    );
-    let size = fma(
-        squeeze,
-        squeeze,
-        fma(heating, heating, waves * per_pressure),
-    );
+    let least = PrimitiveState {
+        density: left.density.smaller(right.density),
+        pressure,
+        ..mean_primitives(&left, &right)
+    };
+    let size = squared_size(&least, residual, gas);
 
     let zero = size.constant(0.0);
     let one = size.constant(1.0);
@@ -67,6 +76,14 @@ pub(crate) fn face_roughness<L: Lanes>(stencil: &impl Stencil<L>) -> L {
         .summary(0, ROUGHNESS)
         .larger(stencil.summary(2, ROUGHNESS));
     outer.larger(stencil.summary(1, ROUGHNESS))
+}
+
+/// Cell 1 is as rough as the rougher of its two faces' own pairs.
+#[inline(always)]
+pub(crate) fn cell_roughness<L: Lanes>(stencil: &impl Stencil<L>) -> L {
+    stencil
+        .summary(0, ROUGHNESS)
+        .larger(stencil.summary(1, ROUGHNESS))
 }
 
 /// Exactly `linear` where `share` is 0, and exactly `nonlinear` where it is 1, so that a cell's
@@ -124,9 +141,13 @@ pub(crate) fn transverse_inflow<L: Lanes>(h: [L; 4]) -> L {
     fma(h[1] - h[2], 8.0, h[3] - h[0])
 }
 
-/// The limiter's slope for cell 1 of three: ¾(U₂ − U₀) − ¼(s₀ + s₂).
+/// The limiter's slope of variable `k` in cell 1: ¾(U₂ − U₀) − ¼(s₀ + s₂).
 #[inline(always)]
-pub(crate) fn linear_slope<L: Lanes>(stencil: &impl Stencil<L>) -> Vector<L> {
-    let outer = (stencil.part(0, SLOPE) + stencil.part(2, SLOPE)) * -0.25;
-    (stencil.part(2, STATE) - stencil.part(0, STATE)).fma(0.75, outer)
+pub(crate) fn linear_slope<L: Lanes>(stencil: &impl Stencil<L>, k: usize) -> L {
+    let outer = (stencil.entry(0, SLOPE, k) + stencil.entry(2, SLOPE, k)) * -0.25;
+    fma(
+        stencil.entry(2, STATE, k) - stencil.entry(0, STATE, k),
+        0.75,
+        outer,
+    )
 }

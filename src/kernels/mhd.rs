@@ -1,7 +1,7 @@
 //! The equations of ideal MHD: primitives, the flux along x, its derivative and the wave speeds.
 
 use super::lanes::{Lanes, fma};
-use super::vector::{Vector, dot, each, less_dot};
+use super::vector::{ENERGY, NORMAL_FIELD, Vector, dot, each, less_dot, plus_dot};
 use crate::problem::{Problem, Units};
 
 /// The equation of state. An isothermal gas never reads the energy, which stays zero.
@@ -92,6 +92,54 @@ pub(crate) fn velocity_change<L: Lanes>(at: &PrimitiveState<L>, change: Vector<L
     each!(3, k => fma(-at.velocity[k], change.density(), change.momentum()[k]) * volume)
 }
 
+/// An isothermal gas keeps no energy.
+#[inline(always)]
+pub(crate) fn as_stored<L: Lanes>(mut vector: Vector<L>, gas: Gas) -> Vector<L> {
+    if gas.isothermal.is_some() {
+        vector.0[ENERGY] = vector.energy().constant(0.0);
+    }
+    vector
+}
+
+/// The slope of (ρ, v, B, p), from that of U.
+#[inline(always)]
+pub(crate) fn primitive_slope<L: Lanes>(
+    at: &PrimitiveState<L>,
+    slope: Vector<L>,
+    gas: Gas,
+) -> Vector<L> {
+    let kinetic = dot(at.velocity, at.velocity) * 0.5;
+    let heat = heat_change(at.velocity, at.field, kinetic, slope, gas);
+    Vector::new(
+        slope.density(),
+        velocity_change(at, slope),
+        slope.field(),
+        heat * gas.pressure_per_heat(),
+    )
+}
+
+/// The reverse.
+#[inline(always)]
+pub(crate) fn conserved_slope<L: Lanes>(
+    at: &PrimitiveState<L>,
+    slope: Vector<L>,
+    gas: Gas,
+) -> Vector<L> {
+    let v = at.velocity;
+    let push = each!(3, k => slope.momentum()[k] * at.density);
+    let heat = fma(
+        slope.energy(),
+        1.0 / gas.pressure_per_heat(),
+        dot(v, v) * 0.5 * slope.density(),
+    );
+    let energy = plus_dot(plus_dot(heat, v, push), at.field, slope.field());
+    let momentum = each!(3, k => fma(v[k], slope.density(), push[k]));
+    as_stored(
+        Vector::new(slope.density(), momentum, slope.field(), energy),
+        gas,
+    )
+}
+
 /// P = p + |B|²/2.
 #[inline(always)]
 pub(crate) fn total_pressure<L: Lanes>(at: &PrimitiveState<L>) -> L {
@@ -117,33 +165,21 @@ pub(crate) fn flux<L: Lanes>(state: Vector<L>, at: &PrimitiveState<L>) -> Vector
     ])
 }
 
-/// F'(U)·D, the change of the flux for a small change D of the state.
+/// F'(U)·D, the change of the flux for a small `change` D of the state and that `of_primitives`.
 #[inline(always)]
 pub(crate) fn flux_derivative<L: Lanes>(
     state: Vector<L>,
     at: &PrimitiveState<L>,
+    of_primitives: Vector<L>,
     change: Vector<L>,
-    gas: Gas,
 ) -> Vector<L> {
     let v = at.velocity;
     let b = at.field;
     let mx = state.momentum()[0];
     let dm = change.momentum();
     let db = change.field();
-    let dv = velocity_change(at, change);
-    let heat_and_field = less_dot(
-        fma(dot(v, v) * 0.5, change.density(), change.energy()),
-        v,
-        dm,
-    );
-    let d_total = match gas.isothermal {
-        Some(temperature) => fma(change.density(), temperature, dot(b, db)),
-        None => fma(
-            heat_and_field,
-            gas.gamma - 1.0,
-            dot(b, db) * (2.0 - gas.gamma),
-        ),
-    };
+    let dv = of_primitives.momentum();
+    let d_total = plus_dot(of_primitives.energy(), b, db);
     let carried = fma(
         change.energy() + d_total,
         v[0],
@@ -183,6 +219,53 @@ pub(crate) fn flux_derivative<L: Lanes>(
             fma(-db[0], dot(v, b), carried),
         ),
     ])
+}
+
+/// Σ weight·F'(U)s over the axes, from the `slopes` of the primitives. With the inverse sizes of the
+/// cell as weights, that is ∇·F. An axis with no weight is left out.
+#[inline(always)]
+pub(crate) fn flux_divergence<L: Lanes>(
+    at: &PrimitiveState<L>,
+    slopes: [Vector<L>; 3],
+    weights: [Option<f64>; 3],
+    gas: Gas,
+) -> Vector<L> {
+    let v = at.velocity;
+    let b = at.field;
+    let zero = at.density.constant(-0.0);
+    // (v·∇) of the primitives, with the terms of ρv and B that follow from B·∇ and ∇P.
+    let mut carried = Vector::splat(zero);
+    let mut push = [zero; 3];
+    let mut spread = zero;
+    let mut divergence = zero;
+    each!(3, axis => if let Some(weight) = weights[axis] {
+        let slope = slopes[axis];
+        let bend = b[axis] * -weight;
+        carried = slope.fma(v[axis] * weight, carried);
+        each!(3, k => {
+            push[k] = fma(slope.field()[k], bend, push[k]);
+            carried.0[NORMAL_FIELD + k] = fma(slope.momentum()[k], bend, carried.field()[k]);
+        });
+        push[axis] = fma(plus_dot(slope.energy(), b, slope.field()), weight, push[axis]);
+        spread = fma(slope.momentum()[axis], weight, spread);
+        divergence = fma(slope.field()[axis], weight, divergence);
+    });
+    let mass = fma(at.density, spread, carried.density());
+    let push = each!(3, k => fma(carried.momentum()[k], at.density, push[k]));
+    let field = each!(3, k => fma(-v[k], divergence, fma(b[k], spread, carried.field()[k])));
+    let squeezed = fma(at.pressure * gas.gamma, spread, carried.energy());
+    let heat = fma(
+        squeezed,
+        1.0 / gas.pressure_per_heat(),
+        dot(v, v) * 0.5 * mass,
+    );
+    let momentum = each!(3, k => fma(v[k], mass, fma(-b[k], divergence, push[k])));
+    Vector::new(
+        mass,
+        momentum,
+        field,
+        plus_dot(plus_dot(heat, v, push), b, field),
+    )
 }
 
 /// |vx| + the fast magnetosonic speed. It takes |p|, so that a run outlives a negative pressure.

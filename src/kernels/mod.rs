@@ -1,14 +1,16 @@
 //! The scheme's maths on the CPU, generic over a lane type.
 //!
-//! Each file but `constants`, `cost`, `lanes`, `shared` and `work` has a WGSL twin of the same name in `shaders/`,
-//! with the same function names. Everything is written for the x direction;
+//! Each file but `cell_words`, `constants`, `cost`, `lanes`, `shared` and `work` has a WGSL twin of
+//! the same name in `shaders/`, with the same function names. Everything is written for the x direction;
 //! [`vector::Vector::turned`] makes it serve y and z. Derivatives are stored times the cell size
 //! and are called slopes.
 //!
 //! Functions over lanes are `#[inline(always)]` and avoid closures, because they only get the
 //! instruction set chosen at run time by being inlined into the function that chose it.
 
+pub(crate) mod cell_words;
 pub(crate) mod cleaning;
+pub(crate) mod compact;
 pub(crate) mod constants;
 pub(crate) mod control;
 pub(crate) mod cost;
@@ -48,12 +50,13 @@ use self::shared::{Shader, shaders};
 /// The files that a kernel's source may import.
 pub(crate) const SHADERS: &[Shader] = shaders! {
     sharing:
-        control, counts, extrema, ghosts, positivity, strata, totals,
+        compact, control, counts, extrema, ghosts, positivity, strata, totals,
 
         cleaning, diffusion, eigen, face, lifting, limiter, linear, reconstruct, stencil, tracer,
         tracer_bounds, walls, wind;
     others:
-        block, driving, forcing, halt, links, parameters, reduce, repair, stage,
+        block, crossing, driving, forcing, halt, keep, links, parameters, reduce, repair, rewind,
+        stage, state, stencil_loads, tile,
 
         functions, mhd, sweep, update, vector, weights;
 };

@@ -12,8 +12,8 @@ use super::positivity::{
     positives, safety_mark, theta_of,
 };
 use super::stencil::{ROUGHNESS, STATE, SUMMARY, Stencil};
-use super::update::{StageWeights, stage_sum};
-use super::vector::{ENERGY, Vector, each};
+use super::update::StageWeights;
+use super::vector::{ENERGY, Vector};
 use super::walls::{FaceKind, closed_flux};
 
 /// A cell's mark, then those across its lower and upper face along each axis.
@@ -42,12 +42,11 @@ pub(crate) struct Neighbourhood<R> {
     /// The rate of U from all but the ideal fluxes and the lifting.
     pub forcing: Vector<Scalar<R>>,
     pub lifting: [Option<Lifting<Scalar<R>>>; 3],
-    pub start: Vector<Scalar<R>>,
-    pub saved: Vector<Scalar<R>>,
 }
 
 pub(crate) struct RepairedCell<R> {
-    pub state: Vector<Scalar<R>>,
+    /// Its U, and what rounding has left out of it.
+    pub state: [Vector<Scalar<R>>; 2],
     pub mark: f64,
     /// Through the lower and upper face along each axis.
     pub mass_fluxes: [Scalar<R>; 6],
@@ -75,13 +74,15 @@ fn high_order_flux<R: Real>(
     flux
 }
 
-/// The cell's U with its faces blended by the θ chosen so far, and its new mark.
+/// The cell's U with its faces blended by the θ chosen so far, and its new mark. `finish_state` makes
+/// [`RepairedCell::state`] of the change in the Euler step.
 pub(crate) fn repair_cell<R: Real>(
     around: &Neighbourhood<R>,
     round: usize,
     control: &StepControl,
     weights: StageWeights,
     constants: &Constants,
+    finish_state: impl Fn(Vector<Scalar<R>>) -> [Vector<Scalar<R>>; 2],
 ) -> RepairedCell<R> {
     let gas = constants.gas;
     let marks = around.marks;
@@ -134,18 +135,12 @@ pub(crate) fn repair_cell<R: Real>(
         work = lifting.map_or(work, |lifting| work + lifting_work(lifting, fluxes));
     }
     forcing.0[ENERGY] = forcing.energy() + work;
-    let [low, mut euler] = [low, blended].map(|[x, y, z]| around.old + forcing.fma(dt, x + y + z));
-    if gas.isothermal.is_some() {
-        euler.0[ENERGY] = zero.energy();
-    }
-    let state = if weights.euler == 1.0 {
-        euler
-    } else {
-        Vector(each!(8, k => stage_sum(weights, euler.0[k], around.start.0[k], around.saved.0[k])))
-    };
+    let changes = [low, blended].map(|[x, y, z]| forcing.fma(dt, x + y + z));
+    let [low, euler] = changes.map(|change| around.old + change);
+    let state = finish_state(changes[1]);
 
     let may_choose = choice_in(marks[0]).round == 0 && round < ROUNDS;
-    let is_unsafe = safety_mark(least.map(Scalar::new), euler, state, gas).get() != SAFE;
+    let is_unsafe = safety_mark(least.map(Scalar::new), euler, state[0], gas).get() != SAFE;
     let mark = if may_choose && is_unsafe {
         let theta = choose_theta(low, &corrections, least, gas);
         mark_of_choice(Choice { round, theta })

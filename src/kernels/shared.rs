@@ -25,6 +25,7 @@ macro_rules! impl_scalars {
 }
 impl_scalars! {
     f64 => "real", "real({:e})";
+    f32 => "f32", "{:e}f";
     usize => "i32", "{}";
     i32 => "i32", "{}";
     u32 => "u32", "{}u";

@@ -1,7 +1,9 @@
 //! What is worked out once for each cell and axis, and then shared by the faces around it.
 
 use super::lanes::Lanes;
-use super::mhd::{Gas, PrimitiveState, fastest_speed, flux, flux_derivative, primitives};
+use super::mhd::{
+    Gas, PrimitiveState, fastest_speed, flux, flux_derivative, primitive_slope, primitives,
+};
 use super::shared::shared;
 use super::vector::{Vector, each};
 
@@ -74,7 +76,7 @@ pub(crate) fn cell_parts<L: Lanes>(
 ) -> ([Vector<L>; 5], PrimitiveState<L>) {
     let at = primitives(state, gas);
     let summary = summarize(&at, psi, gas);
-    let slope_flux = flux_derivative(state, &at, slope, gas);
+    let slope_flux = flux_derivative(state, &at, primitive_slope(&at, slope, gas), slope);
     ([state, slope, flux(state, &at), slope_flux, summary], at)
 }
 

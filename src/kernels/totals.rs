@@ -47,7 +47,7 @@ pub(crate) fn cell_totals<L: Lanes>(
     } else {
         totals[THERMAL] = at.pressure * (1.0 / (constants.gas.gamma - 1.0));
     }
-    totals[HERMITE_DIVERGENCE] = divergence(field_slopes, constants).abs();
-    totals[DIFFERENCE_DIVERGENCE] = divergence(field_steps, constants).abs() * 0.5;
+    totals[HERMITE_DIVERGENCE] = divergence(field_slopes, constants.per_cell).abs();
+    totals[DIFFERENCE_DIVERGENCE] = divergence(field_steps, constants.per_cell).abs() * 0.5;
     totals
 }

@@ -12,19 +12,20 @@ const UNPAIRED: &[(&str, &str, &str)] = &[
     // What only SIMD needs, or only a GPU's registers and vector types.
     ("eigen", "present", ""),
     ("face", "projections", ""),
-    ("linear", "mix_paths", "state_pair flux_pair add_pair"),
+    ("linear", "mix_paths", "central_flux state_pair flux_pair add_pair"),
     ("vector", "dot", "turned_components along with_component with_entry"),
     // Each device's loads and loops. The CPU's are mostly in `backend/cpu`.
-    ("diffusion", "rate_slope", "turned_axis turned_slope diffusive_inflow diffuse"),
-    ("stencil", "summarize cell_parts", "stencil_cell stencil_state stencil_primitives"),
+    ("diffusion", "rate_slope", "weighted_velocity turned_axis turned_slope share_parts \
+        shared_parts diffusive_inflow diffuse"),
+    ("stencil", "summarize cell_parts", "afresh stencil_cell stencil_state stencil_part stencil_primitives"),
     ("tracer", "", "tracer_place gas_profile tracer_profile carrying_mass_flux guard_of \
         guard_tracers held_growth carry_tracers"),
-    ("update", "stage_sum", ""),
+    ("update", "stage_sum mixed_in", ""),
     ("walls", "", "face_kind steady_mass_flux"),
     ("counts", "", "ask_for_another_round left_work add_to_count count_limited"),
-    ("ghosts", "", "has_bit scalar_parity forbidden_inflow fetch_vector exchange_cells \
-        move_scalar exchange_work evaluate_side"),
-    ("repair", "", "neighbour mark_of stencil_flux afresh stencil_speed stencil_roughness repair \
+    ("ghosts", "", "buffered_scalar buffer_words has_bit scalar_parity forbidden_inflow move_words \
+        move_scalar apply_rule exchange_cells exchange_work evaluate_side"),
+    ("repair", "", "neighbour mark_of stencil_flux stencil_speed stencil_roughness repair \
         apply_floor floor_cell"),
     ("totals", "", "totals"),
     // What only the host needs.

@@ -4,7 +4,7 @@
 use super::constants::Constants;
 use super::lanes::{Lanes, fma};
 use super::shared::shared_struct;
-use super::vector::{ENERGY, NORMAL_MOMENTUM, Vector, dot, each};
+use super::vector::{ENERGY, NORMAL_FIELD, NORMAL_MOMENTUM, Vector, dot, each};
 
 shared_struct! {
     /// One stage: with E a limited Euler step of `fraction`·Δt from the stage's input, the result is
@@ -40,6 +40,15 @@ pub(crate) fn stage_sum<L: Lanes>(weights: StageWeights, euler: L, start: L, sav
     }
 }
 
+/// What the earlier states add to the input's U, in the sum of a lean stage.
+#[inline(always)]
+pub(crate) fn mixed_in<L: Lanes>(
+    weights: StageWeights,
+    [input, start, saved]: [Vector<L>; 3],
+) -> Vector<L> {
+    (saved - start).fma(weights.saved, (start - input) * (1.0 - weights.euler))
+}
+
 /// The rate of U under an acceleration g: (0, ρg, 0, m·g). It is bilinear, so the rate of a slope
 /// is that of the slope under g plus that of U under the slope of g.
 #[inline(always)]
@@ -55,21 +64,38 @@ pub(crate) fn acceleration_rate<L: Lanes>(state: Vector<L>, g: [L; 3]) -> Vector
 
 /// ∇·B times Δx, from the change of each axis's own component of B over one cell.
 #[inline(always)]
-pub(crate) fn divergence<L: Lanes>(slopes: [L; 3], constants: &Constants) -> L {
-    let terms = each!(3, axis => slopes[axis] * constants.per_cell[axis]);
+pub(crate) fn divergence<L: Lanes>(slopes: [L; 3], per_cell: [f64; 3]) -> L {
+    let terms = each!(3, axis => slopes[axis] * per_cell[axis]);
     terms[0] + terms[1] + terms[2]
 }
 
 /// The slopes of Bx, By and Bz along their own axes, each less an equal share of the divergence.
+/// `per_cell` is as in [`Constants`].
 #[inline(always)]
-pub(crate) fn correct_divergence<L: Lanes>(slopes: [L; 3], constants: &Constants) -> [L; 3] {
-    if constants.shape.axes == 2 {
+pub(crate) fn correct_divergence<L: Lanes>(
+    slopes: [L; 3],
+    axes: usize,
+    per_cell: [f64; 3],
+) -> [L; 3] {
+    let ratio = each!(3, axis => if per_cell[axis] > 0.0 { per_cell[axis] } else { 1.0 });
+    if axes == 2 {
         // In this form the two terms cancel exactly. A skipped axis takes its half too.
-        let ratio =
-            each!(2, axis => if constants.active[axis] { constants.per_cell[axis] } else { 1.0 });
         let kept = (slopes[0] * ratio[0] - slopes[1] * ratio[1]) * 0.5;
         return [kept * (1.0 / ratio[0]), kept * (-1.0 / ratio[1]), slopes[2]];
     }
-    let excess = divergence(slopes, constants) * (1.0 / constants.active_axes().count() as f64);
-    each!(3, axis => if constants.active[axis] { fma(excess, -1.0 / constants.per_cell[axis], slopes[axis]) } else { slopes[axis] })
+    let varies = each!(3, axis => f64::from(per_cell[axis] > 0.0));
+    let excess = divergence(slopes, per_cell) * (1.0 / (varies[0] + varies[1] + varies[2]));
+    each!(3, axis => fma(excess, -varies[axis] / ratio[axis], slopes[axis]))
+}
+
+pub(crate) fn without_divergence<L: Lanes>(
+    mut slopes: [Vector<L>; 3],
+    constants: &Constants,
+) -> [Vector<L>; 3] {
+    if constants.scheme.divergence_correction {
+        let own = each!(3, axis => slopes[axis].field()[axis]);
+        let corrected = correct_divergence(own, constants.shape.axes, constants.per_cell);
+        each!(3, axis => slopes[axis].0[NORMAL_FIELD + axis] = corrected[axis]);
+    }
+    slopes
 }

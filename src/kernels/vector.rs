@@ -24,6 +24,9 @@ pub(crate) const TURN: [[usize; 8]; 3] = [
     [0, 3, 2, 1, 6, 5, 4, 7],
 ];
 
+/// The axes that turn into x, y and z as seen along each axis.
+pub(crate) const TURNED_AXES: [[usize; 3]; 3] = [[0, 1, 2], [1, 0, 2], [2, 1, 0]];
+
 pub(crate) const DENSITY: usize = 0;
 /// The index of ρvx.
 pub(crate) const NORMAL_MOMENTUM: usize = 1;
@@ -108,6 +111,12 @@ impl<L: Lanes, F: Operand<L>> Mul<F> for Vector<L> {
 #[inline(always)]
 pub(crate) fn dot<L: Lanes>(a: [L; 3], b: [L; 3]) -> L {
     fma(a[2], b[2], fma(a[1], b[1], a[0] * b[0]))
+}
+
+/// `first + dot(a, b)`.
+#[inline(always)]
+pub(crate) fn plus_dot<L: Lanes>(first: L, a: [L; 3], b: [L; 3]) -> L {
+    fma(a[2], b[2], fma(a[1], b[1], fma(a[0], b[0], first)))
 }
 
 /// `from - dot(a, b)`.

@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::words;
 
 /// Rises with each release whose numerics give another answer to the same case.
-pub(super) const SCHEME_REVISION: u32 = 2;
+pub(super) const SCHEME_REVISION: u32 = 3;
 
 /// The revision of a file that names none.
 pub(super) fn first_revision() -> u32 {

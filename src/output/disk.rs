@@ -14,7 +14,10 @@ pub(crate) fn planned_bytes(case: &Case, precision: Precision, snapshots: usize)
     let formats = usize::from(plan.npy) + usize::from(plan.vti);
     let cell_bytes = formats * plan.fields.len() * precision.bytes();
     let snapshot = cells * cell_bytes as f64;
-    let checkpoint = cells * precision.layout(physics::shape(&case.problem)).bytes() as f64;
+    let layout = case
+        .problem
+        .cell_layout(physics::shape(&case.problem), precision.width());
+    let checkpoint = cells * layout.bytes() as f64;
     snapshots as f64 * snapshot + (checkpoint::KEPT + 1) as f64 * checkpoint
 }
 

@@ -10,12 +10,11 @@ use serde::{Deserialize, Serialize};
 
 use crate::case::{Case, MemoryArray, PackedCase};
 use crate::error::{Error, Result};
-use crate::physics;
-use crate::problem::StateShape;
+use crate::problem::{Packing, StateShape};
 use crate::solver::{Band, BandFormat, Options, Precision, Progress, Simulation};
 use crate::world::World;
 
-const FORMAT: u64 = 1;
+const FORMAT: u64 = 2;
 
 #[derive(Serialize, Deserialize)]
 struct Header {
@@ -24,6 +23,9 @@ struct Header {
     array_shapes: BTreeMap<String, Vec<usize>>,
     precision: Precision,
     shape: StateShape,
+    /// Format 1 has none.
+    #[serde(default)]
+    packing: Packing,
     progress: Progress,
 }
 
@@ -40,7 +42,8 @@ pub fn freeze(case: &Case, simulation: &mut Simulation) -> Result<Vec<u8>> {
         case: text,
         array_shapes: arrays.iter().map(shape_of).collect(),
         precision: simulation.device().precision,
-        shape: physics::shape(&case.problem),
+        shape: simulation.cell_layout().shape,
+        packing: simulation.cell_layout().packing(),
         progress: simulation.progress().clone(),
     };
     let mut bytes = (serde_json::json!(header).to_string() + "\n").into_bytes();
@@ -73,11 +76,13 @@ pub fn thaw(bytes: &[u8], options: &Options) -> Result<(Case, Simulation)> {
     .unpack()?;
     let problem = &case.problem;
     let progress = &header.progress;
-    let format = BandFormat::new(
-        problem,
-        &progress.units,
-        header.precision.layout(header.shape),
-    );
+    let layout = header
+        .packing
+        .layout(header.shape, header.precision.width());
+    if !layout.is_possible() {
+        return Err(damaged());
+    }
+    let format = BandFormat::new(problem, &progress.units, layout);
     let mut read = |rows: Range<usize>| {
         let bytes = take(rows.len() * format.row_bytes())?;
         Ok(Band::new(format, rows, bytes.to_vec()))

@@ -11,7 +11,7 @@ use super::store::Store;
 use super::writer::{Task, Writer};
 use crate::case::Case;
 use crate::error::Result;
-use crate::physics::{self, Totals};
+use crate::physics::Totals;
 use crate::quantity::{Quantity, Registry};
 use crate::solver::{Progress, Simulation};
 use crate::world::World;
@@ -158,7 +158,8 @@ impl Recorder {
             lower: grid.lower[..grid.dimensions].to_vec(),
             upper: grid.upper[..grid.dimensions].to_vec(),
             gamma: problem.gamma,
-            shape: physics::shape(problem),
+            shape: simulation.cell_layout().shape,
+            packing: simulation.cell_layout().packing(),
             fingerprint: record.fingerprint.clone(),
             scheme_revision: record.scheme_revision,
             next_snapshot: self.position.next_snapshot,

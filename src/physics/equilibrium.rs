@@ -9,7 +9,7 @@ use crate::kernels::lanes::Scalar;
 use crate::kernels::mhd::{primitives, total_pressure};
 use crate::kernels::vector::Vector;
 use crate::kernels::work::{MASS_FLUXES, STEADY_LIMITING, STEADY_MASS_FLUXES, STEADY_RATE};
-use crate::problem::{FIELD_NAMES, Problem};
+use crate::problem::{FIELD_NAMES, Problem, StateRow};
 
 /// The rate is read off a step this many times too long, in which the rounding of Q₀ is lost.
 const STEP_SHARE: f64 = 1_048_576.0;
@@ -50,21 +50,41 @@ pub(super) fn declare(problem: &Problem, needs: &mut Needs) -> Option<Box<dyn Te
 impl Term for Equilibrium {
     fn prepare(&self, host: &mut dyn Host) -> Result<()> {
         let conditions = host.problem().conditions.clone();
-        let (stage, control) = host.sweep_once(
-            &|first, out| conditions.equilibrium_row(first, out),
-            STEP_SHARE,
-        )?;
+        let state: StateRow = &|first, out| conditions.equilibrium_row(first, out);
+        let (stage, control) = host.sweep_once(state, STEP_SHARE)?;
         let dt = stage.weights.fraction * control.dt;
-        let mut imbalance = Imbalance::default();
         for rows in host.own_rows() {
-            keep_rates(host, &rows, &stage, dt, &mut imbalance);
+            set_step_aside(host, &rows, &stage);
             if host.constants().work.has(&STEADY_MASS_FLUXES) {
                 keep_mass_fluxes(host, &rows, &control.extrema);
             }
         }
+        // A step of no length leaves the limited state.
+        let (stage, _) = host.sweep_once(state, 0.0)?;
+        let mut imbalance = Imbalance::default();
+        for rows in host.own_rows() {
+            keep_rates(host, &rows, &stage, dt, &mut imbalance);
+        }
         warn_if_unsteady(host, imbalance);
         Ok(())
     }
+}
+
+/// Puts the stage's vectors and ψ into the array that will hold their rates.
+fn set_step_aside(host: &mut dyn Host, rows: &BlockRows, stage: &Stage) {
+    let stepped = host.read(rows, Storage::State(stage.output));
+    let layout = host.constants().layout;
+    let width = rows.region.size[0];
+    let kept = layout.first_scalar() + usize::from(layout.shape.cleaning);
+    let mut numbers = Vec::new();
+    for row in stepped.chunks(layout.lines() * width) {
+        numbers.extend(&row[..kept * width]);
+        numbers.extend(std::iter::repeat_n(
+            0.0,
+            (layout.first_scalar() + 1 - kept) * width,
+        ));
+    }
+    host.write(rows, Storage::Work(&STEADY_RATE), &numbers);
 }
 
 /// Along an axis on which the equilibrium is still, its mass fluxes are all error, which must
@@ -90,8 +110,9 @@ fn keep_rates(
     dt: f64,
     imbalance: &mut Imbalance,
 ) {
-    let [given, limited, stepped] =
-        [stage.input, stage.start, stage.output].map(|slot| host.read(rows, Storage::State(slot)));
+    let [given, limited] =
+        [stage.input, stage.output].map(|slot| host.read(rows, Storage::State(slot)));
+    let stepped = host.read(rows, Storage::Work(&STEADY_RATE));
     let constants = host.constants();
     let shape = constants.shape;
     let width = rows.region.size[0];
@@ -106,8 +127,13 @@ fn keep_rates(
     let mut rates = Vec::new();
     let mut changes = Vec::new();
     for (number, row) in rows.rows.clone().enumerate() {
-        let at = |value: usize, column: usize| (number * shape.values() + value) * width + column;
-        let rate = |value, column| (stepped[at(value, column)] - limited[at(value, column)]) / dt;
+        let at = |value: usize, column: usize| {
+            (number * constants.layout.lines() + value) * width + column
+        };
+        let rate = |value: usize, column: usize| {
+            let end = stepped[(number * (shape.first_scalar() + 1) + value) * width + column];
+            (end - limited[at(value, column)]) / dt
+        };
         let change = |value, column| limited[at(value, column)] - given[at(value, column)];
         for value in 0..shape.first_scalar() {
             rates.extend((0..width).map(|column| rate(value, column)));

@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use super::cell::Cell;
 use super::effects::Effects;
-use super::ideal::{APPLY_FLOOR, REPAIR, SWEEP};
+use super::ideal::{APPLY_FLOOR, REPAIR, REWIND, SWEEP};
 use super::step_limit::{LONGEST_STEP, step_limits};
 use super::term::{Needs, Term};
 use crate::backend::{CellFormulas, Pass};
 use crate::formula::{Node, Program};
 use crate::kernels::constants::Constants;
 use crate::kernels::mhd::Gas;
-use crate::problem::{Integrator, Problem, Units};
+use crate::problem::{Integrator, Problem, Units, Width};
 
 /// It serves any part of its problem's grid.
 #[derive(Clone)]
@@ -24,21 +24,20 @@ pub(crate) struct Kit {
 }
 
 impl Kit {
-    /// `round_off` is that of the run's precision.
     pub fn new(
         problem: &Problem,
         (terms, needs): (Vec<Box<dyn Term>>, Needs),
         units: &Units,
-        round_off: f64,
+        width: Width,
     ) -> Self {
-        let constants = constants(problem, &needs, units);
+        let constants = constants(problem, &needs, units, width);
         let mut cell = Cell::new(problem, units, &constants);
         let mut effects = Effects::none(&mut cell.graph);
         for term in terms {
             term.compile(&mut cell, &mut effects);
         }
         let rates = effects.source_rates(&mut cell);
-        let limits = step_limits(&mut cell, &effects, round_off);
+        let limits = step_limits(&mut cell, &effects, width.round_off());
         let integrands = needs
             .columns
             .iter()
@@ -94,13 +93,14 @@ impl Kit {
     pub fn passes(&self) -> Vec<&'static Pass> {
         let mut passes = self.stage_passes();
         passes.extend(self.constants.scheme.positivity.then_some(&APPLY_FLOOR));
+        passes.extend((self.constants.start_layout != self.constants.layout).then_some(&REWIND));
         passes.extend(&self.needs.between_steps);
         passes
     }
 }
 
 /// Without gravity, which is among the terms' effects.
-fn constants(problem: &Problem, needs: &Needs, units: &Units) -> Constants {
+fn constants(problem: &Problem, needs: &Needs, units: &Units, width: Width) -> Constants {
     let Problem {
         grid,
         scheme,
@@ -115,14 +115,17 @@ fn constants(problem: &Problem, needs: &Needs, units: &Units) -> Constants {
     let cfl = problem
         .cfl
         .or((!follows_cells).then(|| scheme.integrator.safe_cfl()));
+    let layout = problem.cell_layout(needs.shape(problem), width);
     Constants {
         gas: Gas::of(problem, units),
         scheme: *scheme,
-        shape: needs.shape(problem),
+        shape: layout.shape,
+        layout,
+        start_layout: problem.start_layout(layout),
         work: needs.work.clone(),
         cells: grid.cells,
         active,
-        per_cell: per_axis(&|axis| grid.spacing(0) / grid.spacing(axis)),
+        per_cell: problem.per_cell(),
         step_cost: cfl.map(|cfl| {
             per_axis(&|axis| {
                 grid.spacing(0) / (cfl * grid.spacing(axis).powf(problem.step_exponent))

@@ -1,9 +1,12 @@
 //! The one description of how a cell is stored. Buffers, halos, rows, shaders and checkpoints all
 //! take their sizes and their order from it.
 
-use super::shape::{StateShape, Value};
+use serde::{Deserialize, Serialize};
 
-/// How one number is stored, little-endian.
+use super::shape::{StateShape, VECTOR};
+use super::state::MOST_TRACERS;
+
+/// The size of a cell's words, each of which holds a number or packed bits, little-endian.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Width {
     F32,
@@ -15,6 +18,14 @@ impl Width {
         match self {
             Self::F32 => size_of::<f32>(),
             Self::F64 => size_of::<f64>(),
+        }
+    }
+
+    /// The gap between 1 and the next number.
+    pub fn round_off(self) -> f64 {
+        match self {
+            Self::F32 => f32::EPSILON.into(),
+            Self::F64 => f64::EPSILON,
         }
     }
 
@@ -37,85 +48,164 @@ impl Width {
     }
 }
 
-/// One copy of the state.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct CellLayout {
-    pub shape: StateShape,
-    /// Of all that is no slope.
-    pub variables: Width,
-    /// `None` in a copy that holds no slopes.
-    pub slopes: Option<Width>,
+/// Compact slopes hold Σ weight·(the slope of each axis's own component of B), which is the
+/// divergence, in place of its term along `derived_axis`.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Compaction {
+    pub derived_axis: usize,
+    pub weights: [f64; 3],
 }
 
-/// A value that a layout holds. A row is stored as one *line* of each, along x.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Line {
-    /// Among the values of the shape.
-    pub place: usize,
+impl Compaction {
+    /// It derives the term along the shortest side of a cell, so that no weight magnifies a rounding.
+    pub fn new(per_cell: [f64; 3]) -> Self {
+        let shorter = |best: usize, axis| {
+            if per_cell[axis] > per_cell[best] {
+                axis
+            } else {
+                best
+            }
+        };
+        let derived_axis = (0..3).fold(0, shorter);
+        Self {
+            derived_axis,
+            weights: per_cell.map(|each| each / per_cell[derived_axis]),
+        }
+    }
+}
+
+/// How a copy of the state holds the slopes of U. Those of tracers are always numbers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Slopes {
+    #[default]
+    Full,
+    /// In 16 bits each, as `kernels/compact.rs` packs them.
+    Compact(Compaction),
+    #[serde(skip)]
+    Absent,
+}
+
+/// What a stored state's header says of its words. The formats that lack it have the default.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Packing {
+    slopes: Slopes,
+    guard_bits: bool,
+}
+
+impl Packing {
+    pub fn layout(self, shape: StateShape, width: Width) -> CellLayout {
+        CellLayout {
+            shape,
+            width,
+            slopes: self.slopes,
+            guard_bits: self.guard_bits,
+        }
+    }
+}
+
+/// One copy of the state. A row is stored as one *line* of each word, along x: U, its slopes, the
+/// scalars, two words of guard bits, and the scales of compact slopes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct CellLayout {
+    pub shape: StateShape,
     pub width: Width,
-    /// The bytes that a cell has in the lines before.
-    pub offset: usize,
+    pub slopes: Slopes,
+    pub guard_bits: bool,
 }
 
 impl CellLayout {
-    /// Every value, at one width.
-    pub fn full(shape: StateShape, width: Width) -> Self {
+    /// With full slopes and guard bits.
+    pub const MOST_LINES: usize = StateShape::MOST_VALUES + 2;
+
+    pub fn packing(self) -> Packing {
+        Packing {
+            slopes: self.slopes,
+            guard_bits: self.guard_bits,
+        }
+    }
+
+    /// For an earlier state, of which a lean stage needs no slopes.
+    pub fn without_slopes(self) -> Self {
         Self {
-            shape,
-            variables: width,
-            slopes: Some(width),
+            slopes: Slopes::Absent,
+            ..self
         }
     }
 
-    fn width_of(self, value: Value) -> Option<Width> {
-        match value.slope {
-            Some(_) => self.slopes,
-            None => Some(self.variables),
-        }
-    }
-
-    pub fn lines(self) -> Vec<Line> {
-        let mut lines = Vec::new();
-        let mut offset = 0;
-        for (place, value) in self.shape.each_value().enumerate() {
-            if let Some(width) = self.width_of(value) {
-                lines.push(Line {
-                    place,
-                    width,
-                    offset,
-                });
-                offset += width.bytes();
+    /// Whether a run could have written it. Only an f32 is ever packed.
+    pub fn is_possible(self) -> bool {
+        let is_sound = match self.slopes {
+            Slopes::Compact(Compaction {
+                derived_axis,
+                weights,
+            }) => {
+                derived_axis < self.shape.axes
+                    && weights.iter().all(|each| (0.0..=1.0).contains(each))
             }
+            Slopes::Full | Slopes::Absent => true,
+        };
+        let has_shape = (2..=3).contains(&self.shape.axes) && self.shape.tracers <= MOST_TRACERS;
+        has_shape
+            && is_sound
+            && (self.width == Width::F32 || !(self.guard_bits || self.is_compact()))
+    }
+
+    #[inline(always)]
+    pub fn is_compact(self) -> bool {
+        matches!(self.slopes, Slopes::Compact(_))
+    }
+
+    /// The line of the first scalar.
+    #[inline(always)]
+    pub fn first_scalar(self) -> usize {
+        let per_slope = match self.slopes {
+            Slopes::Full => VECTOR,
+            Slopes::Compact(_) => VECTOR / 2,
+            Slopes::Absent => 0,
+        };
+        VECTOR + per_slope * self.shape.axes
+    }
+
+    /// Of the value at `place`, which is no slope of U unless they are full.
+    #[inline(always)]
+    pub fn line_of(self, place: usize) -> usize {
+        match place.checked_sub(self.shape.first_scalar()) {
+            Some(scalar) => self.first_scalar() + scalar,
+            None => place,
         }
-        lines
+    }
+
+    /// Of a word of the compact slope along `axis`. A plane has none along z, and gives those along y.
+    #[inline(always)]
+    pub fn packed_line(self, axis: usize, word: usize) -> usize {
+        VECTOR + VECTOR / 2 * axis.min(self.shape.axes - 1) + word
+    }
+
+    /// The first of the two.
+    #[inline(always)]
+    pub fn guard_line(self) -> usize {
+        self.line_of(self.shape.values())
+    }
+
+    #[inline(always)]
+    pub fn scales_line(self) -> usize {
+        self.guard_line() + 2 * usize::from(self.guard_bits)
+    }
+
+    pub fn lines(self) -> usize {
+        self.scales_line() + usize::from(self.is_compact())
     }
 
     /// Of a cell.
     pub fn bytes(self) -> usize {
-        let widths = self
-            .shape
-            .each_value()
-            .filter_map(|value| self.width_of(value));
-        widths.map(Width::bytes).sum()
-    }
-
-    /// Appends a row of `columns` cells, given the number at each place and column.
-    pub fn encode_row(
-        self,
-        columns: usize,
-        number: impl Fn(usize, usize) -> f64,
-        bytes: &mut Vec<u8>,
-    ) {
-        for line in self.lines() {
-            let numbers = (0..columns).map(|column| number(line.place, column));
-            line.width.encode(numbers, bytes);
-        }
+        self.lines() * self.width.bytes()
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use super::super::shape::Variable;
+    use super::super::shape::{Value, Variable};
     use super::*;
 
     const SHAPE: StateShape = StateShape {
@@ -151,15 +241,20 @@ mod tests {
     }
 
     #[test]
-    fn narrow_or_absent_slopes_take_less_room() {
-        let with_slopes = |slopes| CellLayout {
-            slopes,
-            ..CellLayout::full(SHAPE, Width::F64)
+    fn a_compact_cell_of_a_box_takes_96_bytes_and_an_earlier_one_44() {
+        let compact = CellLayout {
+            shape: StateShape {
+                source_energy: false,
+                tracers: 0,
+                ..SHAPE
+            },
+            width: Width::F32,
+            slopes: Slopes::Compact(Compaction::new([1.0; 3])),
+            guard_bits: true,
         };
-        let bytes =
-            [Some(Width::F64), Some(Width::F32), None].map(|slopes| with_slopes(slopes).bytes());
-        assert_eq!(bytes, [42 * 8, 12 * 8 + 30 * 4, 12 * 8]);
-        let psi = with_slopes(Some(Width::F32)).lines()[32];
-        assert_eq!((psi.width, psi.offset), (Width::F64, 8 * 8 + 24 * 4));
+        assert_eq!(
+            [compact.bytes(), compact.without_slopes().bytes()],
+            [96, 44]
+        );
     }
 }

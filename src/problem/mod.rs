@@ -16,9 +16,9 @@ use std::sync::Arc;
 pub(crate) use conditions::{Conditions, StateRow};
 pub(crate) use fractions::{FractionSearch, Fractions};
 pub(crate) use grid::{AXIS_NAMES, Boundary, Grid, SIDE_NAMES, Side};
-pub(crate) use layout::{CellLayout, Line, Width};
+pub(crate) use layout::{CellLayout, Compaction, Packing, Slopes, Width};
 pub(crate) use physics::{Driving, Formula, Physics, SideFormulas, Sign, variables};
-pub(crate) use scheme::{Dissipation, Floor, Integrator, Limiter, Scheme, Weights};
+pub(crate) use scheme::{Dissipation, Floor, Integrator, Limiter, Scheme, SlopeStorage, Weights};
 pub(crate) use shape::{StateShape, VECTOR, Value, Variable};
 pub(crate) use state::{BX, FIELD_NAMES, MOST_TRACERS, PRESSURE, Primitives, RHO, VX};
 pub(crate) use units::Units;
@@ -63,6 +63,46 @@ impl Problem {
     }
 
     /// Whether the rule of any part of a side that is not periodic `holds`.
+    /// Δx over each axis's cell size, and zero for an axis that is skipped.
+    pub fn per_cell(&self) -> [f64; 3] {
+        let active = self.active_axes();
+        [0, 1, 2].map(|axis| {
+            if active[axis] {
+                self.grid.spacing(0) / self.grid.spacing(axis)
+            } else {
+                0.0
+            }
+        })
+    }
+
+    /// How its current state is stored. An equilibrium keeps full slopes: they could not cancel its
+    /// steady rates once rounded.
+    pub fn cell_layout(&self, shape: StateShape, width: Width) -> CellLayout {
+        let packs = self.scheme.is_lean() && width == Width::F32;
+        let is_compact = packs
+            && self.scheme.storage == SlopeStorage::Compact
+            && !self.conditions.has_equilibrium();
+        CellLayout {
+            shape,
+            width,
+            slopes: if is_compact {
+                Slopes::Compact(Compaction::new(self.per_cell()))
+            } else {
+                Slopes::Full
+            },
+            guard_bits: packs,
+        }
+    }
+
+    /// The same for the start of a step. Slopes that were rebuilt from U would stir an equilibrium.
+    pub fn start_layout(&self, current: CellLayout) -> CellLayout {
+        if self.scheme.is_lean() && !self.conditions.has_equilibrium() {
+            current.without_slopes()
+        } else {
+            current
+        }
+    }
+
     fn has_side_where(&self, holds: fn(Boundary) -> bool) -> bool {
         let has_part = |side: Side| {
             let mut cells = self.grid.cells_on(side);

@@ -38,6 +38,14 @@ pub(crate) enum Floor {
     Entropy,
 }
 
+/// How a lean stage holds the slopes of U in f32.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum SlopeStorage {
+    /// In 16 bits.
+    Compact,
+    Full,
+}
+
 /// The strong-stability-preserving Runge-Kutta method.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Integrator {
@@ -95,6 +103,7 @@ pub(crate) struct Scheme {
     pub limiter: Limiter,
     pub divergence_cleaning: bool,
     pub floor: Floor,
+    pub storage: SlopeStorage,
 }
 
 impl Scheme {
@@ -109,6 +118,7 @@ impl Scheme {
         limiter: Limiter::Standard,
         divergence_cleaning: false,
         floor: Floor::Pressure,
+        storage: SlopeStorage::Full,
     };
 
     /// What `tuned` meant in run folders of format 1.
@@ -118,6 +128,7 @@ impl Scheme {
         integrator: Integrator::Rk4,
         positivity: true,
         rescale: true,
+        storage: SlopeStorage::Compact,
         ..Self::PAPER
     };
 
@@ -130,8 +141,15 @@ impl Scheme {
         ..Self::FORMAT_1_TUNED
     };
 
+    /// Whether a stage has the gradient form, and mixes in earlier states that hold no slopes. Its
+    /// stability and accuracy are known only with these options.
+    #[inline(always)]
+    pub fn is_lean(&self) -> bool {
+        self.integrator == Integrator::Rk4 && self.linear_path
+    }
+
     /// Each key of `[scheme]` but the preset, with its value as a case file spells it.
-    pub fn options(&self) -> [(&'static str, String); 10] {
+    pub fn options(&self) -> [(&'static str, String); 11] {
         let word = |value: &dyn std::fmt::Debug| format!("{value:?}").to_lowercase();
         [
             ("weights", word(&self.weights)),
@@ -144,6 +162,7 @@ impl Scheme {
             ("limiter", word(&self.limiter)),
             ("divergence_cleaning", word(&self.divergence_cleaning)),
             ("floor", word(&self.floor)),
+            ("storage", word(&self.storage)),
         ]
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
-use super::integrator::stages;
+use super::integrator::{slot_layouts, stages};
 use super::options::{Backend, Options};
 use super::simulation::Simulation;
 use super::step::batch::Goal;
@@ -128,16 +128,29 @@ pub(crate) fn benchmark(
 
 fn bytes_moved_per_step(problem: &Problem, layout: CellLayout) -> usize {
     let scheme = problem.scheme;
-    let sweeps = stages(scheme.integrator, [0, 1, 2, 3]).map(|stage| {
-        let states = 2 + usize::from(stage.uses_start()) + usize::from(stage.saved.is_some());
-        states * layout.bytes() + usize::from(scheme.positivity) * layout.variables.bytes()
+    let slots = slot_layouts(scheme, layout, problem.start_layout(layout));
+    let sweeps = stages(scheme, [0, 1, 2, 3]).map(|stage| {
+        let uses_start = stage.weights.euler != 1.0 || (stage.index == 0 && !scheme.is_lean());
+        // A state that is kept is read once more, and written.
+        let others = [
+            uses_start.then_some(stage.start),
+            stage.saved,
+            stage.kept,
+            stage.kept,
+        ];
+        let others: usize = others
+            .into_iter()
+            .flatten()
+            .map(|slot| slots[slot].bytes())
+            .sum();
+        2 * layout.bytes() + others + usize::from(scheme.positivity) * layout.width.bytes()
     });
     let reductions = if scheme.dissipation == Dissipation::Global {
         scheme.integrator.stage_count()
     } else {
         1
     };
-    sweeps.sum::<usize>() + VECTOR * layout.variables.bytes() * reductions
+    sweeps.sum::<usize>() + VECTOR * layout.width.bytes() * reductions
 }
 
 impl Simulation {
@@ -154,8 +167,9 @@ impl Simulation {
             };
             for row in rows {
                 let vector = |i, part: usize| {
+                    let values = band.values(i, row);
                     Vector(std::array::from_fn(|k| {
-                        Scalar(band.number(i, row, StateShape::in_vector(part, k)))
+                        Scalar(values[StateShape::in_vector(part, k)])
                     }))
                 };
                 let cells: Vec<_> = (0..band.width())

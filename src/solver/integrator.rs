@@ -2,13 +2,13 @@
 
 use crate::backend::{Slot, Stage};
 use crate::kernels::update::StageWeights;
-use crate::problem::{CellLayout, Integrator};
+use crate::problem::{CellLayout, Integrator, Scheme};
 
-/// The roles of the slots. A step begins in `CURRENT` and ends in `OTHER`.
+/// The roles of the slots. A step begins in `CURRENT`.
 pub(super) const CURRENT: usize = 0;
 pub(super) const OTHER: usize = 1;
 pub(super) const START: usize = 2;
-const SAVED: usize = 3;
+pub(super) const SAVED: usize = 3;
 
 /// Each stage's output, its weights on the Euler step and on the saved state, and the time of its
 /// input in Euler steps. A stage's input is the output of the one before.
@@ -35,20 +35,54 @@ const RK4: StageTable = &[
     (OTHER, 3.0 / 5.0, 9.0 / 10.0, 6.0),
 ];
 
-/// How each slot is stored, given how the current state is.
-pub(super) fn slot_layouts(integrator: Integrator, current: CellLayout) -> Vec<CellLayout> {
-    match integrator {
-        Integrator::Rk3 => vec![current; 3],
-        Integrator::Rk4 => vec![current; 4],
+/// The same, where the start and the saved state are copies of the inputs of these stages.
+const LEAN_RK4: StageTable = &[
+    (OTHER, 1.0, 0.0, 0.0),
+    (CURRENT, 1.0, 0.0, 1.0),
+    (OTHER, 1.0, 0.0, 2.0),
+    (CURRENT, 1.0, 0.0, 3.0),
+    (OTHER, 2.0 / 5.0, 0.0, 4.0),
+    (CURRENT, 1.0, 0.0, 2.0),
+    (OTHER, 1.0, 0.0, 3.0),
+    (CURRENT, 1.0, 0.0, 4.0),
+    (OTHER, 1.0, 0.0, 5.0),
+    (CURRENT, 3.0 / 5.0, 9.0 / 10.0, 6.0),
+];
+const KEPT_INPUTS: [(usize, usize); 2] = [(0, START), (5, SAVED)];
+
+/// Its stages, and the share of the step that each Euler step takes.
+fn method(scheme: Scheme) -> (StageTable, f64) {
+    match scheme.integrator {
+        Integrator::Rk3 => (RK3, 1.0),
+        Integrator::Rk4 if scheme.is_lean() => (LEAN_RK4, 1.0 / 6.0),
+        Integrator::Rk4 => (RK4, 1.0 / 6.0),
     }
 }
 
-/// The stages of a step, given the slot in each role.
-pub(super) fn stages(integrator: Integrator, slots: [Slot; 4]) -> impl Iterator<Item = Stage> {
-    let (table, fraction) = match integrator {
-        Integrator::Rk3 => (RK3, 1.0),
-        Integrator::Rk4 => (RK4, 1.0 / 6.0),
+/// How each slot is stored.
+pub(crate) fn slot_layouts(
+    scheme: Scheme,
+    current: CellLayout,
+    start: CellLayout,
+) -> Vec<CellLayout> {
+    let saved = match scheme.integrator {
+        Integrator::Rk3 => None,
+        Integrator::Rk4 if scheme.is_lean() => Some(current.without_slopes()),
+        Integrator::Rk4 => Some(current),
     };
+    [current, current, start].into_iter().chain(saved).collect()
+}
+
+/// The slot in each role once a step has been taken.
+pub(super) fn after_step(scheme: Scheme, mut slots: [Slot; 4]) -> [Slot; 4] {
+    let (table, _) = method(scheme);
+    slots.swap(CURRENT, table[table.len() - 1].0);
+    slots
+}
+
+/// The stages of a step, given the slot in each role.
+pub(crate) fn stages(scheme: Scheme, slots: [Slot; 4]) -> impl Iterator<Item = Stage> {
+    let (table, fraction) = method(scheme);
     table
         .iter()
         .enumerate()
@@ -67,5 +101,9 @@ pub(super) fn stages(integrator: Integrator, slots: [Slot; 4]) -> impl Iterator<
             output: slots[output],
             start: slots[START],
             saved: (saved != 0.0).then_some(slots[SAVED]),
+            kept: KEPT_INPUTS
+                .into_iter()
+                .find(|&(stage, _)| scheme.is_lean() && stage == index)
+                .map(|(_, role)| slots[role]),
         })
 }

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::message::Message;
-use crate::problem::{CellLayout, StateShape, Width};
+use crate::problem::Width;
 
 /// The code that does the arithmetic.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
@@ -38,10 +38,7 @@ pub enum Precision {
 impl Precision {
     /// The gap between 1 and the next number.
     pub(crate) fn round_off(self) -> f64 {
-        match self {
-            Self::F32 => f32::EPSILON.into(),
-            Self::F64 => f64::EPSILON,
-        }
+        self.width().round_off()
     }
 
     pub(crate) fn width(self) -> Width {
@@ -54,11 +51,6 @@ impl Precision {
     /// Of a number in a snapshot.
     pub(crate) fn bytes(self) -> usize {
         self.width().bytes()
-    }
-
-    /// How a run of this precision stores the state.
-    pub(crate) fn layout(self, shape: StateShape) -> CellLayout {
-        CellLayout::full(shape, self.width())
     }
 
     /// The nearest number of this precision.

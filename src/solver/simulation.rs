@@ -18,7 +18,7 @@ use crate::kernels::control::StepControl;
 use crate::kernels::extrema::Extrema;
 use crate::message::Message;
 use crate::physics::{Kit, Term};
-use crate::problem::{Problem, StateRow};
+use crate::problem::{CellLayout, Problem, StateRow};
 
 /// The time step has collapsed when a wave is this many times faster than any was at t = 0,
 /// or than the gas as a whole has since become.
@@ -103,6 +103,10 @@ impl Simulation {
 
     pub(crate) fn progress(&self) -> &Progress {
         &self.progress
+    }
+
+    pub(crate) fn cell_layout(&self) -> CellLayout {
+        self.domain.cell_layout
     }
 
     pub(crate) fn bands(&self) -> Vec<Range<usize>> {

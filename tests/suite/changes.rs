@@ -191,10 +191,10 @@ fn a_released_folder_goes_on_with_todays_scheme_and_says_so_once() {
             assert_eq!(said.matches("revision 1").count(), mentions, "{said}");
             assert!(!said.contains("drifted"), "{said}");
             let record = desk.json("old/run.json");
-            assert_eq!(record["scheme_revision"], 2);
+            assert_eq!(record["scheme_revision"], 3);
             assert_eq!(
                 record["revision_changes"],
-                serde_json::json!([{ "time": time, "from": 1, "to": 2 }])
+                serde_json::json!([{ "time": time, "from": 1, "to": 3 }])
             );
         }
     }

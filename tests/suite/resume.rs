@@ -169,9 +169,9 @@ fn newer_formats_are_refused() {
     desk.run("out", "--steps 1");
     let checkpoint = desk.checkpoints("out").remove(0);
     let mut bytes = fs::read(&checkpoint).unwrap();
-    bytes[8] = 3;
+    bytes[8] = 4;
     fs::write(checkpoint, bytes).unwrap();
-    desk.call("resume out").exits(2).says(".ckpt has format 3");
+    desk.call("resume out").exits(2).says(".ckpt has format 4");
     fs::write(desk.path("out/run.json"), r#"{"format": 3}"#).unwrap();
     desk.call("resume out")
         .exits(2)

@@ -128,7 +128,11 @@ impl<R: Real> Cpu<R> {
         let link = &mut self.links[link];
         let constants = &self.constants;
         if let (LinkSource::Moving(side), Halo::Cells { time, .. }) = (link.ends.source, halo) {
-            link.evaluate(&self.formulas.sides[side], self.control.time_at(time));
+            link.evaluate(
+                &self.formulas.sides[side],
+                self.control.time_at(time),
+                constants,
+            );
         }
         let storage = halo.storage();
         match link.ends.source {
@@ -152,6 +156,14 @@ impl<R: Real> Cpu<R> {
             let state = (&mut self.blocks[target], slot);
             let time = self.control.time_at(time);
             link.adjust_ghosts(state, time, constants, &self.formulas);
+        }
+    }
+
+    fn keep(&mut self, from: Slot, to: Slot) {
+        for block in &mut self.blocks {
+            let slots = block.slots.get_disjoint_mut([from, to]);
+            let [source, kept] = slots.expect("a stage's roles have slots of their own");
+            kept.keep(source, &self.workers);
         }
     }
 
@@ -242,7 +254,7 @@ impl<R: Real> Device for Cpu<R> {
     fn read_halo_buffer(&mut self, link: usize, halo: Halo) -> Vec<u8> {
         let link = &self.links[link];
         bytemuck::cast_slice(
-            &link.buffer[..link.ghost_count * halo.values_per_ghost(self.constants.shape)],
+            &link.buffer[..link.ghost_count * halo.values_per_ghost(self.constants.layout)],
         )
         .to_vec()
     }
@@ -278,9 +290,13 @@ impl<R: Real> Device for Cpu<R> {
                 zone,
             } if is_running => self.run(pass, &stage, round, zone),
             Command::Reduce { slot, time } if is_running => self.reduce(slot, time),
+            Command::Keep { from, to } if is_running => self.keep(from, to),
             Command::BeginStep => self.control.begin_step::<R>(&self.constants),
             Command::EndStage(stage) => self.control.end_stage(stage, &self.constants),
-            Command::Run { .. } | Command::Reduce { .. } | Command::Flush => {}
+            Command::Run { .. }
+            | Command::Reduce { .. }
+            | Command::Keep { .. }
+            | Command::Flush => {}
         }
     }
 

@@ -82,6 +82,7 @@ impl GhostSpans {
         let from = source.map_or(to, |source| source.addressing);
         assert!(from.lines == to.lines && to.len() <= target.numbers.len());
         assert!(source.is_none_or(|source| from.len() <= source.numbers.len()));
+        let one = R::round_from(1.0);
         let written = Numbers(target.numbers.as_mut_ptr());
         let read = source.map_or(written, |source| {
             Numbers(source.numbers.as_ptr().cast_mut())
@@ -100,8 +101,10 @@ impl GhostSpans {
                     // SAFETY: as above.
                     let ghosts = unsafe { slice::from_raw_parts_mut(ghosts, span.len) };
                     match (ghosts, real) {
-                        // Most spans are the two ghosts at one end of a row.
-                        ([a, b], &[c, d]) => (*a, *b) = (c * factor, d * factor),
+                        // Most spans are the two ghosts at one end of a row. Packed bits would not
+                        // survive even a factor of one.
+                        ([a, b], &[c, d]) if factor == one => (*a, *b) = (c, d),
+                        (ghosts, real) if factor == one => ghosts.copy_from_slice(real),
                         (ghosts, real) => {
                             for (ghost, &real) in ghosts.iter_mut().zip(real) {
                                 *ghost = real * factor;

@@ -9,6 +9,7 @@ use crate::backend::loops::formulas::evaluate_row;
 use crate::backend::stage::{Halo, Slot};
 use crate::backend::subdomain::{CellFormulas, LinkSource, LocalLink};
 use crate::formula::Program;
+use crate::kernels::cell_words::{decode_cell, encode_cell};
 use crate::kernels::constants::Constants;
 use crate::kernels::ghosts::{GhostRule, stop_inflow};
 use crate::kernels::lanes::Real;
@@ -20,8 +21,10 @@ pub(super) struct HaloLink<R> {
     pub ghost_count: usize,
     pub buffer: Vec<R>,
     spans: GhostSpans,
-    /// Each with its factor on each of a cell's values.
+    /// Each with its factor on each of a cell's values, and then a one for each further line.
     rules: Vec<(GhostRule, Vec<R>)>,
+    /// Whether a rule's factors wait until the slopes are unpacked.
+    is_compact: bool,
 }
 
 impl<R: Real> HaloLink<R> {
@@ -36,6 +39,7 @@ impl<R: Real> HaloLink<R> {
                     .rule
                     .factors(constants.shape)
                     .into_iter()
+                    .chain([1.0; 2])
                     .map(R::round_from);
                 rules.push((ghost.rule, factors.collect()));
                 rules.len() - 1
@@ -63,7 +67,8 @@ impl<R: Real> HaloLink<R> {
         Self {
             ends,
             ghost_count: ghosts.len(),
-            buffer: bytemuck::zeroed_vec(buffered * constants.shape.values()),
+            buffer: bytemuck::zeroed_vec(buffered * constants.layout.lines()),
+            is_compact: constants.layout.is_compact(),
             spans: GhostSpans::new(spans),
             rules,
         }
@@ -72,6 +77,10 @@ impl<R: Real> HaloLink<R> {
     /// The first ghost and the length of each span along x.
     pub fn spans(&self) -> impl Iterator<Item = (Place, usize)> {
         self.spans.all().iter().map(|span| (span.place, span.len))
+    }
+
+    fn takes_factors(&self, halo: Halo) -> bool {
+        halo.has_parity() && !(self.is_compact && matches!(halo, Halo::Cells { .. }))
     }
 
     /// Copies real cells of `source`, or without one of `target` itself, to ghost cells of `target`.
@@ -83,7 +92,7 @@ impl<R: Real> HaloLink<R> {
         workers: &Workers,
     ) {
         let ones = vec![R::round_from(1.0); target.addressing.lines];
-        let factors = |span: &GhostSpan| match halo.has_parity() {
+        let factors = |span: &GhostSpan| match self.takes_factors(halo) {
             true => &self.rules[span.rule].1[..],
             false => &ones[..],
         };
@@ -109,23 +118,27 @@ impl<R: Real> HaloLink<R> {
         let values = target.addressing.lines;
         for span in self.spans.all() {
             let packed = &self.buffer[span.first * values..][..span.len * values];
-            for (value, &factor) in self.rules[span.rule].1[..values].iter().enumerate() {
-                let factor = if halo.has_parity() {
-                    factor
-                } else {
-                    R::round_from(1.0)
-                };
-                let line = target.at_mut(span.place, value);
+            for value in 0..values {
+                let line = &mut target.at_mut(span.place, value)[..span.len];
+                let given = packed[value..].iter().step_by(values);
                 line.iter_mut()
-                    .zip(packed[value..].iter().step_by(values))
-                    .for_each(|(to, &from)| *to = from * factor);
+                    .zip(given)
+                    .for_each(|(to, &from)| *to = from);
+                let factor = self
+                    .takes_factors(halo)
+                    .then(|| self.rules[span.rule].1[value]);
+                if let Some(factor) = factor.filter(|&factor| factor != R::round_from(1.0)) {
+                    line.iter_mut().for_each(|ghost| *ghost *= factor);
+                }
             }
         }
     }
 
     /// Fills the buffer with the states that a moving side has at `time`.
-    pub fn evaluate(&mut self, program: &Program, time: f64) {
+    pub fn evaluate(&mut self, program: &Program, time: f64, constants: &Constants) {
         let values = program.result_count();
+        let words = constants.layout.lines();
+        let mut cell = Vec::new();
         let mut lines = Vec::new();
         for span in self.spans.all() {
             lines.resize(values * span.len, R::zeroed());
@@ -138,16 +151,16 @@ impl<R: Real> HaloLink<R> {
                 &mut lines,
                 span.len,
             );
-            for (index, value) in self.buffer[span.first * values..][..span.len * values]
-                .iter_mut()
-                .enumerate()
-            {
-                *value = lines[index % values * span.len + index / values];
+            let buffered = self.buffer[span.first * words..].chunks_exact_mut(words);
+            for (column, words) in buffered.take(span.len).enumerate() {
+                cell.clear();
+                cell.extend(lines[column..].iter().step_by(span.len));
+                encode_cell(&cell, constants.layout, constants.gas, words);
             }
         }
     }
 
-    /// Applies the rules of one-way sides and of gravity to a block's ghost cells, once they have
+    /// Applies the rules of compact slopes, of one-way sides and of gravity to a block's ghost cells, once they have
     /// been filled for `time`.
     pub fn adjust_ghosts(
         &self,
@@ -158,7 +171,10 @@ impl<R: Real> HaloLink<R> {
     ) {
         let has_gravity = formulas.has_gravity(constants);
         let needs_adjusting = |rule: GhostRule| {
-            rule.one_way != 0 || (has_gravity && rule.mirrored | rule.flattened != 0)
+            let awaits_factors = self.is_compact && rule != GhostRule::default();
+            awaits_factors
+                || rule.one_way != 0
+                || (has_gravity && rule.mirrored | rule.flattened != 0)
         };
         if !self.rules.iter().any(|&(rule, _)| needs_adjusting(rule)) {
             return;
@@ -166,21 +182,30 @@ impl<R: Real> HaloLink<R> {
         let corner = place_of(block.shape.region.start);
         let target = &mut block.slots[slot];
         let pitch = target.addressing.pitch;
-        let count = constants.shape.values();
-        let mut values = vec![R::zeroed(); count];
+        let Constants { layout, gas, .. } = *constants;
+        let mut words = vec![R::zeroed(); layout.lines()];
+        let mut values = vec![R::zeroed(); layout.shape.values()];
         for span in self.spans.all() {
-            let rule = self.rules[span.rule].0;
+            let (rule, ref factors) = self.rules[span.rule];
             for column in (0..span.len as isize).filter(|_| needs_adjusting(rule)) {
                 let place = shifted(span.place, 0, column);
                 let lines = target.at_mut(place, 0);
-                (0..count).for_each(|value| values[value] = lines[value * pitch]);
+                (0..words.len()).for_each(|line| words[line] = lines[line * pitch]);
+                decode_cell(&words, layout, gas, &mut values);
+                if self.is_compact {
+                    values
+                        .iter_mut()
+                        .zip(factors)
+                        .for_each(|(value, &factor)| *value *= factor);
+                }
                 stop_inflow(rule, &mut values, constants);
                 let cell = [0, 1, 2].map(|axis| corner[axis] + place[axis]);
                 if let Some(beyond) = Beyond::new(cell, rule, constants).filter(|_| has_gravity) {
                     let gravity = gravity_at_side::<R>(&beyond, time, constants, formulas);
                     stratify(&mut values, &beyond, gravity, constants);
                 }
-                (0..count).for_each(|value| lines[value * pitch] = values[value]);
+                encode_cell(&values, layout, gas, &mut words);
+                (0..words.len()).for_each(|line| lines[line * pitch] = words[line]);
             }
         }
     }

@@ -5,8 +5,9 @@ use std::ops::Range;
 use bytemuck::Zeroable;
 
 use crate::backend::loops::block::{Block, CellArray, Place, place_of, shifted};
-use crate::backend::loops::formulas::evaluate_row;
+use crate::backend::loops::formulas::{CellRow, evaluate_row};
 use crate::backend::loops::registers::load;
+use crate::backend::loops::states::StateLines;
 use crate::backend::stage::{Slot, Storage};
 use crate::backend::subdomain::CellFormulas;
 use crate::blocks::Region;
@@ -16,7 +17,6 @@ use crate::kernels::extrema::{DIFFUSIVITY, EXTREMA, Extrema, STEP_LIMITS, cell_e
 use crate::kernels::lanes::{Lanes, MOST_LANES, Real, Scalar};
 use crate::kernels::totals::{SEGMENT_LENGTH, TOTALS, cell_totals};
 use crate::kernels::vector::{NORMAL_FIELD, each};
-use crate::problem::StateShape;
 
 /// Some rows of one of a block's states, at some time.
 pub(super) struct StateRows<'a, R> {
@@ -36,16 +36,25 @@ impl<R: Real> StateRows<'_, R> {
     }
 
     /// Each result takes `width` numbers of `out`.
-    fn evaluate(&self, program: &Program, row: usize, formulas: &CellFormulas, out: &mut [R]) {
+    fn evaluate(
+        &self,
+        program: &Program,
+        row: usize,
+        constants: &Constants,
+        formulas: &CellFormulas,
+        out: &mut [R],
+    ) {
         let first = place_of(self.block.shape.region.row_start(row));
         let place = self.place(row);
         let cells = &self.block.slots[self.slot];
-        let line = |value: usize| match value.checked_sub(cells.addressing.lines) {
+        let cells = (cells.at(place, 0), cells.addressing.pitch);
+        let cells = CellRow::new::<Scalar<R>>((), program, constants, cells, self.width());
+        let line = |value: usize| match value.checked_sub(constants.shape.values()) {
             Some(input) => {
                 let (array, line) = formulas.work_inputs[input];
                 self.block.array(Storage::Work(array)).at(place, line)
             }
-            None => cells.at(place, value),
+            None => cells.line(value),
         };
         evaluate_row(
             program,
@@ -63,11 +72,12 @@ impl<R: Real> StateRows<'_, R> {
         let cells = &self.block.slots[self.slot];
         let width = self.width();
         let pitch = cells.addressing.pitch;
+        let lines = StateLines::<Scalar<R>>::new((), pitch, constants, 0);
         let mut integrands = vec![R::zeroed(); (formulas.total_count() - TOTALS) * width];
         let mut totals = Vec::new();
         for row in self.rows.clone() {
             if let Some(program) = &formulas.integrands {
-                self.evaluate(program, row, formulas, &mut integrands);
+                self.evaluate(program, row, constants, formulas, &mut integrands);
             }
             let place = self.place(row);
             let own = cells.at(place, 0);
@@ -80,7 +90,7 @@ impl<R: Real> StateRows<'_, R> {
                 let segment = first..(first + SEGMENT_LENGTH).min(width);
                 let mut sums = [0.0; TOTALS];
                 for column in segment.clone() {
-                    let slopes = each!(3, axis => Scalar(if axis < constants.shape.axes { own[StateShape::slope(axis, NORMAL_FIELD + axis) * pitch + column] } else { R::zeroed() }));
+                    let slopes = each!(3, axis => if axis < constants.shape.axes { lines.conserved_slope(&own[column..], axis).field()[axis] } else { Scalar::new(0.0) });
                     let steps = fields.map(|[lower, upper]| Scalar(upper[column] - lower[column]));
                     let terms =
                         cell_totals(load((), &own[column..], pitch, 0), slopes, steps, constants);
@@ -125,7 +135,7 @@ pub(super) fn extrema<L: Lanes>(
             let mut padded = [L::Real::zeroed(); (8 + STEP_LIMITS) * MOST_LANES];
             for row in of.rows.clone() {
                 if let Some(program) = &formulas.step_limits {
-                    of.evaluate(program, row, formulas, &mut limits);
+                    of.evaluate(program, row, constants, formulas, &mut limits);
                 }
                 let cells = cells.at(of.place(row), 0);
                 for column in (0..width).step_by(L::WIDTH) {
@@ -184,7 +194,11 @@ fn tracer_extrema<R: Real>(
 ) -> Extrema {
     let largest = R::round_from(f32::MAX.into());
     let is_finite = |tracer: usize| {
-        let amounts = cells.at(place, constants.shape.tracer(tracer))[..count].iter();
+        let amounts = cells.at(
+            place,
+            constants.layout.line_of(constants.shape.tracer(tracer)),
+        )[..count]
+            .iter();
         amounts.fold(true, |all, &amount| all & (Real::abs(amount) < largest))
     };
     if (0..constants.shape.tracers).all(is_finite) {
@@ -207,7 +221,9 @@ pub(super) fn side_extrema<R: Real>(
     let mut limits = vec![R::zeroed(); STEP_LIMITS * count];
     if let Some(program) = &formulas.step_limits {
         let first = [0, 1, 2].map(|axis| corner[axis] + place[axis]);
-        let line = |value: usize| cells.at(place, value);
+        let row = (cells.at(place, 0), cells.addressing.pitch);
+        let row = CellRow::new::<Scalar<R>>((), program, constants, row, count);
+        let line = |value: usize| row.line(value);
         evaluate_row(program, first, time, count, &line, &mut limits, count);
     }
     let of_ghost = |column: usize| {

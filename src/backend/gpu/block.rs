@@ -24,7 +24,7 @@ pub(super) struct Block {
 pub(super) struct SlotSheets {
     /// In sheets of four values.
     pub vectors: BufferId,
-    vector_sheets: usize,
+    pub vector_sheets: usize,
     /// Its sheets of [`Block::scalars`].
     pub scalars: Range<usize>,
 }
@@ -38,9 +38,10 @@ struct Sheet {
 
 /// The numbers of a cell that a slot has in a buffer of its own, and among the scalars.
 pub(super) fn lines_of(layout: CellLayout) -> [usize; 2] {
-    let lines = layout.lines();
-    let in_vectors = lines.partition_point(|line| line.place < layout.shape.first_scalar());
-    [in_vectors, lines.len() - in_vectors]
+    [
+        layout.first_scalar(),
+        layout.lines() - layout.first_scalar(),
+    ]
 }
 
 impl Block {

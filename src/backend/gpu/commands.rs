@@ -6,10 +6,10 @@ use super::kernel::{Binding, Kernel};
 use super::launcher::Launch;
 use super::resources::{Gpu, GpuLink, reduction_groups};
 use crate::backend::device::Command;
-use crate::backend::pass::{Grouping, Pass};
+use crate::backend::pass::Pass;
 use crate::backend::stage::{Halo, Slot, Stage};
 use crate::backend::subdomain::LinkSource;
-use crate::blocks::{Region, Zone};
+use crate::blocks::{Region, Zone, padded_size};
 use crate::kernels::lanes::Real;
 use crate::kernels::update::StageWeights;
 
@@ -17,6 +17,21 @@ use crate::kernels::update::StageWeights;
 /// second or two. So neither has more cells than this in f32, which a slow GPU does in a tenth of
 /// one. Consumer GPUs are far slower still in f64.
 const WATCHDOG_CELLS: [usize; 2] = [1 << 21, 1 << 18];
+
+fn most_cells<R: Real>() -> usize {
+    WATCHDOG_CELLS[usize::from(!R::SINGLE)]
+}
+
+/// Cuts `region` between its workgroups, which each take `per_group` cells.
+pub(crate) fn dispatched_pieces<R: Real>(region: Region, per_group: [usize; 3]) -> Vec<Region> {
+    let length = |across: usize, axis: usize| {
+        (most_cells::<R>() / across / per_group[axis]).max(1) * per_group[axis]
+    };
+    let slabs = region.slices(2, length(region.size[0] * region.size[1], 2));
+    slabs
+        .flat_map(|slab| slab.slices(1, length(slab.size[0] * slab.size[2], 1)))
+        .collect()
+}
 
 impl<R: Real> Gpu<R> {
     pub fn execute(&mut self, command: Command) {
@@ -30,6 +45,7 @@ impl<R: Real> Gpu<R> {
                 zone,
             } => self.run(pass, &stage, round, zone),
             Command::Reduce { slot, time } => self.reduce(slot, time),
+            Command::Keep { from, to } => self.keep(from, to),
             Command::BeginStep => self.launch_alone(Kernel::BeginStep, Job::default()),
             Command::EndStage(stage) => {
                 let job = Job {
@@ -47,12 +63,6 @@ impl<R: Real> Gpu<R> {
 
     fn run(&mut self, pass: &'static Pass, stage: &Stage, round: usize, zone: Option<Zone>) {
         let tiling = self.tiling;
-        let [width, height, depth] = tiling.tile;
-        let (grain, per_group) = match pass.grouping {
-            Grouping::Cells => (tiling.cell_group, tiling.cell_group),
-            Grouping::Tiles => (tiling.tile, [width, height, depth * tiling.layers]),
-            Grouping::Patches => (tiling.patch, tiling.patch),
-        };
         let no_table = (self.unused, 0);
         let (parameters, rows) = *self.parameters.get(pass).unwrap_or(&no_table);
         for block in 0..self.blocks.len() {
@@ -73,15 +83,31 @@ impl<R: Real> Gpu<R> {
                 count: rows as i32,
                 ..block.job([stage.input, stage.output, stage.start, saved])
             };
-            for region in block.shape.regions(zone, grain) {
-                self.launch_over(
-                    Kernel::Pass(pass),
-                    (job, stage.weights),
-                    &buffers,
-                    region,
-                    per_group,
-                );
+            for region in block.shape.regions(zone, tiling.cells_of(pass.grouping)) {
+                self.launch_over(pass, (job, stage.weights), &buffers, region);
             }
+        }
+    }
+
+    fn keep(&mut self, from: Slot, to: Slot) {
+        for block in 0..self.blocks.len() {
+            let block = &self.blocks[block];
+            let kept = &block.slots[to];
+            let job = Job {
+                lines: kept.vector_sheets as i32,
+                count: kept.scalars.len() as i32,
+                ..block.job([from, to, from, from])
+            };
+            let buffers = [
+                (Binding::Input, block.slots[from].vectors),
+                (Binding::Output, kept.vectors),
+                (Binding::Scalars, block.scalars),
+            ];
+            let cells: usize = padded_size(block.shape.region.size, self.constants.active)
+                .iter()
+                .product();
+            let groups = [cells.div_ceil(self.tiling.group), 1, 1];
+            self.launch(Kernel::Keep, job, StageWeights::default(), &buffers, groups);
         }
     }
 
@@ -219,27 +245,27 @@ impl<R: Real> Gpu<R> {
         });
     }
 
-    /// Launches a kernel over `region` of a block, in workgroups of `per_group` cells.
+    /// Launches a pass over `region` of a block.
     fn launch_over(
         &mut self,
-        kernel: Kernel,
+        pass: &'static Pass,
         (job, weights): (Job, StageWeights),
         buffers: &[(Binding, BufferId)],
         region: Region,
-        per_group: [usize; 3],
     ) {
-        let most = WATCHDOG_CELLS[usize::from(!R::SINGLE)];
-        let length =
-            |across: usize, axis: usize| (most / across / per_group[axis]).max(1) * per_group[axis];
-        for slab in region.slices(2, length(region.size[0] * region.size[1], 2)) {
-            for piece in slab.slices(1, length(slab.size[0] * slab.size[2], 1)) {
-                if self.unsubmitted_cells + piece.cell_count() > most {
-                    self.execute(Command::Flush);
-                }
-                self.unsubmitted_cells += piece.cell_count();
-                let groups = [0, 1, 2].map(|axis| piece.size[axis].div_ceil(per_group[axis]));
-                self.launch(kernel, job.within(piece), weights, buffers, groups);
+        for piece in dispatched_pieces::<R>(region, self.tiling.cells_of(pass.grouping)) {
+            if self.unsubmitted_cells + piece.cell_count() > most_cells::<R>() {
+                self.execute(Command::Flush);
             }
+            self.unsubmitted_cells += piece.cell_count();
+            let groups = self.tiling.workgroups(pass.grouping, piece.size);
+            self.launch(
+                Kernel::Pass(pass),
+                job.within(piece),
+                weights,
+                buffers,
+                groups,
+            );
         }
     }
 

@@ -75,7 +75,7 @@ impl<R: Real> Device for Gpu<R> {
 
     fn read_halo_buffer(&mut self, link: usize, halo: Halo) -> Vec<u8> {
         let link = &self.links[link];
-        let bytes = link.count * halo.values_per_ghost(self.constants.shape) * size_of::<R>();
+        let bytes = link.count * halo.values_per_ghost(self.constants.layout) * size_of::<R>();
         self.launcher.context.read(&[(link.halo_buffer, 0..bytes)])
     }
 

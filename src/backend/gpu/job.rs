@@ -26,7 +26,7 @@ shared_struct! {
         /// fold every test for NaN away.
         pub exponent_mask: u32,
         pub direction: i32,
-        /// Of the work array that is exchanged, whose first is `first`.
+        /// Of the work array that is exchanged, whose first is `first`; or the sheets that are kept.
         pub lines: i32,
         /// 1 if a mirror changes their signs.
         pub is_vector: i32,

@@ -42,6 +42,7 @@ pub(crate) enum Kernel {
     ExchangeCells,
     ExchangeWork,
     EvaluateSide,
+    Keep,
     ReduceBlock,
     ReduceSide,
     ReduceDevice,
@@ -70,12 +71,17 @@ impl Kernel {
         let shares_work = passes.iter().any(|pass| pass.shares.is_some());
         kernels.extend(shares_work.then_some(Self::ExchangeWork));
         kernels.extend((!formulas.sides.is_empty()).then_some(Self::EvaluateSide));
+        kernels.extend(constants.scheme.is_lean().then_some(Self::Keep));
         kernels.extend(constants.has_given_sides.then_some(Self::ReduceSide));
         kernels
     }
 
     pub fn has_grouping(self, grouping: Grouping) -> bool {
         matches!(self, Self::Pass(pass) if pass.grouping == grouping)
+    }
+
+    pub fn is_seldom(self) -> bool {
+        matches!(self, Self::Pass(pass) if pass.is_seldom)
     }
 
     /// Its file, and its entry point there.
@@ -85,6 +91,7 @@ impl Kernel {
             Self::ExchangeCells => ("ghosts", "exchange_cells"),
             Self::ExchangeWork => ("ghosts", "exchange_work"),
             Self::EvaluateSide => ("ghosts", "evaluate_side"),
+            Self::Keep => ("keep", "keep"),
             Self::ReduceBlock => ("reduce", "reduce_block"),
             Self::ReduceSide => ("reduce", "reduce_side"),
             Self::ReduceDevice => ("reduce", "reduce_device"),
@@ -109,6 +116,7 @@ impl Kernel {
             Self::ExchangeCells => &[Control, Output, Scalars, Counts, Ghosts, HaloBuffer],
             Self::ExchangeWork => &[Control, Scalars, Counts, Ghosts, HaloBuffer],
             Self::EvaluateSide => &[Control, Ghosts, HaloBuffer],
+            Self::Keep => &[Input, Control, Output, Scalars],
             Self::ReduceBlock => &[Input, Control, Scalars, PartialExtrema],
             Self::ReduceSide => &[Input, Control, Scalars, PartialExtrema, Ghosts],
             Self::ReduceDevice => &[Control, Counts, PartialExtrema],
@@ -141,8 +149,8 @@ impl Kernel {
         let mut source = format!(
             "{prelude}@group(0) @binding(CONTROL_BINDING) var<storage, {access}> control: StepControl;\n"
         );
-        // The prelude's formulas call these functions.
-        let mut names = vec![self.home().0, "functions"];
+        // The prelude's formulas call the functions of these two.
+        let mut names = vec![self.home().0, "functions", "state"];
         let mut next = 0;
         while let Some(&name) = names.get(next) {
             let shader = SHADERS

@@ -38,6 +38,7 @@ pub(crate) use self::tile::Tiling;
 /// For the GPU report.
 #[cfg(test)]
 pub(crate) use self::{
+    commands::dispatched_pieces,
     job::Job,
     kernel::Kernel,
     prelude::{Branches, prelude},

@@ -12,7 +12,7 @@ use super::kernel::Kernel;
 use super::panics::caught;
 use super::prelude::{Branches, prelude};
 use super::tile::Tiling;
-use crate::backend::pass::{Grouping, Pass};
+use crate::backend::pass::Pass;
 use crate::backend::subdomain::CellFormulas;
 use crate::error::{Error, Result};
 use crate::kernels::constants::Constants;
@@ -71,8 +71,7 @@ impl Pipelines {
                 .map(|&kernel| (kernel, OnceLock::new()))
                 .collect(),
         };
-        kernels
-            .retain(|&kernel| !kernel.has_grouping(Grouping::Patches) || pipelines.proves_repair());
+        kernels.retain(|&kernel| !kernel.is_seldom() || pipelines.proves_repair());
         notifying_if_slow(settings.on_slow_compile, || {
             pipelines.compile_side_by_side(kernels, adapter.compiler_threads())
         });

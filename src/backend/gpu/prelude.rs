@@ -19,7 +19,7 @@ use crate::kernels::shared::{SharedStruct, wgsl_constant};
 use crate::kernels::totals::TOTALS;
 use crate::kernels::update::{FORCED, StageWeights};
 use crate::kernels::work::OF_THE_SWEEP;
-use crate::problem::{AXIS_NAMES, Dissipation, Floor, Limiter, Weights};
+use crate::problem::{AXIS_NAMES, Compaction, Dissipation, Floor, Limiter, Slopes, Weights};
 
 const PATCH_THREADS: usize = 64;
 
@@ -43,9 +43,18 @@ impl Branches {
 
 pub(super) fn define_real<R: Real>() -> &'static str {
     if R::SINGLE {
-        "alias real = f32;\n"
+        "alias real = f32;
+alias Word = u32;
+fn to_reals(words: vec4<Word>) -> vec4<real> { return bitcast<vec4<real>>(words); }
+fn to_words(reals: vec4<real>) -> vec4<Word> { return bitcast<vec4<Word>>(reals); }
+"
     } else {
-        "enable wgpu_f64;\nalias real = f64;\n"
+        "enable wgpu_f64;
+alias real = f64;
+alias Word = f64;
+fn to_reals(words: vec4<Word>) -> vec4<real> { return words; }
+fn to_words(reals: vec4<real>) -> vec4<Word> { return reals; }
+"
     }
 }
 
@@ -102,6 +111,7 @@ fn physics_constants(
             "WAVE_DISSIPATION",
             (scheme.dissipation == Dissipation::Wave).to_string(),
         ),
+        ("LEAN", scheme.is_lean().to_string()),
         ("LINEAR_PATH", scheme.linear_path.to_string()),
         (
             "GENTLE_LIMITER",
@@ -121,8 +131,25 @@ fn physics_constants(
 
 fn layout_constants(constants: &Constants, tiling: Tiling) -> Vec<(&'static str, String)> {
     let shape = constants.shape;
+    let layout = constants.layout;
+    let compaction = match layout.slopes {
+        Slopes::Compact(compaction) => compaction,
+        Slopes::Full | Slopes::Absent => Compaction::new([1.0; 3]),
+    };
     let mut definitions = vec![
         ("AXES", shape.axes.to_string()),
+        ("VECTOR_SHEETS", (layout.first_scalar() / 4).to_string()),
+        ("COMPACT", layout.is_compact().to_string()),
+        ("DERIVED_AXIS", compaction.derived_axis.to_string()),
+        ("DIVERGENCE_WEIGHTS", reals(&compaction.weights)),
+        (
+            "GUARD_BITS",
+            place(layout.guard_bits.then_some(shape.values())),
+        ),
+        (
+            "SCALES",
+            (shape.first_scalar() + layout.scales_line() - layout.first_scalar()).to_string(),
+        ),
         ("VALUES", shape.values().to_string()),
         ("FIRST_SCALAR", shape.first_scalar().to_string()),
         ("PSI", place(shape.psi())),
@@ -132,13 +159,10 @@ fn layout_constants(constants: &Constants, tiling: Tiling) -> Vec<(&'static str,
         ("GRID_CELLS", integers(constants.cells)),
         ("GHOSTS", integers(ghost_depths(constants.active))),
         ("TILE", integers(tiling.tile)),
-        ("LAYERS", tiling.layers.to_string()),
+        ("BRICK", integers(tiling.brick)),
         ("THREADS", tiling.threads.to_string()),
         ("SHARED_CELLS", tiling.shared_cells.to_string()),
-        (
-            "SHARED_VECTORS",
-            Tiling::shared_vectors(shape.axes).to_string(),
-        ),
+        ("SHARED_COLUMNS", tiling.shared_columns.to_string()),
         ("GROUP", tiling.group.to_string()),
         ("CELL_GROUP", integers(tiling.cell_group)),
         ("SAVE_REGISTERS", tiling.save_registers.to_string()),
@@ -174,7 +198,7 @@ fn functions<R: Real>(constants: &Constants, formulas: &CellFormulas) -> String 
         .map(|value| format!("cell_value(cell_index(place), {value})"));
     let work = formulas.work_inputs.iter().map(|(array, line)| {
         format!(
-            "scalars[work_at(cell_index(place), {} + {line})]",
+            "read_scalar(work_at(cell_index(place), {} + {line}))",
             array.name
         )
     });

@@ -74,7 +74,7 @@ impl GpuLink {
             ends,
             count: ghosts.len(),
             ghosts: context.buffer_with(bytemuck::cast_slice(&ghosts)),
-            halo_buffer: context.buffer(buffered * constants.shape.values() * size_of::<R>()),
+            halo_buffer: context.buffer(buffered * constants.layout.lines() * size_of::<R>()),
         }
     }
 

@@ -1,6 +1,7 @@
 //! The sizes of tiles and workgroups that suit an adapter and a grid.
 
-use crate::blocks::GHOSTS;
+use crate::backend::pass::Grouping;
+use crate::blocks::{GHOSTS, padded_size};
 use crate::error::{Error, Result};
 use crate::message::{Setting, message};
 use crate::problem::Grid;
@@ -13,21 +14,24 @@ const PREFERRED_THREADS: usize = 256;
 const PREFERRED_SHARED_BYTES: usize = 32 << 10;
 
 /// A narrower tile would use only a part of each line of the cache that it reads.
-const PREFERRED_WIDTH: usize = 8;
+const PREFERRED_WIDTH: usize = 6;
 
-/// A workgroup goes this far along z, so that most of a tile's halo there is already in cache.
-const COLUMN_DEPTH: usize = 20;
+/// The tiles of a brick, in a plane and in a box. What a brick's workgroups read at one time fits a
+/// cache of 4 MB, so only its own halo comes from memory twice.
+const BRICKS: [[usize; 3]; 2] = [[16, 16, 1], [4, 4, 8]];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Tiling {
     /// The cells that a workgroup of the sweep updates at a time.
     pub tile: [usize; 3],
-    /// The tiles that it takes in turn, along z.
-    pub layers: usize,
+    /// The tiles that are launched one after another.
+    pub brick: [usize; 3],
     /// Its threads: one for each face along the axis that has most.
     pub threads: usize,
     /// The cells whose fluxes it keeps in shared memory.
     pub shared_cells: usize,
+    /// The entries of four numbers in that memory.
+    pub shared_columns: usize,
     /// The threads in a workgroup of the kernels that run over a list; a power of two.
     pub group: usize,
     /// The cells of a workgroup of those that have a thread for each cell.
@@ -40,9 +44,35 @@ pub(crate) struct Tiling {
 }
 
 impl Tiling {
-    /// In 3D, the transverse fluxes wait their turn for the same memory.
-    pub fn shared_vectors(axes: usize) -> usize {
-        if axes == 2 { 3 } else { 2 }
+    /// The cells that one workgroup takes.
+    pub fn cells_of(&self, grouping: Grouping) -> [usize; 3] {
+        match grouping {
+            Grouping::Cells => self.cell_group,
+            Grouping::Tiles => self.tile,
+            Grouping::Patches => self.patch,
+        }
+    }
+
+    /// Those of a dispatch over `cells`. Tiles are counted along x within their brick, then by its rows,
+    /// and then by bricks.
+    pub fn workgroups(&self, grouping: Grouping, cells: [usize; 3]) -> [usize; 3] {
+        let groups = [0, 1, 2].map(|axis| cells[axis].div_ceil(self.cells_of(grouping)[axis]));
+        if grouping != Grouping::Tiles {
+            return groups;
+        }
+        let bricks = (0..3).map(|axis| groups[axis].div_ceil(self.brick[axis]));
+        let [width, height, depth] = [0, 1, 2].map(|axis| groups[axis].min(self.brick[axis]));
+        [
+            width,
+            height + self.brick[1] * (depth - 1),
+            bricks.product(),
+        ]
+    }
+
+    /// The tile's cells with a margin along x and y, and their halo along z.
+    pub fn cross(tile: [usize; 3], active: [bool; 3]) -> usize {
+        let [width, height, depth] = padded_size(tile, active);
+        width * height * tile[2] + tile[0] * tile[1] * (depth - tile[2])
     }
 
     /// The tile's cells, with `extra` more along `axis`.
@@ -59,11 +89,18 @@ impl Tiling {
         };
         let [nx, ny, nz] = grid.cells;
         let width = if ny == 1 { WAVE } else { 16 }.min(nx.next_power_of_two());
+        let threads = widest(1).next_multiple_of(WAVE);
+        let shared_cells = widest(2 * GHOSTS).max(threads);
+        let brick = BRICKS[usize::from(nz > 1)];
         Self {
             tile,
-            layers: COLUMN_DEPTH.min(nz).div_ceil(tile[2]),
-            threads: widest(1).next_multiple_of(WAVE),
-            shared_cells: widest(2 * GHOSTS),
+            brick: [0, 1, 2].map(|axis| if active[axis] { brick[axis] } else { 1 }),
+            threads,
+            shared_cells,
+            // In turn they hold a span's parts, three vectors for each face, and one for each cell of the cross.
+            shared_columns: (5 * shared_cells)
+                .max(6 * threads)
+                .max(2 * Self::cross(tile, active)),
             group,
             cell_group: [width, WAVE / width, 1],
             patch: if nz > 1 { [16, 8, 8] } else { [32, 32, 1] },
@@ -71,8 +108,10 @@ impl Tiling {
         }
     }
 
-    fn shared_bytes<R>(&self, axes: usize) -> usize {
-        (self.shared_cells * (8 * Self::shared_vectors(axes) + 2) + self.threads) * size_of::<R>()
+    /// With the list of faces, and its counters.
+    fn shared_bytes<R>(&self) -> usize {
+        (4 * self.shared_columns + 2 * self.shared_cells) * size_of::<R>()
+            + (self.threads + 12) * size_of::<i32>()
     }
 
     /// The tiling that does least work on `grid`, among those whose tile has the `wanted` width and
@@ -88,8 +127,8 @@ impl Tiling {
             .min(limits.max_compute_workgroup_size_x) as usize;
         let most_bytes = limits.max_compute_workgroup_storage_size as usize;
         let group = 1 << most_threads.min(PREFERRED_THREADS).ilog2();
-        let bytes = |tiling: &Self| tiling.shared_bytes::<R>(grid.dimensions);
-        // A face costs about four times as much as a cell's fluxes.
+        let bytes = |tiling: &Self| tiling.shared_bytes::<R>();
+        // A face, with its share of the finish, costs about twice as much as a cell of a span.
         let work = |tiling: &Self| {
             let tiles: usize = (0..3)
                 .map(|axis| grid.cells[axis].div_ceil(tiling.tile[axis]))
@@ -104,7 +143,7 @@ impl Tiling {
                 narrow,
                 tiles
                     * axes
-                        .map(|axis| 4 * tiling.threads + cells(axis))
+                        .map(|axis| 2 * tiling.threads + cells(axis))
                         .sum::<usize>(),
             )
         };

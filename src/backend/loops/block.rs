@@ -1,6 +1,7 @@
 //! A block's cells in main memory.
 
 use super::memory::{Aligned, CACHE_LINE};
+use super::workers::Workers;
 use crate::backend::stage::Storage;
 use crate::backend::subdomain::BlockShape;
 use crate::blocks::{ghost_depths, padded_size};
@@ -9,6 +10,9 @@ use crate::kernels::constants::Constants;
 use crate::kernels::lanes::{MOST_LANES, Real};
 use crate::kernels::work::{WorkArray, WorkArrays};
 use crate::problem::CellLayout;
+
+/// The numbers that a thread copies at a time.
+const KEPT_NUMBERS: usize = 1 << 16;
 
 /// A cell, counted from its block's first; a ghost's indices can be negative.
 pub(crate) type Place = [isize; 3];
@@ -37,9 +41,10 @@ pub(crate) struct Addressing {
 impl Addressing {
     fn new<R>(size: [usize; 3], active: [bool; 3], lines: usize) -> Self {
         let padded = padded_size(size, active);
-        // An odd number of cache lines keeps a cell's values in different cache sets.
+        // A multiple of eight cache lines would put a cell's values in the same few cache sets.
         let per_line = CACHE_LINE / size_of::<R>();
-        let pitch = (padded[0].div_ceil(per_line) | 1) * per_line;
+        let cache_lines = padded[0].div_ceil(per_line);
+        let pitch = (cache_lines + usize::from(cache_lines.is_multiple_of(8))) * per_line;
         Self {
             padded,
             ghosts: ghost_depths(active),
@@ -80,6 +85,8 @@ pub(crate) fn block_bytes<R>(size: [usize; 3], lines: usize, active: [bool; 3]) 
 pub(crate) struct CellArray<R> {
     pub addressing: Addressing,
     pub numbers: Aligned<R>,
+    /// In a state, the line of its first scalar.
+    pub first_scalar: usize,
 }
 
 impl<R: Real> CellArray<R> {
@@ -88,6 +95,7 @@ impl<R: Real> CellArray<R> {
         Ok(Self {
             addressing,
             numbers: Aligned::new(addressing.len())?,
+            first_scalar: 0,
         })
     }
 
@@ -99,6 +107,33 @@ impl<R: Real> CellArray<R> {
 
     pub fn at_mut(&mut self, place: Place, line: usize) -> &mut [R] {
         &mut self.numbers[self.addressing.index(place, line)..]
+    }
+
+    /// Copies U, the scalars and the guard bits of `source`, and its slopes if this has room for
+    /// them. Ghost cells are included.
+    pub fn keep(&mut self, source: &Self, workers: &Workers) {
+        let Addressing {
+            lines,
+            pitch,
+            ghosts,
+            ..
+        } = self.addressing;
+        let first = MOST_LANES - ghosts[0];
+        let vectors = self.first_scalar * pitch;
+        let sources = source.numbers[first..].chunks_exact(source.addressing.lines * pitch);
+        let mut rows = Vec::from_iter(
+            self.numbers[first..]
+                .chunks_exact_mut(lines * pitch)
+                .zip(sources),
+        );
+        let tasks = rows.chunks_mut(KEPT_NUMBERS.div_ceil(lines * pitch));
+        workers.collect(tasks.collect(), |rows| {
+            for (kept, given) in rows {
+                let (own_vectors, scalars) = kept.split_at_mut(vectors);
+                own_vectors.copy_from_slice(&given[..vectors]);
+                scalars.copy_from_slice(&given[source.first_scalar * pitch..][..scalars.len()]);
+            }
+        });
     }
 
     /// Each row of lines, ghost rows too, from its first real cell on.
@@ -119,7 +154,12 @@ pub(crate) struct Block<R> {
 impl<R: Real> Block<R> {
     pub fn new(shape: BlockShape, slots: &[CellLayout], constants: &Constants) -> Result<Self> {
         let array = |lines| CellArray::new(shape.region.size, constants.active, lines);
-        let slots = slots.iter().map(|layout| array(layout.lines().len()));
+        let slots = slots.iter().map(|layout| {
+            Ok(CellArray {
+                first_scalar: layout.first_scalar(),
+                ..array(layout.lines())?
+            })
+        });
         let work = constants.work.all().iter();
         let work = work.map(|work| array((work.lines)(constants.shape)));
         Ok(Self {

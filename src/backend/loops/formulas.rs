@@ -1,8 +1,69 @@
 //! Evaluates a case's formulas along a row of cells.
 
+use super::registers::store;
+use super::states::StateLines;
 use crate::backend::subdomain::inputs::{FIRST_VALUE, TIME};
 use crate::formula::Program;
-use crate::kernels::lanes::Real;
+use crate::kernels::constants::Constants;
+use crate::kernels::lanes::{Lanes, Real};
+use crate::problem::{CellLayout, VECTOR};
+
+/// A row of the current state, as the inputs of one program.
+pub(crate) struct CellRow<'a, R> {
+    cells: &'a [R],
+    pitch: usize,
+    layout: CellLayout,
+    /// The lines of the slopes, if they are compact and the program needs any.
+    unpacked: Vec<R>,
+}
+
+impl<'a, R: Real> CellRow<'a, R> {
+    pub fn new<L: Lanes<Real = R>>(
+        token: L::Token,
+        program: &Program,
+        constants: &Constants,
+        (cells, pitch): (&'a [R], usize),
+        count: usize,
+    ) -> Self {
+        let layout = constants.layout;
+        let slopes = layout.shape.slopes();
+        let is_slope = |input: usize| slopes.contains(&input.wrapping_sub(FIRST_VALUE));
+        let mut unpacked = Vec::new();
+        if L::IS_SINGLE && layout.is_compact() && program.inputs().any(is_slope) {
+            let width = count.next_multiple_of(L::WIDTH);
+            let lines = StateLines::<L>::new(token, pitch, constants, 0);
+            unpacked.resize(slopes.len() * width, R::zeroed());
+            L::specialised(
+                token,
+                #[inline(always)]
+                || {
+                    for axis in 0..layout.shape.axes {
+                        for column in (0..count).step_by(L::WIDTH) {
+                            let slope = lines.conserved_slope(&cells[column..], axis);
+                            store(slope, &mut unpacked[column..], width, axis);
+                        }
+                    }
+                },
+            );
+        }
+        Self {
+            cells,
+            pitch,
+            layout,
+            unpacked,
+        }
+    }
+
+    /// Of the value at `place`.
+    pub fn line(&self, place: usize) -> &[R] {
+        let slopes = self.layout.shape.slopes();
+        if self.layout.is_compact() && slopes.contains(&place) {
+            &self.unpacked[(place - VECTOR) * (self.unpacked.len() / slopes.len())..]
+        } else {
+            &self.cells[self.layout.line_of(place) * self.pitch..]
+        }
+    }
+}
 
 /// Writes each result for `count` cells, from the grid's cell `first` on, to a line of `out`.
 /// `line` gives the row of each of the cells' values.
@@ -15,6 +76,13 @@ pub(crate) fn evaluate_row<'a, R: Real>(
     out: &mut [R],
     out_pitch: usize,
 ) {
+    let constants = (0..program.result_count()).map(|result| program.constant(result));
+    if constants.clone().all(|constant| constant.is_some()) {
+        for (result, constant) in constants.flatten().enumerate() {
+            out[result * out_pitch..][..count].fill(R::round_from(constant));
+        }
+        return;
+    }
     let mut columns = vec![Vec::new(); program.inputs().max().map_or(0, |last| last + 1)];
     for input in program.inputs() {
         columns[input] = match input {

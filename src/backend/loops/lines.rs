@@ -29,6 +29,10 @@ pub(crate) struct Scratch<R> {
     pub row_faces: [Aligned<R>; 2],
     pub x_cells: Aligned<R>,
     pub x_faces: Aligned<R>,
+    /// The row's Euler step so far, with a line for each of a cell's values but the tracers.
+    pub sums: Aligned<R>,
+    /// The sums along z of a tile's rows, while they wait for the other axes.
+    pub parked: Vec<R>,
     /// For results that are used at once.
     pub spare: Aligned<R>,
     /// Whether this thread marked a cell unsafe.
@@ -43,6 +47,8 @@ impl<R: Real> Scratch<R> {
             row_faces: [new_line()?, new_line()?],
             x_cells: new_line()?,
             x_faces: new_line()?,
+            sums: new_line()?,
+            parked: Vec::new(),
             spare: new_line()?,
             found_unsafe: false,
         })
@@ -81,6 +87,17 @@ pub(crate) fn whole<R>(line: &[R]) -> &[R] {
 #[inline(always)]
 pub(crate) fn whole_mut<R>(line: &mut [R]) -> &mut [R] {
     &mut line[..8 * LINE_PARTS * pitch::<R>()]
+}
+
+/// That of one value, likewise.
+#[inline(always)]
+pub(crate) fn line<L: Lanes>(lines: &[L::Real], value: usize) -> &[L::Real] {
+    &lines[value * pitch::<L::Real>()..][..pitch::<L::Real>()]
+}
+
+#[inline(always)]
+pub(crate) fn line_mut<L: Lanes>(lines: &mut [L::Real], value: usize) -> &mut [L::Real] {
+    &mut lines[value * pitch::<L::Real>()..][..pitch::<L::Real>()]
 }
 
 /// One register of each of `N` lines.

@@ -8,7 +8,10 @@ pub(crate) mod lines;
 #[allow(unsafe_code)]
 pub(crate) mod memory;
 #[allow(unsafe_code)]
+pub(crate) mod prefetch;
+#[allow(unsafe_code)]
 pub(crate) mod registers;
+pub(crate) mod states;
 #[allow(unsafe_code)]
 mod subnormals;
 mod task;

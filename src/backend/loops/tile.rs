@@ -3,9 +3,10 @@
 //! An array is either read by all the tiles, or dealt out to them row by row to be written.
 
 use super::block::{Block, CellArray, Place, place_of, shifted};
-use super::formulas::evaluate_row;
+use super::formulas::{CellRow, evaluate_row};
 use super::lines::strip_width;
-use super::registers::Upcoming;
+use super::prefetch::Upcoming;
+use super::states::StateLines;
 use crate::backend::stage::Stage;
 use crate::backend::subdomain::CellFormulas;
 use crate::blocks::Region;
@@ -31,6 +32,15 @@ impl StageSetting<'_> {
     pub fn dt(&self) -> f64 {
         self.stage.weights.fraction * self.control.dt
     }
+
+    /// The weight that a slope's Euler change has from the first. A lean stage takes no sum of slopes later.
+    pub fn slope_weight(&self) -> f64 {
+        if self.constants.scheme.is_lean() {
+            self.stage.weights.euler
+        } else {
+            1.0
+        }
+    }
 }
 
 /// The arrays of a block that a pass reads.
@@ -40,6 +50,8 @@ pub(crate) struct Sources<'a, R> {
     /// The block's first cell in the grid.
     corner: [usize; 3],
     input: &'a CellArray<R>,
+    /// The input stands in for an earlier state that the stage does not read.
+    start: &'a CellArray<R>,
     saved: &'a CellArray<R>,
     /// `None` for those that it writes.
     work: Vec<Option<&'a CellArray<R>>>,
@@ -53,6 +65,7 @@ impl<'a, R: Real> Sources<'a, R> {
             setting,
             corner: block.shape.region.start,
             input: &block.slots[stage.input],
+            start: &block.slots[stage.start],
             saved: &block.slots[stage.saved.unwrap_or(stage.input)],
             work: block.work.iter().map(Some).collect(),
         }
@@ -102,8 +115,8 @@ fn deal_rows<'a, R: Real>(
 }
 
 impl<'a, R: Real> Tile<'a, R> {
-    /// One for each of the `regions`, which may write to the stage's output, to the start of the
-    /// step, and to the `written` work arrays.
+    /// One for each of the `regions`, which may write to the stage's output, in stage 0 to the start
+    /// of the step, and to the `written` work arrays.
     pub fn deal(
         block: &'a mut Block<R>,
         setting: StageSetting<'a>,
@@ -120,12 +133,16 @@ impl<'a, R: Real> Tile<'a, R> {
         let input = &*take(stage.input);
         let saved = stage.saved.map_or(input, |slot| take(slot));
         let output = deal_rows(take(stage.output), regions);
-        let start = deal_rows(take(stage.start), regions);
+        let (start, start_rows) = match take(stage.start) {
+            start if stage.index == 0 => (input, deal_rows(start, regions)),
+            start => (&*start, regions.iter().map(|_| Vec::new()).collect()),
+        };
 
         let mut sources = Sources {
             setting,
             corner: block.shape.region.start,
             input,
+            start,
             saved,
             work: Vec::new(),
         };
@@ -149,7 +166,12 @@ impl<'a, R: Real> Tile<'a, R> {
                 .map(|rows| rows.next().unwrap_or_default())
                 .collect(),
         };
-        regions.iter().zip(output).zip(start).map(tile).collect()
+        regions
+            .iter()
+            .zip(output)
+            .zip(start_rows)
+            .map(tile)
+            .collect()
     }
 
     pub fn setting(&self) -> StageSetting<'a> {
@@ -183,7 +205,10 @@ impl<'a, R: Real> Tile<'a, R> {
             .strip(token, place_of([first, j, k]), column.size[0]);
         let targets = Targets {
             output: &mut self.output[row][first..],
-            start: &mut self.start[row][first..],
+            start: self
+                .start
+                .get_mut(row)
+                .map_or(&mut [], |row| &mut row[first..]),
             work: WorkTargets {
                 arrays: &strip.setting.constants.work,
                 rows: &mut self.work,
@@ -201,6 +226,7 @@ impl<'a, R: Real> Tile<'a, R> {
 /// ghost columns of a state, which are filled again before they are next read.
 pub(crate) struct Targets<'strip, 'tile, R> {
     pub output: &'strip mut [R],
+    /// Empty after stage 0. Its ghosts may be needed, and are not filled again in a lean step.
     pub start: &'strip mut [R],
     pub work: WorkTargets<'strip, 'tile, R>,
 }
@@ -266,8 +292,38 @@ impl<'a, L: Lanes> Strip<'a, L> {
         self.sources.input.at(place, 0)
     }
 
-    pub fn saved(&self) -> &'a [L::Real] {
-        self.sources.saved.at(self.place, 0)
+    /// The input, the start of the step and the saved state, `offset` cells along `axis`.
+    #[inline]
+    pub fn summands(&self, axis: usize, offset: isize) -> [&'a [L::Real]; 3] {
+        let Sources {
+            input,
+            start,
+            saved,
+            ..
+        } = *self.sources;
+        [input, start, saved].map(|state| state.at(shifted(self.place, axis, offset), 0))
+    }
+
+    /// The strip's own lines of the same, from the first scalar on.
+    pub fn summands_scalars(&self) -> [&'a [L::Real]; 3] {
+        let Sources {
+            input,
+            start,
+            saved,
+            ..
+        } = *self.sources;
+        // The last row of a state without scalars ends before they would begin.
+        [input, start, saved].map(|state| {
+            let scalars = state
+                .at(self.place, 0)
+                .get(state.first_scalar * self.pitch()..);
+            scalars.unwrap_or_default()
+        })
+    }
+
+    #[inline(always)]
+    pub fn state_lines(&self, axis: usize) -> StateLines<L> {
+        StateLines::new(self.token, self.pitch(), self.setting.constants, axis)
     }
 
     #[inline]
@@ -280,6 +336,20 @@ impl<'a, L: Lanes> Strip<'a, L> {
     #[inline]
     pub fn work(&self, array: &WorkArray) -> Option<&'a [L::Real]> {
         Some(self.work_array(array)?.at(self.place, 0))
+    }
+
+    /// The same `offset` cells along `axis`.
+    #[inline]
+    pub fn work_beside(
+        &self,
+        array: &WorkArray,
+        axis: usize,
+        offset: isize,
+    ) -> Option<&'a [L::Real]> {
+        Some(
+            self.work_array(array)?
+                .at(shifted(self.place, axis, offset), 0),
+        )
     }
 
     /// The same at these `offsets` along each axis. Along a skipped one, a cell is its own neighbour.
@@ -310,17 +380,70 @@ impl<'a, L: Lanes> Strip<'a, L> {
             .setting
             .control
             .time_at(self.setting.stage.weights.time);
-        let input = self.input(axis, offset);
-        let line = |value: usize| &input[value * self.pitch()..];
-        evaluate_row(program, first, time, count, &line, out, out_pitch);
+        let cells = CellRow::new::<L>(
+            self.token,
+            program,
+            self.setting.constants,
+            (self.input(axis, offset), self.pitch()),
+            count,
+        );
+        evaluate_row(
+            program,
+            first,
+            time,
+            count,
+            &|place| cells.line(place),
+            out,
+            out_pitch,
+        );
     }
 
+    /// The input of the strip that lies `offset` cells along `axis`.
     pub fn upcoming_input(&self, axis: usize, offset: isize) -> Upcoming<L::Real> {
-        Upcoming::at(self.sources.input, shifted(self.place, axis, offset))
+        self.upcoming_row(shifted(self.place, axis, offset))
+    }
+
+    pub fn upcoming_row(&self, place: Place) -> Upcoming<L::Real> {
+        Upcoming::at(self.sources.input, place, self.count)
+    }
+
+    /// The same of the start of the step and of the saved state, where the stage mixes them in.
+    pub fn upcoming_earlier(&self, axis: usize, offset: isize) -> [Upcoming<L::Real>; 2] {
+        let Sources { start, saved, .. } = *self.sources;
+        let stage = self.setting.stage;
+        [
+            (start, stage.weights.euler != 1.0),
+            (saved, stage.saved.is_some()),
+        ]
+        .map(|(state, is_mixed)| {
+            if is_mixed {
+                Upcoming::at(state, shifted(self.place, axis, offset), self.count)
+            } else {
+                Upcoming::NOTHING
+            }
+        })
+    }
+
+    /// The same of a work array that the pass reads.
+    pub fn upcoming_work(
+        &self,
+        array: &WorkArray,
+        axis: usize,
+        offset: isize,
+    ) -> Upcoming<L::Real> {
+        let place = shifted(self.place, axis, offset);
+        self.work_array(array).map_or(Upcoming::NOTHING, |array| {
+            Upcoming::at(array, place, self.count)
+        })
     }
 
     /// One of the states among its [`Targets`].
     pub fn upcoming(&self, state: &[L::Real]) -> Upcoming<L::Real> {
-        Upcoming::of(state, self.pitch(), state.len().div_ceil(self.pitch()))
+        Upcoming::of(
+            state,
+            self.pitch(),
+            self.sources.input.addressing.lines,
+            self.count,
+        )
     }
 }

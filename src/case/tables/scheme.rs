@@ -2,7 +2,7 @@
 
 use crate::Result;
 use crate::case::text::{Entry, Table};
-use crate::problem::{Dissipation, Floor, Integrator, Limiter, Scheme, Weights};
+use crate::problem::{Dissipation, Floor, Integrator, Limiter, Scheme, SlopeStorage, Weights};
 
 pub(crate) fn read(table: &Table) -> Result<Scheme> {
     let presets = [("paper", Scheme::PAPER), ("tuned", Scheme::TUNED)];
@@ -15,6 +15,10 @@ pub(crate) fn read(table: &Table) -> Result<Scheme> {
     let integrators = [("rk3", Integrator::Rk3), ("rk4", Integrator::Rk4)];
     let limiters = [("standard", Limiter::Standard), ("gentle", Limiter::Gentle)];
     let floors = [("pressure", Floor::Pressure), ("entropy", Floor::Entropy)];
+    let storages = [
+        ("compact", SlopeStorage::Compact),
+        ("full", SlopeStorage::Full),
+    ];
     let preset = table
         .read("preset", |entry| entry.choice(&presets))?
         .unwrap_or(Scheme::TUNED);
@@ -40,5 +44,8 @@ pub(crate) fn read(table: &Table) -> Result<Scheme> {
         floor: table
             .read("floor", |entry| entry.choice(&floors))?
             .unwrap_or(preset.floor),
+        storage: table
+            .read("storage", |entry| entry.choice(&storages))?
+            .unwrap_or(preset.storage),
     })
 }

@@ -53,6 +53,7 @@ pub(crate) const SCHEME: Keys = &[
     "limiter",
     "divergence_cleaning",
     "floor",
+    "storage",
 ];
 pub(crate) const STATE: Keys = &[
     "rho", "vx", "vy", "vz", "Bx", "By", "Bz", "p", "Ax", "Ay", "Az",

@@ -15,7 +15,7 @@ use super::changes::first_revision;
 use crate::case::{Case, Fingerprint, Overrides};
 use crate::error::{Error, Result};
 use crate::physics;
-use crate::problem::{AXIS_NAMES, CellLayout, Problem, StateShape};
+use crate::problem::{AXIS_NAMES, CellLayout, Packing, Problem, StateShape};
 use crate::solver::{BandFormat, Precision, Progress};
 
 pub(super) use fields::{CheckedFile, CheckpointRows};
@@ -23,7 +23,7 @@ pub(super) use read::Checkpoint;
 pub(super) use write::CheckpointWriter;
 
 const MAGIC: &[u8; 8] = b"DFHWCKPT";
-const FORMAT: u32 = 2;
+const FORMAT: u32 = 3;
 
 /// The latest, and one to fall back on.
 pub(super) const KEPT: usize = 2;
@@ -38,6 +38,9 @@ pub(super) struct Header {
     pub gamma: f64,
     #[serde(default = "format_1_shape")]
     pub shape: StateShape,
+    /// Formats 1 and 2 have none.
+    #[serde(default)]
+    pub packing: Packing,
     /// Of the case that led here. Format 1 has none.
     #[serde(default)]
     pub fingerprint: Fingerprint,
@@ -56,7 +59,7 @@ fn format_1_shape() -> StateShape {
 
 impl Header {
     pub fn layout(&self) -> CellLayout {
-        self.precision.layout(self.shape)
+        self.packing.layout(self.shape, self.precision.width())
     }
 
     /// For a problem that it fits.

@@ -9,7 +9,6 @@ use super::{FORMAT, Header, MAGIC};
 use crate::case::Case;
 use crate::error::{Error, Result};
 use crate::output::files::Context;
-use crate::problem::MOST_TRACERS;
 use crate::solver::Band;
 
 const PREAMBLE_BYTES: u64 = 16;
@@ -95,9 +94,8 @@ pub(super) fn verify(file: &mut (impl Read + Seek)) -> std::result::Result<Heade
     let header: Header = serde_json::from_slice(&text)
         .map_err(|error| Fault::Damaged(format!("its header is unreadable ({error})")))?;
 
-    let shape = header.shape;
     require(
-        shape.axes <= 3 && shape.tracers <= MOST_TRACERS,
+        header.layout().is_possible(),
         "its cells are of an impossible shape",
     )?;
     let cell_bytes = header.layout().bytes() as u64;

@@ -1,14 +1,20 @@
 //! The pass that finds each cell's diffusive rate, before the sweep adds it.
 
+use bytemuck::Zeroable;
+
 use crate::backend::loops::block::shifted;
 use crate::backend::loops::lines::Scratch;
-use crate::backend::loops::lines::{Windows, pitch, window_mut};
-use crate::backend::loops::registers::{load, load_along, store, store_along};
+use crate::backend::loops::lines::{
+    Windows, columns, line, pitch, whole, whole_mut, window, window_mut,
+};
+use crate::backend::loops::prefetch::Prefetcher;
+use crate::backend::loops::registers::{equal_lines, load, load_along, store, store_along};
+use crate::backend::loops::states::{SlopeLines, with_slope_lines};
 use crate::backend::loops::tile::{StageSetting, Strip, Targets, Tile};
 use crate::kernels::diffusion::{diffusive_flux, diffusive_parts, velocity_slope};
 use crate::kernels::lanes::Lanes;
-use crate::kernels::mhd::Gas;
-use crate::kernels::vector::{Vector, each};
+use crate::kernels::mhd::{Gas, primitives};
+use crate::kernels::vector::{DENSITY, NORMAL_MOMENTUM, TURNED_AXES, Vector, each};
 use crate::kernels::work::ADDED_RATE;
 use crate::physics::walls::cpu::close_faces;
 
@@ -16,8 +22,8 @@ use crate::physics::walls::cpu::close_faces;
 pub(super) const DIFFUSIVITIES: &str = "diffusivity_formulas";
 pub(super) const IS_VISCOUS: &str = "IS_VISCOUS";
 
-/// The axes that turn into x, y and z as seen along each axis.
-const TURNED_AXES: [[usize; 3]; 3] = [[0, 1, 2], [1, 0, 2], [2, 1, 0]];
+/// The first line of a cell's shears, after those of its three diffusivities.
+const SHEARS: usize = 3;
 
 pub(super) fn diffuse_tile<L: Lanes>(
     token: L::Token,
@@ -27,62 +33,79 @@ pub(super) fn diffuse_tile<L: Lanes>(
     let setting = tile.setting();
     let active = setting.constants.active;
     for column in tile.columns() {
-        for axis in [2, 1].into_iter().filter(|&axis| active[axis]) {
-            for across in column.range(3 - axis) {
-                for along in column.range(axis) {
-                    let row = if axis == 1 {
-                        [along, across]
-                    } else {
-                        [across, along]
-                    };
-                    let (strip, mut targets) = tile.strip::<L>(token, column, row);
-                    march(
-                        &strip,
-                        &mut targets,
-                        axis,
-                        along == column.start[axis],
-                        scratch,
-                    );
-                }
+        for j in column.range(1).filter(|_| active[2]) {
+            for k in column.range(2) {
+                let (strip, mut targets) = tile.strip::<L>(token, column, [j, k]);
+                march(&strip, 2, k == column.start[2], None, scratch);
+                write_rates::<L>(&mut targets, &scratch.sums);
             }
         }
-        for row in (0..column.row_count()).filter(|_| active[0]) {
+        for row in 0..column.row_count() {
             let [_, j, k] = column.row_start(row);
             let (strip, mut targets) = tile.strip::<L>(token, column, [j, k]);
-            cell_line(
-                &strip,
-                (0, -2),
-                strip.count + 4,
-                &mut scratch.spare,
-                &mut scratch.x_cells,
-            );
-            face_line::<L>(
-                token,
-                each!(4, k => &scratch.x_cells[k..]),
-                strip.count + 1,
-                setting.constants.gas,
-                &mut scratch.x_faces,
-            );
-            each!(2, side => close_faces(&strip, 0, side, None, &mut scratch.x_faces[side..]));
-            add_inflow(
-                &strip,
-                &mut targets,
-                0,
-                each!(2, k => &scratch.x_faces[k..]),
-                &mut scratch.spare,
-            );
+            let mut along_z = targets.work.read(&ADDED_RATE).filter(|_| active[2]);
+            if active[1] {
+                march(&strip, 1, j == column.start[1], along_z.take(), scratch);
+            }
+            if active[0] {
+                sweep_along_x(&strip, along_z, scratch);
+            }
+            if active[0] || active[1] {
+                write_rates::<L>(&mut targets, &scratch.sums);
+            }
         }
     }
 }
 
-fn march<L: Lanes>(
+fn write_rates<L: Lanes>(targets: &mut Targets<L::Real>, rates: &[L::Real]) {
+    // The density does not diffuse.
+    for value in 1..8 {
+        targets
+            .work
+            .write(&ADDED_RATE, value, line::<L>(rates, value));
+    }
+}
+
+fn sweep_along_x<L: Lanes>(
     strip: &Strip<L>,
-    targets: &mut Targets<L::Real>,
-    axis: usize,
-    begins: bool,
+    along_z: Option<&[L::Real]>,
     scratch: &mut Scratch<L::Real>,
 ) {
+    cell_line(
+        strip,
+        (0, -2),
+        strip.count + 4,
+        &mut scratch.spare,
+        &mut scratch.x_cells,
+    );
+    let cells = each!(4, k => &scratch.x_cells[k..]);
+    face_line::<L>(
+        strip.token,
+        cells,
+        strip.count + 1,
+        strip.setting.constants.gas,
+        &mut scratch.x_faces,
+    );
+    each!(2, side => close_faces(strip, 0, side, None, &mut scratch.x_faces[side..]));
+    add_inflow(
+        strip,
+        0,
+        each!(2, k => &scratch.x_faces[k..]),
+        along_z,
+        &mut scratch.sums,
+    );
+}
+
+fn march<L: Lanes>(
+    strip: &Strip<L>,
+    axis: usize,
+    begins: bool,
+    along_z: Option<&[L::Real]>,
+    scratch: &mut Scratch<L::Real>,
+) {
+    let mut prefetcher = Prefetcher::new(&[strip.upcoming_input(axis, 3).widened()], 3);
     for offset in if begins { -2 } else { 2 }..=2 {
+        prefetcher.take_turn();
         scratch.rows.rotate_left(1);
         cell_line(
             strip,
@@ -91,6 +114,7 @@ fn march<L: Lanes>(
             &mut scratch.spare,
             &mut scratch.rows[4],
         );
+        prefetcher.take_turn();
         if offset >= 1 {
             scratch.row_faces.swap(0, 1);
             face_line::<L>(
@@ -102,13 +126,14 @@ fn march<L: Lanes>(
             );
         }
     }
+    prefetcher.take_turn();
     each!(2, side => close_faces(strip, axis, side, None, &mut scratch.row_faces[side]));
     add_inflow(
         strip,
-        targets,
         axis,
         each!(2, k => &scratch.row_faces[k][..]),
-        &mut scratch.spare,
+        along_z,
+        &mut scratch.sums,
     );
 }
 
@@ -125,54 +150,64 @@ fn cell_line<L: Lanes>(
         formulas,
         ..
     } = strip.setting;
-    let program = formulas.program(DIFFUSIVITIES);
+    let token = strip.token;
+    let gas = constants.gas;
+    let pitch = pitch::<L::Real>();
     strip.evaluate(
-        program,
+        formulas.program(DIFFUSIVITIES),
         (axis, offset),
         count,
         diffusivities,
-        pitch::<L::Real>(),
+        pitch,
     );
-    let token = strip.token;
     let cells = strip.input(axis, offset);
-    let cell_pitch = strip.pitch();
+    let len = count.next_multiple_of(L::WIDTH);
+    let lines = strip.state_lines(axis);
     let axes = TURNED_AXES[axis];
     let per_cell = axes.map(|axis| constants.per_cell[axis]);
-    let beside = [axes[1], axes[2]].map(|across| {
-        let first = shifted(strip.place, axis, offset);
-        let is_sheared = constants.is_on(IS_VISCOUS) && constants.active[across];
-        is_sheared
-            .then(|| [-2, -1, 1, 2].map(|offset| strip.input_at(shifted(first, across, offset))))
-    });
-    let upcoming = strip.upcoming_input(axis.max(1), offset.max(0) + 1);
+    let first = shifted(strip.place, axis, offset);
+    let is_viscous = constants.is_on(IS_VISCOUS);
     L::specialised(
         token,
         #[inline(always)]
-        || {
-            for column in (0..count).step_by(L::WIDTH) {
-                upcoming.prefetch(column);
-                let cells = &cells[column..];
-                let slopes = each!(3, k => if axes[k] < constants.shape.axes {
-                    load_along(token, cells, cell_pitch, 1 + axes[k], axis)
-                } else {
-                    Vector::splat(L::splat(token, 0.0))
-                });
-                let shears = each!(2, k => match beside[k] {
-                    Some(lines) => velocity_slope(each!(4, cell => load_along(token, &lines[cell][column..], cell_pitch, 0, axis))),
-                    None => [L::splat(token, 0.0); 3],
-                });
-                let diffusivities = each!(3, k => L::load(token, &diffusivities[k * pitch::<L::Real>() + column..]));
-                let parts = diffusive_parts(
-                    load_along(token, cells, cell_pitch, 0, axis),
-                    slopes,
-                    shears,
-                    per_cell,
-                    diffusivities,
-                    constants,
-                );
-                let line = window_mut::<L>(line, column);
-                each!(4, part => store(parts[part], line, pitch::<L::Real>(), part));
+        move || {
+            let pitch = self::pitch::<L::Real>();
+            let spare = whole_mut(diffusivities);
+            let line = whole_mut(line);
+            // Only ρ and two components of the momentum take part in each shear.
+            for direction in 1..lines.axes() {
+                let across = axes[direction];
+                let shears = &mut spare[(SHEARS + 2 * (direction - 1)) * pitch..][..2 * pitch];
+                if !(is_viscous && constants.active[across]) {
+                    shears.fill(L::Real::zeroed());
+                    continue;
+                }
+                let numbers = [DENSITY, NORMAL_MOMENTUM + axis, NORMAL_MOMENTUM + across];
+                let beside = each!(4, k => equal_lines(strip.input_at(shifted(first, across, [-2, -1, 1, 2][k])), strip.pitch(), numbers, len));
+                for column in columns::<L>(count) {
+                    let gas =
+                        each!(4, cell => each!(3, k => L::load(token, &beside[cell][k][column..])));
+                    let slope = velocity_slope(gas);
+                    each!(2, k => slope[k].store(&mut shears[k * pitch + column..]));
+                }
             }
+            let states = lines.vector_lines(cells, 0, len);
+            with_slope_lines!(lines, cells, len, |slopes, axes| {
+                for column in columns::<L>(count) {
+                    let spare = window::<L>(spare, column);
+                    let at = primitives(
+                        Vector(each!(8, k => L::load(token, &states[k][column..]))),
+                        gas,
+                    );
+                    let zero = at.density.constant(0.0);
+                    let slopes = each!(3, k => if k < axes { slopes.slope(column, &at, k).primitive } else { Vector::splat(zero) });
+                    let shears = each!(2, across => each!(2, k => if across + 1 < axes { L::load(token, &spare[(SHEARS + 2 * across + k) * pitch..]) } else { zero }));
+                    let diffusivities = each!(3, k => L::load(token, &spare[k * pitch..]));
+                    let parts = diffusive_parts(&at, slopes, shears, per_cell, diffusivities);
+                    let line = window_mut::<L>(line, column);
+                    each!(4, part => store(parts[part], line, pitch, part));
+                }
+            });
         },
     );
 }
@@ -188,8 +223,10 @@ fn face_line<L: Lanes>(
     L::specialised(
         token,
         #[inline(always)]
-        || {
-            for column in (0..count).step_by(L::WIDTH) {
+        move || {
+            let cells = each!(4, k => whole(cells[k]));
+            let faces = whole_mut(faces);
+            for column in columns::<L>(count) {
                 let flux = diffusive_flux(&Windows::<L, 4>::at(token, cells, column), gas);
                 store(flux, window_mut::<L>(faces, column), pitch::<L::Real>(), 0);
             }
@@ -197,41 +234,38 @@ fn face_line<L: Lanes>(
     );
 }
 
-/// Adds the rate from the lower and upper `faces` along `axis`. The first axis overwrites instead.
+/// Adds the rate from the lower and upper `faces` along `axis` to `rates`. The first axis overwrites
+/// them instead, and the one after z adds to the work array's lines `along_z`.
 #[inline(never)]
 fn add_inflow<L: Lanes>(
     strip: &Strip<L>,
-    targets: &mut Targets<L::Real>,
     axis: usize,
     faces: [&[L::Real]; 2],
+    along_z: Option<&[L::Real]>,
     rates: &mut [L::Real],
 ) {
     let token = strip.token;
     let constants = strip.setting.constants;
     let cell_pitch = strip.pitch();
     let overwrites = constants.active_axes().next_back() == Some(axis);
-    let earlier = targets.work.read(&ADDED_RATE).filter(|_| !overwrites);
-    let pitch = pitch::<L::Real>();
     let count = strip.count;
+    let per_cell = constants.per_cell[axis];
     L::specialised(
         token,
         #[inline(always)]
-        || {
-            for column in (0..count).step_by(L::WIDTH) {
+        move || {
+            let pitch = pitch::<L::Real>();
+            for column in columns::<L>(count) {
                 let [lower, upper] =
                     each!(2, side => load::<L>(token, &faces[side][column..], pitch, 0));
-                let mut rate: Vector<L> = (lower - upper) * constants.per_cell[axis];
-                if let Some(earlier) = earlier {
-                    rate = rate + load_along(token, &earlier[column..], cell_pitch, 0, axis);
+                let mut rate: Vector<L> = (lower - upper) * per_cell;
+                if let Some(along_z) = along_z {
+                    rate = rate + load_along(token, &along_z[column..], cell_pitch, 0, axis);
+                } else if !overwrites {
+                    rate = rate + load_along(token, &rates[column..], pitch, 0, axis);
                 }
                 store_along(rate, &mut rates[column..], pitch, 0, axis);
             }
         },
     );
-    // The density does not diffuse.
-    for value in 1..8 {
-        targets
-            .work
-            .write(&ADDED_RATE, value, &rates[value * pitch..]);
-    }
 }

@@ -7,14 +7,15 @@ use super::cell::Cell;
 use super::effects::Effects;
 use super::positions::indices_within_grid;
 use super::term::{Needs, Term};
-use crate::backend::Pass;
 use crate::backend::loops::on_tiles;
+use crate::backend::{Grouping, Pass};
 use crate::formula::{Binary, Node};
 use crate::kernels::work::ADDED_RATE;
 use crate::problem::Problem;
 
 /// Finds each cell's diffusive rate, for the sweep to add.
 static DIFFUSE: Pass = Pass {
+    grouping: Grouping::Tiles,
     writes: &[&ADDED_RATE],
     shares: Some(&ADDED_RATE),
     ..Pass::new("diffuse", "diffusion", on_tiles!(diffuse_tile))

@@ -2,29 +2,31 @@
 
 use crate::backend::loops::lines::pitch;
 use crate::backend::loops::registers::{load, store};
+use crate::backend::loops::states::StateLines;
 use crate::backend::loops::tile::{StageSetting, Strip, Targets};
 use crate::kernels::diffusion::rate_slope;
 use crate::kernels::lanes::{Lanes, fma};
 use crate::kernels::lifting::{Column, Lifting, lifting, lifting_work};
 use crate::kernels::mhd::primitives;
 use crate::kernels::update::{FORCED, acceleration_rate};
-use crate::kernels::vector::{DENSITY, ENERGY, NORMAL_MOMENTUM, Vector, each};
+use crate::kernels::vector::{DENSITY, ENERGY, Vector, each};
 use crate::kernels::walls::FaceKind;
 use crate::kernels::work::{ACCELERATION, ADDED_RATE, FACE_KINDS, MASS_FLUXES, STEADY_RATE};
 use crate::physics::walls::cpu::faces_where;
 use crate::problem::StateShape;
 
-/// Adds the rates, for the length of the Euler step, to the strip's output.
+/// Adds the rates, for the length of the Euler step, to the strip's `sums`.
 pub(super) fn add_forcing<L: Lanes>(
     strip: &Strip<L>,
-    targets: &mut Targets<L::Real>,
+    targets: &Targets<L::Real>,
+    sums: &mut [L::Real],
     sources: &mut [L::Real],
 ) {
     let Some(forcing) = Forcing::new(strip, sources) else {
         return;
     };
     let mass_fluxes = targets.work.read(&MASS_FLUXES).unwrap_or_default();
-    forcing.add_to(targets.output, mass_fluxes);
+    forcing.add_to(sums, mass_fluxes);
 }
 
 /// The lines that the rates of a strip are made from.
@@ -33,6 +35,7 @@ pub(super) struct Forcing<'a, L: Lanes> {
     setting: StageSetting<'a>,
     count: usize,
     pitch: usize,
+    lines: StateLines<L>,
     input: &'a [L::Real],
     sources: Option<&'a [L::Real]>,
     acceleration: Option<&'a [L::Real]>,
@@ -67,6 +70,7 @@ impl<'a, L: Lanes> Forcing<'a, L> {
             setting: strip.setting,
             count: strip.count,
             pitch: strip.pitch(),
+            lines: strip.state_lines(0),
             input: strip.input(0, 0),
             sources: formulas.sources.is_some().then_some(sources),
             acceleration: strip.work(&ACCELERATION),
@@ -93,11 +97,10 @@ impl<'a, L: Lanes> Forcing<'a, L> {
                 gravity + L::load(token, &sources[line * self::pitch::<L::Real>() + column..]);
         }
         let state = load::<L>(token, &self.input[column..], pitch, 0);
-        let slope = StateShape::slope(axis, NORMAL_MOMENTUM + axis);
         let kinds = self.face_kinds.map(|kinds| &kinds[column..]);
         let around = Column {
             densities: each!(3, k => L::load(token, &cells[k][DENSITY * pitch + column..])),
-            momentum_slopes: each!(3, k => L::load(token, &cells[k][slope * pitch + column..])),
+            momentum_slopes: each!(3, k => self.lines.conserved_slope(&cells[k][column..], axis).momentum()[axis]),
             momentum: state.momentum()[axis],
             pressure: primitives(state, constants.gas).pressure,
             walls: each!(2, side => faces_where(token, kinds, 2 * axis + side, FaceKind::is_wall)),
@@ -128,7 +131,12 @@ impl<'a, L: Lanes> Forcing<'a, L> {
             if let Some(acceleration) = self.acceleration {
                 g = each!(3, k => g[k] + L::load(token, &acceleration[k * self.pitch + column..]));
             }
-            rate = acceleration_rate(load(token, &self.input[column..], self.pitch, part), g);
+            let cells = &self.input[column..];
+            let vector = match part.checked_sub(1) {
+                Some(axis) => self.lines.conserved_slope(cells, axis),
+                None => self.lines.state(cells),
+            };
+            rate = acceleration_rate(vector, g);
             if let Some(acceleration) = self.acceleration.filter(|_| part > 0) {
                 let slope = each!(3, k => L::load(token, &acceleration[(3 * part + k) * self.pitch + column..]));
                 rate = rate
@@ -151,7 +159,9 @@ impl<'a, L: Lanes> Forcing<'a, L> {
     #[inline(always)]
     pub fn rate(&self, column: usize, part: usize) -> (Vector<L>, L) {
         let rate = self.source_rate(column, part);
-        let Some(added) = &self.added else {
+        // The gradient form has given the slopes their added rate.
+        let has_added = part == 0 || !self.setting.constants.scheme.is_lean();
+        let Some(added) = self.added.as_ref().filter(|_| has_added) else {
             return (rate, rate.energy());
         };
         let added_rate = if part == 0 {
@@ -164,16 +174,29 @@ impl<'a, L: Lanes> Forcing<'a, L> {
     }
 
     #[inline(never)]
-    fn add_to(&self, output: &mut [L::Real], mass_fluxes: &[L::Real]) {
+    fn add_to(&self, sums: &mut [L::Real], mass_fluxes: &[L::Real]) {
         let dt = self.setting.dt();
         let token = self.token;
-        let pitch = self.pitch;
-        let shape = self.setting.constants.shape;
+        let pitch = pitch::<L::Real>();
+        let constants = self.setting.constants;
+        let shape = constants.shape;
+        let has_sources =
+            constants.accelerates() || self.sources.is_some() || self.steady.is_some();
+        let parts = if has_sources || !constants.scheme.is_lean() {
+            shape.vectors()
+        } else {
+            1
+        };
         L::specialised(
             token,
             #[inline(always)]
             || {
-                for part in 0..shape.vectors() {
+                for part in 0..parts {
+                    let duration = if part == 0 {
+                        dt
+                    } else {
+                        dt * self.setting.slope_weight()
+                    };
                     for column in (0..self.count).step_by(L::WIDTH) {
                         let (mut rate, mut added) = self.rate(column, part);
                         if part == 0 {
@@ -181,26 +204,23 @@ impl<'a, L: Lanes> Forcing<'a, L> {
                             rate.0[ENERGY] = rate.energy() + work;
                             added = added + work;
                         }
-                        let output = &mut output[column..];
-                        let sum = rate.fma(dt, load(token, output, pitch, part));
+                        let sums = &mut sums[column..];
+                        let sum = rate.fma(duration, load(token, sums, pitch, part));
                         if self.steady.is_some() || self.added.is_some() {
-                            store(sum, output, pitch, part);
+                            store(sum, sums, pitch, part);
                         } else {
-                            each!(4, k => sum.0[FORCED[k]].store(&mut output[StateShape::in_vector(part, FORCED[k]) * pitch..]));
+                            each!(4, k => sum.0[FORCED[k]].store(&mut sums[StateShape::in_vector(part, FORCED[k]) * pitch..]));
                         }
                         if let Some(value) = shape.added_energy().filter(|_| part == 0) {
-                            (added * dt).store(&mut output[value * pitch..]);
+                            (added * dt).store(&mut sums[value * pitch..]);
                         }
                     }
                 }
                 if let (Some(steady), Some(psi)) = (self.steady, shape.psi()) {
-                    for at in (psi * pitch..psi * pitch + self.count).step_by(L::WIDTH) {
-                        fma(
-                            L::load(token, &steady[at..]),
-                            -dt,
-                            L::load(token, &output[at..]),
-                        )
-                        .store(&mut output[at..]);
+                    for column in (0..self.count).step_by(L::WIDTH) {
+                        let sum = &mut sums[psi * pitch + column..];
+                        let held = L::load(token, &steady[psi * self.pitch + column..]);
+                        fma(held, -dt, L::load(token, sum)).store(sum);
                     }
                 }
             },

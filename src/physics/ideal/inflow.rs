@@ -1,169 +1,143 @@
-//! Adds one axis's part of the Euler step to a strip of the output.
+//! Adds one axis's part of the Euler step to a strip's sums.
 
-use super::lines::{
-    CELL_TRANSVERSE, FACE_NORMAL, FACE_PSI, FACE_VALUE, OUT_OF_PLANE, TRANSVERSE_AXES,
-};
-use crate::backend::loops::lines::pitch;
-use crate::backend::loops::registers::EqualLines;
-use crate::backend::loops::tile::{StageSetting, Strip, Targets};
+use super::cells::{CELL_CROSSING, TRANSVERSE_AXES};
+use super::faces::{FACE_LIMITED, FACE_NORMAL, FACE_PSI, FACE_VALUE};
+use crate::backend::loops::lines::{Windows, columns, line, pitch, whole, whole_mut, window_mut};
+use crate::backend::loops::tile::{Strip, Targets};
 use crate::kernels::lanes::{Lanes, fma};
 use crate::kernels::linear::transverse_inflow;
-use crate::kernels::vector::{NORMAL_FIELD, TURN, each};
-use crate::kernels::work::{MASS_FLUXES, STEADY_LIMITING};
-use crate::problem::{StateShape, VECTOR};
+use crate::kernels::stencil::Stencil;
+use crate::kernels::vector::{ENERGY, TURN, each};
+use crate::kernels::work::MASS_FLUXES;
+use crate::problem::StateShape;
 
 /// Of five consecutive cells, those around the middle one.
 pub(super) const NEIGHBOURS: [usize; 4] = [0, 1, 3, 4];
 
-/// The lines on either side of a strip, along one axis.
+/// The lines of a strip and on either side of it, along one axis.
 pub(super) struct Surroundings<'a, R> {
     /// The lower and the upper.
     pub faces: [&'a [R]; 2],
     pub neighbours: [&'a [R]; 4],
-    /// Whether they and the strip all are.
-    pub is_planar: bool,
 }
 
-/// Adds what flows in along `axis` to the output, and the limited `slopes` along that axis. The
-/// first axis to be swept overwrites instead.
-#[inline(never)]
+/// `sums` has a line for each of a cell's values. The first axis to be swept overwrites them, and in a
+/// lean stage each axis writes its own slope.
 pub(super) fn add_inflow<L: Lanes>(
     strip: &Strip<L>,
     targets: &mut Targets<L::Real>,
     axis: usize,
     around: Surroundings<L::Real>,
-    slopes: &mut [L::Real],
+    sums: &mut [L::Real],
 ) {
-    let StageSetting {
-        constants, stage, ..
-    } = strip.setting;
-    let token = strip.token;
-    let cell_pitch = strip.pitch();
-    let shape = constants.shape;
-    let pitch = pitch::<L::Real>();
-    let columns = strip.count.next_multiple_of(L::WIDTH);
-    let rate = strip.setting.dt() * constants.per_cell[axis];
-    let overwrites = constants.active_axes().next_back() == Some(axis);
-    let steady = strip
-        .work(&STEADY_LIMITING)
-        .map(|lines| &lines[VECTOR * axis * cell_pitch..]);
+    let constants = strip.setting.constants;
     each!(2, side => targets.work.write(&MASS_FLUXES, 2 * axis + side, around.faces[side]));
-    let Targets { output, start, .. } = targets;
+    if strip.setting.stage.index == 0 && !constants.scheme.is_lean() {
+        keep_limited_slopes(strip, axis, around.faces[1], targets.start);
+    }
+    [add_along::<L, 0>, add_along::<L, 1>, add_along::<L, 2>][axis](strip, around, sums);
+}
+
+#[inline(never)]
+fn keep_limited_slopes<L: Lanes>(
+    strip: &Strip<L>,
+    axis: usize,
+    upper_faces: &[L::Real],
+    start: &mut [L::Real],
+) {
+    let token = strip.token;
+    let is_isothermal = strip.setting.constants.gas.isothermal.is_some();
     L::specialised(
         token,
         #[inline(always)]
-        || {
-            let mut output = Output::<L> {
-                token,
-                lines: output,
-                pitch: cell_pitch,
-                columns,
-                overwrites,
-            };
-            let faces = |line: usize| each!(2, side => &around.faces[side][line * pitch..]);
+        move || {
             for (k, &own) in TURN[axis].iter().enumerate() {
-                let limited = &mut slopes[k * pitch..][..columns];
-                let normal = StateShape::slope(axis, own);
-                if let Some(steady) = steady {
-                    let held = &steady[own * cell_pitch..];
-                    limited
-                        .iter_mut()
-                        .zip(held)
-                        .for_each(|(slope, &held)| *slope -= held);
+                let kept = f64::from(!(is_isothermal && own == ENERGY));
+                let limited = line::<L>(upper_faces, 8 * FACE_LIMITED + k);
+                let start = &mut start[StateShape::slope(axis, own) * strip.pitch()..];
+                for column in columns::<L>(strip.count) {
+                    fma(L::load(token, &limited[column..]), kept, 0.0).store(&mut start[column..]);
                 }
-                if stage.index == 0 {
-                    start[normal * cell_pitch..][..columns].copy_from_slice(limited);
-                }
-                if around.is_planar && OUT_OF_PLANE.contains(&k) && steady.is_none() {
-                    (0..shape.vectors())
-                        .for_each(|part| output.add_nothing(StateShape::in_vector(part, own)));
-                    continue;
-                }
-                output.add(
-                    own,
-                    faces(8 * FACE_VALUE + k),
-                    #[inline(always)]
-                    |[lower, upper]| (lower - upper) * rate,
-                );
-                let [lower, upper] = faces(8 * FACE_NORMAL + k);
-                output.add(
-                    normal,
-                    [lower, upper, limited],
-                    #[inline(always)]
-                    |[lower, upper, limited]| fma(lower - upper, rate, limited),
-                );
-                for (slope, across) in TRANSVERSE_AXES[axis][..shape.axes - 1].iter().enumerate() {
-                    let value = StateShape::slope(*across, own);
-                    let line = 8 * (CELL_TRANSVERSE + slope) + k;
-                    // The field along an axis has no flux along it.
-                    if k == NORMAL_FIELD {
-                        output.add_nothing(value);
-                    } else {
-                        let fluxes = each!(4, cell => &around.neighbours[cell][line * pitch..]);
-                        output.add(
-                            value,
-                            fluxes,
-                            #[inline(always)]
-                            |fluxes| transverse_inflow(fluxes) * (rate / 12.0),
-                        );
-                    }
-                }
-            }
-            if let Some(psi) = shape.psi() {
-                output.add(
-                    psi,
-                    faces(8 * FACE_PSI),
-                    #[inline(always)]
-                    |[lower, upper]| (lower - upper) * rate,
-                );
             }
         },
     );
 }
 
-/// A strip's lines of the output.
-struct Output<'a, L: Lanes> {
-    token: L::Token,
-    lines: &'a mut [L::Real],
-    pitch: usize,
-    columns: usize,
-    overwrites: bool,
+/// Adds `change` to one of the `sums`, or `overwrites` it.
+///
+/// The addition is not fused with the change, so that the order of two axes does not matter.
+/// Starting from +0 keeps −0 out of the sum, so skipping a flux that is zero alters no bit.
+#[inline(always)]
+fn add<L: Lanes>(sums: &mut [L::Real], value: usize, overwrites: bool, change: L) {
+    let sum = &mut sums[value * pitch::<L::Real>()..];
+    let so_far = if overwrites {
+        change.constant(0.0)
+    } else {
+        L::load(change.token(), sum)
+    };
+    (change + so_far).store(sum);
 }
 
-impl<L: Lanes> Output<'_, L> {
-    /// Adds the `change` that the `terms` give to line `value`. The addition is not fused with
-    /// the change, so that the order of two axes does not matter.
-    #[inline(always)]
-    fn add<const N: usize>(
-        &mut self,
-        value: usize,
-        terms: [&[L::Real]; N],
-        change: impl Fn([L; N]) -> L,
-    ) {
-        let token = self.token;
-        let overwrites = self.overwrites;
-        let line = &mut self.lines[value * self.pitch..];
-        EqualLines::new(terms, self.columns).zip::<L>(
-            token,
-            line,
-            #[inline(always)]
-            |sum, values| {
-                // Starting from +0 keeps −0 out of the sum, so skipping a zero change alters no bit.
-                let so_far = if overwrites {
-                    L::splat(token, 0.0)
-                } else {
-                    L::load(token, sum)
-                };
-                (change(values) + so_far).store(sum);
-            },
-        );
-    }
+/// With the axis as a constant, so are the addresses of the turned lines.
+#[inline(never)]
+fn add_along<L: Lanes, const AXIS: usize>(
+    strip: &Strip<L>,
+    around: Surroundings<L::Real>,
+    sums: &mut [L::Real],
+) {
+    let constants = strip.setting.constants;
+    let token = strip.token;
+    let count = strip.count;
+    let shape = constants.shape;
+    let is_lean = constants.scheme.is_lean();
+    let rate = strip.setting.dt() * constants.per_cell[AXIS];
+    let slope_rate = rate * strip.setting.slope_weight();
+    let is_first = constants.active_axes().next_back() == Some(AXIS);
+    L::specialised(
+        token,
+        #[inline(always)]
+        move || {
+            let faces = each!(2, side => whole(around.faces[side]));
+            let neighbours = each!(4, cell => whole(around.neighbours[cell]));
+            let sums = whole_mut(sums);
+            for column in columns::<L>(count) {
+                let faces = Windows::<L, 2>::at(token, faces, column);
+                let neighbours = Windows::<L, 4>::at(token, neighbours, column);
+                let sums = window_mut::<L>(sums, column);
+                each!(8, k => add(sums, TURN[AXIS][k], is_first, net_flux(&faces, FACE_VALUE, k) * rate));
+                if let Some(psi) = shape.psi() {
+                    add(sums, psi, is_first, net_flux(&faces, FACE_PSI, 0) * rate);
+                }
+                if is_lean {
+                    each!(8, k => {
+                        let stepped = fma(net_flux(&faces, FACE_NORMAL, k), slope_rate, faces.entry(1, FACE_LIMITED, k));
+                        let slope = fma(crossing(&neighbours, 0, k), 1.0 / 12.0, stepped);
+                        add(sums, StateShape::slope(AXIS, TURN[AXIS][k]), true, slope);
+                    });
+                    continue;
+                }
+                each!(8, k => {
+                    let stepped = fma(net_flux(&faces, FACE_NORMAL, k), rate, faces.entry(1, FACE_LIMITED, k));
+                    add(sums, StateShape::slope(AXIS, TURN[AXIS][k]), is_first, stepped);
+                });
+                each!(2, number => if number + 1 < shape.axes {
+                    let across = TRANSVERSE_AXES[AXIS][number];
+                    each!(8, k => {
+                        let change = crossing(&neighbours, number, k) * (rate / 12.0);
+                        add(sums, StateShape::slope(across, TURN[AXIS][k]), is_first, change);
+                    });
+                });
+            }
+        },
+    );
+}
 
-    #[inline(always)]
-    fn add_nothing(&mut self, value: usize) {
-        if self.overwrites {
-            let zero = L::splat(self.token, 0.0);
-            self.add(value, [], |[]| zero);
-        }
-    }
+#[inline(always)]
+fn net_flux<L: Lanes>(faces: &Windows<L, 2>, part: usize, k: usize) -> L {
+    faces.entry(0, part, k) - faces.entry(1, part, k)
+}
+
+#[inline(always)]
+fn crossing<L: Lanes>(neighbours: &Windows<L, 4>, number: usize, k: usize) -> L {
+    transverse_inflow(each!(4, cell => neighbours.entry(cell, CELL_CROSSING + number, k)))
 }

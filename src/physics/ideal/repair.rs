@@ -1,10 +1,12 @@
 //! The positivity limiter's rounds over a block. Few cells take part, so they go one at a time.
 
+use super::finish::Summands;
 use super::forcing::Forcing;
 use crate::backend::Storage;
 use crate::backend::loops::block::{Block, Place, place_of, shifted};
 use crate::backend::loops::lines::pitch;
-use crate::backend::loops::registers::{load, load_along, store};
+use crate::backend::loops::registers::load;
+use crate::backend::loops::states::StateLines;
 use crate::backend::loops::tile::{Sources, StageSetting, Strip};
 use crate::backend::loops::{Task, Workers, flushing_subnormals};
 use crate::blocks::Region;
@@ -62,7 +64,6 @@ fn marked_cells<R: Real>(block: &Block<R>, constants: &Constants) -> Vec<(Place,
 
 fn neighbourhood<R: Real>(
     strip: &Strip<Scalar<R>>,
-    start: &[R],
     marks: Marks,
     forcing: Option<&Forcing<Scalar<R>>>,
 ) -> Neighbourhood<R> {
@@ -70,12 +71,17 @@ fn neighbourhood<R: Real>(
     let pitch = strip.pitch();
     let parts = |axis: usize, offset: isize| {
         let cell = strip.input(axis, offset);
-        let psi = constants
-            .shape
-            .psi()
-            .map_or(R::zeroed(), |value| cell[value * pitch]);
-        let [state, slope] = [0, 1 + axis].map(|part| load_along((), cell, pitch, part, axis));
-        cell_parts(state, slope, Scalar(psi), constants.gas).0
+        let psi = constants.shape.psi().map_or(R::zeroed(), |value| {
+            cell[constants.layout.line_of(value) * pitch]
+        });
+        let lines = strip.state_lines(axis);
+        cell_parts(
+            lines.state(cell),
+            lines.conserved_slope(cell, 0),
+            Scalar(psi),
+            constants.gas,
+        )
+        .0
     };
     let kinds = strip.work(&FACE_KINDS).map_or(0.0, |kinds| kinds[0].into());
     Neighbourhood {
@@ -95,8 +101,6 @@ fn neighbourhood<R: Real>(
             forcing.rate(0, 0).0
         }),
         lifting: [0, 1, 2].map(|axis| forcing?.lifting(0, axis)),
-        saved: load((), strip.saved(), pitch, 0),
-        start: load((), start, pitch, 0),
     }
 }
 
@@ -138,9 +142,10 @@ fn repair_block<R: Real>(
         let repair = |&(place, marks): &(Place, Marks)| {
             let strip = arrays.strip((), place, 1);
             let forcing = Forcing::new(&strip, &mut sources);
-            let start = block.slots[stage.start].at(place, 0);
-            let around = neighbourhood(&strip, start, marks, forcing.as_ref());
-            let cell = repair_cell(&around, round, control, stage.weights, constants);
+            let around = neighbourhood(&strip, marks, forcing.as_ref());
+            let summands = Summands::new(&strip);
+            let finish = |change| summands.finish_state(0, change);
+            let cell = repair_cell(&around, round, control, stage.weights, constants, finish);
             let mass_fluxes = strip.work(&MASS_FLUXES).unwrap_or_default();
             let earlier_work = forcing.map_or(Scalar(R::zeroed()), |forcing| {
                 forcing.lifting_work(0, mass_fluxes)
@@ -153,17 +158,12 @@ fn repair_block<R: Real>(
         flushing_subnormals(|| repair_chunk(cells))
     });
     let mut chose = false;
-    let pitch = block.slots[stage.output].addressing.pitch;
+    let lines = StateLines::new((), block.slots[stage.output].addressing.pitch, constants, 0);
     for (place, cell, earlier_work) in repaired.into_iter().flatten() {
-        store(
-            cell.state,
-            block.slots[stage.output].at_mut(place, 0),
-            pitch,
-            0,
-        );
+        lines.store_state(block.slots[stage.output].at_mut(place, 0), cell.state);
         if let Some(added) = constants.shape.added_energy() {
             let change = (cell.lifting_work - earlier_work) * (stage.weights.euler * setting.dt());
-            block.slots[stage.output].at_mut(place, added)[0] += change.0;
+            block.slots[stage.output].at_mut(place, constants.layout.line_of(added))[0] += change.0;
         }
         block.array_mut(Storage::Work(&MARKS)).at_mut(place, 0)[0] = R::round_from(cell.mark);
         if constants.work.has(&MASS_FLUXES) {
@@ -183,15 +183,17 @@ fn floor_block<R: Real>(block: &mut Block<R>, setting: StageSetting, repairs: &m
         constants, stage, ..
     } = setting;
     let pitch = block.slots[stage.output].addressing.pitch;
+    let lines = StateLines::<Scalar<R>>::new((), pitch, constants, 0);
     for (place, marks) in marked_cells(block, constants) {
         repairs.limited_cells += u64::from(choice_in(marks[0]).round > 0);
         if constants.gas.isothermal.is_some() && choice_in(marks[0]).round > 0 {
             // Slopes that the cell could not follow would drive the next stage too.
-            let theta = R::round_from(theta_of(marks[0], ROUNDS + 1));
-            for value in constants.shape.slopes() {
-                let slope = &mut block.slots[stage.output].at_mut(place, value)[0];
-                *slope *= theta;
-            }
+            let theta = theta_of(marks[0], ROUNDS + 1);
+            let cell = block.slots[stage.output].at_mut(place, 0);
+            let slopes = [0, 1, 2].map(|axis| {
+                lines.conserved_slope(cell, axis.min(constants.shape.axes - 1)) * theta
+            });
+            lines.store_slopes(cell, lines.state(cell), slopes);
         }
         let state = |slot: usize, place: Place| {
             load::<Scalar<R>>((), block.slots[slot].at(place, 0), pitch, 0)

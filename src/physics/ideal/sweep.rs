@@ -1,233 +1,186 @@
 //! One Runge-Kutta stage over a tile of rows. It marches up narrow strips, so that the fluxes stay
-//! in cache until they are used. Each axis adds its part of the Euler step to the output's row,
-//! and [`finish_strip`] turns that sum into the stage's result.
+//! in cache until they are used. Each axis adds its part of the Euler step to the thread's own sums,
+//! and [`finish_strip`] turns those into the stage's result.
 
-use super::finish::finish_strip;
+use bytemuck::Zeroable;
+
+use super::axis::{AxisSweeper, TURNS};
+use super::finish::{clear_skipped_slopes, finish_strip};
 use super::forcing::add_forcing;
-use super::inflow::{NEIGHBOURS, Surroundings, add_inflow};
-use super::lines::{
-    FaceLine, cell_line, is_planar, linear_line, nonlinear_line, note_roughness, roughness_line,
-    slope_line,
-};
-use crate::backend::loops::lines::Scratch;
-use crate::backend::loops::registers::Upcoming;
-use crate::backend::loops::tile::{StageSetting, Strip, Targets, Tile};
+use crate::backend::loops::block::shifted;
+use crate::backend::loops::lines::{Scratch, pitch};
+use crate::backend::loops::prefetch::{Prefetcher, Upcoming};
+use crate::backend::loops::tile::{Strip, Tile};
+use crate::blocks::Region;
+use crate::kernels::constants::Constants;
 use crate::kernels::lanes::Lanes;
-use crate::kernels::vector::each;
-use crate::kernels::work::STEADY_MASS_FLUXES;
-use crate::physics::walls::cpu::close_faces;
-use crate::problem::Weights;
+use crate::kernels::work::ADDED_RATE;
+use crate::problem::{StateShape, VECTOR};
+
+/// The most rows whose sums along z wait for the other axes at a time.
+const MOST_PARKED_ROWS: usize = 2048;
 
 pub(super) fn sweep_tile<L: Lanes>(
     token: L::Token,
     tile: &mut Tile<L::Real>,
     scratch: &mut Scratch<L::Real>,
 ) {
-    let active = tile.setting().constants.active;
-    // Which of the scratch's rows have no vz or Bz.
-    let mut planar_rows = [false; 5];
-    for column in tile.columns() {
-        if active[2] {
-            for j in column.range(1) {
-                for k in column.range(2) {
-                    let (strip, mut targets) = tile.strip::<L>(token, column, [j, k]);
-                    march(
-                        &strip,
-                        &mut targets,
-                        2,
-                        k == column.start[2],
-                        &mut planar_rows,
-                        scratch,
-                    );
-                }
-            }
-        }
-        for k in column.range(2) {
-            for j in column.range(1) {
-                let (strip, mut targets) = tile.strip::<L>(token, column, [j, k]);
-                if active[1] {
-                    march(
-                        &strip,
-                        &mut targets,
-                        1,
-                        j == column.start[1],
-                        &mut planar_rows,
-                        scratch,
-                    );
-                }
-                if active[0] {
-                    sweep_along_x(&strip, &mut targets, scratch);
-                }
-                add_forcing(&strip, &mut targets, &mut scratch.spare);
-                scratch.found_unsafe |= finish_strip(&strip, &mut targets, &mut scratch.spare);
-            }
-        }
+    let constants = tile.setting().constants;
+    let mut height = tile.region.size[1];
+    if constants.active[2] {
+        height = height.min(MOST_PARKED_ROWS.div_ceil(tile.region.size[2]));
+    }
+    for column in tile.columns().flat_map(|column| column.slices(1, height)) {
+        sweep_column::<L>(token, tile, column, scratch);
     }
 }
 
-/// Adds the part of y or z. Unless this `begins` a march, the row before was the last one done.
-fn march<L: Lanes>(
-    strip: &Strip<L>,
-    targets: &mut Targets<L::Real>,
-    axis: usize,
-    begins: bool,
-    planar_rows: &mut [bool; 5],
-    scratch: &mut Scratch<L::Real>,
-) {
-    let token = strip.token;
-    let count = strip.count;
-    let constants = strip.setting.constants;
-    for offset in if begins { -2 } else { 2 }..=2 {
-        scratch.rows.rotate_left(1);
-        cell_line::<L>(
-            token,
-            (strip.input(axis, offset), strip.pitch()),
-            axis,
-            count,
-            constants,
-            &mut scratch.rows[4],
-        );
-        planar_rows.rotate_left(1);
-        planar_rows[4] = is_planar::<L>(token, &scratch.rows[4], count, constants);
-        if constants.scheme.linear_path && offset > -2 {
-            let pair = each!(2, k => &scratch.rows[3 + k][..]);
-            roughness_line::<L>(token, pair, count, constants, &mut scratch.spare);
-            note_roughness(
-                &scratch.spare,
-                count.next_multiple_of(L::WIDTH),
-                &mut scratch.rows[3],
-            );
-        }
-        if offset >= 1 {
-            scratch.row_faces.swap(0, 1);
-            let upcoming = if offset == 1 || axis == 2 || !constants.active[0] {
-                strip.upcoming_input(axis, offset + 1)
-            } else if strip.setting.stage.uses_start() {
-                strip.upcoming(targets.start)
-            } else {
-                Upcoming::NOTHING
-            };
-            face_line(
-                strip,
-                axis,
-                each!(4, k => &scratch.rows[1 + k][..]),
-                (count, !planar_rows[1..].contains(&false)),
-                &mut scratch.row_faces[1],
-                upcoming,
-            );
-        }
-    }
-    each!(2, side => close_faces(strip, axis, side, strip.work(&STEADY_MASS_FLUXES), &mut scratch.row_faces[side]));
-    let upcoming = strip.upcoming(targets.output);
-    limit_line(
-        strip,
-        each!(3, k => &scratch.rows[1 + k][..]),
-        &mut scratch.spare,
-        upcoming,
-    );
-    add_inflow(
-        strip,
-        targets,
-        axis,
-        Surroundings {
-            faces: each!(2, k => &scratch.row_faces[k][..]),
-            neighbours: each!(4, k => &scratch.rows[NEIGHBOURS[k]][..]),
-            is_planar: !planar_rows.contains(&false),
-        },
-        &mut scratch.spare,
-    );
+/// The sums that the march along z writes.
+fn parked_lines(constants: &Constants) -> Vec<usize> {
+    let shape = constants.shape;
+    let first_slope = if constants.scheme.is_lean() {
+        StateShape::slope(2, 0)
+    } else {
+        VECTOR
+    };
+    let vectors = (0..VECTOR).chain(first_slope..shape.first_scalar());
+    vectors.chain(shape.psi()).collect()
 }
 
-fn sweep_along_x<L: Lanes>(
-    strip: &Strip<L>,
-    targets: &mut Targets<L::Real>,
-    scratch: &mut Scratch<L::Real>,
+/// Copies one register after another, which beats a call for so few.
+#[inline(never)]
+fn move_lines<L: Lanes>(
+    token: L::Token,
+    lines: &[usize],
+    sums: &mut [L::Real],
+    parked: &mut [L::Real],
+    parks: bool,
 ) {
-    let token = strip.token;
-    let count = strip.count;
-    let constants = strip.setting.constants;
-    cell_line::<L>(
+    let width = parked.len() / lines.len();
+    L::specialised(
         token,
-        (strip.input(0, -2), strip.pitch()),
-        0,
-        count + 4,
-        constants,
-        &mut scratch.x_cells,
-    );
-    if constants.scheme.linear_path {
-        let pair = each!(2, k => &scratch.x_cells[k..]);
-        roughness_line::<L>(token, pair, count + 3, constants, &mut scratch.spare);
-        note_roughness(&scratch.spare, count + 3, &mut scratch.x_cells);
-    }
-    let is_planar = is_planar::<L>(token, &scratch.x_cells, count + 4, constants);
-    let cells = each!(4, k => &scratch.x_cells[k..]);
-    face_line(
-        strip,
-        0,
-        cells,
-        (count + 1, is_planar),
-        &mut scratch.x_faces,
-        strip.upcoming_input(1, 3),
-    );
-    each!(2, side => close_faces(strip, 0, side, strip.work(&STEADY_MASS_FLUXES), &mut scratch.x_faces[side..]));
-    limit_line(
-        strip,
-        each!(3, k => cells[k + 1]),
-        &mut scratch.spare,
-        Upcoming::NOTHING,
-    );
-    add_inflow(
-        strip,
-        targets,
-        0,
-        Surroundings {
-            faces: each!(2, k => &scratch.x_faces[k..]),
-            neighbours: each!(4, k => &scratch.x_cells[NEIGHBOURS[k]..]),
-            is_planar,
+        #[inline(always)]
+        || {
+            for (line, parked) in lines.iter().zip(parked.chunks_exact_mut(width)) {
+                let sums = sums[line * pitch::<L::Real>()..].chunks_exact_mut(L::WIDTH);
+                for (sum, parked) in sums.zip(parked.chunks_exact_mut(L::WIDTH)) {
+                    if parks {
+                        L::load(token, sum).store(parked);
+                    } else {
+                        L::load(token, parked).store(sum);
+                    }
+                }
+            }
         },
-        &mut scratch.spare,
     );
 }
 
-fn face_line<L: Lanes>(
-    strip: &Strip<L>,
-    axis: usize,
-    cells: [&[L::Real]; 4],
-    (count, is_planar): (usize, bool),
-    faces: &mut [L::Real],
-    mut upcoming: Upcoming<L::Real>,
+fn sweep_column<L: Lanes>(
+    token: L::Token,
+    tile: &mut Tile<L::Real>,
+    column: Region,
+    scratch: &mut Scratch<L::Real>,
 ) {
-    let StageSetting {
-        constants, control, ..
-    } = strip.setting;
-    let line = FaceLine {
-        cells,
-        count,
-        axis,
-        is_planar,
-        control,
-        constants,
+    let constants = tile.setting().constants;
+    let active = constants.active;
+    let is_lean = constants.scheme.is_lean();
+    let width = column.size[0].next_multiple_of(L::WIDTH);
+    let lines = if active[2] {
+        parked_lines(constants)
+    } else {
+        Vec::new()
     };
-    if constants.scheme.linear_path {
-        linear_line::<L>(strip.token, line, faces, upcoming);
-        upcoming = Upcoming::NOTHING;
+    let row_length = lines.len() * width;
+    let parked_at = |j: usize, k: usize| {
+        let row = (k - column.start[2]) * column.size[1] + (j - column.start[1]);
+        row * row_length..(row + 1) * row_length
+    };
+    let upcoming_parked = |parked: &[L::Real], j: usize, k: usize| {
+        let row = parked.get(parked_at(j, k));
+        row.map_or(Upcoming::NOTHING, |row| {
+            Upcoming::of(row, width, lines.len(), width)
+        })
+    };
+    let mut sweeper = AxisSweeper::<L>::new(token, scratch);
+    if active[2] {
+        let parked = &mut sweeper.scratch.parked;
+        parked.resize(
+            parked.len().max(column.row_count() * row_length),
+            L::Real::zeroed(),
+        );
+        for j in column.range(1) {
+            for k in column.range(2) {
+                let (strip, mut targets) = tile.strip::<L>(token, column, [j, k]);
+                let [start, saved] = if is_lean {
+                    strip.upcoming_earlier(2, 3)
+                } else {
+                    [Upcoming::NOTHING; 2]
+                };
+                let parked = upcoming_parked(&sweeper.scratch.parked, j, k);
+                let upcoming = [
+                    parked,
+                    strip.upcoming_input(2, 3),
+                    strip.upcoming_work(&ADDED_RATE, 2, 3),
+                    start,
+                    saved,
+                    next_beginning(&strip, column, 2),
+                ];
+                sweeper.prefetcher = Prefetcher::new(&upcoming, TURNS);
+                sweeper.march(&strip, &mut targets, 2, k == column.start[2]);
+                let Scratch { sums, parked, .. } = sweeper.scratch;
+                move_lines::<L>(token, &lines, sums, &mut parked[parked_at(j, k)], true);
+            }
+        }
     }
-    match constants.scheme.weights {
-        Weights::Classic => nonlinear_line::<L, false>(strip.token, line, faces, upcoming),
-        Weights::Z => nonlinear_line::<L, true>(strip.token, line, faces, upcoming),
+    for k in column.range(2) {
+        for j in column.range(1) {
+            let (strip, mut targets) = tile.strip::<L>(token, column, [j, k]);
+            let [start, saved] = strip.upcoming_earlier(1, if is_lean { 3 } else { 0 });
+            let mut upcoming = [Upcoming::NOTHING; 7];
+            if active[1] {
+                upcoming[..5].copy_from_slice(&[
+                    strip.upcoming(targets.output),
+                    start,
+                    saved,
+                    strip.upcoming_input(1, 3).widened(),
+                    strip.upcoming_work(&ADDED_RATE, 1, 3).widened(),
+                ]);
+            }
+            if active[2] {
+                let Scratch { sums, parked, .. } = sweeper.scratch;
+                move_lines::<L>(token, &lines, sums, &mut parked[parked_at(j, k)], false);
+                upcoming[5] = upcoming_parked(parked, j + 1, k);
+                upcoming[6] = next_beginning(&strip, column, 1).widened();
+            }
+            sweeper.prefetcher = Prefetcher::new(&upcoming, 2 * TURNS);
+            if active[1] {
+                sweeper.march(&strip, &mut targets, 1, j == column.start[1]);
+            }
+            if active[0] {
+                sweeper.sweep_along_x(&strip, &mut targets);
+            }
+            let Scratch {
+                sums,
+                spare,
+                found_unsafe,
+                ..
+            } = sweeper.scratch;
+            if is_lean {
+                clear_skipped_slopes(constants, width, sums, pitch::<L::Real>());
+            }
+            add_forcing(&strip, &targets, sums, spare);
+            *found_unsafe |= finish_strip(&strip, &mut targets, sums, spare);
+        }
     }
 }
 
-fn limit_line<L: Lanes>(
-    strip: &Strip<L>,
-    cells: [&[L::Real]; 3],
-    slopes: &mut [L::Real],
-    upcoming: Upcoming<L::Real>,
-) {
-    let constants = strip.setting.constants;
-    let kernel = match constants.scheme.weights {
-        Weights::Classic => slope_line::<L, false>,
-        Weights::Z => slope_line::<L, true>,
-    };
-    kernel(strip.token, cells, strip.count, constants, slopes, upcoming);
+/// The march after this one begins with five rows at once. Each of this one's last five names one of them.
+fn next_beginning<L: Lanes>(strip: &Strip<L>, column: Region, axis: usize) -> Upcoming<L::Real> {
+    let rows_left = column.range(axis).end as isize - strip.place[axis];
+    if rows_left > 5 {
+        return Upcoming::NOTHING;
+    }
+    let mut place = shifted(strip.place, 3 - axis, 1);
+    place[axis] = column.start[axis] as isize + 3 - rows_left;
+    strip.upcoming_row(place)
 }

@@ -2,9 +2,9 @@
 
 use crate::backend::loops::lines::Scratch;
 use crate::backend::loops::lines::pitch;
-use crate::backend::loops::registers::load;
+use crate::backend::loops::states::StateLines;
 use crate::backend::loops::tile::{StageSetting, Strip, Targets, Tile};
-use crate::kernels::lanes::{Lanes, fma};
+use crate::kernels::lanes::{Lanes, MOST_LANES, Real, fma};
 use crate::kernels::mhd::{primitives, velocity_change};
 use crate::kernels::tracer::{Carried, Carrier, carry_along, slope_step};
 use crate::kernels::tracer_bounds::{
@@ -13,10 +13,9 @@ use crate::kernels::tracer_bounds::{
 use crate::kernels::vector::{DENSITY, NORMAL_MOMENTUM, each};
 use crate::kernels::walls::FaceKind;
 use crate::kernels::work::{FACE_KINDS, MASS_FLUXES, STEADY_MASS_FLUXES, STEADY_RATE, WorkArray};
-use crate::physics::ideal::sum_line;
+use crate::physics::ideal::summed;
 use crate::physics::walls::cpu::faces_where;
 use crate::problem::MOST_TRACERS;
-use crate::problem::StateShape;
 
 /// The cell's outflow, its roughness, and each tracer's passing offset.
 pub(super) static TRACER_GUARDS: WorkArray =
@@ -56,6 +55,7 @@ struct Surroundings<'a, L: Lanes> {
     token: L::Token,
     setting: StageSetting<'a>,
     pitch: usize,
+    lines: StateLines<L>,
     /// Along each axis, the input from two cells before to two after.
     cells: [[&'a [L::Real]; 5]; 3],
     mass_fluxes: &'a [L::Real],
@@ -74,6 +74,7 @@ impl<'a, L: Lanes> Surroundings<'a, L> {
             token: strip.token,
             setting: strip.setting,
             pitch: strip.pitch(),
+            lines: strip.state_lines(0),
             cells: [0, 1, 2].map(|axis| {
                 [-2, -1, 0, 1, 2].map(|offset| strip.input(axis, offset * reach[axis]))
             }),
@@ -89,7 +90,8 @@ impl<'a, L: Lanes> Surroundings<'a, L> {
     }
 
     #[inline(always)]
-    fn along(&self, axis: usize, line: usize, column: usize) -> [L; 5] {
+    fn along(&self, axis: usize, place: usize, column: usize) -> [L; 5] {
+        let line = self.setting.constants.layout.line_of(place);
         each!(5, k => self.value(self.cells[axis][k], line, column))
     }
 
@@ -187,10 +189,19 @@ impl<'a, L: Lanes> Surroundings<'a, L> {
     /// `guards` are those of the cells from one before to one after.
     #[inline(always)]
     fn carrier(&self, axis: usize, column: usize, guards: [&[L::Real]; 3]) -> Carrier<L> {
-        let [density, momentum] = each!(2, k => {
-            let line = [DENSITY, NORMAL_MOMENTUM + axis][k];
-            Profile { values: self.along(axis, line, column), slopes: self.along(axis, StateShape::slope(axis, line), column) }
-        });
+        let mut density = Profile {
+            values: self.along(axis, DENSITY, column),
+            slopes: [L::splat(self.token, 0.0); 5],
+        };
+        let mut momentum = Profile {
+            values: self.along(axis, NORMAL_MOMENTUM + axis, column),
+            ..density
+        };
+        for (k, cells) in self.cells[axis].iter().enumerate() {
+            let slope = self.lines.conserved_slope(&cells[column..], axis);
+            density.slopes[k] = slope.density();
+            momentum.slopes[k] = slope.momentum()[axis];
+        }
         let kinds = self.face_kinds.map(|kinds| &kinds[column..]);
         Carrier {
             density,
@@ -211,11 +222,16 @@ impl<'a, L: Lanes> Surroundings<'a, L> {
         let shape = constants.shape;
         let zero = L::splat(self.token, 0.0);
         let input = &self.cells[0][2][column..];
-        let at = primitives(load::<L>(self.token, input, self.pitch, 0), constants.gas);
+        let at = primitives(self.lines.state(input), constants.gas);
+        let mut strains = [[zero; 3]; 3];
+        for (axis, strain) in strains[..shape.axes].iter_mut().enumerate() {
+            *strain = velocity_change(&at, self.lines.conserved_slope(input, axis));
+        }
         let [mut limited, mut rates] = [[[zero; 4]; MOST_TRACERS]; 2];
         let growth = self.held_growth(column);
         for number in 0..shape.tracers {
-            limited[number][0] = self.value(input, shape.tracer(number), 0);
+            limited[number][0] =
+                self.value(input, constants.layout.line_of(shape.tracer(number)), 0);
             rates[number][0] = limited[number][0] * growth;
         }
         let mut offsets = [[zero; 3]; MOST_TRACERS];
@@ -252,8 +268,7 @@ impl<'a, L: Lanes> Surroundings<'a, L> {
                     } else {
                         slope_step(self.along(axis, shape.tracer(number) + part, column))
                     };
-                    let strain =
-                        velocity_change(&at, load(self.token, input, self.pitch, part))[axis];
+                    let strain = strains[part - 1][axis];
                     let change = fma(at.velocity[axis], step, profiles[number].slopes[2] * strain);
                     *rate = fma(change, -per_cell, *rate);
                 }
@@ -301,7 +316,8 @@ fn carry_strip<L: Lanes>(strip: &Strip<L>, Targets { output, start, .. }: Target
     let pitch = strip.pitch();
     let dt = strip.setting.dt();
     let around = Surroundings::new(strip);
-    let saved = strip.saved();
+    let [_, earlier @ ..] = strip.summands_scalars();
+    let start_layout = constants.start_layout;
     let shape = constants.shape;
     let guards = strip
         .work_around(&TRACER_GUARDS, [-1, 0, 1])
@@ -314,23 +330,23 @@ fn carry_strip<L: Lanes>(strip: &Strip<L>, Targets { output, start, .. }: Target
                 let [limited, rates] = around.carry(column, &guards);
                 for number in 0..shape.tracers {
                     for part in 0..shape.vectors() {
-                        let at = (shape.tracer(number) + part) * pitch + column;
+                        let place = shape.tracer(number) + part;
                         if stage.index == 0 {
-                            limited[number][part].store(&mut start[at..]);
+                            // The ghosts of the start must stay as they are.
+                            let mut lanes = [L::Real::round_from(0.0); MOST_LANES];
+                            limited[number][part].store(&mut lanes);
+                            let own = L::WIDTH.min(count - column);
+                            start[start_layout.line_of(place) * pitch + column..][..own]
+                                .copy_from_slice(&lanes[..own]);
                         }
-                        fma(rates[number][part], dt, limited[number][part])
-                            .store(&mut output[at..]);
+                        let euler = fma(rates[number][part], dt, limited[number][part]);
+                        let line = constants.layout.line_of(place);
+                        let earlier =
+                            each!(2, k => &earlier[k][(place - shape.first_scalar()) * pitch..]);
+                        summed(stage.weights, euler, earlier, column)
+                            .store(&mut output[line * pitch + column..]);
                     }
                 }
-            }
-            for value in shape.tracer(0)..shape.values() {
-                sum_line::<L>(
-                    token,
-                    stage.weights,
-                    value * pitch..value * pitch + count,
-                    [start, saved],
-                    output,
-                );
             }
         },
     );

@@ -11,7 +11,7 @@ use crate::physics::Kit;
 use crate::problem::{CellLayout, Grid, Problem, Units};
 use crate::solver::integrator::slot_layouts;
 use crate::solver::options::Precision;
-use crate::solver::state::converter::Converter;
+use crate::solver::state::band::BandFormat;
 use crate::world::{Message, World};
 
 pub(crate) struct Domain {
@@ -41,14 +41,14 @@ impl Domain {
     ) -> Result<Self> {
         let constants = &kit.constants;
 
-        let cell_layout = precision.layout(constants.shape);
+        let cell_layout = constants.layout;
         let routing = Routing::new(&layout, world.rank()..world.rank() + engines.len(), links);
         let open = |(engine, (blocks, links)): (&Engine, _)| {
             let subdomain = Subdomain {
                 constants: constants.clone(),
                 formulas: kit.formulas.clone(),
 
-                slots: slot_layouts(constants.scheme.integrator, cell_layout),
+                slots: slot_layouts(constants.scheme, cell_layout, constants.start_layout),
                 blocks,
                 links,
             };
@@ -56,13 +56,12 @@ impl Domain {
         };
         let mut devices: Vec<_> =
             world.agree(engines.iter().zip(routing.parts).map(open).collect())?;
-        let converter = Converter::new(problem, units, constants.shape);
+        let format = BandFormat::new(problem, units, cell_layout);
         for (end, states) in routing.fixed {
             if let End::Here { device, link } = end {
                 let mut bytes = Vec::new();
                 for state in &states {
-                    let values = converter.conserved(state, constants.active);
-                    cell_layout.encode_row(1, |place, _| values[place], &mut bytes);
+                    format.encode_row(std::slice::from_ref(state), constants.active, &mut bytes);
                 }
                 devices[device].write_halo_buffer(link, &bytes);
             }
@@ -124,8 +123,7 @@ impl Domain {
         // One incoming message for each route that ends here, in the routes' order.
         let mut outgoing = Vec::<Message>::new();
         let mut incoming = Vec::<Message>::new();
-        let ghost_bytes =
-            halo.values_per_ghost(self.cell_layout.shape) * self.cell_layout.variables.bytes();
+        let ghost_bytes = halo.values_per_ghost(self.cell_layout) * self.cell_layout.width.bytes();
         for route in &self.routes {
             match (route.source, route.target) {
                 (End::Rank(rank), _) => incoming.push((rank, vec![0; route.ghosts * ghost_bytes])),

@@ -50,7 +50,7 @@ impl Domain {
     }
 
     fn pieces(&self, band: &Range<usize>) -> Vec<BandPiece> {
-        let stored = self.cell_layout.lines();
+        let word = self.cell_layout.width.bytes();
         let row_bytes = self.row_bytes();
         let piece = |block: usize| {
             let region = self.layout.region(block);
@@ -58,11 +58,10 @@ impl Domain {
             let mut lines = Vec::new();
             for row in rows.clone() {
                 let in_band = self.grid.row_of(region.row_start(row)) - band.start;
-                lines.extend(stored.iter().map(|line| {
-                    let first = in_band * row_bytes + line.offset * self.grid.cells[0];
+                lines.extend((0..self.cell_layout.lines()).map(|line| {
+                    let first = in_band * row_bytes + line * word * self.grid.cells[0];
                     let columns = region.range(0);
-                    first + columns.start * line.width.bytes()
-                        ..first + columns.end * line.width.bytes()
+                    first + columns.start * word..first + columns.end * word
                 }));
             }
             BandPiece { block, rows, lines }

@@ -154,22 +154,23 @@ impl Simulation {
     /// A cell that has not changed keeps its bits.
     fn write_to_other_slot(&mut self, state: &AssignedState) -> Result<()> {
         let format = self.band_format();
-        let layout = self.domain.cell_layout;
+        let auxiliaries = self.kit.constants.shape.auxiliaries();
         let grid = self.problem.grid;
         let mut cells = vec![Primitives::default(); grid.cells[0]];
         for band in &state.bands {
             let mut bytes = Vec::new();
             for row in band.rows() {
                 let changed = state.fill(grid.cell_in_row(0, row), &mut cells)?;
-                let new = format.conserved(&cells, self.kit.constants.active);
-                let number = |place: usize, i: usize| {
-                    if changed[i] && !layout.shape.auxiliaries().contains(&place) {
-                        new[i][place]
-                    } else {
-                        band.number(i, row, place)
-                    }
-                };
-                layout.encode_row(cells.len(), number, &mut bytes);
+                let mut new = format.conserved(&cells, self.kit.constants.active);
+                for (i, cell) in new.iter_mut().enumerate() {
+                    cell[auxiliaries.clone()]
+                        .copy_from_slice(&band.values(i, row)[auxiliaries.clone()]);
+                }
+                let first = bytes.len();
+                format.encode_values(&new, &mut bytes);
+                for i in (0..cells.len()).filter(|&i| !changed[i]) {
+                    band.copy_cell(i, row, &mut bytes[first..]);
+                }
             }
             self.domain.scatter(self.slots[OTHER], &band.rows(), &bytes);
         }

@@ -57,8 +57,9 @@ impl Plan {
         let shape = needs.shape(problem);
         let active = problem.active_axes();
         let work_lines = needs.work.lines(shape);
-        let slots = slot_layouts(problem.scheme.integrator, options.precision.layout(shape));
-        let lines = work_lines + slots.iter().map(|slot| slot.lines().len()).sum::<usize>();
+        let current = problem.cell_layout(shape, options.precision.width());
+        let slots = slot_layouts(problem.scheme, current, problem.start_layout(current));
+        let lines = work_lines + slots.iter().map(|slot| slot.lines()).sum::<usize>();
         let limits = hardware.block_limits::<R>(&slots, work_lines, world);
         let plan = || {
             let block_bytes = |size| hardware.block_bytes::<R>(size, lines, active);
@@ -93,7 +94,7 @@ impl Plan {
             problem,
             physics::terms(problem),
             units,
-            self.hardware.report.precision.round_off(),
+            self.hardware.report.precision.width(),
         )
     }
 

@@ -207,7 +207,7 @@ impl SelfTest<'_> {
             let cells = band
                 .rows()
                 .flat_map(|row| (0..band.width()).map(move |i| (i, row)));
-            Vec::from_iter(cells.map(|(i, row)| band.number(i, row, value)))
+            Vec::from_iter(cells.map(|(i, row)| band.values(i, row)[value]))
         };
         // Unlike `f64::max`, this keeps a NaN.
         let largest = |all: &mut dyn Iterator<Item = f64>| {

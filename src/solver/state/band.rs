@@ -4,7 +4,9 @@ use std::ops::Range;
 
 use super::converter::{CellValues, Converter};
 use crate::blocks::chunks;
-use crate::problem::{CellLayout, Grid, Line, Primitives, Problem, Units};
+use crate::kernels::cell_words::{decode_cell, encode_cell};
+use crate::kernels::lanes::Real;
+use crate::problem::{CellLayout, Grid, Primitives, Problem, StateShape, Units, VECTOR, Width};
 
 const BAND_CELLS: usize = 1 << 15;
 
@@ -36,9 +38,32 @@ impl BandFormat {
 
     /// Appends a row of `cells`, which may be a part of one of the grid's.
     pub(crate) fn encode_row(&self, cells: &[Primitives], active: [bool; 3], bytes: &mut Vec<u8>) {
-        let cells = self.conserved(cells, active);
-        self.layout
-            .encode_row(cells.len(), |place, column| cells[column][place], bytes);
+        self.encode_values(&self.conserved(cells, active), bytes);
+    }
+
+    /// The same from the solver's own variables. Guard bits start at zero.
+    pub(crate) fn encode_values(&self, cells: &[CellValues], bytes: &mut Vec<u8>) {
+        match self.layout.width {
+            Width::F32 => self.encode_in::<f32>(cells, bytes),
+            Width::F64 => self.encode_in::<f64>(cells, bytes),
+        }
+    }
+
+    fn encode_in<R: Real>(&self, cells: &[CellValues], bytes: &mut Vec<u8>) {
+        let mut words = vec![R::zeroed(); self.layout.lines()];
+        let mut values = vec![R::zeroed(); self.layout.shape.values()];
+        let mut row = vec![R::zeroed(); words.len() * cells.len()];
+        for (column, cell) in cells.iter().enumerate() {
+            values
+                .iter_mut()
+                .zip(cell)
+                .for_each(|(value, &given)| *value = R::round_from(given));
+            encode_cell(&values, self.layout, self.converter.gas, &mut words);
+            for (line, &word) in words.iter().enumerate() {
+                row[line * cells.len() + column] = word;
+            }
+        }
+        bytes.extend_from_slice(bytemuck::cast_slice(&row));
     }
 
     pub(crate) fn conserved(&self, cells: &[Primitives], active: [bool; 3]) -> Vec<CellValues> {
@@ -53,8 +78,6 @@ pub(crate) struct Band {
     rows: Range<usize>,
     bytes: Vec<u8>,
     row_bytes: usize,
-    /// By the place of each value.
-    lines: Vec<Option<Line>>,
 }
 
 /// Consecutive bands of a few megabytes that cover the grid.
@@ -66,16 +89,11 @@ impl Band {
     pub fn new(format: BandFormat, rows: Range<usize>, bytes: Vec<u8>) -> Self {
         let row_bytes = format.row_bytes();
         assert_eq!(bytes.len(), rows.len() * row_bytes);
-        let mut lines = vec![None; format.layout.shape.values()];
-        for line in format.layout.lines() {
-            lines[line.place] = Some(line);
-        }
         Self {
             format,
             rows,
             bytes,
             row_bytes,
-            lines,
         }
     }
 
@@ -104,46 +122,72 @@ impl Band {
         }));
         let mut bytes = Vec::new();
         for row in self.rows() {
-            let number = |place: usize, i: usize| {
-                sources[place].map_or(0.0, |(own_place, factor)| {
-                    self.number(i, row, own_place) * factor
-                })
+            let convert = |i: usize| {
+                let given = self.values(i, row);
+                let mut values = [0.0; StateShape::MOST_VALUES];
+                for (value, source) in values.iter_mut().zip(&sources) {
+                    *value = source.map_or(0.0, |(place, factor)| given[place] * factor);
+                }
+                values
             };
-            format.layout.encode_row(self.width(), number, &mut bytes);
+            format.encode_values(&Vec::from_iter((0..self.width()).map(convert)), &mut bytes);
         }
         bytes
     }
 
-    /// The value at `place` in cell `i` of the grid's `row`; zero if the band does not hold it.
-    #[inline]
-    pub(crate) fn number(&self, i: usize, row: usize, place: usize) -> f64 {
-        let Some(line) = self.lines[place] else {
-            return 0.0;
-        };
-        let start = (row - self.rows.start) * self.row_bytes + line.offset * self.width();
-        line.width.decode(&self.bytes[start..], i)
+    fn row(&self, row: usize) -> &[u8] {
+        &self.bytes[(row - self.rows.start) * self.row_bytes..][..self.row_bytes]
     }
 
-    /// The first `N` values of a cell; zero for those that the band does not hold.
-    fn numbers<const N: usize>(&self, i: usize, row: usize) -> [f64; N] {
-        let bytes = &self.bytes[(row - self.rows.start) * self.row_bytes..];
-        let columns = self.width();
-        let mut numbers = [0.0; N];
-        for (number, line) in numbers.iter_mut().zip(&self.lines) {
-            if let Some(line) = line {
-                *number = line.width.decode(&bytes[line.offset * columns..], i);
-            }
+    /// The value at `place`, which is no slope of U, in cell `i` of the grid's `row`.
+    #[inline]
+    pub(crate) fn number(&self, i: usize, row: usize, place: usize) -> f64 {
+        let layout = self.format.layout;
+        layout
+            .width
+            .decode(self.row(row), layout.line_of(place) * self.width() + i)
+    }
+
+    /// The solver's own variables in cell `i` of the grid's `row`.
+    pub(crate) fn values(&self, i: usize, row: usize) -> CellValues {
+        match self.format.layout.width {
+            Width::F32 => self.values_in::<f32>(i, row),
+            Width::F64 => self.values_in::<f64>(i, row),
         }
-        numbers
+    }
+
+    fn values_in<R: Real>(&self, i: usize, row: usize) -> CellValues {
+        let mut words = [R::zeroed(); CellLayout::MOST_LINES];
+        let lines = self.row(row).chunks_exact(self.width() * size_of::<R>());
+        for (word, line) in words.iter_mut().zip(lines) {
+            *word = bytemuck::pod_read_unaligned(&line[i * size_of::<R>()..][..size_of::<R>()]);
+        }
+        let mut values = [R::zeroed(); StateShape::MOST_VALUES];
+        decode_cell(
+            &words,
+            self.format.layout,
+            self.format.converter.gas,
+            &mut values,
+        );
+        values.map(Into::into)
+    }
+
+    /// Puts the bits of cell `i` of the grid's `row` into `bytes`, which are a row of this format.
+    pub(crate) fn copy_cell(&self, i: usize, row: usize, bytes: &mut [u8]) {
+        let word = self.format.layout.width.bytes();
+        for first in (i * word..self.row_bytes).step_by(self.width() * word) {
+            bytes[first..][..word].copy_from_slice(&self.row(row)[first..][..word]);
+        }
     }
 
     /// The primitives in cell `i` of the grid's `row`, in the user's units.
     pub fn value(&self, i: usize, row: usize) -> [f64; 8] {
-        self.format.converter.value(&self.numbers(i, row))
+        let state: [f64; VECTOR] = std::array::from_fn(|place| self.number(i, row, place));
+        self.format.converter.value(&state)
     }
 
     /// With their derivatives, and the tracers.
     pub fn primitives(&self, i: usize, row: usize) -> Primitives {
-        self.format.converter.primitives(&self.numbers(i, row))
+        self.format.converter.primitives(&self.values(i, row))
     }
 }

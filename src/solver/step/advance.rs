@@ -3,10 +3,12 @@
 use std::ops::ControlFlow;
 
 use super::batch::Goal;
+use crate::backend::{Attendance, Command, Stage};
 use crate::error::{Error, Result};
 use crate::kernels::control::{BROKEN, StepControl, TOO_LONG, step_at_rate};
+use crate::physics::ideal::REWIND;
 use crate::physics::step_warnings;
-use crate::solver::integrator::{CURRENT, START};
+use crate::solver::integrator::{CURRENT, OTHER, SAVED, START, stages};
 use crate::solver::simulation::{COLLAPSE, Simulation};
 
 /// With the positivity limiter, a step that fails is tried again, each time half as long, down
@@ -111,7 +113,7 @@ impl Simulation {
             if step_share <= self.least_step_share(&control) {
                 return Err(self.recover_from_breakdown(&control)?);
             }
-            self.take_step_back()?;
+            self.take_step_back(control.stage as usize)?;
             self.progress.retried_steps += 1;
             step_share *= 0.5;
             goal = Goal::new(goal.time, 1);
@@ -139,7 +141,8 @@ impl Simulation {
         if !(self.kit.needs.speeds_up_gas && is_too_fast && control.extrema.is_sound()) {
             return Ok(false);
         }
-        self.take_step_back()?;
+        let slots = self.slots;
+        self.take_step_back(control.stage as usize)?;
         let totals = self.totals()?;
         let units = self.progress.units;
         let speed = (2.0 * totals.energy / totals.mass).sqrt() / units.velocity;
@@ -149,14 +152,39 @@ impl Simulation {
         if has_grown {
             self.progress.speed_growth = Some(growth);
         } else {
-            self.slots.swap(CURRENT, START);
+            self.slots = slots;
         }
         Ok(has_grown)
     }
 
-    /// Returns to the start of a step that has begun.
-    pub(crate) fn take_step_back(&mut self) -> Result<()> {
-        self.slots.swap(CURRENT, START);
+    /// Returns to the start of a step that has begun. That and the output of stage `failed` are left
+    /// in their slots as they are.
+    pub(crate) fn take_step_back(&mut self, failed: usize) -> Result<()> {
+        let constants = &self.kit.constants;
+        if constants.start_layout == constants.layout {
+            self.slots.swap(CURRENT, START);
+            return self.reduce_current();
+        }
+        let failed = stages(constants.scheme, self.slots).nth(failed);
+        let failed = failed.expect("the control names a stage");
+        if failed.output == self.slots[CURRENT] {
+            self.slots.swap(CURRENT, OTHER);
+        }
+        let stage = Stage {
+            input: self.slots[START],
+            output: self.slots[CURRENT],
+            start: self.slots[SAVED],
+            saved: None,
+            ..failed
+        };
+        let control = self.new_control(0.0, 1.0);
+        self.domain.begin_batch(&control, Attendance::Attended);
+        self.domain.submit(Command::Run {
+            pass: &REWIND,
+            stage,
+            round: 0,
+            zone: None,
+        });
         self.reduce_current()
     }
 }

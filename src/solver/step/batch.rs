@@ -4,7 +4,7 @@ use crate::backend::{Attendance, BatchReport, Command, Slot};
 use crate::error::Result;
 use crate::kernels::control::{BATCH_STEPS, RUNNING, StepControl, TOO_LONG, stable_step};
 use crate::physics::LONGEST_STEP;
-use crate::solver::integrator::{CURRENT, OTHER, stages};
+use crate::solver::integrator::{CURRENT, after_step, stages};
 use crate::solver::simulation::Simulation;
 
 /// Where a batch of steps must end.
@@ -75,11 +75,9 @@ impl Simulation {
 
     /// The slots' roles in this step of a batch.
     fn slots_in_step(&self, step: usize) -> [Slot; 4] {
-        let mut slots = self.slots;
-        if step % 2 == 1 {
-            slots.swap(CURRENT, OTHER);
-        }
-        slots
+        (0..step).fold(self.slots, |slots, _| {
+            after_step(self.problem.scheme, slots)
+        })
     }
 
     /// The first device's report, with the repairs of all.
@@ -110,7 +108,7 @@ impl Simulation {
             .iter()
             .zip(&report.repairs)
         {
-            self.slots.swap(CURRENT, OTHER);
+            self.slots = after_step(self.problem.scheme, self.slots);
             progress.dt = record.dt * time_unit;
             self.warnings
                 .extend(self.timed_formulas.examine_step(progress.time, progress.dt));
@@ -156,10 +154,7 @@ impl Simulation {
 
     fn queue_step(&mut self, step: usize) {
         self.domain.submit(Command::BeginStep);
-        for stage in stages(
-            self.kit.constants.scheme.integrator,
-            self.slots_in_step(step),
-        ) {
+        for stage in stages(self.kit.constants.scheme, self.slots_in_step(step)) {
             self.queue_stage(&stage);
         }
         self.domain.submit(Command::Flush);

@@ -38,10 +38,9 @@ impl Simulation {
     /// Goes back to the last good state, and gives the error for a `control` that stopped on a
     /// broken stage, whose slots are still as it left them.
     pub(crate) fn recover_from_breakdown(&mut self, control: &StepControl) -> Result<Error> {
-        let stage =
-            stages(self.kit.constants.scheme.integrator, self.slots).nth(control.stage as usize);
+        let stage = stages(self.kit.constants.scheme, self.slots).nth(control.stage as usize);
         let (cell, what) = self.worst_cell(stage.expect("the control names a stage").output)?;
-        self.take_step_back()?;
+        self.take_step_back(control.stage as usize)?;
         let grid = self.problem.grid;
         let cell = cell.map(|index| index as isize);
         let fix = self.ways_out_of_a_breakdown();

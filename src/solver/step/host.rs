@@ -28,7 +28,7 @@ impl Simulation {
     }
 
     fn first_stage(&self) -> Stage {
-        let mut stages = stages(self.problem.scheme.integrator, self.slots);
+        let mut stages = stages(self.problem.scheme, self.slots);
         stages.next().expect("a step has stages")
     }
 }

@@ -3,7 +3,7 @@
 use crate::backend::{Command, Pass, Stage};
 use crate::kernels::positivity::ROUNDS;
 use crate::kernels::work::MARKS;
-use crate::physics::ideal::{APPLY_FLOOR, REPAIR};
+use crate::physics::ideal::{APPLY_FLOOR, REPAIR, SWEEP};
 use crate::problem::Dissipation;
 use crate::solver::simulation::Simulation;
 
@@ -38,6 +38,12 @@ impl Simulation {
             match awaited {
                 Some(halo) => self.domain.exchange(halo, |zone| Some(run(Some(zone)))),
                 None => self.domain.submit(run(None)),
+            }
+            if let Some(to) = stage.kept.filter(|_| *pass == SWEEP) {
+                self.domain.submit(Command::Keep {
+                    from: stage.input,
+                    to,
+                });
             }
             awaited = pass.shares.map(|array| stage.work_halo(array, 0));
         }

@@ -23,7 +23,7 @@ impl Simulation {
         self.domain.begin_batch(&control, Attendance::Attended);
         self.domain.submit(Command::BeginStep);
         let mut found = None;
-        for stage in stages(self.kit.constants.scheme.integrator, self.slots) {
+        for stage in stages(self.kit.constants.scheme, self.slots) {
             self.queue_stage(&stage);
             found =
                 self.undefined_formula(stage.output, self.time() + stage.output_time * length)?;
@@ -31,7 +31,7 @@ impl Simulation {
                 break;
             }
         }
-        self.take_step_back().map(|()| found)
+        self.take_step_back(0).map(|()| found)
     }
 
     /// Names a formula that is undefined, or out of its range, in a sound cell of `slot` at `time`.

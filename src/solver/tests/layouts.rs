@@ -130,9 +130,11 @@ fn batches_land_on_the_same_time_with_the_same_cells_as_single_steps() {
 
 #[test]
 fn a_grid_past_the_binding_limit_is_cut_unasked_and_stays_within_the_memory_budget() {
-    // 144 MB a state, and lavapipe binds 134.
-    let cells = [1250, 1200];
-    for (preset, budget) in [("paper", 320), ("tuned", 415)] {
+    // A state's largest buffer takes 144 MB, and lavapipe binds 134.
+    for (preset, cells, buffer, budget) in [
+        ("paper", [1250, 1200], 96, 320),
+        ("tuned", [1500, 1500], 64, 265),
+    ] {
         let mut simulation = start(
             &case(preset, cells, PERIODIC, "rho = '2 + y'\np = 1"),
             &on(Backend::Gpu, Precision::F32),
@@ -140,7 +142,7 @@ fn a_grid_past_the_binding_limit_is_cut_unasked_and_stays_within_the_memory_budg
         let limit = crate::solver::adapters()[0].max_binding_bytes as usize;
         assert_eq!(
             simulation.domain.layout.block_count(),
-            (96 * cells[0] * cells[1]).div_ceil(limit)
+            (buffer * cells[0] * cells[1]).div_ceil(limit)
         );
         let bytes = simulation.domain.devices[0].usage().bytes as usize;
         assert!(bytes <= budget * cells[0] * cells[1], "{preset}: {bytes}");

@@ -185,7 +185,8 @@ fn a_tracer_that_is_not_finite_is_a_breakdown() {
     for backend in BOTH {
         let mut simulation = start(&case, &on(backend, Precision::F32));
         let mut bytes = simulation.read(6..7).unwrap().unwrap().bytes().to_vec();
-        let dye_of_cell_10 = (simulation.kit.constants.shape.tracer(0) * 21 + 10) * 4;
+        let layout = simulation.cell_layout();
+        let dye_of_cell_10 = (layout.line_of(layout.shape.tracer(0)) * 21 + 10) * 4;
         bytes[dye_of_cell_10..][..4].copy_from_slice(&f32::NAN.to_le_bytes());
         simulation.domain.scatter(0, &(6..7), &bytes);
         let error = simulation.step().unwrap_err();

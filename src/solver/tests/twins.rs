@@ -52,7 +52,7 @@ fn planes(simulation: &mut Simulation, slot: usize) -> Vec<Vec<f64>> {
     let band = simulation.read_slot(slot, 0..ny).unwrap().unwrap();
     let plane = |value| {
         (0..nx * ny)
-            .map(|cell| band.number(cell % nx, cell / nx, value))
+            .map(|cell| band.values(cell % nx, cell / nx)[value])
             .collect()
     };
     (0..simulation.kit.constants.shape.values())
@@ -60,11 +60,11 @@ fn planes(simulation: &mut Simulation, slot: usize) -> Vec<Vec<f64>> {
         .collect()
 }
 
-fn walled(preset: &str, initial: &str) -> Case {
+fn walled(preset: &str, storage: &str, initial: &str) -> Case {
     // Unscaled, so that one set of shaders serves all the states.
     let mut case = with(
         &case(preset, USUAL_CELLS, WALLS, initial),
-        &[("scheme.rescale", "false")],
+        &[("scheme.rescale", "false"), ("scheme.storage", storage)],
     );
     case.problem.allows_pierced_walls = true;
     case
@@ -113,9 +113,8 @@ fn kernel_results(simulation: &mut Simulation, bytes: &[u8]) -> Vec<(String, Vec
         vec![simulation.domain.devices[0].report(None).control.dt],
     ));
 
-    // The first stage leaves the limiter's result in `start`; the last one adds every kind of sum.
-    let all: Vec<Stage> =
-        stages(simulation.kit.constants.scheme.integrator, simulation.slots).collect();
+    // A first stage that is not lean leaves the limiter's result in `start`; the last one adds every kind of sum.
+    let all: Vec<Stage> = stages(simulation.kit.constants.scheme, simulation.slots).collect();
     let last = Stage {
         input: all[0].output,
         output: all[0].input,
@@ -125,15 +124,27 @@ fn kernel_results(simulation: &mut Simulation, bytes: &[u8]) -> Vec<(String, Vec
         simulation.queue_passes(&stage, &[&SWEEP]);
         results.extend(named_planes(simulation, stage.output, name));
     }
-    results.extend(named_planes(simulation, last.start, "limiter"));
+    if !simulation.kit.constants.scheme.is_lean() {
+        results.extend(named_planes(simulation, last.start, "limiter"));
+    }
     results
+}
+
+/// Each preset with each storage that it can have.
+fn storages(precision: Precision) -> Vec<(&'static str, &'static str)> {
+    let compact = (precision == Precision::F32).then_some(("tuned", "compact"));
+    PRESETS
+        .map(|preset| (preset, "full"))
+        .into_iter()
+        .chain(compact)
+        .collect()
 }
 
 #[test]
 fn each_kernel_matches_its_twin_on_smooth_broken_and_degenerate_states() {
     for (precision, tolerance) in [(Precision::F64, 1e-12), (Precision::F32, 2e-5)] {
-        for preset in PRESETS {
-            let case = |initial: &str| walled(preset, initial);
+        for (preset, storage) in storages(precision) {
+            let case = |initial: &str| walled(preset, storage, initial);
             let mut simulations = [Backend::Reference, Backend::Cpu, Backend::Gpu]
                 .map(|backend| start(&case(SMOOTH), &on(backend, precision)));
             for (state, initial) in states() {
@@ -144,14 +155,20 @@ fn each_kernel_matches_its_twin_on_smooth_broken_and_degenerate_states() {
                 let [reference, cpu, gpu] = simulations
                     .each_mut()
                     .map(|simulation| kernel_results(simulation, band.bytes()));
+                // Round-off may tip a compact slope of the primitives to the next of its 2¹⁴ steps.
+                let is_slope = |kernel: &str| kernel.contains("slope: Some");
+                let slopes = reference.iter().filter(|(kernel, _)| is_slope(kernel));
+                let steepest = largest(slopes.flat_map(|(_, plane)| plane.iter().copied()));
+                let step = f64::from(storage == "compact") * steepest / 16_384.0;
                 for (backend, results) in [("cpu", cpu), ("gpu", gpu)] {
                     for ((kernel, actual), (_, expected)) in results.iter().zip(&reference) {
+                        let excess =
+                            distance(actual, expected) - f64::from(is_slope(kernel)) * step;
                         // A slope is a difference of values near one, and has their round-off however small it is.
-                        let error = distance(actual, expected)
-                            / largest(expected.iter().copied()).max(0.05);
+                        let error = excess / largest(expected.iter().copied()).max(0.05);
                         assert!(
                             error <= tolerance,
-                            "{kernel} on {backend}, {preset}, {precision}, {state}: {error:e}"
+                            "{kernel} on {backend}, {preset}, {storage}, {precision}, {state}: {error:e}"
                         );
                     }
                 }
@@ -163,29 +180,39 @@ fn each_kernel_matches_its_twin_on_smooth_broken_and_degenerate_states() {
 #[test]
 fn ten_whole_steps_agree_on_all_backends() {
     for (precision, tolerance) in [(Precision::F64, 1e-11), (Precision::F32, 1e-4)] {
-        for (preset, initial) in [
-            ("paper", SMOOTH),
-            ("paper", JUMPS),
-            ("tuned", SMOOTH),
-            ("tuned", JUMPS),
-        ] {
-            let case = case(preset, USUAL_CELLS, PERIODIC, initial);
+        let settings = storages(precision).into_iter();
+        for ((preset, storage), initial) in
+            settings.flat_map(|setting| [(setting, SMOOTH), (setting, JUMPS)])
+        {
+            let case = with(
+                &case(preset, USUAL_CELLS, PERIODIC, initial),
+                &[("scheme.storage", storage)],
+            );
             let expected = fields(&mut run(&case, &on(Backend::Reference, precision), 10));
             for backend in BOTH {
                 let actual = fields(&mut run(&case, &on(backend, precision), 10));
                 let mut tolerance = tolerance;
-                if (preset, initial, precision) == ("tuned", JUMPS, Precision::F32) {
-                    // At a jump, Z weights amplify round-off some 4000 times in a few cells, in
-                    // f64 as in f32. So there it is the mean that must be close.
+                if (preset, initial) == ("tuned", JUMPS) {
+                    // At a jump, Z weights amplify round-off in a few cells: by 1e2 to 1e6 in these
+                    // steps, as the grid has it. So there it is the mean that must be close.
+                    let [most_mean, most] = match (precision, storage) {
+                        (Precision::F64, _) => [3e-13, 1e-10],
+                        (_, "full") => [2e-5, 1e-3],
+                        _ => [6e-5, 5e-3],
+                    };
                     let errors = actual.iter().flatten().zip(expected.iter().flatten());
-                    assert_at_most(mean(errors.map(|(a, b)| a - b)), 5e-6, "the mean error");
-                    tolerance = 1e-3;
+                    assert_at_most(
+                        mean(errors.map(|(a, b)| a - b)),
+                        most_mean,
+                        "the mean error",
+                    );
+                    tolerance = most;
                 }
                 assert_close(
                     &actual,
                     &expected,
                     tolerance,
-                    &format!("{preset} on {backend} in {precision}"),
+                    &format!("{preset}, {storage}, on {backend} in {precision}"),
                 );
             }
         }
@@ -262,7 +289,7 @@ fn every_instruction_set_of_this_processor_matches_the_reference() {
 
 #[test]
 fn any_tile_that_fits_gives_the_same_answer() {
-    let case = walled("paper", JUMPS);
+    let case = walled("paper", "full", JUMPS);
     let expected = fields(&mut run(&case, &on(Backend::Reference, Precision::F64), 2));
     for tile in [[1, 1], [5, 11], [31, 1]] {
         let options = Options {
