@@ -71,6 +71,23 @@ fn slope_of_gain(within: vec3i, axis: i32) -> Vector {
     return transverse_inflow(near, far, 1.0);
 }
 
+// What a cell of this `roughness` adds to that slope, where it cannot trust the central difference of the
+// earlier states' share. A moving side's ghosts hold the state of their time rather than a stage's, so
+// that share has a kink there.
+fn mixing_correction(cell: i32, axis: i32, roughness: real) -> Vector {
+    let stride = cell_stride(axis);
+    let far_behind = turned(mixed_in(cell - 2 * stride), axis);
+    let behind = turned(mixed_in(cell - stride), axis);
+    let ahead = turned(mixed_in(cell + stride), axis);
+    let far_ahead = turned(mixed_in(cell + 2 * stride), axis);
+    let central = transverse_inflow(ahead - behind, far_ahead - far_behind, 1.0);
+    var slope = central;
+    if HAS_MOVING_SIDES {
+        slope = rebuilt_slopes(far_behind, behind, turned(mixed_in(cell), axis), ahead, far_ahead);
+    }
+    return slope * trusted_share(primitives(turned(input_state(cell), axis)), slope, roughness) - central;
+}
+
 // The published form: each other slope W has the flux F'(U)W along `axis`.
 fn add_transverse_inflow(corner: vec3i, thread: i32, axis: i32, slopes: ptr<function, Slopes>) {
     if !is_active(axis) {

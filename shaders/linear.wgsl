@@ -31,6 +31,13 @@ fn roughness(cell: i32, axis: i32) -> real {
     return select(real(1.0), max(share, 0.0), pressure > 0.0 && share < 1.0);
 }
 
+// How much a cell of this `roughness` keeps of the `change` that the earlier states make to its slope.
+// That is a central difference, so it reaches two cells ahead of a shock, and may dwarf the gas there.
+fn trusted_share(at: PrimitiveState, change: Vector, roughness: real) -> real {
+    let kept = 1.0 / (1.0 + squared_size(at, change) * (1.0 / (HALF_TRUSTED_SIZE * HALF_TRUSTED_SIZE)));
+    return 1.0 + (select(real(0.0), kept, at.pressure > 0.0 && kept > 0.0) - 1.0) * roughness;
+}
+
 // A face is as rough as the roughest of itself and its two neighbours.
 fn face_roughness(stencil: Stencil) -> real {
     return max(max(stencil_roughness(stencil, 0), stencil_roughness(stencil, 2)), stencil_roughness(stencil, 1));

@@ -142,6 +142,13 @@ fn inflow_along(own: OwnCell, axis: i32) -> Inflow {
     if STEADY_LIMITING >= 0 {
         limited -= turned(read_work_vector(cell, STEADY_LIMITING + 8 * axis), axis);
     }
+    if LEAN && mixes_states() {
+        let slot = flattened(own.within, span_along(axis)) + span_stride(axis);
+        let share = cell_roughness(Stencil(cell - cell_stride(axis), slot, axis));
+        if HAS_MOVING_SIDES || (MAY_BE_ROUGH && share > 0.0) {
+            limited += mixing_correction(cell, axis, share);
+        }
+    }
     if own.exists {
         keep_as_start(cell, 1 + axis, turned(limited, axis));
     }

@@ -13,6 +13,9 @@ shared! {
     /// Below this residual the path is linear, and above twice it nonlinear. Between them the two are
     /// blended, so that round-off cannot flip a face.
     const SMOOTH_RESIDUAL: f64 = 1.5e-3;
+
+    /// A rough cell keeps half of what the earlier states would add to its slope, where that has this size.
+    const HALF_TRUSTED_SIZE: f64 = 0.3;
 }
 
 /// The square of a `change` of U against the gas that it happens to. As primitive increments, it is
@@ -67,6 +70,21 @@ pub(crate) fn roughness<L: Lanes>(stencil: &impl Stencil<L>, cell: usize, gas: G
     );
     // A NaN, or a pressure that is not positive, counts as rough.
     zero.if_below(pressure, share.if_below(one, share.larger(zero), one), one)
+}
+
+/// How much a cell of this `roughness` keeps of the `change` that the earlier states make to its slope.
+/// That is a central difference, so it reaches two cells ahead of a shock, and may dwarf the gas there.
+#[inline(always)]
+pub(crate) fn trusted_share<L: Lanes>(
+    at: &PrimitiveState<L>,
+    change: Vector<L>,
+    roughness: L,
+    gas: Gas,
+) -> L {
+    let size = squared_size(at, change, gas) * (1.0 / (HALF_TRUSTED_SIZE * HALF_TRUSTED_SIZE));
+    let zero = size.constant(0.0);
+    let kept = zero.if_below(at.pressure, (size + 1.0).reciprocal(), zero);
+    fma(zero.if_below(kept, kept, zero) + -1.0, roughness, 1.0)
 }
 
 /// A face is as rough as the roughest of itself and its two neighbours.

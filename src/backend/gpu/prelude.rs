@@ -112,6 +112,7 @@ fn physics_constants(
             (scheme.dissipation == Dissipation::Wave).to_string(),
         ),
         ("LEAN", scheme.is_lean().to_string()),
+        ("HAS_MOVING_SIDES", (!formulas.sides.is_empty()).to_string()),
         ("LINEAR_PATH", scheme.linear_path.to_string()),
         (
             "GENTLE_LIMITER",

@@ -3,6 +3,7 @@
 use super::cells::{cell_line, is_planar, roughness_line};
 use super::faces::{FACE_LIMITED, FaceLine, damping_line, linear_line, nonlinear_line, slope_line};
 use super::inflow::{NEIGHBOURS, Surroundings, add_inflow};
+use super::mixing::correct_mixing;
 use crate::backend::loops::lines::{Scratch, line_mut};
 use crate::backend::loops::prefetch::Prefetcher;
 use crate::backend::loops::tile::{Strip, Targets};
@@ -163,6 +164,9 @@ fn limit_line<L: Lanes>(
         Weights::Z => slope_line::<L, true>,
     };
     kernel(strip.token, cells, strip.count, constants, faces);
+    if constants.scheme.is_lean() && strip.setting.stage.weights.euler != 1.0 {
+        correct_mixing(strip, axis, cells[1], faces);
+    }
     let Some(steady) = strip.work(&STEADY_LIMITING) else {
         return;
     };

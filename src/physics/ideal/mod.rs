@@ -7,6 +7,7 @@ mod faces;
 mod finish;
 mod forcing;
 mod inflow;
+mod mixing;
 mod repair;
 mod rewind;
 mod rough;
