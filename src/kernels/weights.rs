@@ -1,6 +1,7 @@
 //! The nonlinear weights that blend three candidate stencils: two one-sided, then the central one.
 
-use super::lanes::{Lanes, Real, fma};
+use super::compact::inverse_power;
+use super::lanes::{Lanes, fma};
 use super::vector::{dot, each};
 
 /// The factor on each linear weight, up to a common scale, given each stencil's ε + β:
@@ -14,9 +15,9 @@ pub(crate) fn weight_factors<L: Lanes, const Z: bool>(
     bias: Option<L>,
 ) -> [L; 3] {
     let mut r = indicators;
-    if L::Real::SINGLE {
+    if L::IS_SINGLE {
         // The products would leave f32's range. The central β never far exceeds this sum.
-        let scale = (r[0] + r[1]).reciprocal();
+        let scale = inverse_power(r[0] + r[1]);
         r = each!(3, k => fma(r[k], scale, 1e-17));
     }
     let others = [r[1] * r[2], r[0] * r[2], r[0] * r[1]];
@@ -37,6 +38,5 @@ pub(crate) fn weight_factors<L: Lanes, const Z: bool>(
 #[inline(always)]
 pub(crate) fn blend<L: Lanes>(factors: [L; 3], linear: [f64; 3], candidates: [L; 3]) -> L {
     let weights = each!(3, k => factors[k] * (linear[k] / linear[0]));
-    // Adding zero turns −0 into the +0 that skipping an absent wave leaves.
-    dot(weights, candidates) / (weights[0] + weights[1] + weights[2]) + 0.0
+    dot(weights, candidates) / (weights[0] + weights[1] + weights[2])
 }
