@@ -5,10 +5,14 @@ use std::slice;
 
 use crate::backend::loops::Workers;
 use crate::backend::loops::block::{Addressing, CellArray, Place};
+use crate::backend::loops::prefetch::prefetch;
 use crate::kernels::lanes::Real;
 
 /// The spans that a thread takes at a time.
 const SPANS_PER_TASK: usize = 512;
+
+/// The ends of rows lie too far apart for the processor's own prefetcher.
+const SPANS_AHEAD: usize = 4;
 
 /// Ghosts that follow one another along x, as do their sources.
 #[derive(Clone, Copy)]
@@ -88,10 +92,13 @@ impl GhostSpans {
             Numbers(source.numbers.as_ptr().cast_mut())
         });
         workers.collect(self.0.chunks(SPANS_PER_TASK).collect(), |spans| {
-            for span in spans {
+            for (number, span) in spans.iter().enumerate() {
+                let later = spans.get(number + SPANS_AHEAD).unwrap_or(span);
                 assert!(lie_within(&from, span.source, span.len, [0; 3]));
                 assert!(are_ghosts(&to, span.place, span.len));
                 for (line, &factor) in factors(span)[..to.lines].iter().enumerate() {
+                    prefetch(read.at(from.index(later.source, line)));
+                    prefetch(written.at(to.index(later.place, line)));
                     let real = read.at(from.index(span.source, line));
                     let ghosts = written.at(to.index(span.place, line));
                     // SAFETY: by the assertions, both lie within arrays that are borrowed for this

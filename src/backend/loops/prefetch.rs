@@ -56,7 +56,7 @@ impl<R> Upcoming<R> {
     fn fetch_line(&mut self) {
         let mut column = 0;
         while column < self.columns {
-            fetch(self.first.wrapping_add(column));
+            prefetch(self.first.wrapping_add(column));
             column += CACHE_LINE / size_of::<R>();
         }
         self.first = self.first.wrapping_add(self.pitch);
@@ -65,7 +65,7 @@ impl<R> Upcoming<R> {
 }
 
 #[inline(always)]
-fn fetch<R>(address: *const R) {
+pub(crate) fn prefetch<R>(address: *const R) {
     #[cfg(target_arch = "x86_64")]
     {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
