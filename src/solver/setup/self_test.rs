@@ -36,6 +36,9 @@ const MOST_CELLS: [[usize; 3]; 3] = [[67, 67, 67], [21, 15, 15], [11, 7, 6]];
 /// The share of a variable's size by which the two devices may differ, in f32 and in f64.
 const TOLERANCES: [f64; 2] = [1e-3, 1e-10];
 
+/// The same with compact slopes, which round-off may tip to their next step. Sound devices differ by up to 4e-4.
+const COMPACT_TOLERANCES: [f64; 2] = [5e-3, TOLERANCES[1]];
+
 /// The same in gas that needs repairs, which is far more sensitive to rounding.
 const TOLERANCES_WITH_REPAIRS: [f64; 2] = [3e-2, 1e-8];
 
@@ -79,7 +82,15 @@ impl SelfTest<'_> {
 
     /// What is wrong with the GPU, if anything.
     fn verdict(&self) -> Result<Option<Message>> {
-        let mut miss = self.miss(false, TOLERANCES)?;
+        let is_compact = self.kit.constants.layout.is_compact();
+        let mut miss = self.miss(
+            false,
+            if is_compact {
+                COMPACT_TOLERANCES
+            } else {
+                TOLERANCES
+            },
+        )?;
         if miss.is_none() && self.problem.scheme.positivity && self.pipelines.proves_repair() {
             miss = self.miss(true, TOLERANCES_WITH_REPAIRS)?;
         }
