@@ -24,14 +24,23 @@ fn noisy_state(
         let across = (1.0 - along * along).sqrt();
         [across * angle.cos(), across * angle.sin(), along]
     };
-    let [vx, vy, vz] =
-        direction(axes[0], random[0], random[1]).map(|part| part * 30.0 * random[2].powi(3));
+    let flow = direction(axes[0], random[0], random[1]).map(|part| part * 30.0 * random[2].powi(3));
     let beta = 1e3_f64.powf(2.0 * random[3] - 1.0);
-    let [bx, by, bz] =
-        direction(axes[1], random[4], random[5]).map(|part| part * (1.2 / beta).sqrt());
+    let field = direction(axes[1], random[4], random[5]).map(|part| part * (1.2 / beta).sqrt());
+    let height = cells[1] as f64 * 16_f64.powf(2.0 * random[6] - 1.0);
+    let depth = cells[2] as f64 * 4_f64.powf(2.0 * random[7] - 1.0);
+    noisy_box(preset, cells, [height, depth], [flow, field])
+}
+
+/// The same with a given flow and field. A cell is one unit long along x.
+fn noisy_box(
+    preset: &str,
+    cells: [usize; 3],
+    [height, depth]: [f64; 2],
+    vectors: [[f64; 3]; 2],
+) -> Case {
     let [nx, ny, nz] = cells;
-    let height = ny as f64 * 16_f64.powf(2.0 * random[6] - 1.0);
-    let depth = nz as f64 * 4_f64.powf(2.0 * random[7] - 1.0);
+    let [[vx, vy, vz], [bx, by, bz]] = vectors;
     let (grid, side) = match nz {
         1 => (format!("cells = [{nx}, {ny}]"), ""),
         _ => (
@@ -109,6 +118,30 @@ fn a_fast_wind_across_a_strong_field_is_stable() {
         }
         let (case, what) = wind(preset, [16, 8, 1], 0, 1, 0.5);
         assert_at_most(growth_of_noise(&case, Backend::Gpu, 500), 1.0, &what);
+    }
+}
+
+#[test]
+fn a_wind_of_thirty_fast_speeds_is_stable_in_a_cube_at_low_beta() {
+    let directions = [
+        [1.0, 0.0, 0.0],
+        [0.0, 0.0, 1.0],
+        [0.6, 0.8, 0.0],
+        [0.48, -0.6, 0.64],
+    ];
+    for beta in [0.02, 1e-3_f64] {
+        let alfven_speed = (1.2 / beta).sqrt();
+        let wind = 30.0 * alfven_speed.hypot(1.0);
+        for (flow, field) in directions
+            .iter()
+            .flat_map(|flow| directions.map(|field| (flow, field)))
+        {
+            let flow = flow.map(|part| part * wind);
+            let field = field.map(|part| part * alfven_speed);
+            let case = noisy_box("tuned", [8, 6, 5], [6.0, 5.0], [flow, field]);
+            let what = format!("β = {beta}, v = {flow:?}, B = {field:?}");
+            assert_at_most(growth_of_noise(&case, Backend::Cpu, 800), 1.0, &what);
+        }
     }
 }
 
