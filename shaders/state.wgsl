@@ -82,7 +82,7 @@ fn write_output(cell: i32, part: i32, vector: Vector) {
 
 fn packed_about(state: Vector, slopes: Slopes) -> PackedSlopes {
     let at = primitives(state);
-    var of_primitives = Slopes();
+    var of_primitives = slopes;
     for (var axis = 0; axis < AXES; axis++) {
         of_primitives[axis] = primitive_slope(at, slopes[axis]);
     }
