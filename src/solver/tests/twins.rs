@@ -123,6 +123,13 @@ fn kernel_results(simulation: &mut Simulation, bytes: &[u8]) -> Vec<(String, Vec
     for (stage, name) in [(all[0], "first sweep"), (last, "last sweep")] {
         simulation.queue_passes(&stage, &[&SWEEP]);
         results.extend(named_planes(simulation, stage.output, name));
+        // A lean stage takes differences of the saved state too, so that must be some gas.
+        if let Some(to) = last.saved.filter(|_| stage.kept.is_some()) {
+            simulation.domain.submit(Command::Keep {
+                from: stage.input,
+                to,
+            });
+        }
     }
     if !simulation.kit.constants.scheme.is_lean() {
         results.extend(named_planes(simulation, last.start, "limiter"));
@@ -303,6 +310,26 @@ fn any_tile_that_fits_gives_the_same_answer() {
             &format!("{tile:?}"),
         );
     }
+}
+
+#[test]
+fn the_threads_or_lanes_that_rough_faces_are_gathered_in_change_no_bit() {
+    let case = case("tuned", USUAL_CELLS, PERIODIC, JUMPS);
+    let [gpu, cpu] = [Backend::Gpu, Backend::Cpu].map(|backend| on(backend, Precision::F32));
+    let after = |options: &Options| fields(&mut run(&case, options, 3));
+    assert!(
+        after(&gpu)
+            == after(&Options {
+                tile: Some([5, 11]),
+                ..gpu
+            })
+    );
+    // Narrower registers than these have no fused multiply-add.
+    #[cfg(target_arch = "x86_64")]
+    let simd = Level::new().as_avx2().map(Level::Avx2);
+    #[cfg(not(target_arch = "x86_64"))]
+    let simd = None;
+    assert!(after(&cpu) == after(&Options { simd, ..cpu }));
 }
 
 /// Every kind of physics at once, with formulas in the fields, the position and the time.
