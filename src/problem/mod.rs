@@ -62,7 +62,6 @@ impl Problem {
         active
     }
 
-    /// Whether the rule of any part of a side that is not periodic `holds`.
     /// Δx over each axis's cell size, and zero for an axis that is skipped.
     pub fn per_cell(&self) -> [f64; 3] {
         let active = self.active_axes();
@@ -75,22 +74,40 @@ impl Problem {
         })
     }
 
-    /// How its current state is stored. An equilibrium keeps full slopes: they could not cancel its
-    /// steady rates once rounded.
-    pub fn cell_layout(&self, shape: StateShape, width: Width) -> CellLayout {
-        let packs = self.scheme.is_lean() && width == Width::F32;
-        let is_compact = packs
+    /// An equilibrium keeps full slopes: they could not cancel its steady rates once rounded. So does
+    /// a line, which has memory to spare, and no other axis along which a faint seed would show.
+    pub fn has_compact_slopes(&self, width: Width) -> bool {
+        self.scheme.is_lean()
+            && width == Width::F32
             && self.scheme.storage == SlopeStorage::Compact
-            && !self.conditions.has_equilibrium();
+            && !self.conditions.has_equilibrium()
+            && self
+                .active_axes()
+                .into_iter()
+                .filter(|&active| active)
+                .count()
+                > 1
+    }
+
+    pub fn allowing_compact_slopes(&self, allows: bool) -> Self {
+        let mut problem = self.clone();
+        if !allows {
+            problem.scheme.storage = SlopeStorage::Full;
+        }
+        problem
+    }
+
+    /// How its current state is stored.
+    pub fn cell_layout(&self, shape: StateShape, width: Width) -> CellLayout {
         CellLayout {
             shape,
             width,
-            slopes: if is_compact {
+            slopes: if self.has_compact_slopes(width) {
                 Slopes::Compact(Compaction::new(self.per_cell()))
             } else {
                 Slopes::Full
             },
-            guard_bits: packs,
+            guard_bits: self.scheme.is_lean() && width == Width::F32,
         }
     }
 
@@ -103,6 +120,7 @@ impl Problem {
         }
     }
 
+    /// Whether the rule of any part of a side that is not periodic `holds`.
     fn has_side_where(&self, holds: fn(Boundary) -> bool) -> bool {
         let has_part = |side: Side| {
             let mut cells = self.grid.cells_on(side);

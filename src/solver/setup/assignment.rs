@@ -5,7 +5,7 @@ use super::checks::{Scan, check_walls};
 use crate::backend::loops::Workers;
 use crate::blocks::{Region, links};
 use crate::error::{Error, Result};
-use crate::message::{Message, message};
+use crate::message::{Hint, Message, message};
 use crate::physics::Memory;
 use crate::problem::{BX, PRESSURE, Primitives, Problem, RHO};
 use crate::quantity::Quantity;
@@ -144,6 +144,14 @@ impl Simulation {
                     "the new magnetic field has a non-zero divergence; check its components, and change them all in one call".into(),
                 );
             }
+        }
+        if self.cell_layout().is_compact()
+            && scan.has_faint_seed(|field| state.replaces(Quantity::Field(field)))
+        {
+            warnings.push(message!(
+                "the new state has a faint variation on a steep background, which compact slopes would damp; start with {}",
+                Hint::set("scheme.storage", "full")
+            ));
         }
         if precision == Precision::F32 {
             warnings.extend(scan.single_precision_warning(problem, "new"));

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::seeds::Variations;
 use crate::backend::loops::Workers;
 use crate::blocks::Region;
 use crate::error::{Error, Result};
@@ -53,6 +54,7 @@ struct FieldSums {
 pub(crate) struct Scan {
     maxima: Maxima,
     sums: FieldSums,
+    variations: Variations,
     pub tracer_ranges: TracerRanges,
 }
 
@@ -81,6 +83,7 @@ impl Scan {
         Self {
             maxima: bytemuck::cast([f64::MIN; 19]),
             sums: bytemuck::Zeroable::zeroed(),
+            variations: Variations::default(),
             tracer_ranges: TracerRanges::EMPTY,
         }
     }
@@ -119,6 +122,7 @@ impl Scan {
             |_, scans| {
                 for scan in scans {
                     self.merge_maxima(&scan.maxima);
+                    self.variations.merge(&scan.variations);
                     self.tracer_ranges.merge(&scan.tracer_ranges);
                     let [ours, theirs]: [[f64; 6]; 2] = bytemuck::cast([self.sums, scan.sums]);
                     self.sums =
@@ -167,6 +171,8 @@ impl Scan {
                     let along = (axis, problem.grid.spacing(axis));
                     scan.tracer_ranges
                         .include_between([earlier[axis], cell], along, outer)?;
+                    scan.variations
+                        .include(axis, [earlier[axis], cell], problem.gamma);
                     sums.size += value[BX + axis].abs();
                     divergence += gradient[axis][BX + axis];
                     sums.terms += gradient[axis][BX + axis].abs();
@@ -181,6 +187,7 @@ impl Scan {
 
     pub fn share(&mut self, world: &World) {
         self.tracer_ranges.share(world);
+        world.maxima(self.variations.numbers());
         world.maxima(bytemuck::cast_slice_mut(std::slice::from_mut(
             &mut self.maxima,
         )));
@@ -289,6 +296,25 @@ impl Scan {
             .all(|scale| ORDINARY.contains(scale))
     }
 
+    fn strongest_field(&self) -> f64 {
+        (BX..BX + 3)
+            .map(|k| self.maxima.greatest[k].max(self.maxima.negated_least[k]))
+            .fold(f64::MIN_POSITIVE, f64::max)
+    }
+
+    /// Among the primitives that it `counts`.
+    pub fn has_faint_seed(&self, counts: impl Fn(usize) -> bool) -> bool {
+        self.variations
+            .has_faint_seed(self.strongest_field(), counts)
+    }
+
+    /// What changes with time may drive faint waves into any background.
+    pub fn suits_compact_slopes(&self, problem: &Problem) -> bool {
+        let is_driven =
+            problem.physics.acts_with_time() && !self.variations.is_uniform(self.strongest_field());
+        !(is_driven || self.has_faint_seed(|_| true))
+    }
+
     /// Whether all that happens in the case would be lost in the rounding of f32. The warning says
     /// `which` state it means.
     pub fn single_precision_warning(&self, problem: &Problem, which: &str) -> Option<Message> {
@@ -299,9 +325,7 @@ impl Scan {
             energy_ratio,
             ..
         } = self.maxima;
-        let field = (BX..BX + 3)
-            .map(|k| greatest[k].max(negated_least[k]))
-            .fold(f64::MIN_POSITIVE, f64::max);
+        let field = self.strongest_field();
         let background = [
             greatest[RHO],
             speed,

@@ -33,12 +33,14 @@ pub(crate) struct Estimate {
 }
 
 pub(crate) fn estimate(problem: &Problem, options: &Options, world: &World) -> Result<Estimate> {
-    let plan = trying_each_adapter(options, |options| Plan::new(problem, options, world))?;
+    let (plan, findings, problem) =
+        trying_each_adapter(options, |options| Plan::examined(problem, options, world))?;
     let Findings {
         units,
         mut warnings,
         ..
-    } = plan.examine(problem, world)?;
+    } = findings;
+    let problem = &problem;
     let Kit {
         constants,
         formulas,

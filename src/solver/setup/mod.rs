@@ -8,6 +8,7 @@ pub(super) mod estimate;
 pub(super) mod hardware;
 pub(super) mod memory;
 pub(super) mod plan;
+mod seeds;
 pub(super) mod self_test;
 pub(super) mod start;
 pub(super) mod trial_gas;

@@ -34,6 +34,7 @@ pub(crate) struct Findings {
     pub units: Units,
     pub least_entropy: f64,
     pub tracer_ranges: TracerRanges,
+    pub suits_compact_slopes: bool,
     pub warnings: Vec<Message>,
 }
 
@@ -44,6 +45,23 @@ impl Plan {
             Precision::F32 => Self::on::<f32>(hardware, problem, options, world),
             Precision::F64 => Self::on::<f64>(hardware, problem, options, world),
         }
+    }
+
+    /// With the findings about the initial state, and the problem as they let it be stored.
+    pub fn examined(
+        problem: &Problem,
+        options: &Options,
+        world: &World,
+    ) -> Result<(Self, Findings, Problem)> {
+        let mut plan = Self::new(problem, options, world)?;
+        let findings = plan.examine(problem, world)?;
+        let stored = problem.allowing_compact_slopes(findings.suits_compact_slopes);
+        let width = options.precision.width();
+        if stored.has_compact_slopes(width) != problem.has_compact_slopes(width) {
+            drop(plan);
+            plan = Self::new(&stored, options, world)?;
+        }
+        Ok((plan, findings, stored))
     }
 
     fn on<R: Real>(
@@ -140,6 +158,7 @@ impl Plan {
             units,
             least_entropy: scan.least_entropy(problem.gamma, &units),
             tracer_ranges: scan.tracer_ranges,
+            suits_compact_slopes: scan.suits_compact_slopes(problem),
             warnings,
         })
     }

@@ -51,18 +51,14 @@ impl Simulation {
 
     pub(crate) fn start(problem: &Problem, options: &Options, world: &World) -> Result<Self> {
         let mut simulation = trying_each_adapter(options, |options| {
-            let plan = Plan::new(problem, options, world)?;
-            let findings = plan.examine(problem, world)?;
-            let mut simulation = Self::open(
-                problem,
-                plan,
-                Progress::new(
-                    findings.units,
-                    findings.least_entropy,
-                    (!problem.physics.tracers.is_empty()).then_some(findings.tracer_ranges),
-                ),
-                world,
-            )?;
+            let (plan, findings, problem) = Plan::examined(problem, options, world)?;
+            let tracer_ranges =
+                (!problem.physics.tracers.is_empty()).then_some(findings.tracer_ranges);
+            let progress = Progress {
+                suits_compact_slopes: findings.suits_compact_slopes,
+                ..Progress::new(findings.units, findings.least_entropy, tracer_ranges)
+            };
+            let mut simulation = Self::open(&problem, plan, progress, world)?;
             simulation.warnings.extend(findings.warnings);
             Ok(simulation)
         })?;
@@ -83,6 +79,7 @@ impl Simulation {
         progress: &Progress,
         read: &mut dyn FnMut(Range<usize>) -> Result<Band>,
     ) -> Result<Self> {
+        let problem = &problem.allowing_compact_slopes(progress.suits_compact_slopes);
         let mut simulation = trying_each_adapter(options, |options| {
             Self::open(
                 problem,

@@ -38,6 +38,10 @@ pub(crate) struct Progress {
     /// Where formulas use the time: the last epoch, and the device's own count of the time since.
     #[serde(default)]
     pub epoch: Option<[f64; 2]>,
+    /// Whether the initial state had nothing that they would round away. Of a checkpoint from before
+    /// there were any, that is not known.
+    #[serde(default)]
+    pub suits_compact_slopes: bool,
     #[serde(flatten)]
     pub memory: Memory,
 }
@@ -65,6 +69,7 @@ impl Progress {
             tracer_ranges,
             speed_growth: None,
             epoch: None,
+            suits_compact_slopes: false,
             memory: Memory::default(),
         }
     }

@@ -9,9 +9,10 @@ use crate::world::World;
 
 const STORAGES: [&str; 2] = ["compact", "full"];
 
+/// It has two rows, since one would keep full slopes.
 fn line(cells: usize, length: f64, end: f64, tables: &str) -> Case {
     read(&format!(
-        "[grid]\nx = [0, {length}]\ncells = [{cells}, 1]\n[boundary]\nx = 'periodic'\n[time]\nend = {end}\n{tables}"
+        "[grid]\nx = [0, {length}]\ny = [0, 100]\ncells = [{cells}, 2]\n[boundary]\n{PERIODIC}\n[time]\nend = {end}\n{tables}"
     ))
 }
 
@@ -24,10 +25,9 @@ fn each_way(case: &Case) -> Vec<(String, Simulation)> {
     ];
     let solve = |(backend, storage)| {
         let case = with(case, &[("scheme.storage", storage)]);
-        (
-            format!("{backend}, {storage}"),
-            solved_on(&case, backend, Precision::F32),
-        )
+        let simulation = solved_on(&case, backend, Precision::F32);
+        assert_eq!(simulation.cell_layout().is_compact(), storage == "compact");
+        (format!("{backend}, {storage}"), simulation)
     };
     ways.map(solve).into()
 }
@@ -42,7 +42,7 @@ fn a_faint_slow_wave_keeps_its_amplitude_for_five_periods() {
                 .iter()
                 .zip(0..)
                 .map(|(rho, i)| (rho - 1.0) * wave(TAU * (f64::from(i) + 0.5) / 64.0));
-            terms.sum::<f64>() / 32.0
+            terms.sum::<f64>() / 64.0
         };
         let kept = part(f64::sin).hypot(part(f64::cos)) / 1e-4;
         assert_at_most(
@@ -94,6 +94,44 @@ fn compact_slopes_give_the_full_ones_result_and_no_divergence_on_any_cells() {
     }
 }
 
+fn shear_layer(seed: f64) -> Case {
+    read(&format!(
+        "[grid]\nx = [0, 1]\ny = [-1, 1]\ncells = [16, 48]\n[boundary]\nx = 'periodic'\ny = 'reflect'\n[time]\nend = 1.5\n\
+         [initial]\nrho = 1\np = 10\nvx = '0.5*tanh(y/0.08)'\nBx = 0.1\nvy = '{seed:e}*sin(2*pi*x)*exp(-(y/0.2)^2)'"
+    ))
+}
+
+#[test]
+fn a_shear_layers_seed_grows_in_f32_as_in_f64_however_faint() {
+    for (seed, is_compact) in [(1e-2, true), (1e-4, false), (1e-5, false)] {
+        let [mut single, mut double] = [Precision::F32, Precision::F64]
+            .map(|precision| solved_on(&shear_layer(seed), Backend::Cpu, precision));
+        assert_eq!(single.cell_layout().is_compact(), is_compact);
+        let [single, double] =
+            [&mut single, &mut double].map(|each| mean(each.field("vy").unwrap()));
+        assert_at_most((single / double - 1.0).abs(), 5e-3, &format!("seed {seed}"));
+    }
+}
+
+#[test]
+fn a_faint_seed_that_is_set_later_is_warned_of_and_a_drive_keeps_full_slopes() {
+    let options = on(Backend::Cpu, Precision::F32);
+    for (seed, warns) in [(1e-2, false), (1e-5, true)] {
+        let mut simulation = start(&shear_layer(0.0), &options);
+        let values = start(&shear_layer(seed), &options).field("vy").unwrap();
+        simulation.set_field("vy", values).unwrap();
+        assert_eq!(
+            simulation.warnings().concat().contains("scheme.storage"),
+            warns
+        );
+    }
+    let driven = with(
+        &shear_layer(0.0),
+        &[("physics.force", "[0, '1e-6*sin(t)']")],
+    );
+    assert!(!start(&driven, &options).cell_layout().is_compact());
+}
+
 #[test]
 fn only_a_lean_stage_in_f32_without_an_equilibrium_has_compact_slopes() {
     let tuned = case("tuned", [7, 5], PERIODIC, "rho = 1\np = 1");
@@ -112,6 +150,10 @@ fn only_a_lean_stage_in_f32_without_an_equilibrium_has_compact_slopes() {
             &[("equilibrium.rho", "1"), ("equilibrium.p", "1")],
             Precision::F32
         ),
+        (false, true)
+    );
+    assert_eq!(
+        layout(&[("grid.cells", "[7, 1]")], Precision::F32),
         (false, true)
     );
     for other in [
