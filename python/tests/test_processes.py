@@ -140,6 +140,17 @@ def test_a_forked_child_works_unless_its_parent_has_used_a_gpu_and_then_names_sp
     assert float(on_cpu) == pytest.approx(float(in_parent))
 
 
+def test_a_pickle_of_format_2_holds_packed_cells_and_goes_on():
+    stored = Path(__file__).parents[2] / "tests/fixtures/pickle-2/simulation.pickle"
+    old = pickle.loads(stored.read_bytes())
+    assert (old.time, old.shape) == (0.1, (5, 6))
+    new = dfhweno.Simulation("orszag-tang", cells=(6, 5), set={"scheme.preset": "tuned"})
+    for time_reached in 0.1, 0.5:
+        for each in old, new:
+            each.advance_to(time_reached)
+        assert np.allclose(old["p"], new["p"], atol=1e-3)
+
+
 def test_a_pickle_of_format_1_still_opens_and_goes_on():
     stored = Path(__file__).parents[2] / "tests/fixtures/pickle-1/simulation.pickle"
     old = pickle.loads(stored.read_bytes())

@@ -172,6 +172,47 @@ fn a_folder_of_format_2_resumes_from_its_own_cells_to_near_what_a_new_run_gives(
 }
 
 #[test]
+fn a_packed_checkpoint_of_format_3_resumes_in_any_storage() {
+    for flags in ["", "--set scheme.storage=full", "--precision f64"] {
+        let desk = Desk::new();
+        for dir in ["released", "barely", "old"] {
+            desk.copy_fixture("checkpoint-3", dir);
+        }
+        desk.call(&format!("resume barely --end-time 0.6654544 {flags}"))
+            .exits(0);
+        desk.call("compare barely released --tolerance 1e-6")
+            .exits(0);
+        desk.call(&format!("resume old {flags}")).exits(0);
+        desk.call("run released/case.toml --backend cpu --out new")
+            .exits(0);
+        desk.call("compare old new --tolerance 1e-3").exits(0);
+    }
+}
+
+#[test]
+fn compact_slopes_make_a_smaller_checkpoint_unless_the_start_had_a_faint_seed() {
+    let desk = Desk::new();
+    let size = |dir: &str, flags: &str| {
+        desk.run(dir, &format!("--set scheme.preset=tuned --steps 1 {flags}"));
+        desk.call(&format!("resume {dir} --steps 1")).exits(0);
+        fs::metadata(desk.checkpoints(dir).pop().unwrap())
+            .unwrap()
+            .len()
+    };
+    let compact = size("compact", "");
+    // Each of the 14 × 9 cells saves seven words, and the header differs by less than 200 bytes.
+    for full in [
+        size("full", "--set scheme.storage=full"),
+        size("seeded", "--set initial.vz=1e-6*sin(x)"),
+    ] {
+        assert!(
+            (full - compact).abs_diff(14 * 9 * 28) < 200,
+            "{full}, {compact}"
+        );
+    }
+}
+
+#[test]
 fn a_released_folder_goes_on_with_todays_scheme_and_says_so_once() {
     for fixture in ["format-1", "format-2"] {
         let desk = Desk::new();
