@@ -6,6 +6,7 @@
 mod compiler;
 mod cost;
 mod portability;
+mod roughness;
 mod shader;
 mod traffic;
 
@@ -37,14 +38,14 @@ const GRIDS: [Budget; 2] = [
         cells: &[2048, 2048],
         instructions: 2600.0,
         bytes: 220.0,
-        rough_subgroups: 0.11,
+        rough_subgroups: 0.14,
         counted_on: &[512, 512],
     },
     Budget {
         cells: &[256, 256, 256],
         instructions: 5100.0,
         bytes: 310.0,
-        rough_subgroups: 0.5,
+        rough_subgroups: 0.43,
         counted_on: &[128, 128, 128],
     },
 ];
