@@ -144,7 +144,9 @@ def test_a_pickle_of_format_2_holds_packed_cells_and_goes_on():
     stored = Path(__file__).parents[2] / "tests/fixtures/pickle-2/simulation.pickle"
     old = pickle.loads(stored.read_bytes())
     assert (old.time, old.shape) == (0.1, (5, 6))
-    new = dfhweno.Simulation("orszag-tang", cells=(6, 5), set={"scheme.preset": "tuned"})
+    new = dfhweno.Simulation(
+        "orszag-tang", cells=(6, 5), set={"scheme.preset": "tuned"}
+    )
     for time_reached in 0.1, 0.5:
         for each in old, new:
             each.advance_to(time_reached)
