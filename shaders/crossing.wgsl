@@ -85,7 +85,8 @@ fn mixing_correction(cell: i32, axis: i32, roughness: real) -> Vector {
     if HAS_MOVING_SIDES {
         slope = rebuilt_slopes(far_behind, behind, turned(mixed_in(cell), axis), ahead, far_ahead);
     }
-    return slope * trusted_share(primitives(turned(input_state(cell), axis)), slope, roughness) - central;
+    let doubt = central - (ahead - behind) * real(0.5);
+    return slope * trusted_share(primitives(turned(input_state(cell), axis)), doubt, roughness) - central;
 }
 
 // The published form: each other slope W has the flux F'(U)W along `axis`.

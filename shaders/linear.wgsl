@@ -31,10 +31,11 @@ fn roughness(cell: i32, axis: i32) -> real {
     return select(real(1.0), max(share, 0.0), pressure > 0.0 && share < 1.0);
 }
 
-// How much a cell of this `roughness` keeps of the `change` that the earlier states make to its slope.
-// That is a central difference, so it reaches two cells ahead of a shock, and may dwarf the gas there.
-fn trusted_share(at: PrimitiveState, change: Vector, roughness: real) -> real {
-    let kept = 1.0 / (1.0 + squared_size(at, change) * (1.0 / (HALF_TRUSTED_SIZE * HALF_TRUSTED_SIZE)));
+// How much a cell of this `roughness` keeps of what the earlier states add to its slope. That is a
+// central difference, so it reaches two cells ahead of a shock, and may dwarf the gas there. Its
+// `doubt` is how far it is from the difference of second order.
+fn trusted_share(at: PrimitiveState, doubt: Vector, roughness: real) -> real {
+    let kept = 1.0 / (1.0 + squared_size(at, doubt) * (1.0 / (HALF_TRUSTED_SIZE * HALF_TRUSTED_SIZE)));
     return 1.0 + (select(real(0.0), kept, at.pressure > 0.0 && kept > 0.0) - 1.0) * roughness;
 }
 

@@ -14,7 +14,7 @@ shared! {
     /// blended, so that round-off cannot flip a face.
     const SMOOTH_RESIDUAL: f64 = 1.5e-3;
 
-    /// A rough cell keeps half of what the earlier states would add to its slope, where that has this size.
+    /// A rough cell keeps half of what the earlier states would add to its slope, where its doubt has this size.
     const HALF_TRUSTED_SIZE: f64 = 0.3;
 }
 
@@ -72,16 +72,17 @@ pub(crate) fn roughness<L: Lanes>(stencil: &impl Stencil<L>, cell: usize, gas: G
     zero.if_below(pressure, share.if_below(one, share.larger(zero), one), one)
 }
 
-/// How much a cell of this `roughness` keeps of the `change` that the earlier states make to its slope.
-/// That is a central difference, so it reaches two cells ahead of a shock, and may dwarf the gas there.
+/// How much a cell of this `roughness` keeps of what the earlier states add to its slope. That is a
+/// central difference, so it reaches two cells ahead of a shock, and may dwarf the gas there. Its
+/// `doubt` is how far it is from the difference of second order.
 #[inline(always)]
 pub(crate) fn trusted_share<L: Lanes>(
     at: &PrimitiveState<L>,
-    change: Vector<L>,
+    doubt: Vector<L>,
     roughness: L,
     gas: Gas,
 ) -> L {
-    let size = squared_size(at, change, gas) * (1.0 / (HALF_TRUSTED_SIZE * HALF_TRUSTED_SIZE));
+    let size = squared_size(at, doubt, gas) * (1.0 / (HALF_TRUSTED_SIZE * HALF_TRUSTED_SIZE));
     let zero = size.constant(0.0);
     let kept = zero.if_below(at.pressure, (size + 1.0).reciprocal(), zero);
     fma(zero.if_below(kept, kept, zero) + -1.0, roughness, 1.0)

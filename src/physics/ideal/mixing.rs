@@ -56,9 +56,10 @@ pub(super) fn correct_mixing<L: Lanes>(
                 } else {
                     central
                 };
+                let doubt = (mixed[3] - mixed[1]).fma(-0.5, central);
                 let at = Windows::<L, 1>::at(token, [cells], column).primitives(0);
                 let correction =
-                    slope * trusted_share(&at, slope, roughness, setting.constants.gas) - central;
+                    slope * trusted_share(&at, doubt, roughness, setting.constants.gas) - central;
                 store(
                     load::<L>(token, faces, pitch, FACE_LIMITED) + correction,
                     faces,
