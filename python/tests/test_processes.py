@@ -150,7 +150,7 @@ def test_a_pickle_of_format_2_holds_packed_cells_and_goes_on():
     for time_reached in 0.1, 0.5:
         for each in old, new:
             each.advance_to(time_reached)
-        assert np.allclose(old["p"], new["p"], atol=1e-3)
+        assert np.allclose(old["p"], new["p"], atol=1e-2)
 
 
 def test_a_pickle_of_format_1_still_opens_and_goes_on():

@@ -175,7 +175,7 @@ fn a_folder_of_format_2_resumes_from_its_own_cells_to_near_what_a_new_run_gives(
 fn a_packed_checkpoint_of_format_3_resumes_in_any_storage() {
     for flags in ["", "--set scheme.storage=full", "--precision f64"] {
         let desk = Desk::new();
-        for dir in ["released", "barely", "old"] {
+        for dir in ["released", "barely", "old", "plain"] {
             desk.copy_fixture("checkpoint-3", dir);
         }
         desk.call(&format!("resume barely --end-time 0.6654544 {flags}"))
@@ -185,7 +185,10 @@ fn a_packed_checkpoint_of_format_3_resumes_in_any_storage() {
         desk.call(&format!("resume old {flags}")).exits(0);
         desk.call("run released/case.toml --backend cpu --out new")
             .exits(0);
-        desk.call("compare old new --tolerance 1e-3").exits(0);
+        desk.call("resume plain").exits(0);
+        desk.call("compare old plain --tolerance 1e-4").exits(0);
+        // Its first step was that of the scheme that wrote it, as for format 2.
+        desk.call("compare old new --tolerance 0.03").exits(0);
     }
 }
 
