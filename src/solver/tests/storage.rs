@@ -107,8 +107,21 @@ fn a_shear_layers_seed_grows_in_f32_as_in_f64_however_faint() {
         let [mut single, mut double] = [Precision::F32, Precision::F64]
             .map(|precision| solved_on(&shear_layer(seed), Backend::Cpu, precision));
         assert_eq!(single.cell_layout().is_compact(), is_compact);
-        let [single, double] =
-            [&mut single, &mut double].map(|each| mean(each.field("vy").unwrap()));
+        // The seeded mode alone: the others hold the round-off of f32.
+        let [single, double] = [&mut single, &mut double].map(|each| {
+            let vy = each.field("vy").unwrap();
+            let amplitudes = vy.chunks(16).map(|row| {
+                let part = |wave: fn(f64) -> f64| {
+                    let terms = row
+                        .iter()
+                        .zip(0..)
+                        .map(|(v, i)| v * wave(TAU * f64::from(i) / 16.0));
+                    terms.sum::<f64>()
+                };
+                part(f64::sin).hypot(part(f64::cos))
+            });
+            amplitudes.map(|size| size * size).sum::<f64>().sqrt()
+        });
         assert_at_most((single / double - 1.0).abs(), 5e-3, &format!("seed {seed}"));
     }
 }
