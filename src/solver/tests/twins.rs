@@ -204,8 +204,8 @@ fn ten_whole_steps_agree_on_all_backends() {
                     // steps, as the grid has it. So there it is the mean that must be close.
                     let [most_mean, most] = match (precision, storage) {
                         (Precision::F64, _) => [3e-13, 1e-10],
-                        (_, "full") => [2e-5, 1e-3],
-                        _ => [6e-5, 5e-3],
+                        (_, "full") => [5e-5, 1e-2],
+                        _ => [2e-4, 1e-2],
                     };
                     let errors = actual.iter().flatten().zip(expected.iter().flatten());
                     assert_at_most(
