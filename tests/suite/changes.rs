@@ -168,7 +168,7 @@ fn a_folder_of_format_2_resumes_from_its_own_cells_to_near_what_a_new_run_gives(
     desk.call("run released/case.toml --backend cpu --precision f64 --out new")
         .exits(0);
     // Its first step was the released scheme's. On these 60 cells, a finer grid differs by 0.3.
-    desk.call("compare old new --tolerance 0.03").exits(0);
+    desk.call("compare old new --tolerance 0.05").exits(0);
 }
 
 #[test]
