@@ -53,6 +53,10 @@ By = "2*x"
 Bz = -1
 p = "9 + x*cos(pi*y)"
 
+# Compact slopes would round the derivatives at 3e-5.
+[scheme]
+storage = "full"
+
 [output]
 times = {TIMES[1:]}
 formats = ["npy", "vti"]
