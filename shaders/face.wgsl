@@ -129,8 +129,8 @@ fn upwind(stencil: Stencil, splitting: Splitting, side: i32, offsets: ptr<functi
     }
 }
 
-// The flux of U, (F₁ + F₂ + the offsets of F ± αU)/2, and that of its normal slope, times `weight`.
-fn nonlinear_fluxes(stencil: Stencil, weight: real) -> FaceFluxes {
+// The flux of U, (F₁ + F₂ + the offsets of F ± αU)/2, and that of its normal slope.
+fn nonlinear_fluxes(stencil: Stencil) -> FaceFluxes {
     let alpha = face_speed(stencil);
     var mean = mean_primitives(stencil_primitives(stencil, 1), stencil_primitives(stencil, 2));
     if Z_WEIGHTS {
@@ -157,27 +157,33 @@ fn nonlinear_fluxes(stencil: Stencil, weight: real) -> FaceFluxes {
         upwind(stencil, splitting, 1, &offsets, &slopes);
     }
     let central = stencil_flux(stencil, 1, VALUE) + stencil_flux(stencil, 2, VALUE);
-    var slope_flux = unproject(system, slopes) * (0.5 * weight);
+    var slope_flux = unproject(system, slopes) * real(0.5);
     if LEAN {
-        slope_flux -= central_flux(stencil) * weight;
+        slope_flux -= central_flux(stencil);
     }
-    return FaceFluxes((central + unproject(system, offsets)) * (0.5 * weight), slope_flux);
+    return FaceFluxes((central + unproject(system, offsets)) * real(0.5), slope_flux);
 }
 
-// A subgroup that is all smooth, or all rough, skips the other path.
-fn face_fluxes(stencil: Stencil) -> FaceFluxes {
+// A subgroup that is all smooth skips the nonlinear path. Few are all rough, so the linear one needs no branch.
+fn face_fluxes(given: Stencil) -> FaceFluxes {
     var share: real = 1.0;
     if LINEAR_PATH {
-        share = face_roughness(stencil);
+        share = face_roughness(given);
     }
+    let is_rough = MAY_BE_ROUGH && share > 0.0;
     var fluxes = FaceFluxes();
-    if MAY_BE_ROUGH && share > 0.0 {
-        fluxes = nonlinear_fluxes(stencil, share);
+    if is_rough {
+        fluxes = nonlinear_fluxes(given);
     }
-    if MAY_BE_SMOOTH && share < 1.0 {
-        linear_fluxes(stencil, face_speed(stencil), 1.0 - share, &fluxes);
+    let stencil = afresh(given, job.count);
+    let alpha = face_speed(stencil);
+    if LINEAR_PATH {
+        let nonlinear = fluxes;
+        fluxes = linear_fluxes(stencil, alpha);
+        if is_rough {
+            fluxes = FaceFluxes(mix_paths(fluxes.value, nonlinear.value, share), mix_paths(fluxes.slope, nonlinear.slope, share));
+        }
     }
     let sum = inner_sum(stencil);
-    let alpha = face_speed(stencil);
     return FaceFluxes(damp_wind(sum, alpha, fluxes.value), damp_wind(sum, alpha, fluxes.slope));
 }

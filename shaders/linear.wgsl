@@ -49,6 +49,12 @@ fn cell_roughness(stencil: Stencil) -> real {
     return max(stencil_roughness(stencil, 0), stencil_roughness(stencil, 1));
 }
 
+// Exactly `nonlinear` where `share` is 1, whatever the other has overflowed to.
+fn mix_paths(linear: Vector, nonlinear: Vector, share: real) -> Vector {
+    let mixed = linear + (nonlinear - linear) * share;
+    return Vector(select(nonlinear[0], mixed[0], share < 1.0), select(nonlinear[1], mixed[1], share < 1.0));
+}
+
 // The fluxes of U and of its normal slope.
 struct FaceFluxes {
     value: Vector,
@@ -63,21 +69,26 @@ struct FaceFluxes {
 //      − α [3(U₁ + U₂ − U₀ − U₃) + 3(s₂ − s₁) + s₃ − s₀]/24
 //
 // The gradient form takes the `central_flux` of g off the second.
-// Each is scaled by `weight` and added to `sum`, a pair of cells at a time to spare registers.
-fn linear_fluxes(stencil: Stencil, alpha: real, weight: real, sum: ptr<function, FaceFluxes>) {
-    let damping = -alpha * weight;
-    add_pair(flux_pair(stencil, 1, VALUE), Vec2(49.0 / 120.0, 45.0 / 24.0) * weight, false, sum);
-    add_pair(flux_pair(stencil, 0, VALUE), Vec2(11.0 / 120.0, -3.0 / 24.0) * weight, false, sum);
+fn linear_fluxes(stencil: Stencil, alpha: real) -> FaceFluxes {
+    let inner_f = flux_pair(stencil, 1, VALUE);
+    let outer_f = flux_pair(stencil, 0, VALUE);
+    var value = inner_f.sum * real(49.0 / 120.0) + outer_f.sum * real(11.0 / 120.0);
+    var slope = inner_f.step * real(45.0 / 24.0) - outer_f.step * real(3.0 / 24.0);
+
+    let inner_g = flux_pair(stencil, 1, SLOPE);
+    let outer_g = flux_pair(stencil, 0, SLOPE);
     let of_g = select(real(1.0 / 24.0), real(3.0 / 24.0), LEAN);
-    add_pair(flux_pair(stencil, 1, SLOPE), Vec2(-33.0 / 120.0, -7.0 * of_g) * weight, true, sum);
-    add_pair(flux_pair(stencil, 0, SLOPE), Vec2(-3.0 / 120.0, of_g) * weight, true, sum);
-    let inner = state_pair(stencil, 1, VALUE);
-    let outer = state_pair(stencil, 0, VALUE);
+    value = value - inner_g.step * real(33.0 / 120.0) - outer_g.step * real(3.0 / 120.0);
+    slope = slope - inner_g.sum * (7.0 * of_g) + outer_g.sum * of_g;
+
+    let inner_u = state_pair(stencil, 1, VALUE);
+    let outer_u = state_pair(stencil, 0, VALUE);
+    let inner_s = state_pair(stencil, 1, SLOPE);
+    let outer_s = state_pair(stencil, 0, SLOPE);
+    let jump = (inner_u.step - inner_s.sum) + outer_u.step * real(11.0 / 27.0) - outer_s.sum * real(3.0 / 27.0);
     // The sums are subtracted first, so that a uniform state gives exactly nothing.
-    add_pair(Pair(inner.sum - outer.sum, inner.step), Vec2(27.0 / 120.0, 3.0 / 24.0) * damping, true, sum);
-    (*sum).value += outer.step * (11.0 / 120.0 * damping);
-    add_pair(state_pair(stencil, 1, SLOPE), Vec2(-27.0 / 120.0, 3.0 / 24.0) * damping, false, sum);
-    add_pair(state_pair(stencil, 0, SLOPE), Vec2(-3.0 / 120.0, 1.0 / 24.0) * damping, false, sum);
+    let kink = (inner_u.sum - outer_u.sum) + inner_s.step + outer_s.step * real(1.0 / 3.0);
+    return FaceFluxes(value - jump * (27.0 / 120.0 * alpha), slope - kink * (3.0 / 24.0 * alpha));
 }
 
 // (−g₀ + 7g₁ + 7g₂ − g₃)/12. The gradient form adds that flux for all the axes together, so a face
@@ -98,7 +109,7 @@ fn linear_slope(stencil: Stencil) -> Vector {
     return (stencil_state(stencil, 2) - stencil_state(stencil, 0)) * real(0.75) - outer * real(0.25);
 }
 
-// The rest is the GPU's own: how `linear_fluxes` spares registers.
+// The rest is the GPU's own, as it takes whole vectors.
 
 // The sum and the difference, right less left, of the inner or the outer two cells.
 struct Pair {
@@ -116,15 +127,4 @@ fn flux_pair(stencil: Stencil, left: i32, order: i32) -> Pair {
     let first = stencil_flux(stencil, left, order);
     let second = stencil_flux(stencil, 3 - left, order);
     return Pair(first + second, second - first);
-}
-
-// The pair's sum goes to the value and its step to the slope, or if `crossed` the other way round.
-fn add_pair(pair: Pair, weights: Vec2, crossed: bool, sum: ptr<function, FaceFluxes>) {
-    if crossed {
-        (*sum).value += pair.step * weights.x;
-        (*sum).slope += pair.sum * weights.y;
-    } else {
-        (*sum).value += pair.sum * weights.x;
-        (*sum).slope += pair.step * weights.y;
-    }
 }

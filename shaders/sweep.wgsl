@@ -88,21 +88,23 @@ fn gathered_face(corner: vec3i, thread: i32, axis: i32) -> i32 {
     return select(thread, listed_faces[thread], is_rough);
 }
 
-// The limited slope of the cell above a face, which is never rougher than the face.
+// The cells around the one above a face.
+fn around_cell_above(face: Stencil) -> Stencil {
+    return Stencil(stencil_cell(face, 1), stencil_slot(face, 1), face.axis);
+}
+
+// The limited slope of that cell, which is never rougher than the face.
 fn slope_above(face: Stencil) -> Vector {
-    let stencil = Stencil(stencil_cell(face, 1), stencil_slot(face, 1), face.axis);
-    var share: real = 1.0;
-    if LINEAR_PATH {
-        share = cell_roughness(stencil);
+    if !LINEAR_PATH {
+        return limited_slope(around_cell_above(face));
     }
-    if !MAY_BE_ROUGH || share == 0.0 {
-        return linear_slope(stencil);
+    let stencil = around_cell_above(face);
+    let linear = linear_slope(stencil);
+    let share = cell_roughness(stencil);
+    if MAY_BE_ROUGH && share > 0.0 {
+        return mix_paths(linear, limited_slope(afresh(stencil, job.first)), share);
     }
-    var slope = limited_slope(stencil) * share;
-    if MAY_BE_SMOOTH && share < 1.0 {
-        slope += linear_slope(stencil) * (1.0 - share);
-    }
-    return slope;
+    return linear;
 }
 
 // Puts the faces' results in place of the cells in the workgroup's memory.
@@ -227,7 +229,11 @@ fn finish(place: vec3i, inflow: Inflow, stepped: Slopes) {
     }
     var sound = finish_state(cell, change);
     if MARKS >= 0 {
-        let mark = safety_mark(positives(old), as_stored(old + change), sound);
+        var euler = sound;
+        if mixes_states() {
+            euler = as_stored(old + change);
+        }
+        let mark = safety_mark(positives(old), euler, sound);
         write_scalar(work_at(cell, MARKS), mark);
         if mark != SAFE {
             ask_for_another_round(0);

@@ -7,8 +7,8 @@ use crate::blocks::GHOSTS;
 
 pub const ASSUMPTIONS: &str = "\
 Instructions: vector arithmetic and vector memory instructions in the assembly, with each pass of a
-  loop, for every thread launched (halo and idle ones too), in every kernel of a stage. The smooth
-  and the rough path are each compiled without the other, as means over the ten stages; all other
+  loop, for every thread launched (halo and idle ones too), in every kernel of a stage. Smooth flow
+  is compiled without the rough path, and each figure is a mean over the ten stages; all other
   branches count whole. No cell needs the positivity repair.
 Bytes: the sweep's accesses in the order of its launch, through a cache of 4 MB that drops the least
   recently used; and what the other kernels read and write.

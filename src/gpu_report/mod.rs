@@ -36,14 +36,14 @@ struct Budget {
 const GRIDS: [Budget; 2] = [
     Budget {
         cells: &[2048, 2048],
-        instructions: 2600.0,
+        instructions: 2400.0,
         bytes: 220.0,
         rough_subgroups: 0.14,
         counted_on: &[512, 512],
     },
     Budget {
         cells: &[256, 256, 256],
-        instructions: 5100.0,
+        instructions: 4800.0,
         bytes: 310.0,
         rough_subgroups: 0.43,
         counted_on: &[128, 128, 128],
@@ -121,20 +121,16 @@ fn check_registers(compiler: &Compiler, name: &str, setting: &Setting) -> Vec<St
     misses
 }
 
-/// A cell's instructions in the passes of a stage of `tuned`, with only these paths compiled.
+/// A cell's instructions in the passes of a stage of `tuned`, with or without the `rough` path.
 fn pass_instructions(
     compiler: &Compiler,
     cells: &[usize],
     changes: &[(&str, &str)],
-    [smooth, rough]: [bool; 2],
+    rough: bool,
 ) -> f64 {
     let count = |mixing: bool| {
         let setting = Setting {
-            branches: Branches {
-                smooth,
-                rough,
-                mixing,
-            },
+            branches: Branches { rough, mixing },
             ..Setting::new::<f32>("tuned", cells, changes)
         };
         let tiled = setting
@@ -158,10 +154,10 @@ fn check_costs(compiler: &Compiler, budget: Budget) -> Vec<String> {
     let [exchange, reduction, keep] = [Kernel::ExchangeCells, Kernel::ReduceBlock, Kernel::Keep]
         .map(|kernel| compile::<f32>(compiler, &setting, kernel));
     let housekeeping = StageCost { setting: &setting }.housekeeping(&exchange, &reduction, &keep);
-    let count = |changes, paths| housekeeping + pass_instructions(compiler, cells, changes, paths);
-    let smooth = count(&[], [true, false]);
-    let mixed = count(&[], [true, true]);
-    let diffusion = count(&DIFFUSION, [true, false]) / smooth - 1.0;
+    let count = |changes, rough| housekeeping + pass_instructions(compiler, cells, changes, rough);
+    let smooth = count(&[], false);
+    let mixed = count(&[], true);
+    let diffusion = count(&DIFFUSION, false) / smooth - 1.0;
     let bytes = stage_bytes(&setting);
     let dimensions = cells.len();
     println!(

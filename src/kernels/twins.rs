@@ -12,7 +12,7 @@ const UNPAIRED: &[(&str, &str, &str)] = &[
     // What only SIMD needs, or only a GPU's registers and vector types.
     ("eigen", "present", ""),
     ("face", "projections", ""),
-    ("linear", "mix_paths", "central_flux state_pair flux_pair add_pair"),
+    ("linear", "", "central_flux state_pair flux_pair"),
     ("vector", "dot", "turned_components along with_component with_entry"),
     // Each device's loads and loops. The CPU's are mostly in `backend/cpu`.
     ("diffusion", "rate_slope", "weighted_velocity turned_axis turned_slope share_parts \

@@ -27,7 +27,6 @@ const PATCH_THREADS: usize = 64;
 /// out, to count the instructions of the rest.
 #[derive(Clone, Copy)]
 pub(crate) struct Branches {
-    pub smooth: bool,
     pub rough: bool,
     /// Those that keep the start of the step, or add earlier states.
     pub mixing: bool,
@@ -35,7 +34,6 @@ pub(crate) struct Branches {
 
 impl Branches {
     pub const ALL: Self = Self {
-        smooth: true,
         rough: true,
         mixing: true,
     };
@@ -291,7 +289,6 @@ pub(crate) fn prelude<R: Real>(
     let precision = [
         ("SINGLE", R::SINGLE.to_string()),
         ("ROUND_OFF", reals(&[R::EPSILON])),
-        ("MAY_BE_SMOOTH", branches.smooth.to_string()),
         ("MAY_BE_ROUGH", branches.rough.to_string()),
         ("MAY_MIX_STATES", branches.mixing.to_string()),
     ];
