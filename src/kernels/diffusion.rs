@@ -132,7 +132,12 @@ fn jump_share<L: Lanes>(stencil: &impl Stencil<L>, gas: Gas) -> L {
 #[inline(always)]
 fn with_work<L: Lanes>(mut flux: Vector<L>, q: [Vector<L>; 2]) -> Vector<L> {
     let sum = q[0] + q[1];
-    let work = dot(sum.momentum(), flux.momentum()) + dot(sum.field(), flux.field());
+    let of_field = fma(
+        sum.field()[1],
+        flux.field()[1],
+        sum.field()[2] * flux.field()[2],
+    );
+    let work = dot(sum.momentum(), flux.momentum()) + of_field;
     flux.0[ENERGY] = fma(work, 0.5, flux.energy());
     flux
 }

@@ -7,16 +7,18 @@ use crate::backend::loops::lines::Scratch;
 use crate::backend::loops::lines::{
     Windows, columns, line, pitch, whole, whole_mut, window, window_mut,
 };
-use crate::backend::loops::prefetch::Prefetcher;
+use crate::backend::loops::prefetch::{Prefetcher, Upcoming};
 use crate::backend::loops::registers::{equal_lines, load, load_along, store, store_along};
 use crate::backend::loops::states::{SlopeLines, with_slope_lines};
 use crate::backend::loops::tile::{StageSetting, Strip, Targets, Tile};
-use crate::kernels::diffusion::{diffusive_flux, diffusive_parts, velocity_slope};
+use crate::kernels::diffusion::{DIFFUSIVE_PARTS, diffusive_flux, diffusive_parts, velocity_slope};
 use crate::kernels::lanes::Lanes;
 use crate::kernels::mhd::{Gas, primitives};
-use crate::kernels::vector::{DENSITY, NORMAL_MOMENTUM, TURNED_AXES, Vector, each};
+use crate::kernels::stencil::Stencil;
+use crate::kernels::vector::{DENSITY, NORMAL_FIELD, NORMAL_MOMENTUM, TURNED_AXES, Vector, each};
 use crate::kernels::work::ADDED_RATE;
 use crate::physics::walls::cpu::close_faces;
+use crate::problem::VECTOR;
 
 // The names by which `shaders/diffusion.wgsl` knows the term's formulas and its switch.
 pub(super) const DIFFUSIVITIES: &str = "diffusivity_formulas";
@@ -24,6 +26,29 @@ pub(super) const IS_VISCOUS: &str = "IS_VISCOUS";
 
 /// The first line of a cell's shears, after those of its three diffusivities.
 const SHEARS: usize = 3;
+
+/// The line that holds each entry of a cell's parts. Nothing diffuses ρ or the normal field, and the
+/// two tangential components share their conductances.
+#[rustfmt::skip]
+const PART_LINES: [[Option<usize>; 8]; DIFFUSIVE_PARTS] = [
+    [None,    Some(0),  Some(1),  Some(2),  None,     Some(3),  Some(4),  Some(5)],
+    [Some(6), Some(7),  Some(8),  Some(9),  Some(10), Some(11), Some(12), Some(13)],
+    [None,    Some(14), Some(15), Some(16), None,     Some(17), Some(18), Some(19)],
+    [None,    Some(20), Some(21), Some(21), None,     Some(22), Some(22), Some(23)],
+];
+
+/// The four cells of a face, from those lines.
+struct FaceCells<'a, L: Lanes>(Windows<'a, L, 4>);
+
+impl<L: Lanes> Stencil<L> for FaceCells<'_, L> {
+    #[inline(always)]
+    fn part(&self, cell: usize, part: usize) -> Vector<L> {
+        Vector(each!(8, k => match PART_LINES[part][k] {
+            Some(line) => self.0.entry(cell, 0, line),
+            None => L::splat(self.0.token, 0.0),
+        }))
+    }
+}
 
 pub(super) fn diffuse_tile<L: Lanes>(
     token: L::Token,
@@ -36,18 +61,21 @@ pub(super) fn diffuse_tile<L: Lanes>(
         for j in column.range(1).filter(|_| active[2]) {
             for k in column.range(2) {
                 let (strip, mut targets) = tile.strip::<L>(token, column, [j, k]);
-                march(&strip, 2, k == column.start[2], None, scratch);
+                march(&strip, &targets, 2, k == column.start[2], scratch);
                 write_rates::<L>(&mut targets, &scratch.sums);
             }
         }
         for row in 0..column.row_count() {
             let [_, j, k] = column.row_start(row);
             let (strip, mut targets) = tile.strip::<L>(token, column, [j, k]);
-            let mut along_z = targets.work.read(&ADDED_RATE).filter(|_| active[2]);
             if active[1] {
-                march(&strip, 1, j == column.start[1], along_z.take(), scratch);
+                march(&strip, &targets, 1, j == column.start[1], scratch);
             }
             if active[0] {
+                let along_z = targets
+                    .work
+                    .read(&ADDED_RATE)
+                    .filter(|_| active[2] && !active[1]);
                 sweep_along_x(&strip, along_z, scratch);
             }
             if active[0] || active[1] {
@@ -98,12 +126,18 @@ fn sweep_along_x<L: Lanes>(
 
 fn march<L: Lanes>(
     strip: &Strip<L>,
+    targets: &Targets<L::Real>,
     axis: usize,
     begins: bool,
-    along_z: Option<&[L::Real]>,
     scratch: &mut Scratch<L::Real>,
 ) {
-    let mut prefetcher = Prefetcher::new(&[strip.upcoming_input(axis, 3).widened()], 3);
+    let rates = targets.work.read(&ADDED_RATE).unwrap_or_default();
+    let along_z = (axis == 1 && strip.setting.constants.active[2]).then_some(rates);
+    let upcoming = [
+        Upcoming::of(rates, strip.pitch(), VECTOR, strip.count),
+        strip.upcoming_input(axis, 3).widened(),
+    ];
+    let mut prefetcher = Prefetcher::new(&upcoming, 3);
     for offset in if begins { -2 } else { 2 }..=2 {
         prefetcher.take_turn();
         scratch.rows.rotate_left(1);
@@ -205,7 +239,9 @@ fn cell_line<L: Lanes>(
                     let diffusivities = each!(3, k => L::load(token, &spare[k * pitch..]));
                     let parts = diffusive_parts(&at, slopes, shears, per_cell, diffusivities);
                     let line = window_mut::<L>(line, column);
-                    each!(4, part => store(parts[part], line, pitch, part));
+                    each!(4, part => each!(8, k => if let Some(number) = PART_LINES[part][k] {
+                        parts[part].0[k].store(&mut line[number * pitch..]);
+                    }));
                 }
             });
         },
@@ -227,7 +263,10 @@ fn face_line<L: Lanes>(
             let cells = each!(4, k => whole(cells[k]));
             let faces = whole_mut(faces);
             for column in columns::<L>(count) {
-                let flux = diffusive_flux(&Windows::<L, 4>::at(token, cells, column), gas);
+                let stencil = FaceCells(Windows::<L, 4>::at(token, cells, column));
+                let mut flux = diffusive_flux(&stencil, gas);
+                // Saying so spares their sums.
+                each!(2, k => flux.0[[DENSITY, NORMAL_FIELD][k]] = L::splat(token, 0.0));
                 store(flux, window_mut::<L>(faces, column), pitch::<L::Real>(), 0);
             }
         },
