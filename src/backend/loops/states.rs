@@ -65,22 +65,29 @@ impl<L: Lanes> SlopeLines<L> for FullLines<'_, L> {
     }
 }
 
-/// Runs `$body` with `$slopes` as the [`SlopeLines`] of `$len` columns of `$row`, and with `$axes` as
-/// a constant. It must be used within [`Lanes::specialised`].
+/// Runs `$body` within [`Lanes::specialised`], with `$slopes` as the [`SlopeLines`] of `$len` columns
+/// of `$row`, and with `$axes` as a constant. Each kind has a function of its own, as unoptimised they
+/// would overflow a stack together.
 macro_rules! with_slope_lines {
-    ($lines:expr, $row:expr, $len:expr, |$slopes:ident, $axes:ident| $body:expr) => {
+    ($token:expr, $lines:expr, $row:expr, $len:expr, |$slopes:ident, $axes:ident| $body:expr) => {
         match ($lines.is_compact(), $lines.axes()) {
-            (true, 2) => with_slope_lines!(@ $lines.compact::<2>($row, $len), 2, $slopes, $axes, $body),
-            (true, _) => with_slope_lines!(@ $lines.compact::<3>($row, $len), 3, $slopes, $axes, $body),
-            (false, 2) => with_slope_lines!(@ $lines.full($row, $len), 2, $slopes, $axes, $body),
-            (false, _) => with_slope_lines!(@ $lines.full($row, $len), 3, $slopes, $axes, $body),
+            (true, 2) => with_slope_lines!(@ $token, $lines.compact::<2>($row, $len), 2, $slopes, $axes, $body),
+            (true, _) => with_slope_lines!(@ $token, $lines.compact::<3>($row, $len), 3, $slopes, $axes, $body),
+            (false, 2) => with_slope_lines!(@ $token, $lines.full($row, $len), 2, $slopes, $axes, $body),
+            (false, _) => with_slope_lines!(@ $token, $lines.full($row, $len), 3, $slopes, $axes, $body),
         }
     };
-    (@ $source:expr, $count:literal, $slopes:ident, $axes:ident, $body:expr) => {{
-        let $slopes = $source;
-        let $axes: usize = $count;
-        $body
-    }};
+    (@ $token:expr, $source:expr, $count:literal, $slopes:ident, $axes:ident, $body:expr) => {
+        L::specialised(
+            $token,
+            #[inline(always)]
+            move || {
+                let $slopes = $source;
+                let $axes: usize = $count;
+                $body
+            },
+        )
+    };
 }
 pub(crate) use with_slope_lines;
 

@@ -176,7 +176,7 @@ fn cell_line<L: Lanes>(
     strip: &Strip<L>,
     (axis, offset): (usize, isize),
     count: usize,
-    diffusivities: &mut [L::Real],
+    spare: &mut [L::Real],
     line: &mut [L::Real],
 ) {
     let StageSetting {
@@ -186,38 +186,80 @@ fn cell_line<L: Lanes>(
     } = strip.setting;
     let token = strip.token;
     let gas = constants.gas;
-    let pitch = pitch::<L::Real>();
     strip.evaluate(
         formulas.program(DIFFUSIVITIES),
         (axis, offset),
         count,
-        diffusivities,
-        pitch,
+        spare,
+        pitch::<L::Real>(),
     );
+    shear_lines(strip, (axis, offset), count, spare);
     let cells = strip.input(axis, offset);
     let len = count.next_multiple_of(L::WIDTH);
     let lines = strip.state_lines(axis);
-    let axes = TURNED_AXES[axis];
-    let per_cell = axes.map(|axis| constants.per_cell[axis]);
+    let per_cell = each!(3, k => constants.per_cell[TURNED_AXES[axis][k]]);
+    with_slope_lines!(token, lines, cells, len, |slopes, axes| {
+        let pitch = pitch::<L::Real>();
+        let spare = whole(spare);
+        let line = whole_mut(line);
+        let states = lines.vector_lines(cells, 0, len);
+        for column in columns::<L>(count) {
+            let spare = window::<L>(spare, column);
+            let state = Vector(each!(8, k => L::load(token, &states[k][column..])));
+            let at = primitives(state, gas);
+            let zero = at.density.constant(0.0);
+            let slopes = each!(3, k => if k < axes {
+                slopes.slope(column, &at, k).primitive
+            } else {
+                Vector::splat(zero)
+            });
+            let shears = each!(2, across => each!(2, k => if across + 1 < axes {
+                L::load(token, &spare[(SHEARS + 2 * across + k) * pitch..])
+            } else {
+                zero
+            }));
+            let diffusivities = each!(3, k => L::load(token, &spare[k * pitch..]));
+            let parts = diffusive_parts(&at, slopes, shears, per_cell, diffusivities);
+            let line = window_mut::<L>(line, column);
+            each!(4, part => each!(8, k => if let Some(number) = PART_LINES[part][k] {
+                parts[part].0[k].store(&mut line[number * pitch..]);
+            }));
+        }
+    });
+}
+
+/// Puts the slopes of the velocity across the axis in `spare`, from line [`SHEARS`] on.
+#[inline(never)]
+fn shear_lines<L: Lanes>(
+    strip: &Strip<L>,
+    (axis, offset): (usize, isize),
+    count: usize,
+    spare: &mut [L::Real],
+) {
+    let constants = strip.setting.constants;
+    let token = strip.token;
     let first = shifted(strip.place, axis, offset);
     let is_viscous = constants.is_on(IS_VISCOUS);
     L::specialised(
         token,
         #[inline(always)]
         move || {
-            let pitch = self::pitch::<L::Real>();
-            let spare = whole_mut(diffusivities);
-            let line = whole_mut(line);
-            // Only ρ and two components of the momentum take part in each shear.
-            for direction in 1..lines.axes() {
-                let across = axes[direction];
+            let pitch = pitch::<L::Real>();
+            let spare = whole_mut(spare);
+            let len = count.next_multiple_of(L::WIDTH);
+            for direction in 1..constants.shape.axes {
+                let across = TURNED_AXES[axis][direction];
                 let shears = &mut spare[(SHEARS + 2 * (direction - 1)) * pitch..][..2 * pitch];
                 if !(is_viscous && constants.active[across]) {
                     shears.fill(L::Real::zeroed());
                     continue;
                 }
+                // Only ρ and two components of the momentum take part in each shear.
                 let numbers = [DENSITY, NORMAL_MOMENTUM + axis, NORMAL_MOMENTUM + across];
-                let beside = each!(4, k => equal_lines(strip.input_at(shifted(first, across, [-2, -1, 1, 2][k])), strip.pitch(), numbers, len));
+                let beside = each!(4, k => {
+                    let row = strip.input_at(shifted(first, across, [-2, -1, 1, 2][k]));
+                    equal_lines(row, strip.pitch(), numbers, len)
+                });
                 for column in columns::<L>(count) {
                     let gas =
                         each!(4, cell => each!(3, k => L::load(token, &beside[cell][k][column..])));
@@ -225,25 +267,6 @@ fn cell_line<L: Lanes>(
                     each!(2, k => slope[k].store(&mut shears[k * pitch + column..]));
                 }
             }
-            let states = lines.vector_lines(cells, 0, len);
-            with_slope_lines!(lines, cells, len, |slopes, axes| {
-                for column in columns::<L>(count) {
-                    let spare = window::<L>(spare, column);
-                    let at = primitives(
-                        Vector(each!(8, k => L::load(token, &states[k][column..]))),
-                        gas,
-                    );
-                    let zero = at.density.constant(0.0);
-                    let slopes = each!(3, k => if k < axes { slopes.slope(column, &at, k).primitive } else { Vector::splat(zero) });
-                    let shears = each!(2, across => each!(2, k => if across + 1 < axes { L::load(token, &spare[(SHEARS + 2 * across + k) * pitch..]) } else { zero }));
-                    let diffusivities = each!(3, k => L::load(token, &spare[k * pitch..]));
-                    let parts = diffusive_parts(&at, slopes, shears, per_cell, diffusivities);
-                    let line = window_mut::<L>(line, column);
-                    each!(4, part => each!(8, k => if let Some(number) = PART_LINES[part][k] {
-                        parts[part].0[k].store(&mut line[number * pitch..]);
-                    }));
-                }
-            });
         },
     );
 }

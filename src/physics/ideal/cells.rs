@@ -27,34 +27,45 @@ const _: () = assert!(CELL_CROSSING + 2 <= LINE_PARTS);
 pub(super) const TRANSVERSE_AXES: [[usize; 2]; 3] = [[1, 2], [0, 2], [0, 1]];
 
 /// Fills `line` from `count` cells of the input, from `offset` cells along `axis` on.
-#[inline(never)]
 pub(super) fn cell_line<L: Lanes>(
     strip: &Strip<L>,
     (axis, offset): (usize, isize),
     count: usize,
     line: &mut [L::Real],
 ) {
+    let cells = strip.input(axis, offset);
+    fill_states(strip, axis, cells, count, line);
+    fill_slopes(strip, axis, cells, count, line);
+    if strip.setting.constants.scheme.is_lean() {
+        take_off_gains(strip, (axis, offset), count, line);
+    } else {
+        fill_transverse_fluxes(strip, axis, cells, count, line);
+    }
+}
+
+/// U, its flux and its summary. This loop has the square roots, and is short so that the processor
+/// overlaps its rounds.
+#[inline(never)]
+fn fill_states<L: Lanes>(
+    strip: &Strip<L>,
+    axis: usize,
+    cells: &[L::Real],
+    count: usize,
+    line: &mut [L::Real],
+) {
     let constants = strip.setting.constants;
     let token = strip.token;
     let gas = constants.gas;
-    let is_lean = constants.scheme.is_lean();
     let lines = strip.state_lines(axis);
-    let cells = strip.input(axis, offset);
-    let len = count.next_multiple_of(L::WIDTH);
     let psi = constants.shape.psi();
     let psi = psi.map(|place| &cells[constants.layout.line_of(place) * strip.pitch()..]);
-    let duration = strip.setting.dt() * strip.setting.slope_weight();
-    let weights =
-        each!(3, direction => constants.per_cell[TURNED_AXES[axis][direction]] * duration);
-    let parts = &mut *line;
     L::specialised(
         token,
         #[inline(always)]
         move || {
             let pitch = pitch::<L::Real>();
-            let line = whole_mut(parts);
-            let states = lines.vector_lines(cells, 0, len);
-            // The loop with the square roots is short, so that the processor overlaps its rounds.
+            let line = whole_mut(line);
+            let states = lines.vector_lines(cells, 0, count.next_multiple_of(L::WIDTH));
             for column in columns::<L>(count) {
                 let line = window_mut::<L>(line, column);
                 let state = Vector(each!(8, k => L::load(token, &states[k][column..])));
@@ -67,38 +78,78 @@ pub(super) fn cell_line<L: Lanes>(
                     L::load(token, &psi[column..]).store(&mut line[(8 * SUMMARY + PSI) * pitch..]);
                 }
             }
-            with_slope_lines!(lines, cells, len, |slopes, axes| {
-                for column in columns::<L>(count) {
-                    let line = window_mut::<L>(line, column);
-                    let cell = Windows::<L, 1> {
-                        token,
-                        cells: [line],
-                    };
-                    let state = cell.part(0, STATE);
-                    let at = cell.primitives(0);
-                    let slope = slopes.slope(column, &at, 0);
-                    store(slope.conserved, line, pitch, SLOPE);
-                    let through = flux_derivative(state, &at, slope.primitive, slope.conserved);
-                    store(through, line, pitch, SLOPE_FLUX);
-                }
-                for column in columns::<L>(if is_lean { count } else { 0 }) {
-                    let line = window_mut::<L>(line, column);
-                    let at = Windows::<L, 1> {
-                        token,
-                        cells: [line],
-                    }
-                    .primitives(0);
-                    let across = each!(3, k => slopes.slope(column, &at, k).primitive);
-                    let weights = [None, Some(weights[1]), (axes == 3).then_some(weights[2])];
-                    store(
-                        flux_divergence(&at, across, weights, gas),
-                        line,
-                        pitch,
-                        CELL_CROSSING,
-                    );
-                }
-            });
-            for number in (0..lines.axes() - 1).filter(|_| !is_lean) {
+        },
+    );
+}
+
+/// The slope along the axis and its flux, and in the gradient form the losses across the axis.
+#[inline(never)]
+fn fill_slopes<L: Lanes>(
+    strip: &Strip<L>,
+    axis: usize,
+    cells: &[L::Real],
+    count: usize,
+    line: &mut [L::Real],
+) {
+    let constants = strip.setting.constants;
+    let token = strip.token;
+    let gas = constants.gas;
+    let is_lean = constants.scheme.is_lean();
+    let lines = strip.state_lines(axis);
+    let len = count.next_multiple_of(L::WIDTH);
+    let duration = strip.setting.dt() * strip.setting.slope_weight();
+    let weights =
+        each!(3, direction => constants.per_cell[TURNED_AXES[axis][direction]] * duration);
+    with_slope_lines!(token, lines, cells, len, |slopes, axes| {
+        let pitch = pitch::<L::Real>();
+        let line = whole_mut(line);
+        for column in columns::<L>(count) {
+            let line = window_mut::<L>(line, column);
+            let cell = Windows::<L, 1> {
+                token,
+                cells: [line],
+            };
+            let state = cell.part(0, STATE);
+            let at = cell.primitives(0);
+            let slope = slopes.slope(column, &at, 0);
+            store(slope.conserved, line, pitch, SLOPE);
+            let through = flux_derivative(state, &at, slope.primitive, slope.conserved);
+            store(through, line, pitch, SLOPE_FLUX);
+        }
+        for column in columns::<L>(if is_lean { count } else { 0 }) {
+            let line = window_mut::<L>(line, column);
+            let cell = Windows::<L, 1> {
+                token,
+                cells: [line],
+            };
+            let at = cell.primitives(0);
+            let across = each!(3, k => slopes.slope(column, &at, k).primitive);
+            let weights = [None, Some(weights[1]), (axes == 3).then_some(weights[2])];
+            let loss = flux_divergence(&at, across, weights, gas);
+            store(loss, line, pitch, CELL_CROSSING);
+        }
+    });
+}
+
+#[inline(never)]
+fn fill_transverse_fluxes<L: Lanes>(
+    strip: &Strip<L>,
+    axis: usize,
+    cells: &[L::Real],
+    count: usize,
+    line: &mut [L::Real],
+) {
+    let token = strip.token;
+    let gas = strip.setting.constants.gas;
+    let lines = strip.state_lines(axis);
+    L::specialised(
+        token,
+        #[inline(always)]
+        move || {
+            let pitch = pitch::<L::Real>();
+            let line = whole_mut(line);
+            let len = count.next_multiple_of(L::WIDTH);
+            for number in 0..lines.axes() - 1 {
                 let slopes = lines.vector_lines(cells, 1 + TRANSVERSE_AXES[axis][number], len);
                 for column in columns::<L>(count) {
                     let line = window_mut::<L>(line, column);
@@ -119,9 +170,6 @@ pub(super) fn cell_line<L: Lanes>(
             }
         },
     );
-    if is_lean {
-        take_off_gains(strip, (axis, offset), count, line);
-    }
 }
 
 /// Takes the added rate and the earlier states' share off the losses in `line`.
