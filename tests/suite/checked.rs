@@ -7,6 +7,8 @@ use std::fs;
 use std::hint::black_box;
 use std::panic::catch_unwind;
 
+use dfhweno::{Backend, Case, Options, Precision, Simulation};
+
 use crate::folder::Desk;
 
 /// A blast that needs repairs, in a field and a flow with every component. No lane's width divides
@@ -104,6 +106,27 @@ front = 'outflow'
 ";
     let tables = [BLAST, BOX, sides, DIFFUSION_AND_TRACERS];
     assert_repaired(&run_whole_and_cut(&tables, "", "1x2x2"));
+}
+
+/// A test's thread has the 2 MB of stack that any thread of a user's debug build would have.
+#[test]
+fn the_library_steps_on_a_plain_thread() {
+    let sides = "
+[boundary]
+x = 'periodic'
+y = 'periodic'
+z = 'periodic'
+";
+    let case = Case::from_toml(&[BLAST, BOX, sides, DIFFUSION_AND_TRACERS].concat()).unwrap();
+    for precision in [Precision::F32, Precision::F64] {
+        let mut options = Options::default();
+        options.backend = Backend::Cpu;
+        options.precision = precision;
+        options.threads = Some(1);
+        let mut simulation = Simulation::new(&case, &options).unwrap();
+        simulation.step().unwrap();
+        assert!(simulation.time() > 0.0);
+    }
 }
 
 #[test]

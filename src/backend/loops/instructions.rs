@@ -34,8 +34,12 @@ pub(crate) use with_lanes;
 impl Instructions {
     pub const SCALAR: Self = Self(None);
 
+    /// A debug build does without AVX-512, as its unoptimised frames would fill a thread's stack.
     pub fn best() -> Self {
-        Self(Some(Level::new()))
+        let level = Level::new();
+        #[cfg(all(debug_assertions, any(target_arch = "x86", target_arch = "x86_64")))]
+        let level = level.as_avx2().map_or(level, Level::Avx2);
+        Self(Some(level))
     }
 
     /// Of the set that [`with_lanes`] takes.

@@ -9,9 +9,6 @@ use crate::message::{Setting, message};
 /// How long the caller polls for the last task before it sleeps; waking costs about as much.
 const SPINS: usize = 20_000;
 
-/// Unoptimised, the kernels' frames pass the default of 2 MB. Only the pages that are used take memory.
-const STACK_BYTES: usize = 16 << 20;
-
 pub(crate) struct Workers {
     /// All the threads but the caller.
     pool: Option<rayon::ThreadPool>,
@@ -33,7 +30,6 @@ impl Workers {
         let pool = (threads > 1).then(|| {
             rayon::ThreadPoolBuilder::new()
                 .num_threads(threads - 1)
-                .stack_size(STACK_BYTES)
                 .build()
         });
         let pool = pool.transpose().map_err(|error| {
