@@ -149,8 +149,9 @@ fn fill_transverse_fluxes<L: Lanes>(
             let pitch = pitch::<L::Real>();
             let line = whole_mut(line);
             let len = count.next_multiple_of(L::WIDTH);
-            for number in 0..lines.axes() - 1 {
-                let slopes = lines.vector_lines(cells, 1 + TRANSVERSE_AXES[axis][number], len);
+            let transverse_axes = &TRANSVERSE_AXES[axis][..lines.axes() - 1];
+            for (number, across) in transverse_axes.iter().enumerate() {
+                let slopes = lines.vector_lines(cells, 1 + across, len);
                 for column in columns::<L>(count) {
                     let line = window_mut::<L>(line, column);
                     let cell = Windows::<L, 1> {
