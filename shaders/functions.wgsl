@@ -64,6 +64,28 @@ fn formula_chain(a: real, b: real) -> real {
     return select(0.0, a * b, is_finite(a * b));
 }
 
+// The value and the slope of the curve whose numbers begin at `first`, as src/formula/curve.rs lays them out.
+fn formula_curve(first: i32, segments: i32, a: real) -> Vec2 {
+    let points = first + segments + 1;
+    let ends = Vec2(control.curves[points], control.curves[points + 3 * segments]);
+    let within = clamp(select(a, ends.x, is_undefined(a)), ends.x, ends.y);
+    let bucket = clamp(i32((within - ends.x) / (ends.y - ends.x) * real(segments)), 0, segments - 1);
+    var lowest = i32(control.curves[first + bucket]);
+    var highest = i32(control.curves[first + bucket + 1]);
+    while lowest < highest {
+        let middle = (lowest + highest + 1) / 2;
+        let is_passed = control.curves[points + 3 * middle] <= within;
+        lowest = select(lowest, middle, is_passed);
+        highest = select(middle - 1, highest, is_passed);
+    }
+    let point = points + 3 * lowest;
+    let rise = control.curves[point + 4] - control.curves[point + 1];
+    let per_width = control.curves[point + 2];
+    let share = clamp((within - control.curves[point]) * per_width, 0.0, 1.0);
+    let slope = select(0.0, rise * per_width, ends.x < a && a < ends.y);
+    return Vec2(given(a, a, control.curves[point + 1] + rise * share), given(a, a, slope));
+}
+
 // a·2^exponent, in steps that an f32 can hold.
 fn times_power_of_two(a: real, exponent: i32) -> real {
     var product = a;

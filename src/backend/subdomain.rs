@@ -98,6 +98,8 @@ pub(crate) struct CellFormulas {
     pub work_inputs: Vec<(&'static WorkArray, usize)>,
     /// Each moving side's ghost cells: all their values.
     pub sides: Vec<Program>,
+    /// The numbers of the tables that all these look up.
+    pub curves: Vec<f64>,
 }
 
 impl CellFormulas {

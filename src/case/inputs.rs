@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::definition::Case;
-use super::text::{CaseText, PathKey};
+use super::text::{CaseText, PathKey, PathKind};
 use crate::problem::FIELD_NAMES;
 
 pub(crate) const INPUTS_FOLDER: &str = "inputs";
@@ -27,12 +27,8 @@ pub(crate) struct StoredCase {
 
 /// Where the folder keeps what `key` names. A snapshot goes a level down, as in a run of its own.
 pub(super) fn stored_path(key: &PathKey) -> String {
-    let PathKey {
-        table,
-        key,
-        is_snapshot,
-    } = key;
-    if *is_snapshot {
+    let PathKey { table, key, kind } = key;
+    if *kind == PathKind::Snapshot {
         return format!("{INPUTS_FOLDER}/{table}-snapshot");
     }
     // Some file systems would take `T` and `t` for one name.
@@ -49,7 +45,7 @@ pub(super) fn stored_path(key: &PathKey) -> String {
 
 /// Where the folder keeps each array that `key` may name at `path`, and where it is now.
 pub(super) fn places(key: &PathKey, path: &str) -> Vec<(String, String)> {
-    if !key.is_snapshot {
+    if key.kind != PathKind::Snapshot {
         return vec![(stored_path(key), path.to_owned())];
     }
     let of_field = |field: &str| {

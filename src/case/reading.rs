@@ -9,12 +9,17 @@ use super::tables::{
 };
 use super::text::schema::{self, FORMAT};
 use super::text::{CaseText, Entry, Table};
-use super::values::{Scope, State};
+use super::values::{Scope, State, hold_tables};
 use crate::error::Result;
 use crate::problem::{Physics, Problem};
 
 pub(super) fn read(source: CaseText) -> Result<Case> {
-    let source = Arc::new(source);
+    let mut case = assemble(Arc::new(source))?;
+    hold_tables(Arc::make_mut(&mut case.source));
+    Ok(case)
+}
+
+fn assemble(source: Arc<CaseText>) -> Result<Case> {
     let root = source.root();
     let (top, mut scope, gamma) = begin(Entry::root(&source, &root))?;
     let mut warnings = Vec::new();

@@ -6,6 +6,7 @@
 use std::collections::HashMap;
 use std::f64::consts::{FRAC_2_SQRT_PI, LN_2, LN_10};
 
+use super::curve::Lookup;
 use super::graph::{Graph, Node, Step, variable_bit};
 use super::operation::{Binary, Unary};
 
@@ -47,6 +48,12 @@ impl Graph {
                     } else {
                         rate
                     }
+                }
+                Step::Lookup(lookup, _) if lookup.is_slope => zero,
+                Step::Lookup(Lookup { curve, .. }, a) => {
+                    let is_slope = true;
+                    let slope = self.look_up(Lookup { curve, is_slope }, a);
+                    self.binary(Binary::Chain, slope, rates[&a])
                 }
                 Step::If(_, a, b) if rates[&a] == rates[&b] => rates[&a],
                 Step::If(condition, a, b) => self.choose(condition, rates[&a], rates[&b]),

@@ -1,7 +1,9 @@
 //! Expressions as a graph in which equal subexpressions are one node.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::sync::Arc;
 
+use super::curve::{Curve, Lookup, Tabulated};
 use super::operation::{Binary, Unary};
 
 /// An expression in a [`Graph`]. Its operands always have smaller numbers.
@@ -17,6 +19,7 @@ pub(super) enum Step<T> {
     Unary(Unary, T),
     Binary(Binary, T, T),
     If(T, T, T),
+    Lookup(Lookup, T),
 }
 
 impl<T: Copy> Step<T> {
@@ -27,6 +30,7 @@ impl<T: Copy> Step<T> {
             Self::Unary(operation, a) => Step::Unary(operation, convert(a)),
             Self::Binary(operation, a, b) => Step::Binary(operation, convert(a), convert(b)),
             Self::If(condition, a, b) => Step::If(convert(condition), convert(a), convert(b)),
+            Self::Lookup(lookup, a) => Step::Lookup(lookup, convert(a)),
         }
     }
 }
@@ -45,6 +49,9 @@ pub(crate) struct Graph {
     nodes: Vec<(Step<Node>, VariableSet)>,
     known: HashMap<Step<Node>, Node>,
     pub(super) names: BTreeMap<String, Node>,
+    /// The functions that a case has defined.
+    pub(super) tables: BTreeMap<String, Tabulated>,
+    pub(super) curves: Vec<Arc<Curve>>,
 }
 
 impl Graph {
@@ -60,6 +67,33 @@ impl Graph {
     /// Lets later formulas call `node` by `name`.
     pub fn define(&mut self, name: &str, node: Node) {
         self.names.insert(name.to_owned(), node);
+    }
+
+    /// Lets later formulas call `table` as the function `name`.
+    pub fn define_table(&mut self, name: &str, table: Tabulated) {
+        self.names.remove(name);
+        self.tables.insert(name.to_owned(), table);
+    }
+
+    /// Those of all its curves, one after another, for a shader to read.
+    pub fn curve_numbers(&self) -> Vec<f64> {
+        let each = self.curves.iter().flat_map(|curve| curve.numbers());
+        each.copied().collect()
+    }
+
+    pub(super) fn number_of_curve(&mut self, curve: &Arc<Curve>) -> usize {
+        let known = self.curves.iter().position(|own| Arc::ptr_eq(own, curve));
+        known.unwrap_or_else(|| {
+            self.curves.push(curve.clone());
+            self.curves.len() - 1
+        })
+    }
+
+    pub(super) fn look_up(&mut self, lookup: Lookup, a: Node) -> Node {
+        match self.value(a) {
+            Some(a) => self.constant(self.curves[lookup.curve].at(a, lookup.is_slope)),
+            None => self.insert(Step::Lookup(lookup, a)),
+        }
     }
 
     pub fn variable(&mut self, index: usize) -> Node {
@@ -105,19 +139,23 @@ impl Graph {
 
     /// `root`, with numbers in place of some variables.
     pub fn substitute(&mut self, root: Node, values: &[(usize, f64)]) -> Node {
-        let mut replaced = HashMap::new();
+        let pair = |&(index, value): &(usize, f64)| (self.variable(index), self.constant(value));
+        let pairs = Vec::from_iter(values.iter().map(pair));
+        self.replace(root, &pairs)
+    }
+
+    /// `root`, with the second term of each pair in place of the first.
+    pub fn replace(&mut self, root: Node, pairs: &[(Node, Node)]) -> Node {
+        let mut replaced = HashMap::<Node, Node>::from_iter(pairs.iter().copied());
         for node in self.needed_by(&[root]) {
             let new = match self.step(node).map(|operand| replaced[&operand]) {
-                Step::Constant(_) => node,
-                Step::Variable(index) => match values.iter().find(|(each, _)| *each == index) {
-                    Some(&(_, value)) => self.constant(value),
-                    None => node,
-                },
+                Step::Constant(_) | Step::Variable(_) => node,
                 Step::Unary(operation, a) => self.unary(operation, a),
                 Step::Binary(operation, a, b) => self.binary(operation, a, b),
                 Step::If(condition, a, b) => self.choose(condition, a, b),
+                Step::Lookup(lookup, a) => self.look_up(lookup, a),
             };
-            replaced.insert(node, new);
+            replaced.entry(node).or_insert(new);
         }
         replaced[&root]
     }

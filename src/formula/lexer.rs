@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::FormulaError;
+use super::operation::is_built_in_function;
 
 const MAX_CHARACTERS: usize = 50_000;
 
@@ -78,7 +79,9 @@ pub(super) fn tokens(text: &str) -> Result<Tokens<'_>, FormulaError> {
 pub(crate) fn names_in(text: &str) -> Vec<&str> {
     let tokens = tokens(text).unwrap_or_default();
     let names = tokens.windows(2).filter_map(|pair| match pair[0].0 {
-        Token::Name(name) if pair[1].0 != Token::Symbol("(") => Some(name),
+        Token::Name(name) if pair[1].0 != Token::Symbol("(") || !is_built_in_function(name) => {
+            Some(name)
+        }
         _ => None,
     });
     names.collect()

@@ -4,6 +4,7 @@
 //! folded. Derivatives of any order are further nodes of that graph. A [`Program`] is the part of
 //! a graph that some results need, ready to run on a row of points.
 
+mod curve;
 mod derivative;
 mod error;
 mod graph;
@@ -16,10 +17,11 @@ mod scaled;
 mod tests;
 mod wgsl;
 
+pub(crate) use curve::Tabulated;
 pub(crate) use error::{FormulaError, did_you_mean};
 pub(crate) use graph::{Graph, Node, VariableSet, variable_bit};
 pub(crate) use lexer::{is_name, names_in};
-pub(crate) use operation::{Binary, CELL_NUMBER, Unary};
+pub(crate) use operation::{Binary, CELL_NUMBER, Unary, is_built_in_function};
 pub(crate) use program::Program;
 pub(crate) use scaled::Scaled;
 

@@ -71,6 +71,8 @@ pub(super) enum Function {
     TwoOrMore(Binary),
     If,
     Noise,
+    /// One that the case defines.
+    Table,
 }
 
 pub(super) const FUNCTIONS: &[(&str, Function)] = &[
@@ -109,6 +111,17 @@ pub(super) const FUNCTIONS: &[(&str, Function)] = &[
     ("min", Function::TwoOrMore(Binary::Min)),
     ("max", Function::TwoOrMore(Binary::Max)),
 ];
+
+pub(super) fn function(name: &str) -> Option<Function> {
+    // NumPy spells `asin` as `arcsin`.
+    let name = name.to_ascii_lowercase().replacen("arc", "a", 1);
+    let known = FUNCTIONS.iter().find(|(known, _)| *known == name);
+    known.map(|(_, function)| *function)
+}
+
+pub(crate) fn is_built_in_function(name: &str) -> bool {
+    function(name).is_some()
+}
 
 impl Unary {
     pub(super) fn apply(self, a: f64) -> f64 {

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::graph::{Graph, Node};
 use super::lexer::{Token, Tokens, tokens};
-use super::operation::{Binary, CELL_NUMBER, FUNCTIONS, Function, Unary};
+use super::operation::{Binary, CELL_NUMBER, FUNCTIONS, Function, Unary, function};
 use super::{FormulaError, did_you_mean};
 
 const MAX_NESTING: usize = 100;
@@ -139,7 +139,7 @@ impl<'a> Parser<'a> {
         if let Some(node) = self.look_up(name) {
             return Ok(node);
         }
-        let message = if function(name).is_some() {
+        let message = if function(name).is_some() || self.graph.tables.contains_key(name) {
             format!("`{name}` is a function; put its argument in parentheses: {name}(...)")
         } else {
             let names = self
@@ -172,11 +172,16 @@ impl<'a> Parser<'a> {
     }
 
     fn call(&mut self, name: &str, span: Range<usize>) -> Parsed {
-        let Some(function) = function(name) else {
+        let table = self.graph.tables.get(name).cloned();
+        let Some(function) = function(name).or(table.is_some().then_some(Function::Table)) else {
             let message = if self.look_up(name).is_some() {
                 format!("`{name}` is not a function; to multiply, write {name}*(...)")
             } else {
-                let hint = did_you_mean(name, FUNCTIONS.iter().map(|(name, _)| name));
+                let built_in = FUNCTIONS.iter().map(|(name, _)| *name);
+                let hint = did_you_mean(
+                    name,
+                    built_in.chain(self.graph.tables.keys().map(String::as_str)),
+                );
                 format!("unknown function `{name}`{hint}")
             };
             return Err(self.fail(span, message));
@@ -191,6 +196,9 @@ impl<'a> Parser<'a> {
         }
         self.close(opening)?;
         let graph = &mut *self.graph;
+        if let (Some(table), &[a]) = (table, &arguments[..]) {
+            return Ok(table.call(graph, a));
+        }
         let wanted = match (function, &arguments[..], decimal_comma) {
             (Function::One(operation), &[a], _) => return Ok(graph.unary(operation, a)),
             (Function::Two(operation) | Function::TwoOrMore(operation), &[a, b], _) => {
@@ -209,7 +217,7 @@ impl<'a> Parser<'a> {
                     .iter()
                     .fold(*first, |a, &b| graph.binary(operation, a, b)));
             }
-            (Function::One(_) | Function::Noise, ..) => "one argument",
+            (Function::One(_) | Function::Noise | Function::Table, ..) => "one argument",
             (Function::Two(_), ..) => "two arguments",
             (Function::TwoOrMore(_), ..) => "two or more arguments",
             (Function::If, ..) => "three arguments (a condition and two values)",
@@ -295,11 +303,4 @@ impl<'a> Parser<'a> {
     fn fail(&self, span: Range<usize>, message: impl Into<String>) -> FormulaError {
         FormulaError::new(self.text, span, message)
     }
-}
-
-fn function(name: &str) -> Option<Function> {
-    // NumPy spells `asin` as `arcsin`.
-    let name = name.to_ascii_lowercase().replacen("arc", "a", 1);
-    let known = FUNCTIONS.iter().find(|(known, _)| *known == name);
-    known.map(|(_, function)| *function)
 }

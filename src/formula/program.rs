@@ -1,7 +1,9 @@
 //! Evaluation of several expressions together, a row of points at a time.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
+use super::curve::Curve;
 use super::graph::{Graph, Node, Step, VariableSet, variable_bit};
 use super::operation::{Binary, Unary, choose};
 
@@ -14,6 +16,8 @@ pub(crate) struct Program {
     /// Each step, and a bit for each variable that it depends on.
     pub(super) steps: Vec<(Step<usize>, VariableSet)>,
     pub(super) results: Vec<usize>,
+    /// All of its graph's.
+    pub(super) curves: Vec<Arc<Curve>>,
 }
 
 impl Program {
@@ -27,6 +31,7 @@ impl Program {
         Self {
             steps: needed.iter().map(compile).collect(),
             results: results.iter().map(|node| place[node]).collect(),
+            curves: graph.curves.clone(),
         }
     }
 
@@ -75,9 +80,9 @@ impl Program {
                 let (earlier, out) = values.split_at_mut(index * width);
                 let step = step.map(|operand| &earlier[operand * width..][..length]);
                 if variables & varying != 0 {
-                    evaluate(step, columns, start, &mut out[..length]);
+                    evaluate(step, &self.curves, columns, start, &mut out[..length]);
                 } else if start == 0 {
-                    evaluate(step, columns, 0, &mut out[..1]);
+                    evaluate(step, &self.curves, columns, 0, &mut out[..1]);
                     let value = out[0];
                     out[..width].fill(value);
                 }
@@ -89,7 +94,13 @@ impl Program {
     }
 }
 
-fn evaluate(step: Step<&[f64]>, columns: &[&[f64]], start: usize, out: &mut [f64]) {
+fn evaluate(
+    step: Step<&[f64]>,
+    curves: &[Arc<Curve>],
+    columns: &[&[f64]],
+    start: usize,
+    out: &mut [f64],
+) {
     match step {
         Step::Constant(bits) => out.fill(f64::from_bits(bits)),
         Step::Variable(index) if columns[index].len() == 1 => out.fill(columns[index][0]),
@@ -104,6 +115,10 @@ fn evaluate(step: Step<&[f64]>, columns: &[&[f64]], start: usize, out: &mut [f64
         Step::Binary(Binary::Divide, a, b) => combine(out, a, b, |a, b| a / b),
         Step::Binary(Binary::Chain, a, b) => combine(out, a, b, |a, b| Binary::Chain.apply(a, b)),
         Step::Binary(operation, a, b) => combine(out, a, b, |a, b| operation.apply(a, b)),
+        Step::Lookup(lookup, a) => {
+            let curve = &*curves[lookup.curve];
+            combine(out, a, a, |a, _| curve.at(a, lookup.is_slope));
+        }
         Step::If(condition, then, otherwise) => {
             for (point, out) in out.iter_mut().enumerate() {
                 *out = choose(condition[point], then[point], otherwise[point]);

@@ -5,6 +5,7 @@
 
 use std::collections::HashMap;
 
+use super::curve::Lookup;
 use super::graph::{Graph, Node, Step};
 use super::operation::{Binary, Unary};
 
@@ -60,6 +61,12 @@ impl Graph {
                     let (scale, [a, b]) = self.on_one_scale(a, b);
                     let node = self.choose(condition.node, a, b);
                     Scaled { scale, node }
+                }
+                Step::Lookup(lookup, a) => {
+                    let curve = self.number_of_curve(&source.curves[lookup.curve]);
+                    let argument = self.in_unit(a, 1.0);
+                    let node = self.look_up(Lookup { curve, ..lookup }, argument);
+                    self.scaled(node, 1.0)
                 }
             };
             terms.insert(node, term);

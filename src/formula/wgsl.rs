@@ -31,6 +31,13 @@ impl Program {
                     binary(operation, &format!("v{a}"), &format!("v{b}"))
                 }
                 Step::If(condition, a, b) => format!("formula_if(v{condition}, v{a}, v{b})"),
+                Step::Lookup(lookup, a) => {
+                    let earlier = self.curves[..lookup.curve].iter();
+                    let first: usize = earlier.map(|curve| curve.numbers().len()).sum();
+                    let segments = self.curves[lookup.curve].segments();
+                    let part = usize::from(lookup.is_slope);
+                    format!("formula_curve({first}, {segments}, v{a})[{part}]")
+                }
             };
             writeln!(text, "    let v{index}: real = {value};").expect("a string takes any text");
         }

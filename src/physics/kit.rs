@@ -63,6 +63,7 @@ impl Kit {
             step_limits: unless_zero(&limits),
             integrands: (!integrands.is_empty()).then(|| program(&integrands)),
             sides: effects.sides.iter().map(|values| program(values)).collect(),
+            curves: cell.graph.curve_numbers(),
             work_inputs: cell.work_inputs,
         };
         Self {

@@ -273,7 +273,11 @@ fn interface() -> String {
         StageWeights::wgsl_definition(),
         Extrema::wgsl_definition(),
         StepRecord::wgsl_definition(),
-        StepControl::wgsl_definition(),
+        // Every kernel binds this buffer, and some could bind no other.
+        format!(
+            "struct StepControl {{\n{}    curves: array<real>,\n}}\n",
+            StepControl::wgsl_members()
+        ),
         RepairCounts::wgsl_definition(),
         Ghost::wgsl_definition(),
     ]

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::block::Block;
 use super::context::{BufferId, Context};
 use super::deferral::Deferral;
-use super::launcher::Launcher;
+use super::launcher::{Launcher, to_reals};
 use super::pipelines::Pipelines;
 use super::tile::Tiling;
 use crate::backend::pass::Pass;
@@ -104,6 +104,10 @@ impl<R: Real> Gpu<R> {
             .chain(sides.map(|link| link.ghosts.len().div_ceil(tiling.group)))
             .sum();
         let segments: usize = blocks.iter().map(|block| segment_count(block.region)).sum();
+        // The curves follow the step control. A binding must have room for one number of theirs.
+        let mut control = vec![0; bytes_of::<StepControl, R>()];
+        control.extend(to_reals::<R>(&formulas.curves));
+        control.extend(to_reals::<R>(&[0.0]));
         let gpu = Self {
             constants: constants.clone(),
             tiling,
@@ -115,7 +119,7 @@ impl<R: Real> Gpu<R> {
                 .into_iter()
                 .map(|ends| GpuLink::new::<R>(&mut context, ends, constants))
                 .collect(),
-            control: context.buffer(bytes_of::<StepControl, R>()),
+            control: context.buffer_with(&control),
             counts: context.buffer(size_of::<RepairCounts>()),
             partial_extrema: context.buffer(groups * bytes_of::<Extrema, R>()),
             segments: context.buffer(segments * formulas.total_count() * size_of::<R>()),

@@ -7,6 +7,22 @@ use super::syntax::without_comment;
 /// Other bytes belong to some code page that cannot be told: in comments they are read as
 /// Latin-1, and anywhere else they are refused.
 pub(crate) fn decode(bytes: &[u8]) -> Result<String, String> {
+    let text = match wide(bytes) {
+        Some(text) => text,
+        None => Some(utf8_with_legacy_comments(bytes)?),
+    };
+    let text = text.ok_or("it is not text; a case is a TOML file, saved as UTF-8")?;
+    Ok(normalise(&text))
+}
+
+/// The same for a file of which only the numbers count, so that any code page will do.
+pub(crate) fn decode_loosely(bytes: &[u8]) -> Option<String> {
+    let text = wide(bytes).unwrap_or_else(|| Some(String::from_utf8_lossy(bytes).into_owned()));
+    text.map(|text| normalise(&text))
+}
+
+/// Of `bytes` that are wider than UTF-8: their text, if they are any.
+fn wide(bytes: &[u8]) -> Option<Option<String>> {
     // Without a byte-order mark, the first character's zero bytes tell the encoding.
     let text = match bytes {
         [0xff, 0xfe, 0, 0, ..] | [_, 0, 0, 0, ..] => utf32(bytes, u32::from_le_bytes),
@@ -14,11 +30,9 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String, String> {
         [0xff, 0xfe, ..] | [_, 0, ..] => utf16(bytes, u16::from_le_bytes),
         [0xfe, 0xff, ..] | [0, _, ..] => utf16(bytes, u16::from_be_bytes),
         _ if bytes.contains(&0) => None,
-        _ => Some(utf8_with_legacy_comments(bytes)?),
+        _ => return None,
     };
-    let text = text.filter(|text| !text.contains('\0'));
-    let text = text.ok_or("it is not text; a case is a TOML file, saved as UTF-8")?;
-    Ok(normalise(&text))
+    Some(text.filter(|text| !text.contains('\0')))
 }
 
 /// Drops a byte-order mark and DOS's end-of-file mark, and makes line ends plain.

@@ -62,6 +62,7 @@ pub(crate) const INITIAL: Keys = &[
     "rho", "vx", "vy", "vz", "Bx", "By", "Bz", "p", "Ax", "Ay", "Az", "snapshot",
 ];
 pub(crate) const ARRAY: Keys = &["file", "resample"];
+pub(crate) const TABLE: Keys = &["table", "log"];
 pub(crate) const OUTPUT: Keys = &[
     "times",
     "every",

@@ -28,7 +28,14 @@ pub(crate) struct PathKey {
     /// In lower case.
     pub table: String,
     pub key: String,
-    pub is_snapshot: bool,
+    pub kind: PathKind,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum PathKind {
+    Array,
+    Snapshot,
+    Table,
 }
 
 #[derive(Clone, Debug)]
@@ -126,11 +133,24 @@ impl CaseText {
     pub fn apply(&mut self, mut change: Override) -> Result<()> {
         change.edit(&mut self.document, &self.overrides)?;
         self.anchor_paths(Path::new(""))?;
+        self.forget_tables_of(&change);
         if change.path.len() == 2 && change.touches("initial", "snapshot") {
             snapshot_tracers::carry_over(&mut self.document, &self.overrides);
         }
         self.overrides.push(change);
         Ok(())
+    }
+
+    /// A text file that is named anew is read anew.
+    fn forget_tables_of(&mut self, change: &Override) {
+        let mut memory = std::mem::take(&mut self.memory);
+        self.map_paths(|key, path| {
+            if change.touches(&key.table, &key.key) && !is_file_name(path) {
+                memory.remove(path);
+            }
+            path.to_owned()
+        });
+        self.memory = memory;
     }
 
     /// The whole case as one value, in which all ways of writing a table look alike.
@@ -242,23 +262,19 @@ impl CaseText {
             for (key, item) in members.iter_mut() {
                 let is_snapshot = key.eq_ignore_ascii_case("snapshot")
                     && TABLES_WITH_PATHS[..2].contains(&table.as_str());
-                let value = if is_snapshot || item.as_str().is_some_and(is_file_name) {
-                    item.as_value_mut()
+                let found = if is_snapshot {
+                    Some((PathKind::Snapshot, item))
                 } else {
-                    let mut keys = item
-                        .as_table_like_mut()
-                        .into_iter()
-                        .flat_map(|table| table.iter_mut());
-                    keys.find(|(key, _)| key.eq_ignore_ascii_case("file"))
-                        .and_then(|(_, file)| file.as_value_mut())
+                    path_within(item)
                 };
-                if let Some(value) = value
+                if let Some((kind, item)) = found
+                    && let Some(value) = item.as_value_mut()
                     && let Some(path) = value.as_str()
                 {
                     let key = PathKey {
                         table: table.clone(),
                         key: key.to_string(),
-                        is_snapshot,
+                        kind,
                     };
                     let decor = value.decor().clone();
                     *value = replace(&key, path).into();
@@ -267,6 +283,19 @@ impl CaseText {
             }
         }
     }
+}
+
+/// The part of `item` that may name a file.
+fn path_within(item: &mut Item) -> Option<(PathKind, &mut Item)> {
+    if item.as_str().is_some_and(is_file_name) {
+        return Some((PathKind::Array, item));
+    }
+    let mut keys = item.as_table_like_mut()?.iter_mut();
+    keys.find_map(|(key, item)| match key.to_lowercase().as_str() {
+        "file" => Some((PathKind::Array, item)),
+        "table" => Some((PathKind::Table, item)),
+        _ => None,
+    })
 }
 
 fn absolute(folder: &Path, path: &str) -> Result<String> {

@@ -6,11 +6,13 @@ use std::ops::RangeInclusive;
 use toml_edit::Value;
 
 use super::arrays::{ArrayFile, is_array};
+use super::curves::{is_table, read_table};
 use crate::Result;
 use crate::case::text::schema::{KeyPath, abridged};
 use crate::case::text::{Entry, Part};
 use crate::formula::{
-    CELL_NUMBER, Graph, Node, Program, VariableSet, did_you_mean, is_name, names_in, variable_bit,
+    CELL_NUMBER, Graph, Node, Program, VariableSet, did_you_mean, is_built_in_function, is_name,
+    names_in, variable_bit,
 };
 use crate::problem::{AXIS_NAMES, FIELD_NAMES, variables};
 
@@ -24,6 +26,7 @@ pub(super) const CELL: usize = variables::COUNT + NUMBERS.len();
 /// Each array that `[define]` names has four variables: its value and its derivatives.
 pub(super) const FIRST_ARRAY: usize = CELL + 1;
 const MOST_ARRAYS: usize = 24;
+const MOST_TABLES: usize = 24;
 
 pub(crate) const TIME: VariableSet = 1 << variables::TIME;
 
@@ -101,6 +104,10 @@ impl<'a> Scope<'a> {
             .for_each(|name| scope.graph.define(name, placeholder));
         for name in scope.dependency_order()? {
             let entry = scope.definitions[name].clone();
+            if is_table(&entry) {
+                scope.add_table(name, &entry)?;
+                continue;
+            }
             let node = if is_array(&entry) {
                 scope.add_array(&entry)?
             } else {
@@ -109,6 +116,26 @@ impl<'a> Scope<'a> {
             scope.graph.define(name, node);
         }
         Ok(scope)
+    }
+
+    fn add_table(&mut self, name: &str, entry: &Entry) -> Result<()> {
+        if is_built_in_function(name) {
+            let message = format!("`{name}` is a built-in function; choose another name");
+            return Err(entry.error_in(Part::Key, &message));
+        }
+        if self
+            .definitions
+            .values()
+            .filter(|each| is_table(each))
+            .count()
+            > MOST_TABLES
+        {
+            return Err(entry.error(&format!(
+                "is among too many tables; [define] may have {MOST_TABLES}"
+            )));
+        }
+        self.graph.define_table(name, read_table(entry)?);
+        Ok(())
     }
 
     fn add_array(&mut self, entry: &Entry) -> Result<Node> {
