@@ -3,7 +3,7 @@
 
 alias Totals = array<real, TOTALS>;
 
-// Each segment's totals, then its sums of `integrand_formulas`.
+// Each segment's totals, then its sums or maxima of `integrand_formulas`.
 @group(0) @binding(SEGMENTS_BINDING) var<storage, read_write> segments: array<real>;
 
 // `field_slopes` and `field_steps` hold each axis's own component of B: its slope, and its
@@ -49,7 +49,8 @@ fn totals(@builtin(global_invocation_id) id: vec3u) {
         }
         let integrands = integrand_formulas(place);
         for (var k = 0; k < INTEGRANDS; k++) {
-            integrals[k] += integrands[k];
+            let largest = select(formula_max(integrals[k], integrands[k]), integrands[k], column == first.x);
+            integrals[k] = select(integrals[k] + integrands[k], largest, keeps_largest(k));
         }
     }
     let segment = (job.first + i32(id.x)) * (TOTALS + INTEGRANDS);

@@ -11,4 +11,6 @@ mod subdomain;
 pub(crate) use device::{Attendance, BatchReport, Command, Device, Peaks};
 pub(crate) use pass::{Grouping, Pass};
 pub(crate) use stage::{Halo, Slot, Stage, Storage};
-pub(crate) use subdomain::{BlockShape, CellFormulas, LinkSource, LocalLink, Subdomain, inputs};
+pub(crate) use subdomain::{
+    BlockShape, CellFormulas, FurtherInput, LinkSource, LocalLink, Subdomain, inputs,
+};

@@ -76,8 +76,21 @@ impl LocalLink {
 pub(crate) mod inputs {
     /// 0, 1 and 2 are the cell's indices in the grid.
     pub const TIME: usize = 3;
-    /// The cell's values, and after them [`CellFormulas::work_inputs`](super::CellFormulas::work_inputs).
+    /// The cell's values, and after them [`CellFormulas::further_inputs`](super::CellFormulas::further_inputs).
     pub const FIRST_VALUE: usize = 4;
+}
+
+/// A number that a formula takes from elsewhere than its cell's values.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum FurtherInput {
+    /// A line of a work array. Only an integrand may use it.
+    Work(&'static WorkArray, usize),
+    /// The value at `place` in the next cell along `axis`, likewise.
+    Beside {
+        axis: usize,
+        upper: bool,
+        place: usize,
+    },
 }
 
 /// A case's formulas as functions of one cell, in the solver's variables and units.
@@ -94,8 +107,9 @@ pub(crate) struct CellFormulas {
     pub step_limits: Option<Program>,
     /// Further terms of the totals.
     pub integrands: Option<Program>,
-    /// The array and the line of each number of a work array that they use.
-    pub work_inputs: Vec<(&'static WorkArray, usize)>,
+    /// For each of those, whether its largest is kept in place of its sum.
+    pub keeps_largest: Vec<bool>,
+    pub further_inputs: Vec<FurtherInput>,
     /// Each moving side's ghost cells: all their values.
     pub sides: Vec<Program>,
     /// The numbers of the tables that all these look up.

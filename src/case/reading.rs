@@ -38,7 +38,7 @@ fn assemble(source: Arc<CaseText>) -> Result<Case> {
     let pictures = top.read("plot", Entry::list)?.unwrap_or_default();
     let pictures = pictures
         .iter()
-        .map(|entry| Picture::read(entry, &problem, &mut scope))
+        .map(|entry| Picture::read(entry, &problem, &mut scope, &mut warnings))
         .collect::<Result<_>>()?;
     warnings.extend(scope.unused_definitions()?);
 
@@ -71,6 +71,8 @@ fn read_problem<'a>(
     let physics_table = top.section("physics", schema::PHYSICS)?;
     let sound_speed = physics::sound_speed(&physics_table, scope)?;
 
+    scope.adiabatic_index = if sound_speed.is_some() { 1.0 } else { gamma };
+
     let mut reader = RecipeReader {
         scope,
         isothermal: sound_speed.is_some(),
@@ -95,6 +97,7 @@ fn read_problem<'a>(
         ..Physics::default()
     };
     let physics = physics::read(top, &physics_table, (&grid, setting.wraps), physics, scope)?;
+    let definitions = Arc::new(scope.all_definitions());
     let mut compile = |recipe| State::new(recipe, setting, scope);
     let conditions = CaseConditions {
         source: Arc::clone(source),
@@ -111,6 +114,7 @@ fn read_problem<'a>(
         max_step: step.max_step,
         step_exponent: step.step_exponent,
         physics: Arc::new(physics),
+        definitions,
         conditions: Arc::new(conditions),
         allows_pierced_walls: false,
     };

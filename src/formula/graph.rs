@@ -75,6 +75,11 @@ impl Graph {
         self.tables.insert(name.to_owned(), table);
     }
 
+    pub fn with_tables_of(mut self, other: &Self) -> Self {
+        self.tables = other.tables.clone();
+        self
+    }
+
     /// Those of all its curves, one after another, for a shader to read.
     pub fn curve_numbers(&self) -> Vec<f64> {
         let each = self.curves.iter().flat_map(|curve| curve.numbers());

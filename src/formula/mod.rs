@@ -29,7 +29,6 @@ pub(crate) use scaled::Scaled;
 #[derive(Clone, Debug)]
 pub(crate) struct Formula {
     program: Program,
-    variables: VariableSet,
 }
 
 impl Formula {
@@ -38,12 +37,7 @@ impl Formula {
         let node = graph.parse(text)?;
         Ok(Self {
             program: Program::new(&graph, &[node]),
-            variables: graph.variables(node),
         })
-    }
-
-    pub fn uses(&self, variable: usize) -> bool {
-        self.variables & variable_bit(variable) != 0
     }
 
     /// Evaluates at `out.len()` points. See [`Program::run`] for `columns`.

@@ -92,14 +92,15 @@ impl RunFolder {
         Ok(self.snapshot(snapshot)?.available_names())
     }
 
-    /// A quantity of the snapshot with this [`SnapshotInfo::index`], in the order of
+    /// A quantity, a definition or a formula of the snapshot with this [`SnapshotInfo::index`], in the order of
     /// [`Simulation::field`](crate::Simulation::field).
     pub fn field(&self, snapshot: usize, name: &str) -> Result<Vec<f64>> {
         let mut saved = self.snapshot(snapshot)?;
         let grid = &self.case.problem.grid;
         let mut values = Vec::with_capacity(grid.cell_count());
+        let expression = saved.parse(name)?;
         for row in 0..grid.row_count() {
-            values.extend(saved.row(name, row)?);
+            values.extend(saved.expression_row(&expression, row)?);
         }
         // Another run may have taken the folder meanwhile.
         self.snapshot(snapshot).map(|_| values)
@@ -130,14 +131,19 @@ impl RunFolder {
         if let (SnapshotInfo::CHECKPOINT, Some(checkpoint)) = (index, &self.checkpoint) {
             let rows = checkpoint.rows(&self.case.problem);
             let rows = rows.ok_or_else(|| outdated(&checkpoint.path))?;
-            return Ok(SavedSnapshot::in_checkpoint(rows, &self.case));
+            return Ok(SavedSnapshot::in_checkpoint(rows, &self.case, info.time));
         }
         let dir = self.dir.join(layout::snapshot(index));
         let meta = Meta::read(&dir).ok();
         let meta = meta
             .filter(|meta| meta.info(index) == *info)
             .ok_or_else(|| outdated(&dir))?;
-        Ok(SavedSnapshot::in_folder(dir, meta, &self.case.problem))
+        Ok(SavedSnapshot::in_folder(
+            dir,
+            meta,
+            &self.case.problem,
+            info.time,
+        ))
     }
 }
 

@@ -10,16 +10,13 @@ use crate::array::npy::NpyFile;
 use crate::array::shape_text;
 use crate::case::Case;
 use crate::error::{Error, Result};
-use crate::formula::did_you_mean;
 use crate::problem::{Grid, Problem};
-use crate::quantity::{Evaluator, Quantity, QuantityRows, Registry};
+use crate::quantity::{Evaluator, Expression, Quantity, QuantityRows, Registry};
 
 pub(crate) struct SavedSnapshot {
     rows: Box<dyn QuantityRows>,
     /// Those that the run saves.
     names: Vec<String>,
-    registry: Registry,
-    dimensions: usize,
     evaluator: Evaluator,
 }
 
@@ -32,7 +29,7 @@ struct SavedFiles {
 }
 
 impl SavedSnapshot {
-    pub(super) fn in_folder(dir: PathBuf, meta: Meta, problem: &Problem) -> Self {
+    pub(super) fn in_folder(dir: PathBuf, meta: Meta, problem: &Problem, time: f64) -> Self {
         let files = SavedFiles {
             names: meta.fields.clone(),
             dir,
@@ -40,20 +37,23 @@ impl SavedSnapshot {
             registry: Registry::new(problem),
             open: HashMap::new(),
         };
-        Self::new(Box::new(files), meta.fields, problem)
+        Self::new(Box::new(files), meta.fields, problem, time)
     }
 
-    pub(super) fn in_checkpoint(rows: CheckpointRows, case: &Case) -> Self {
-        Self::new(Box::new(rows), case.output.fields.clone(), &case.problem)
+    pub(super) fn in_checkpoint(rows: CheckpointRows, case: &Case, time: f64) -> Self {
+        Self::new(
+            Box::new(rows),
+            case.output.fields.clone(),
+            &case.problem,
+            time,
+        )
     }
 
-    fn new(rows: Box<dyn QuantityRows>, names: Vec<String>, problem: &Problem) -> Self {
+    fn new(rows: Box<dyn QuantityRows>, names: Vec<String>, problem: &Problem, time: f64) -> Self {
         Self {
             rows,
             names,
-            registry: Registry::new(problem),
-            dimensions: problem.grid.dimensions,
-            evaluator: Evaluator::new(problem),
+            evaluator: Evaluator::new(problem, time),
         }
     }
 
@@ -63,32 +63,31 @@ impl SavedSnapshot {
 
     /// The quantities that were saved, or that follow from those.
     pub fn available_names(&self) -> Vec<String> {
-        let follows = |quantity: Quantity| {
-            let inputs = quantity.inputs(self.dimensions);
-            !inputs.is_empty()
-                && inputs
-                    .into_iter()
-                    .all(|field| self.rows.holds(Quantity::Field(field)))
-        };
-        let mut names = self.registry.names();
-        names.retain(|name| {
-            self.registry
-                .named(name)
-                .is_some_and(|each| self.rows.holds(each) || follows(each))
-        });
+        let registry = self.evaluator.registry();
+        let mut names = registry.names();
+        names.retain(|name| registry.named(name).is_some_and(|each| self.can_find(each)));
         names
     }
 
+    pub fn can_find(&self, quantity: Quantity) -> bool {
+        self.evaluator.can_find(self.rows.as_ref(), quantity)
+    }
+
+    /// A name or a formula.
+    pub fn parse(&self, text: &str) -> Result<Expression> {
+        self.evaluator.parse(text, || self.available_names())
+    }
+
+    pub fn expression_row(&mut self, expression: &Expression, row: usize) -> Result<Vec<f64>> {
+        self.evaluator
+            .expression_row(self.rows.as_mut(), expression, row)
+    }
+
     pub fn row(&mut self, name: &str, row: usize) -> Result<Vec<f64>> {
-        let quantity = self.registry.named(name).ok_or_else(|| {
-            let names = self.available_names();
-            Error::input(format!(
-                "there is no field `{name}` among {}{}",
-                names.join(", "),
-                did_you_mean(name, &names)
-            ))
-        })?;
-        self.evaluator.row(self.rows.as_mut(), quantity, row)
+        match self.evaluator.registry().named(name) {
+            Some(quantity) => self.evaluator.row(self.rows.as_mut(), quantity, row),
+            None => self.expression_row(&self.parse(name)?, row),
+        }
     }
 }
 

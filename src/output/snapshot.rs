@@ -34,9 +34,10 @@ pub(super) fn file_precision(case: &Case, run: Precision, totals: &Totals) -> Pr
     let spacing = (0..grid.dimensions)
         .map(|axis| grid.spacing(axis))
         .fold(f64::INFINITY, f64::min);
-    let fits = |each: &Quantity| SAFE_IN_F32.contains(&each.size(&typical, spacing));
+    let evaluator = Evaluator::new(&case.problem, 0.0);
+    let fits = |each: &Quantity| SAFE_IN_F32.contains(&evaluator.size(*each, &typical, spacing));
     let underflows = |least: f64| least > 0.0 && least < f32::MIN_POSITIVE.into();
-    let chosen = Registry::new(&case.problem).all_named(&case.output.fields);
+    let chosen = evaluator.registry().all_named(&case.output.fields);
     if chosen.iter().all(fits)
         && !underflows(totals.min_density)
         && !underflows(totals.min_pressure)
@@ -159,7 +160,7 @@ impl<'a> SnapshotWriter<'a> {
             case,
             info,
             quantities: Registry::new(&case.problem).all_named(&case.output.fields),
-            evaluator: Evaluator::new(&case.problem),
+            evaluator: Evaluator::new(&case.problem, info.time),
             checksum: crc32fast::Hasher::new(),
             arrays: arrays.doing("write", &target)?,
             image: image.doing("write", &target)?,

@@ -1,12 +1,12 @@
 //! One cell as formulas see it: in the solver's variables and units.
 
 use super::positions::coordinate;
-use crate::backend::inputs;
+use crate::backend::{FurtherInput, inputs};
 use crate::formula::{Binary, Graph, Node, Scaled};
 use crate::kernels::constants::Constants;
 use crate::kernels::vector::{DENSITY, ENERGY, NORMAL_FIELD, NORMAL_MOMENTUM};
 use crate::kernels::work::WorkArray;
-use crate::problem::{PRESSURE, Problem, RHO, StateShape, Units, VX, variables};
+use crate::problem::{BX, PRESSURE, Problem, RHO, StateShape, Units, VX, variables};
 
 pub(crate) struct Cell<'a> {
     pub problem: &'a Problem,
@@ -15,10 +15,9 @@ pub(crate) struct Cell<'a> {
     pub graph: Graph,
     /// The solver's own.
     pub primitives: [Node; 8],
-    /// What stands for each of the problem's [`variables`].
+    /// What stands for each of the problem's [`variables`]. A derivative is made once it is needed.
     variables: Vec<Scaled>,
-    /// The array and the line of each that [`Self::work`] has given.
-    pub work_inputs: Vec<(&'static WorkArray, usize)>,
+    pub further_inputs: Vec<FurtherInput>,
 }
 
 fn value_of(graph: &mut Graph, value: usize) -> Node {
@@ -68,10 +67,7 @@ impl<'a> Cell<'a> {
                 units.tracers[tracer],
             ));
         }
-        debug_assert_eq!(
-            terms.len(),
-            variables::FIRST_TRACER + constants.shape.tracers
-        );
+        terms.resize(variables::COUNT, (state[DENSITY], 0.0));
         let variables = terms
             .into_iter()
             .map(|(node, unit)| graph.scaled(node, unit))
@@ -83,7 +79,7 @@ impl<'a> Cell<'a> {
             graph,
             primitives,
             variables,
-            work_inputs: Vec::new(),
+            further_inputs: Vec::new(),
         }
     }
 
@@ -94,9 +90,86 @@ impl<'a> Cell<'a> {
 
     /// The number in one line of a work array. Only a column's integrand may use it.
     pub fn work(&mut self, array: &'static WorkArray, line: usize) -> Node {
-        let input = self.constants.shape.values() + self.work_inputs.len();
-        self.work_inputs.push((array, line));
-        self.value(input)
+        self.further(FurtherInput::Work(array, line))
+    }
+
+    pub fn further(&mut self, input: FurtherInput) -> Node {
+        let known = self.further_inputs.iter().position(|&own| own == input);
+        let number = known.unwrap_or_else(|| {
+            self.further_inputs.push(input);
+            self.further_inputs.len() - 1
+        });
+        self.value(self.constants.shape.values() + number)
+    }
+
+    /// `node` in the cells below and above along `axis`.
+    fn in_neighbours(&mut self, node: Node, axis: usize) -> [Node; 2] {
+        [false, true].map(|upper| {
+            let mut pairs = Vec::new();
+            for place in 0..self.constants.shape.first_scalar() {
+                if self.graph.depends_on(node, inputs::FIRST_VALUE + place) {
+                    let beside = self.further(FurtherInput::Beside { axis, upper, place });
+                    pairs.push((self.value(place), beside));
+                }
+            }
+            self.graph.replace(node, &pairs)
+        })
+    }
+
+    /// Half the change of `node` between the two neighbours along `axis`.
+    fn central_difference(&mut self, node: Node, axis: usize) -> Node {
+        let [below, above] = self.in_neighbours(node, axis);
+        let change = self.graph.binary(Binary::Subtract, above, below);
+        self.graph.times(change, 0.5)
+    }
+
+    /// That less its error, which the carried slopes give: the Hermite difference of a snapshot.
+    fn hermite_difference(&mut self, node: Node, axis: usize) -> Node {
+        let own = self.slope(node, axis);
+        let [below, above] = self.in_neighbours(own, axis);
+        let terms = [
+            self.central_difference(node, axis),
+            self.graph.times(own, 1.0 / 3.0),
+            self.graph.times(below, -1.0 / 6.0),
+            self.graph.times(above, -1.0 / 6.0),
+        ];
+        self.graph.sum(terms)
+    }
+
+    /// What stands for one of the [`variables`] from the first derivative on.
+    fn derivative(&mut self, variable: usize) -> Scaled {
+        let per_cell = self.constants.per_cell;
+        let number = variable - variables::FIRST_DERIVATIVE;
+        let axis = number / 8 % 3;
+        let field = if variable == variables::DIVERGENCE {
+            BX
+        } else {
+            number % 8
+        };
+        let node = if variable == variables::DIVERGENCE {
+            let terms = [0, 1, 2].map(|axis| {
+                let change = self.central_difference(self.primitives[BX + axis], axis);
+                self.graph.times(change, per_cell[axis])
+            });
+            self.graph.sum(terms)
+        } else if variable >= variables::FIRST_DIFFERENCE {
+            let change = self.hermite_difference(self.primitives[field], axis);
+            self.graph.times(change, per_cell[axis])
+        } else {
+            let change = self.slope(self.primitives[field], axis);
+            self.graph.times(change, per_cell[axis])
+        };
+        let unit = self.units.primitives()[field] / self.problem.grid.spacing(0);
+        self.graph.scaled(node, unit)
+    }
+
+    /// Makes the derivatives that `formula` uses.
+    fn prepare_for(&mut self, formula: Node) {
+        for variable in variables::FIRST_DERIVATIVE..variables::COUNT {
+            if self.problem.physics.graph.depends_on(formula, variable) {
+                self.variables[variable] = self.derivative(variable);
+            }
+        }
     }
 
     pub fn acceleration_unit(&self) -> f64 {
@@ -109,6 +182,7 @@ impl<'a> Cell<'a> {
 
     /// One of the problem's formulas, in a unit of its own.
     pub fn scaled(&mut self, formula: Node) -> Scaled {
+        self.prepare_for(formula);
         self.graph
             .import(&self.problem.physics.graph, formula, &self.variables)
     }
@@ -121,6 +195,7 @@ impl<'a> Cell<'a> {
 
     /// As [`Self::import`], at other `indices` than the cell's own.
     pub fn import_at(&mut self, indices: [Node; 3], formula: Node, unit: f64) -> Node {
+        self.prepare_for(formula);
         let mut variables = self.variables.clone();
         for (axis, index) in indices.into_iter().enumerate() {
             let (position, reach) = coordinate(&mut self.graph, &self.problem.grid, axis, index);
@@ -132,7 +207,8 @@ impl<'a> Cell<'a> {
         self.graph.in_unit(term, unit)
     }
 
-    /// The change of `node` over one cell along `axis`, through its position and its values.
+    /// The change of `node` over one cell along `axis`, through its position and its values. The
+    /// slopes' own changes are not known, and count as zero.
     pub fn slope(&mut self, node: Node, axis: usize) -> Node {
         let graph = &mut self.graph;
         let shape = self.constants.shape;

@@ -36,7 +36,7 @@ pub(crate) struct Totals {
     // Mean sizes.
     pub hermite_divergence: f64,
     pub difference_divergence: f64,
-    /// Integrals too: the [`COMPONENT_COLUMNS`], and each [`Column`].
+    /// The [`COMPONENT_COLUMNS`], and each [`Column`].
     pub columns: BTreeMap<String, f64>,
 }
 
@@ -51,6 +51,8 @@ pub(crate) struct Column {
     pub name: String,
     /// Whether the history has it. If not, it serves the term alone.
     pub is_shown: bool,
+    /// Whether it is the largest value of its "integrand" instead.
+    pub keeps_largest: bool,
     pub integrand: Box<dyn Fn(&mut Cell) -> Integrand + Send + Sync>,
 }
 
@@ -62,6 +64,7 @@ impl Column {
         Self {
             name: name.to_owned(),
             is_shown: true,
+            keeps_largest: false,
             integrand: Box::new(integrand),
         }
     }

@@ -64,7 +64,12 @@ impl Kit {
             integrands: (!integrands.is_empty()).then(|| program(&integrands)),
             sides: effects.sides.iter().map(|values| program(values)).collect(),
             curves: cell.graph.curve_numbers(),
-            work_inputs: cell.work_inputs,
+            keeps_largest: needs
+                .columns
+                .iter()
+                .map(|column| column.keeps_largest)
+                .collect(),
+            further_inputs: cell.further_inputs,
         };
         Self {
             needs: needs.into(),

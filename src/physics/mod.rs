@@ -10,8 +10,8 @@ mod gravity;
 mod heating;
 mod history;
 pub(crate) mod ideal;
-mod integrals;
 mod kit;
+mod measures;
 mod moving_sides;
 mod positions;
 mod step_limit;
@@ -41,7 +41,7 @@ const TERMS: &[Declare] = &[
     moving_sides::declare,
     equilibrium::declare,
     tracers::declare,
-    integrals::declare,
+    measures::declare,
     driving::declare,
 ];
 

@@ -9,7 +9,7 @@ use crate::kernels::control::{stable_step, wave_step};
 use crate::kernels::extrema::{Extrema, STEP_LIMITS};
 use crate::kernels::vector::{ENERGY, NORMAL_MOMENTUM};
 use crate::message::Message;
-use crate::problem::{PRESSURE, Problem, RHO};
+use crate::problem::{PRESSURE, Problem, RHO, StateShape};
 
 /// In the solver's units: no limit, but within the range of f32.
 pub(crate) const LONGEST_STEP: f64 = 1e30;
@@ -79,6 +79,17 @@ impl CellSources<'_> {
         graph.times(size, 1.0 / self.constants.gas.pressure_per_heat())
     }
 
+    /// A `rate` that uses a derivative of the `component` that it changes carries that along, at this
+    /// many cells in a time.
+    fn response_to_slopes(&self, graph: &mut Graph, rate: Node, component: usize) -> Node {
+        let mut responses = Vec::new();
+        for axis in 0..self.constants.shape.axes {
+            let response = graph.derivative(rate, FIRST_VALUE + StateShape::slope(axis, component));
+            responses.push(graph.unary(Unary::Abs, response));
+        }
+        graph.sum(responses)
+    }
+
     /// The heating's response to the heat, and the inverse of the time in which it doubles the heat
     /// or uses it up; then what lasts of them.
     fn thermal_rates(&self, graph: &mut Graph) -> [Node; 2] {
@@ -90,6 +101,8 @@ impl CellSources<'_> {
         let energy = graph.variable(FIRST_VALUE + ENERGY);
         let response = graph.derivative(self.effects.heating, FIRST_VALUE + ENERGY);
         let response = graph.unary(Unary::Abs, response);
+        let to_slopes = self.response_to_slopes(graph, self.effects.heating, ENERGY);
+        let response = graph.sum([response, to_slopes]);
         let gain = graph.binary(Binary::Divide, self.effects.heating, heat);
         let warming = graph.binary(Binary::Max, gain, zero);
         let cooling = graph.binary(Binary::Subtract, warming, gain);
@@ -126,6 +139,7 @@ impl CellSources<'_> {
             for other in 0..3 {
                 let response = graph.derivative(force, FIRST_VALUE + NORMAL_MOMENTUM + other);
                 rates.push(graph.unary(Unary::Abs, response));
+                rates.push(self.response_to_slopes(graph, force, NORMAL_MOMENTUM + other));
             }
             let acceleration = graph.binary(Binary::Divide, force, self.density);
             let size = graph.unary(Unary::Abs, acceleration);

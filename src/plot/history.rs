@@ -2,9 +2,10 @@
 
 use super::draw::{Body, Curve, Graph, Heading, Panel, Pen, Scale, png, short_number};
 use super::panels::{curve_scale, unshown};
-use super::plane::parse_formula;
+use super::plane::unreadable;
 use super::request::{Drawing, LabelledRun, Request};
 use crate::case::Picture;
+use crate::formula::Formula;
 use crate::{Error, Result};
 
 /// The default panels: a formula and its title.
@@ -71,7 +72,9 @@ fn panel(picture: &Picture, runs: &[LabelledRun], histories: &[Columns]) -> Resu
             .unzip();
         let times = columns[0];
         let mut values = vec![0.0; times.len()];
-        parse_formula(&picture.field, &names)?.evaluate_row(&columns, &mut values);
+        Formula::parse(&picture.field, &names)
+            .map_err(|error| unreadable(&picture.field, &error, &names))?
+            .evaluate_row(&columns, &mut values);
         let breakdown = format!(
             "broke down at t = {}",
             short_number(run.folder.record.time, 4)

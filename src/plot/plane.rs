@@ -1,13 +1,14 @@
 //! A formula in a snapshot's quantities, on the plane that a picture shows. It is evaluated one row
 //! at a time, so that no grid is held whole.
 
+use std::borrow::Borrow;
 use std::ops::Range;
 
 use crate::case::Section;
-use crate::formula::Formula;
+use crate::formula::FormulaError;
 use crate::output::{RunFolder, SavedSnapshot};
 use crate::problem::{AXIS_NAMES, Grid};
-use crate::quantity::Registry;
+use crate::quantity::{Expression, Registry};
 use crate::{Error, Result};
 
 #[derive(Clone, Copy)]
@@ -19,13 +20,11 @@ pub(super) struct Snapshot<'a> {
     pub section: Option<Section>,
 }
 
-pub(super) fn parse_formula(text: &str, names: &[&str]) -> Result<Formula> {
-    Formula::parse(text, names).map_err(|error| {
-        Error::input(format!(
-            "cannot plot `{text}`: {error}\nThe names are {}",
-            names.join(", ")
-        ))
-    })
+pub(super) fn unreadable(text: &str, error: &FormulaError, names: &[impl Borrow<str>]) -> Error {
+    Error::input(format!(
+        "cannot plot `{text}`: {error}\nThe names are {}",
+        names.join(", ")
+    ))
 }
 
 /// The cell that holds `position`, which must lie in the grid. `what` is the thing that is placed.
@@ -79,37 +78,31 @@ impl Snapshot<'_> {
         })
     }
 
-    /// The formula, and the name of each variable that it uses.
-    fn parse(&self, text: &str) -> Result<(Formula, Vec<Option<String>>)> {
-        let registry = Registry::new(&self.folder.case.problem);
-        let names = registry.plot_variables(self.whole_grid().dimensions);
-        let formula = parse_formula(text, &names)?;
-        let used =
-            |(variable, name): (usize, &str)| formula.uses(variable).then(|| name.to_owned());
-        let used = names.into_iter().enumerate().map(used).collect();
-        Ok((formula, used))
+    fn parse(&self, text: &str) -> Result<Expression> {
+        let problem = &self.folder.case.problem;
+        Expression::parse(text, problem).map_err(|error| {
+            let mut names = Registry::new(problem).names();
+            let axes = AXIS_NAMES[..problem.grid.dimensions].iter();
+            names.extend(axes.chain(&["t", "gamma"]).map(|name| name.to_string()));
+            unreadable(text, &error, &names)
+        })
     }
 
     /// Whether the run saved all that the formula needs.
     pub fn holds(&self, text: &str) -> Result<bool> {
-        let available = self.folder.field_names(self.index)?;
-        let registry = Registry::new(&self.folder.case.problem);
+        let saved = self.folder.snapshot(self.index)?;
         Ok(self
             .parse(text)?
-            .1
-            .iter()
-            .flatten()
-            .all(|name| available.contains(name) || registry.named(name).is_none()))
+            .quantities()
+            .all(|quantity| saved.can_find(quantity)))
     }
 
     pub fn plane(&self, text: &str) -> Result<Plane<'_>> {
-        let (formula, names) = self.parse(text)?;
         Ok(Plane {
+            expression: self.parse(text)?,
             snapshot: self,
             saved: self.folder.snapshot(self.index)?,
             layers: self.layers()?,
-            formula,
-            names,
         })
     }
 }
@@ -118,8 +111,7 @@ pub(super) struct Plane<'a> {
     snapshot: &'a Snapshot<'a>,
     saved: SavedSnapshot,
     layers: Range<usize>,
-    formula: Formula,
-    names: Vec<Option<String>>,
+    expression: Expression,
 }
 
 impl Plane<'_> {
@@ -173,30 +165,7 @@ impl Plane<'_> {
     }
 
     fn grid_row(&mut self, [j, k]: [usize; 2], columns: Range<usize>) -> Result<Vec<f64>> {
-        let grid = self.snapshot.whole_grid();
-        let snapshot = self.snapshot;
-        let mut inputs = Vec::new();
-        for name in &self.names {
-            inputs.push(match name.as_deref() {
-                None => Vec::new(),
-                Some("x") => columns
-                    .clone()
-                    .map(|i| grid.centre(0, i as isize))
-                    .collect(),
-                Some("y") => vec![grid.centre(1, j as isize)],
-                Some("z") if grid.dimensions == 3 => vec![grid.centre(2, k as isize)],
-                Some("t") => vec![snapshot.time],
-                Some("gamma") => vec![snapshot.folder.case.problem.gamma],
-                Some(name) => {
-                    self.saved.row(name, grid.row_of([0, j, k]))?[columns.clone()].to_vec()
-                }
-            });
-        }
-        let mut values = vec![0.0; columns.len()];
-        self.formula.evaluate_row(
-            &Vec::from_iter(inputs.iter().map(Vec::as_slice)),
-            &mut values,
-        );
-        Ok(values)
+        let row = self.snapshot.whole_grid().row_of([0, j, k]);
+        Ok(self.saved.expression_row(&self.expression, row)?[columns].to_vec())
     }
 }

@@ -2,6 +2,7 @@
 //! initial state. Nothing here knows of case files or of output.
 
 mod conditions;
+mod definitions;
 mod fractions;
 mod grid;
 mod layout;
@@ -14,10 +15,13 @@ mod units;
 use std::sync::Arc;
 
 pub(crate) use conditions::{Conditions, StateRow};
+pub(crate) use definitions::Definitions;
 pub(crate) use fractions::{FractionSearch, Fractions};
 pub(crate) use grid::{AXIS_NAMES, Boundary, Grid, SIDE_NAMES, Side};
 pub(crate) use layout::{CellLayout, Compaction, Packing, Slopes, Width};
-pub(crate) use physics::{Driving, Formula, Physics, SideFormulas, Sign, variables};
+pub(crate) use physics::{
+    Driving, Formula, Measure, MeasureKind, Physics, SideFormulas, Sign, variables,
+};
 pub(crate) use scheme::{Dissipation, Floor, Integrator, Limiter, Scheme, SlopeStorage, Weights};
 pub(crate) use shape::{StateShape, VECTOR, Value, Variable};
 pub(crate) use state::{BX, FIELD_NAMES, MOST_TRACERS, PRESSURE, Primitives, RHO, VX};
@@ -36,6 +40,7 @@ pub(crate) struct Problem {
     pub max_step: Option<f64>,
     pub step_exponent: f64,
     pub physics: Arc<Physics>,
+    pub definitions: Arc<Definitions>,
     pub conditions: Arc<dyn Conditions>,
     /// Set for a stored run, which must go on although a new one would be refused.
     pub allows_pierced_walls: bool,

@@ -12,7 +12,13 @@ pub(crate) mod variables {
     pub const FIRST_FIELD: usize = 4;
     /// The tracers' concentrations.
     pub const FIRST_TRACER: usize = 12;
-    pub const COUNT: usize = 20;
+    /// The derivatives that the cell carries: those of the eight primitives along each axis in turn.
+    pub const FIRST_DERIVATIVE: usize = 20;
+    /// The same from the cell and its two neighbours, which only a measure can use.
+    pub const FIRST_DIFFERENCE: usize = 44;
+    /// ∇·B from the neighbours alone, likewise.
+    pub const DIVERGENCE: usize = 68;
+    pub const COUNT: usize = 69;
 }
 
 #[derive(Clone, Debug, Default)]
@@ -25,8 +31,8 @@ pub(crate) struct Physics {
     pub sound_speed: Option<f64>,
     pub tracers: Vec<String>,
     pub driving: Option<Driving>,
-    /// Named densities to integrate over the volume.
-    pub integrals: Vec<(String, Node)>,
+    /// Those of `[history]`.
+    pub measures: Vec<Measure>,
     /// The fixed sides that change with time.
     pub moving_sides: Vec<SideFormulas>,
 }
@@ -38,6 +44,25 @@ pub(crate) struct Formula {
     pub key: String,
     pub node: Node,
     pub sign: Sign,
+}
+
+/// A column of the history.
+#[derive(Clone, Debug)]
+pub(crate) struct Measure {
+    pub name: String,
+    pub node: Node,
+    pub kind: MeasureKind,
+}
+
+/// How a formula's values in the cells become one number.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum MeasureKind {
+    Integral,
+    Mean,
+    Maximum,
+    Minimum,
+    /// At this position.
+    Probe([f64; 3]),
 }
 
 /// What a formula's values must be, beside finite.
@@ -147,8 +172,8 @@ impl Physics {
 
     /// Whether the device needs to know the time.
     pub fn depends_on_time(&self) -> bool {
-        let uses_time = |(_, node): &(String, Node)| self.graph.depends_on(*node, variables::TIME);
-        self.acts_with_time() || self.integrals.iter().any(uses_time)
+        let uses_time = |measure: &Measure| self.graph.depends_on(measure.node, variables::TIME);
+        self.acts_with_time() || self.measures.iter().any(uses_time)
     }
 
     /// Whether what acts on a cell can jump as its gas changes.

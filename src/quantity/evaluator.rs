@@ -1,11 +1,14 @@
 //! Computes any quantity, a row at a time, from whatever a snapshot or a simulation holds.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::differences::{Difference, Method};
-use super::registry::Quantity;
-use crate::error::Result;
+use super::expression::{Expression, Input};
+use super::registry::{Quantity, Registry};
+use crate::error::{Error, Result};
+use crate::formula::{did_you_mean, is_name};
 use crate::problem::{BX, PRESSURE, Problem, RHO, VX};
 
 /// Where rows come from.
@@ -18,6 +21,10 @@ pub(crate) trait QuantityRows {
 /// For one state: it remembers what it has integrated.
 pub(crate) struct Evaluator {
     problem: Problem,
+    registry: Registry,
+    time: f64,
+    /// Those that have been used so far.
+    definitions: HashMap<usize, Arc<Expression>>,
     /// The means of Bx and of Az along each row so far.
     row_means: Vec<[f64; 2]>,
 }
@@ -35,23 +42,116 @@ fn mean(values: &[f64]) -> f64 {
 }
 
 impl Evaluator {
-    pub fn new(problem: &Problem) -> Self {
+    pub fn new(problem: &Problem, time: f64) -> Self {
         Self {
             problem: problem.clone(),
+            registry: Registry::new(problem),
+            time,
+            definitions: HashMap::new(),
             row_means: Vec::new(),
         }
+    }
+
+    pub fn registry(&self) -> &Registry {
+        &self.registry
+    }
+
+    /// What is asked for by a name or a formula. An error offers the `known` names.
+    pub fn parse(&self, text: &str, known: impl Fn() -> Vec<String>) -> Result<Expression> {
+        if is_name(text) && self.registry.named(text).is_none() {
+            let names = known();
+            return Err(Error::input(format!(
+                "there is no field `{text}` among {}{}",
+                names.join(", "),
+                did_you_mean(text, &names)
+            )));
+        }
+        Expression::parse(text, &self.problem)
+            .map_err(|error| Error::input(format!("there is no field `{text}`: {error}")))
+    }
+
+    fn definition(&self, number: usize) -> Result<Expression> {
+        Expression::of_definition(number, &self.registry, &self.problem).map_err(Error::input)
+    }
+
+    /// What a definition is made from, or else the quantity itself.
+    pub fn parts_of(&self, quantity: Quantity) -> Result<Vec<Quantity>> {
+        match quantity {
+            Quantity::Defined(number) => Ok(self.definition(number)?.quantities().collect()),
+            _ => Ok(vec![quantity]),
+        }
+    }
+
+    /// Whether `source` holds the quantity, or all that it is made from.
+    pub fn can_find(&self, source: &dyn QuantityRows, quantity: Quantity) -> bool {
+        let follows = |part: Quantity| {
+            let inputs = part.inputs(self.problem.grid.dimensions);
+            let is_held = |&field: &usize| source.holds(Quantity::Field(field));
+            source.holds(part) || (!inputs.is_empty() && inputs.iter().all(is_held))
+        };
+        source.holds(quantity)
+            || self
+                .parts_of(quantity)
+                .is_ok_and(|parts| parts.into_iter().all(follows))
+    }
+
+    /// As [`Quantity::size`], for a definition too.
+    pub fn size(&self, quantity: Quantity, fields: &[f64; 8], spacing: f64) -> f64 {
+        let size_of = |part: Quantity| part.size(fields, spacing);
+        if let Quantity::Defined(number) = quantity
+            && let Ok(expression) = self.definition(number)
+        {
+            let (_, node) = self.problem.definitions.named[number];
+            return expression.size(&self.problem, node, size_of);
+        }
+        size_of(quantity)
+    }
+
+    pub fn expression_row(
+        &mut self,
+        source: &mut dyn QuantityRows,
+        expression: &Expression,
+        row: usize,
+    ) -> Result<Vec<f64>> {
+        let grid = self.problem.grid;
+        let cell = grid.cell_in_row(0, row);
+        let mut columns = Vec::new();
+        for &(variable, input) in &expression.inputs {
+            columns.resize(columns.len().max(variable + 1), Vec::new());
+            columns[variable] = match input {
+                Input::Position(0) => (0..grid.cells[0])
+                    .map(|i| grid.centre(0, i as isize))
+                    .collect(),
+                Input::Position(axis) => vec![grid.centre(axis, cell[axis] as isize)],
+                Input::Time => vec![self.time],
+                Input::Constant(value) => vec![value],
+                Input::Quantity(quantity) => self.row(source, quantity, row)?,
+            };
+        }
+        let columns = Vec::from_iter(columns.iter().map(Vec::as_slice));
+        let mut values = Vec::with_capacity(grid.cells[0]);
+        expression
+            .program
+            .run(&columns, grid.cells[0], |_, _, found| {
+                values.extend_from_slice(found)
+            });
+        Ok(values)
     }
 
     /// The rows outside `rows` that `quantities` take differences with, from a source that holds
     /// the carried derivatives.
     pub fn rows_outside(&self, rows: &Range<usize>, quantities: &[Quantity]) -> Vec<Range<usize>> {
-        let method_of = |quantity: &Quantity| match quantity {
+        let method_of = |quantity: Quantity| match quantity {
             Quantity::Divergence => Some(Method::SecondOrder),
             Quantity::Curl { .. } | Quantity::CurlSize { .. } => Some(Method::Hermite),
             _ => None,
         };
         let mut outside = BTreeSet::new();
-        for method in quantities.iter().filter_map(method_of) {
+        let parts = quantities
+            .iter()
+            .flat_map(|&quantity| self.parts_of(quantity))
+            .flatten();
+        for method in parts.filter_map(method_of) {
             for axis in 0..self.problem.grid.dimensions {
                 // Every field reaches the same rows.
                 let difference = self.difference(BX, axis, method);
@@ -116,6 +216,19 @@ impl Evaluator {
                     self.curl_term(source, of + next, last, row)?,
                     |a, b| a - b,
                 )
+            }
+            Temperature => combined(
+                source.row(Field(PRESSURE), row)?,
+                source.row(Field(RHO), row)?,
+                |pressure, density| pressure / density,
+            ),
+            Defined(number) => {
+                let expression = match self.definitions.get(&number) {
+                    Some(known) => known.clone(),
+                    None => Arc::new(self.definition(number)?),
+                };
+                self.definitions.insert(number, expression.clone());
+                self.expression_row(source, &expression, row)?
             }
             Divergence => self.divergence(source, row)?,
             Potential => self.potential(source, row)?,

@@ -2,10 +2,14 @@
 
 mod differences;
 mod evaluator;
+mod expression;
+mod in_a_cell;
 mod neighbours;
 mod registry;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use evaluator::{Evaluator, QuantityRows};
-pub(crate) use registry::{Quantity, Registry};
+pub(crate) use expression::Expression;
+pub(crate) use in_a_cell::{CellView, Reach};
+pub(crate) use registry::{Quantity, Registry, TEMPERATURE};

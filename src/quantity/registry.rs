@@ -1,5 +1,6 @@
 //! The quantities, their names, and what each is made from.
 
+use crate::formula::variable_bit;
 use crate::problem::{AXIS_NAMES, BX, FIELD_NAMES, PRESSURE, Primitives, Problem, RHO, VX};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -28,6 +29,10 @@ pub(crate) enum Quantity {
     },
     /// Az, whose level curves are a plane's field lines.
     Potential,
+    /// p/ρ.
+    Temperature,
+    /// This one of the problem's definitions.
+    Defined(usize),
 }
 
 impl Quantity {
@@ -36,6 +41,15 @@ impl Quantity {
         matches!(
             self,
             Self::Field(_) | Self::Tracer(_) | Self::Derivative { .. } | Self::HermiteDivergence
+        )
+    }
+
+    /// Whether it follows from the gas at one point, with no derivative.
+    pub fn is_local(self) -> bool {
+        use Quantity::*;
+        matches!(
+            self,
+            Field(_) | Tracer(_) | Mach | MagneticPressure | Speed | Beta | Temperature
         )
     }
 
@@ -50,12 +64,13 @@ impl Quantity {
         }
     }
 
-    /// The fields that it is computed from, on a grid of `dimensions`; none if it is carried.
+    /// The fields that it is computed from, on a grid of `dimensions`; none if it is carried or defined.
     pub fn inputs(self, dimensions: usize) -> Vec<usize> {
         match self {
             Self::Mach => vec![RHO, VX, VX + 1, VX + 2, PRESSURE],
             Self::MagneticPressure => (BX..BX + 3).collect(),
             Self::Speed => (VX..VX + 3).collect(),
+            Self::Temperature => vec![RHO, PRESSURE],
             Self::Beta => (BX..=PRESSURE).collect(),
             Self::Divergence | Self::Potential => (BX..BX + dimensions).collect(),
             Self::Curl { of, axis } => (0..3)
@@ -67,7 +82,8 @@ impl Quantity {
         }
     }
 
-    /// Its order of magnitude, given those of the eight fields and of a cell.
+    /// Its order of magnitude, given those of the eight fields and of a cell. A definition's
+    /// is that of its `Expression`.
     pub fn size(self, fields: &[f64; 8], spacing: f64) -> f64 {
         match self {
             Self::Field(field) => fields[field],
@@ -78,7 +94,8 @@ impl Quantity {
             Self::Potential => fields[BX] * spacing,
             Self::Speed => fields[VX],
             Self::MagneticPressure => fields[PRESSURE],
-            Self::Mach | Self::Beta | Self::Tracer(_) => 1.0,
+            Self::Temperature => fields[PRESSURE] / fields[RHO],
+            Self::Mach | Self::Beta | Self::Tracer(_) | Self::Defined(_) => 1.0,
         }
     }
 
@@ -96,6 +113,7 @@ impl Quantity {
             Self::Field(PRESSURE) => "Pressure".into(),
             Self::Mach => "Mach number".into(),
             Self::MagneticPressure => "Magnetic pressure".into(),
+            Self::Temperature => "Temperature p/ρ".into(),
             Self::Speed => "Speed".into(),
             Self::Beta => "Plasma β".into(),
             Self::Divergence => "∇·B".into(),
@@ -108,13 +126,64 @@ impl Quantity {
 }
 
 /// The quantities of one problem, by name.
-pub(crate) struct Registry(Vec<(String, Quantity)>);
+pub(crate) struct Registry {
+    all: Vec<(String, Quantity)>,
+    /// How many are listed. The rest are definitions that do not depend on the gas.
+    listed: usize,
+}
+
+/// A tracer or a definition may take this name, and then hides the quantity everywhere.
+pub(crate) const TEMPERATURE: &str = "temperature";
 
 impl Registry {
     pub fn new(problem: &Problem) -> Self {
-        Self::of(problem.grid.dimensions, &problem.physics.tracers)
+        let definitions = &problem.definitions;
+        let tracers = &problem.physics.tracers;
+        let mut registry = Self::of(problem.grid.dimensions, tracers);
+        let defined = definitions.named.iter().enumerate();
+        let (of_gas, others): (Vec<_>, Vec<_>) = defined
+            .filter(|(_, (name, _))| registry.outranking(name, problem.grid.dimensions).is_none())
+            .partition(|(_, (_, node))| {
+                let variables = definitions.graph.variables(*node);
+                let mut names = definitions.variable_names.iter().enumerate();
+                names.any(|(variable, name)| {
+                    variables & variable_bit(variable) != 0
+                        && (name == TEMPERATURE || registry.named(name).is_some())
+                })
+            });
+        let is_hidden = tracers
+            .iter()
+            .any(|name| name.eq_ignore_ascii_case(TEMPERATURE))
+            || definitions
+                .named
+                .iter()
+                .any(|(name, _)| name == TEMPERATURE);
+        if !is_hidden {
+            registry
+                .all
+                .push((TEMPERATURE.to_owned(), Quantity::Temperature));
+        }
+        registry.listed = registry.all.len() + of_gas.len();
+        for (number, (name, _)) in of_gas.into_iter().chain(others) {
+            registry.all.push((name.clone(), Quantity::Defined(number)));
+        }
+        registry
     }
 
+    /// What a definition's `name` means instead in output, plots and Python, where those of
+    /// [`Self::of`] come first. A formula may spell a longer name in either case.
+    pub fn outranking(&self, name: &str, dimensions: usize) -> Option<&str> {
+        let own = self.all.iter().filter(|(_, quantity)| {
+            !matches!(quantity, Quantity::Defined(_) | Quantity::Temperature)
+        });
+        let mut names = own
+            .map(|(own, _)| own.as_str())
+            .chain(AXIS_NAMES[..dimensions].iter().copied())
+            .chain(["gamma", "e"]);
+        names.find(|own| *own == name || (name.len() > 1 && own.eq_ignore_ascii_case(name)))
+    }
+
+    /// Without the temperature and the definitions.
     pub fn of(dimensions: usize, tracers: &[String]) -> Self {
         use Quantity::*;
         let mut all: Vec<(String, Quantity)> = Vec::new();
@@ -155,14 +224,17 @@ impl Registry {
                 )
             });
         }
-        Self(all)
+        Self {
+            listed: all.len(),
+            all,
+        }
     }
 
-    /// Whether some problem without tracers has a quantity of this name.
+    /// Whether [`Self::of`] has this name on some grid, without tracers.
     pub fn is_built_in(name: &str) -> bool {
         let has = |dimensions| {
             Self::of(dimensions, &[])
-                .0
+                .all
                 .iter()
                 .any(|(own, _)| own.eq_ignore_ascii_case(name))
         };
@@ -170,18 +242,19 @@ impl Registry {
     }
 
     pub fn names(&self) -> Vec<String> {
-        self.0.iter().map(|(name, _)| name.clone()).collect()
+        let listed = self.all[..self.listed].iter();
+        listed.map(|(name, _)| name.clone()).collect()
     }
 
     pub fn named(&self, name: &str) -> Option<Quantity> {
-        self.0
+        self.all
             .iter()
             .find(|(own, _)| own == name)
             .map(|&(_, quantity)| quantity)
     }
 
     pub fn name_of(&self, quantity: Quantity) -> &str {
-        let found = self.0.iter().find(|(_, own)| *own == quantity);
+        let found = self.all.iter().find(|(_, own)| *own == quantity);
         found.map_or("", |(name, _)| name)
     }
 
@@ -193,18 +266,14 @@ impl Registry {
     /// The names of the fields and the tracers, which are what a run saves unless told otherwise.
     pub fn primary_names(&self) -> Vec<String> {
         let primary = self
-            .0
+            .all
             .iter()
             .filter(|(_, quantity)| matches!(quantity, Quantity::Field(_) | Quantity::Tracer(_)));
         primary.map(|(name, _)| name.clone()).collect()
     }
 
-    /// The variables of a picture's formula.
-    pub fn plot_variables(&self, dimensions: usize) -> Vec<&str> {
-        let names = self.0.iter().map(|(name, _)| name.as_str());
-        names
-            .chain(AXIS_NAMES[..dimensions].iter().copied())
-            .chain(["t", "gamma"])
-            .collect()
+    /// With the definitions that are not listed.
+    pub fn all_names(&self) -> impl Iterator<Item = &str> {
+        self.all.iter().map(|(name, _)| name.as_str())
     }
 }

@@ -56,7 +56,7 @@ fn initial(case: &Case, name: &str, has_derivatives: bool) -> Vec<f64> {
         has_derivatives,
     };
     let quantity = Registry::new(problem).named(name).unwrap();
-    let mut evaluator = Evaluator::new(problem);
+    let mut evaluator = Evaluator::new(problem, 0.0);
     (0..grid.row_count())
         .flat_map(|row| evaluator.row(&mut source, quantity, row).unwrap())
         .collect()

@@ -9,7 +9,8 @@ use crate::backend::loops::formulas::{CellRow, evaluate_row};
 use crate::backend::loops::registers::load;
 use crate::backend::loops::states::StateLines;
 use crate::backend::stage::{Slot, Storage};
-use crate::backend::subdomain::CellFormulas;
+use crate::backend::subdomain::inputs::FIRST_VALUE;
+use crate::backend::subdomain::{CellFormulas, FurtherInput};
 use crate::blocks::Region;
 use crate::formula::Program;
 use crate::kernels::constants::Constants;
@@ -46,13 +47,34 @@ impl<R: Real> StateRows<'_, R> {
     ) {
         let first = place_of(self.block.shape.region.row_start(row));
         let place = self.place(row);
-        let cells = &self.block.slots[self.slot];
-        let cells = (cells.at(place, 0), cells.addressing.pitch);
-        let cells = CellRow::new::<Scalar<R>>((), program, constants, cells, self.width());
-        let line = |value: usize| match value.checked_sub(constants.shape.values()) {
-            Some(input) => {
-                let (array, line) = formulas.work_inputs[input];
+        let state = &self.block.slots[self.slot];
+        let row_at = |place: Place| (state.at(place, 0), state.addressing.pitch);
+        let cells = CellRow::new::<Scalar<R>>((), program, constants, row_at(place), self.width());
+        let further = |value: usize| {
+            let number = value.checked_sub(constants.shape.values())?;
+            Some(formulas.further_inputs[number])
+        };
+        let neighbour = |axis: usize, upper: bool| {
+            let values = program
+                .inputs()
+                .filter_map(|input| input.checked_sub(FIRST_VALUE));
+            let places = values.filter_map(|value| match further(value)? {
+                FurtherInput::Beside {
+                    axis: own, place, ..
+                } if own == axis => Some(place),
+                _ => None,
+            });
+            let reach = isize::from(constants.active[axis]);
+            let row = row_at(shifted(place, axis, if upper { reach } else { -reach }));
+            CellRow::for_places::<Scalar<R>>((), places, constants, row, self.width())
+        };
+        let neighbours = [0, 1, 2].map(|axis| [false, true].map(|upper| neighbour(axis, upper)));
+        let line = |value: usize| match further(value) {
+            Some(FurtherInput::Work(array, line)) => {
                 self.block.array(Storage::Work(array)).at(place, line)
+            }
+            Some(FurtherInput::Beside { axis, upper, place }) => {
+                neighbours[axis][usize::from(upper)].line(place)
             }
             None => cells.line(value),
         };
@@ -99,17 +121,31 @@ impl<R: Real> StateRows<'_, R> {
                     }
                 }
                 totals.extend(sums);
-                let sum_segment = |line: &[R]| {
-                    line[segment.clone()]
-                        .iter()
-                        .map(|&value| value.into())
-                        .sum::<f64>()
-                };
-                totals.extend(integrands.chunks_exact(width).map(sum_segment));
+                for (line, &keeps_largest) in
+                    integrands.chunks_exact(width).zip(&formulas.keeps_largest)
+                {
+                    let values = line[segment.clone()].iter().map(|&value| value.into());
+                    totals.push(if keeps_largest {
+                        largest_or_undefined(values)
+                    } else {
+                        values.sum()
+                    });
+                }
             }
         }
         totals
     }
+}
+
+fn largest_or_undefined(values: impl Iterator<Item = f64>) -> f64 {
+    let keep = |largest: f64, value: f64| {
+        if value > largest || value.is_nan() {
+            value
+        } else {
+            largest
+        }
+    };
+    values.fold(f64::NEG_INFINITY, keep)
 }
 
 pub(super) fn extrema<L: Lanes>(

@@ -6,8 +6,8 @@ use std::fmt::Write;
 use super::job::{Direction, Job};
 use super::kernel::binding_constants;
 use super::tile::Tiling;
-use crate::backend::subdomain::CellFormulas;
 use crate::backend::subdomain::inputs::{FIRST_VALUE, TIME};
+use crate::backend::subdomain::{CellFormulas, FurtherInput};
 use crate::blocks::{Ghost, ghost_depths};
 use crate::formula::Program;
 use crate::kernels::constants::Constants;
@@ -195,13 +195,17 @@ fn function<R: Real>(name: &str, kind: &str, program: Option<&Program>, cell: &I
 fn functions<R: Real>(constants: &Constants, formulas: &CellFormulas) -> String {
     let values = (0..constants.shape.values())
         .map(|value| format!("cell_value(cell_index(place), {value})"));
-    let work = formulas.work_inputs.iter().map(|(array, line)| {
-        format!(
+    let further = formulas.further_inputs.iter().map(|input| match *input {
+        FurtherInput::Work(array, line) => format!(
             "read_scalar(work_at(cell_index(place), {} + {line}))",
             array.name
-        )
+        ),
+        FurtherInput::Beside { axis, upper, place } => format!(
+            "cell_value(cell_index(place) {} cell_stride({axis}), {place})",
+            if upper { '+' } else { '-' }
+        ),
     });
-    let cell = Vec::from_iter(values.chain(work));
+    let cell = Vec::from_iter(values.chain(further));
     let values = constants.shape.values();
     let integrands = (formulas.total_count() - TOTALS).max(1);
     let source_rates = FORCED.len() * constants.shape.vectors() + 3;
@@ -245,6 +249,13 @@ fn functions<R: Real>(constants: &Constants, formulas: &CellFormulas) -> String 
     for (name, length, program) in functions {
         text += &function::<R>(name, &format!("Reals{length}"), program, &cell);
     }
+    let numbers = (0..)
+        .zip(&formulas.keeps_largest)
+        .filter(|(_, keeps)| **keeps);
+    let tests = String::from_iter(
+        numbers.map(|(number, _): (usize, _)| format!(" || integrand == {number}")),
+    );
+    text += &format!("fn keeps_largest(integrand: i32) -> bool {{ return false{tests}; }}\n");
     let mut choice = String::new();
     for (number, program) in formulas.sides.iter().enumerate() {
         text += &function::<R>(

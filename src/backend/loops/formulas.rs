@@ -22,14 +22,27 @@ impl<'a, R: Real> CellRow<'a, R> {
         token: L::Token,
         program: &Program,
         constants: &Constants,
+        row: (&'a [R], usize),
+        count: usize,
+    ) -> Self {
+        let places = program
+            .inputs()
+            .map(|input| input.wrapping_sub(FIRST_VALUE));
+        Self::for_places::<L>(token, places, constants, row, count)
+    }
+
+    /// Of which only the values at these `places` will be asked for.
+    pub fn for_places<L: Lanes<Real = R>>(
+        token: L::Token,
+        mut places: impl Iterator<Item = usize>,
+        constants: &Constants,
         (cells, pitch): (&'a [R], usize),
         count: usize,
     ) -> Self {
         let layout = constants.layout;
         let slopes = layout.shape.slopes();
-        let is_slope = |input: usize| slopes.contains(&input.wrapping_sub(FIRST_VALUE));
         let mut unpacked = Vec::new();
-        if L::IS_SINGLE && layout.is_compact() && program.inputs().any(is_slope) {
+        if L::IS_SINGLE && layout.is_compact() && places.any(|place| slopes.contains(&place)) {
             let width = count.next_multiple_of(L::WIDTH);
             let lines = StateLines::<L>::new(token, pitch, constants, 0);
             unpacked.resize(slopes.len() * width, R::zeroed());

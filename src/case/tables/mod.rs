@@ -10,6 +10,7 @@ mod output;
 pub(super) mod physics;
 mod plot;
 pub(super) mod scheme;
+mod shown;
 pub(super) mod time;
 pub(super) mod tracers;
 

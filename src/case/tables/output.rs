@@ -1,5 +1,6 @@
 //! The `[output]` table.
 
+use super::shown::check_definitions;
 use crate::Result;
 use crate::case::text::{Entry, Table};
 use crate::case::values::Scope;
@@ -34,7 +35,7 @@ impl OutputPlan {
         warnings: &mut Vec<String>,
     ) -> Result<Self> {
         let registry = Registry::new(problem);
-        let fields = table.read("fields", |entry| words(entry, &registry.names()))?;
+        let fields = table.read("fields", |entry| fields(entry, problem, scope, warnings))?;
         let formats = table.read("formats", |entry| words(entry, &["npy", "vti"]))?;
         let has = |format: &str| {
             formats
@@ -57,6 +58,49 @@ impl OutputPlan {
             checkpoint_every: checkpoint_every.unwrap_or(300.0),
         })
     }
+}
+
+/// The names of the quantities and the definitions to save, each once.
+fn fields<'a>(
+    entry: &Entry<'a>,
+    problem: &Problem,
+    scope: &mut Scope<'a>,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<String>> {
+    let registry = Registry::new(problem);
+    let listed = registry.names();
+    let options = Vec::from_iter(listed.iter().map(|name| (name.as_str(), name.as_str())));
+    let built_in = Registry::of(problem.grid.dimensions, &problem.physics.tracers).names();
+    let mut fields: Vec<String> = Vec::new();
+    for item in entry.list()? {
+        let word = item.value.as_str().unwrap_or_default().trim();
+        let spelt_otherwise = built_in.iter().find(|own| own.eq_ignore_ascii_case(word));
+        let name = match (spelt_otherwise, registry.named(word)) {
+            (Some(own), Some(_)) if own != word => {
+                warnings.push(format!(
+                    "in {}, `{word}` is the built-in `{own}`, and not define.{word}; rename the definition to tell them apart",
+                    item.name()
+                ));
+                own
+            }
+            (_, Some(_)) => word,
+            (_, None) => item.choice(&options)?,
+        };
+        check_definitions(&item, problem, scope, warnings)?;
+        match fields.iter().find(|own| own.eq_ignore_ascii_case(name)) {
+            Some(own) if own != name => {
+                return Err(item.error(&format!(
+                    "names `{name}` beside `{own}`, which some file systems take for one file; rename one"
+                )));
+            }
+            Some(_) => {}
+            None => fields.push(name.to_owned()),
+        }
+    }
+    if fields.is_empty() {
+        return Err(entry.error("is empty; name at least one, or leave the key out"));
+    }
+    Ok(fields)
 }
 
 /// The words of a list, spelt as in `known`, each once.

@@ -33,7 +33,7 @@ pub(crate) fn read<'a>(
     scope: &mut Scope<'a>,
 ) -> Result<Physics> {
     let anywhere = scope.position | TIME;
-    let anything = anywhere | scope.fields();
+    let anything = anywhere | scope.quantities();
     for key in KEYS {
         let Some(entry) = table.get(key.name) else {
             continue;
@@ -54,18 +54,18 @@ pub(crate) fn read<'a>(
     }
     physics.tracers = scope.tracers.iter().map(|name| name.to_string()).collect();
     physics.driving = top.read("driving", |entry| driving::read(entry, grid, wraps, scope))?;
-    physics.integrals = top
-        .read("history", |entry| history::read(entry, anything, scope))?
+    physics.measures = top
+        .read("history", |entry| {
+            history::read(entry, anything, grid, scope)
+        })?
         .unwrap_or_default();
 
     let acting = physics
         .acting_formulas()
         .into_iter()
         .map(|formula| formula.node);
-    let integrals = physics.integrals.iter().map(|(_, node)| *node);
-    let terms = scope
-        .graph
-        .size_of(&Vec::from_iter(acting.chain(integrals)));
+    let measured = physics.measures.iter().map(|measure| measure.node);
+    let terms = scope.graph.size_of(&Vec::from_iter(acting.chain(measured)));
     if terms > MOST_COMPILED_TERMS {
         let message = format!(
             "the formulas of [physics], [history] and the sides that change with time have {terms} distinct terms, and at most {MOST_COMPILED_TERMS} can be compiled; simplify them"

@@ -1,12 +1,13 @@
 //! The `[[plot]]` tables: a case's default pictures.
 
 use super::colors::Colors;
+use super::shown::check_definitions;
 use crate::Result;
 use crate::case::text::{Entry, Part, Table, schema};
 use crate::case::values::Scope;
 use crate::formula::Formula;
 use crate::problem::{AXIS_NAMES, Problem};
-use crate::quantity::Registry;
+use crate::quantity::Expression;
 
 const MAX_LINES: i64 = 1000;
 
@@ -58,7 +59,7 @@ fn axis_named(name: &str) -> Option<usize> {
 /// One picture. What is left out is chosen when it is drawn.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Picture {
-    /// A formula in [`Registry::plot_variables`].
+    /// The text of an [`Expression`].
     pub field: String,
     /// The label shown in place of the formula.
     pub name: Option<String>,
@@ -80,19 +81,17 @@ impl Picture {
         entry: &Entry<'a>,
         problem: &Problem,
         scope: &mut Scope<'a>,
+        warnings: &mut Vec<String>,
     ) -> Result<Self> {
         let table = entry.table(schema::PLOT)?;
         let field = table.require("field", "\"rho\"")?;
-        Formula::parse(
-            field.text()?,
-            &Registry::new(problem).plot_variables(problem.grid.dimensions),
-        )
-        .map_err(|error| {
+        Expression::parse(field.text()?, problem).map_err(|error| {
             field.error_in(
                 Part::Text(error.span),
                 &format!("in {}: {}", field.name(), error.message),
             )
         })?;
+        check_definitions(field, problem, scope, warnings)?;
         let text = |key| table.read(key, |entry| entry.text().map(str::to_owned));
         let mut lines =
             |key| table.read(key, |entry| Ok(scope.whole(entry, 0..=MAX_LINES)? as usize));

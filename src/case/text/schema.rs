@@ -63,6 +63,7 @@ pub(crate) const INITIAL: Keys = &[
 ];
 pub(crate) const ARRAY: Keys = &["file", "resample"];
 pub(crate) const TABLE: Keys = &["table", "log"];
+pub(crate) const MEASURE: Keys = &["max", "min", "mean", "probe", "at"];
 pub(crate) const OUTPUT: Keys = &[
     "times",
     "every",

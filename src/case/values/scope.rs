@@ -1,4 +1,4 @@
-//! The names that a case's formulas may use: coordinates, fields, the grid's numbers and `[define]`.
+//! The names that a case's formulas may use: coordinates, quantities, the grid's numbers and `[define]`.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
@@ -14,15 +14,38 @@ use crate::formula::{
     CELL_NUMBER, Graph, Node, Program, VariableSet, did_you_mean, is_built_in_function, is_name,
     names_in, variable_bit,
 };
-use crate::problem::{AXIS_NAMES, FIELD_NAMES, variables};
+use crate::problem::{AXIS_NAMES, Definitions, FIELD_NAMES, variables};
+use crate::quantity::{CellView, Quantity, Reach, Registry, TEMPERATURE};
 
 /// The variables that are the same everywhere and always. They follow the problem's own.
 const NUMBERS: [&str; 7] = ["gamma", "nx", "ny", "nz", "dx", "dy", "dz"];
 /// A definition cannot take these names. It hides any other that is built in.
 const RESERVED: [&str; 8] = ["x", "y", "t", "gamma", "nx", "ny", "dx", "dy"];
 
+/// The quantities that follow from those variables. Each has one of its own until a formula is
+/// compiled, as its meaning depends on the grid and on the table.
+const DERIVED: [&str; 16] = [
+    TEMPERATURE,
+    "mach",
+    "magnetic_pressure",
+    "speed",
+    "beta",
+    "current",
+    "current_x",
+    "current_y",
+    "current_z",
+    "vorticity",
+    "vorticity_x",
+    "vorticity_y",
+    "vorticity_z",
+    "div_B",
+    "div_B_hermite",
+    "Az",
+];
+const FIRST_DERIVED: usize = variables::COUNT + NUMBERS.len();
+
 /// The number of the cell, for `noise`.
-pub(super) const CELL: usize = variables::COUNT + NUMBERS.len();
+pub(super) const CELL: usize = FIRST_DERIVED + DERIVED.len();
 /// Each array that `[define]` names has four variables: its value and its derivatives.
 pub(super) const FIRST_ARRAY: usize = CELL + 1;
 const MOST_ARRAYS: usize = 24;
@@ -51,9 +74,13 @@ pub(crate) struct Scope<'a> {
     /// The coordinates that the grid has.
     pub position: VariableSet,
     pub tracers: Vec<&'a str>,
+    /// γ, or 1 in an isothermal gas.
+    pub adiabatic_index: f64,
     pub arrays: Vec<(ArrayFile, KeyPath)>,
-    /// Of the variables before the arrays'.
-    names: Vec<&'a str>,
+    /// Of the variables before [`CELL`].
+    names: Vec<String>,
+    /// The definitions that are no tables.
+    defined: Vec<(String, Node)>,
     definitions: BTreeMap<&'a str, Entry<'a>>,
     /// The names in formulas outside `[define]`.
     mentioned: Vec<&'a str>,
@@ -83,11 +110,12 @@ impl<'a> Scope<'a> {
                 return Err(entry.error_in(Part::Key, &message));
             }
         }
-        let mut names = [&AXIS_NAMES[..], &["t"], &FIELD_NAMES, &tracers].concat();
-        names.resize(variables::COUNT, CELL_NUMBER);
-        names.extend(NUMBERS.into_iter().chain([CELL_NUMBER]));
+        let names = variable_names(&tracers);
+        let spelt = names.iter().map(String::as_str).chain([CELL_NUMBER]);
         let mut scope = Self {
-            graph: Graph::new(&names),
+            graph: Graph::new(&Vec::from_iter(spelt)),
+            adiabatic_index: 1.0,
+            defined: Vec::new(),
             known: KnownValues::default(),
             position: 0b11,
             tracers,
@@ -114,6 +142,7 @@ impl<'a> Scope<'a> {
                 scope.parse(&entry)?
             };
             scope.graph.define(name, node);
+            scope.defined.push((name.to_owned(), node));
         }
         Ok(scope)
     }
@@ -161,10 +190,56 @@ impl<'a> Scope<'a> {
     }
 
     /// The fields and the tracers.
-    pub fn fields(&self) -> VariableSet {
-        (variables::FIRST_FIELD..variables::COUNT)
+    fn fields(&self) -> VariableSet {
+        (variables::FIRST_FIELD..variables::FIRST_DERIVATIVE)
             .map(variable_bit)
             .sum()
+    }
+
+    fn dimensions(&self) -> usize {
+        self.position.count_ones() as usize
+    }
+
+    /// Each variable that stands for one of this grid's quantities.
+    fn variables_of_quantities(&self) -> Vec<(usize, Quantity)> {
+        let tracers = Vec::from_iter(self.tracers.iter().map(|name| name.to_string()));
+        let registry = Registry::of(self.dimensions(), &tracers);
+        let quantity = |(variable, name): (usize, &String)| {
+            let temperature = (name == TEMPERATURE).then_some(Quantity::Temperature);
+            Some((variable, registry.named(name).or(temperature)?))
+        };
+        self.names.iter().enumerate().filter_map(quantity).collect()
+    }
+
+    /// All that a formula can know of the gas.
+    pub fn quantities(&self) -> VariableSet {
+        let all = self.variables_of_quantities().into_iter();
+        all.map(|(variable, _)| variable_bit(variable)).sum()
+    }
+
+    /// Those of them that need no derivative.
+    pub fn local_quantities(&self) -> VariableSet {
+        let all = self.variables_of_quantities().into_iter();
+        let local = all.filter(|(_, quantity)| quantity.is_local());
+        local.map(|(variable, _)| variable_bit(variable)).sum()
+    }
+
+    /// Counts the names in `text` as used.
+    pub fn mention(&mut self, text: &'a str) {
+        self.mentioned.extend(names_in(text));
+    }
+
+    pub fn is_defined(&self, name: &str) -> bool {
+        self.definitions.contains_key(name)
+    }
+
+    pub fn all_definitions(&self) -> Definitions {
+        Definitions {
+            graph: self.graph.clone(),
+            named: self.defined.clone(),
+            variable_names: self.names.clone(),
+            constants: self.known.0.clone(),
+        }
     }
 
     /// Noise and the arrays, which only the host can evaluate.
@@ -195,14 +270,44 @@ impl<'a> Scope<'a> {
         Some(name) if forbidden & self.fields() & variable_bit(variable) != 0 => {
             format!("cannot use the field `{name}`; put its formula in [define], and use that name in both")
         }
-        Some(name) if variable < CELL => format!("cannot depend on `{name}`"),
-        _ => "cannot use noise or an array; only a state that does not change can".to_owned(),
+        Some(name) if variable >= FIRST_DERIVED => {
+            format!("cannot use the quantity `{name}`; to give that name a value of your own, put it in [define]")
+        }
+        Some(name) => format!("cannot depend on `{name}`"),
+        None => "cannot use noise or an array; only a state that does not change can".to_owned(),
     }))
     }
 
     /// A formula for the devices to evaluate.
     pub fn compiled(&mut self, entry: &Entry<'a>, allowed: VariableSet) -> Result<Node> {
+        self.compiled_within(Reach::OwnCell, entry, allowed)
+    }
+
+    pub fn compiled_within(
+        &mut self,
+        reach: Reach,
+        entry: &Entry<'a>,
+        allowed: VariableSet,
+    ) -> Result<Node> {
         let node = self.formula(entry, allowed)?;
+        let view = CellView {
+            dimensions: self.dimensions(),
+            adiabatic_index: self.adiabatic_index,
+            reach,
+        };
+        let mut meanings = Vec::new();
+        for (variable, quantity) in self.variables_of_quantities() {
+            if self.graph.depends_on(node, variable) {
+                let meaning = view.formula(quantity, &mut self.graph).ok_or_else(|| {
+                    entry.error(&format!(
+                        "cannot use `{}`, which needs cells further off than its formulas see; [output] and plots can",
+                        self.names[variable]
+                    ))
+                })?;
+                meanings.push((self.graph.variable(variable), meaning));
+            }
+        }
+        let node = self.graph.replace(node, &meanings);
         let node = self.resolved(node);
         match self.graph.value(node) {
             Some(value) if !value.is_finite() => {
@@ -343,6 +448,22 @@ impl<'a> Scope<'a> {
         order.pop();
         Ok(order)
     }
+}
+
+/// A variable that no formula can spell has the name of the cell's number.
+fn variable_names(tracers: &[&str]) -> Vec<String> {
+    let spelt = [&AXIS_NAMES[..], &["t"], &FIELD_NAMES, tracers].concat();
+    let mut names = Vec::from_iter(spelt.into_iter().map(str::to_owned));
+    names.resize(variables::FIRST_DERIVATIVE, CELL_NUMBER.to_owned());
+    for axis in AXIS_NAMES {
+        names.extend(FIELD_NAMES.map(|field| format!("d{field}_d{axis}")));
+    }
+    names.resize(variables::COUNT, CELL_NUMBER.to_owned());
+    for name in NUMBERS.into_iter().chain(DERIVED) {
+        let is_hidden = tracers.iter().any(|own| own.eq_ignore_ascii_case(name));
+        names.push(if is_hidden { CELL_NUMBER } else { name }.to_owned());
+    }
+    names
 }
 
 fn plain_number(value: &Value) -> Option<f64> {

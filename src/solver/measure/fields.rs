@@ -33,7 +33,7 @@ impl QuantityRows for BandRows<'_> {
 }
 
 impl Simulation {
-    /// The names that [`Self::field`] takes.
+    /// The quantities that [`Self::field`] takes, with the definitions that depend on them.
     pub fn field_names(&self) -> Vec<String> {
         Registry::new(&self.problem).names()
     }
@@ -51,16 +51,17 @@ impl Simulation {
     }
 
     /// One of `rho`, `vx`, `vy`, `vz`, `Bx`, `By`, `Bz` and `p`, a tracer, or a quantity that follows
-    /// from them, such as `current`. Cell (i, j, k) is at `(k * ny + j) * nx + i`.
+    /// from them, such as `current`; or a definition, or a formula in all these. Cell (i, j, k) is at `(k * ny + j) * nx + i`.
     pub fn field(&mut self, name: &str) -> Result<Vec<f64>> {
-        let quantity = self.quantity(name)?;
-        let mut evaluator = Evaluator::new(&self.problem);
+        let mut evaluator = Evaluator::new(&self.problem, self.time());
+        let expression = evaluator.parse(name, || self.field_names())?;
+        let quantities = Vec::from_iter(expression.quantities());
         let mut values = Vec::with_capacity(self.problem.grid.cell_count());
         for rows in self.bands() {
-            let bands = self.read_around(rows.clone(), &[quantity])?;
+            let bands = self.read_around(rows.clone(), &quantities)?;
             let mut source = BandRows(bands.iter().collect());
             for row in rows.filter(|_| !bands.is_empty()) {
-                values.extend(evaluator.row(&mut source, quantity, row)?);
+                values.extend(evaluator.expression_row(&mut source, &expression, row)?);
             }
         }
         Ok(values)
@@ -72,7 +73,7 @@ impl Simulation {
         rows: Range<usize>,
         quantities: &[Quantity],
     ) -> Result<Vec<Band>> {
-        let outside = Evaluator::new(&self.problem).rows_outside(&rows, quantities);
+        let outside = Evaluator::new(&self.problem, self.time()).rows_outside(&rows, quantities);
         let mut bands = Vec::new();
         for rows in [rows].into_iter().chain(outside) {
             bands.extend(self.read(rows)?);

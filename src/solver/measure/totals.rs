@@ -14,7 +14,7 @@ use crate::solver::integrator::CURRENT;
 use crate::solver::simulation::Simulation;
 
 impl Simulation {
-    /// The sums of the kernels' totals, and then of the formulas' integrands.
+    /// The sums of the kernels' totals, and then the sums or maxima of the formulas' integrands.
     fn sums(&mut self) -> Result<Vec<f64>> {
         let segments = self.segment_totals.clone().unwrap_or_else(|| {
             let control = self.new_control(0.0, 1.0);
@@ -26,14 +26,28 @@ impl Simulation {
                 .collect()
         });
         let mut sums: Vec<ExactSum> = bytemuck::zeroed_vec(self.kit.formulas.total_count());
+        let keeps_largest = [&[false; TOTALS][..], &self.kit.formulas.keeps_largest].concat();
+        let mut largest = vec![f64::NEG_INFINITY; sums.len()];
         for segment in segments.chunks_exact(sums.len()) {
-            sums.iter_mut()
-                .zip(segment)
-                .for_each(|(sum, &term)| sum.add(term));
+            for (number, &term) in segment.iter().enumerate() {
+                // A maximum would drop a NaN, which its sum keeps for it.
+                if keeps_largest[number] && !term.is_nan() {
+                    largest[number] = largest[number].max(term);
+                } else {
+                    sums[number].add(term);
+                }
+            }
         }
         self.domain.world.sums(bytemuck::cast_slice_mut(&mut sums));
+        if keeps_largest.contains(&true) {
+            self.domain.world.maxima(&mut largest);
+        }
         self.domain.check()?;
-        Ok(sums.iter().map(ExactSum::value).collect())
+        let result = |(number, sum): (usize, &ExactSum)| match keeps_largest[number] {
+            true => sum.value() + largest[number],
+            false => sum.value(),
+        };
+        Ok(sums.iter().enumerate().map(result).collect())
     }
 
     pub(crate) fn totals(&mut self) -> Result<Totals> {
@@ -52,10 +66,12 @@ impl Simulation {
             columns.insert(name.to_owned(), integral(index, units.pressure()));
         }
         for (number, column) in self.kit.needs.columns.iter().enumerate() {
-            columns.insert(
-                column.name.clone(),
-                integral(TOTALS + number, self.kit.column_units[number]),
-            );
+            let unit = self.kit.column_units[number];
+            let value = match column.keeps_largest {
+                true => sums[TOTALS + number] * unit,
+                false => integral(TOTALS + number, unit),
+            };
+            columns.insert(column.name.clone(), value);
         }
         Ok(Totals {
             mass: integral(DENSITY, units.density),

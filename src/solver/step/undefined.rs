@@ -114,6 +114,8 @@ impl Check {
         inputs[variables::TIME] = time;
         if let Some(cell) = cell {
             inputs[variables::FIRST_FIELD..][..8].copy_from_slice(&cell.value);
+            inputs[variables::FIRST_DERIVATIVE..variables::FIRST_DIFFERENCE]
+                .copy_from_slice(cell.gradient.as_flattened());
             (0..MOST_TRACERS).for_each(|tracer| {
                 inputs[variables::FIRST_TRACER + tracer] = cell.tracers[tracer][0]
             });
