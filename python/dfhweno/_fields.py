@@ -17,6 +17,16 @@ if TYPE_CHECKING:
 
 AXES = "xyz"
 
+USUAL_LINES = 20
+# The lines that matplotlib fits across a picture at a density of 1.
+STREAMS = 30
+CONTOUR_STYLE: dict[str, Any] = {
+    "colors": "white",
+    "linewidths": 0.6,
+    "linestyles": "solid",
+}
+STREAM_STYLE: dict[str, Any] = {"color": "white", "linewidth": 0.6, "arrowsize": 0.6}
+
 
 class Spectrum(NamedTuple):
     """The energy per volume in each shell; `k` is in waves per longest side of the box."""
@@ -62,7 +72,7 @@ class Gridded(ABC):
 
 
 class Fields(Gridded):
-    """A state at one time. `state[name]` is a field, a tracer or a derived quantity."""
+    """A state at one time. `state[name]` is a quantity, a definition or a formula."""
 
     @property
     @abstractmethod
@@ -89,13 +99,15 @@ class Fields(Gridded):
         y: float | None = None,
         z: float | None = None,
         log: bool = False,
+        field_lines: int = 0,
         **style: Any,
     ) -> Axes:
-        """Draw a quantity with matplotlib, and give the axes.
+        """Draw a quantity or a formula with matplotlib, and give the axes.
 
         Each of `x`, `y` and `z` that is given is held fixed. What is left is drawn as a
         map or as a curve; a box with none given is sliced across the middle of z. Pass
-        `ax` to overlay curves. `style` goes to `imshow` or `plot`.
+        `ax` to overlay curves. A map may have about `field_lines` lines of the magnetic
+        field, or 20 for `True`. `style` goes to `imshow` or `plot`.
         """
         from matplotlib import pyplot
 
@@ -105,6 +117,10 @@ class Fields(Gridded):
             if place is not None
         }
         values, free = self._section(self[name], held)
+        if field_lines and len(free) == 1:
+            raise ValueError("field lines need a map; hold fewer coordinates")
+        if field_lines < 0:
+            raise ValueError(f"field_lines must not be negative, but is {field_lines}")
         if ax is None:
             ax = pyplot.subplots(layout="constrained")[1]
         if len(free) == 1:
@@ -118,8 +134,27 @@ class Fields(Gridded):
             )
             ax.figure.colorbar(image, ax=ax, label=name)
             ax.set(xlabel=free[0], ylabel=free[1])
+            if field_lines:
+                count = USUAL_LINES if field_lines is True else field_lines
+                self._draw_field_lines(ax, held, count)
+                ax.set(xlim=across, ylim=up)
         ax.set_title(f"{self._case.title()}, t = {self.time:.4g}")
         return ax
+
+    def _draw_field_lines(self, ax: Axes, held: dict[str, float], count: int) -> None:
+        """A plane's are level curves of Az. In a box's slice, they are integrated."""
+        if "z" not in self._centres:
+            potential = self["Az"]
+            if np.ptp(potential) > 0:
+                levels = np.linspace(potential.min(), potential.max(), count + 2)[1:-1]
+                ax.contour(self.x, self.y, potential, levels, **CONTOUR_STYLE)
+            return
+        _, free = self._section(self["Bx"], held)
+        across, up = (self._centres[axis] for axis in free)
+        first, second = (self._section(self[f"B{axis}"], held)[0] for axis in free)
+        ax.streamplot(
+            across, up, first, second, density=count / STREAMS, **STREAM_STYLE
+        )
 
     def _section(
         self, values: Array, held: dict[str, float]
