@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arguments import Adapters, Cells, PathLike, Table, device, load_case
+from ._arguments import Adapters, Cells, PathLike, Table, device, load_case, overrides
 from ._arrays import Array, misplaced_axes, real_array
 from ._feedback import progress_bar, warn
 from ._fields import Fields, Spectrum
@@ -104,12 +104,22 @@ class Simulation(Fields):
             self._solver.advance_to(time, update)
         warn(self._new_warnings())
 
+    def set(self, changes: Table) -> None:
+        """Change keys of the case from the next step on, as in `{"define.eta": 2e-3}`.
+
+        It takes the changes that `resume` does. If they are refused, nothing changes.
+        """
+        known = self._case.warnings()
+        self._solver.set(overrides(None, None, changes))
+        new = [each for each in self._case.warnings() if each not in known]
+        warn(new + self._new_warnings())
+
     def keys(self) -> list[str]:
         """Give the names of all the quantities."""
         return self._solver.field_names()
 
     def __getitem__(self, name: str) -> Array:
-        """Give a new array of one quantity. To change a part of a field, use `edit`."""
+        """Give a new array of a quantity or a formula. To change a field, use `edit`."""
         return self._solver.field(name).reshape(self.shape)
 
     def __setitem__(self, name: str, values: ArrayLike) -> None:

@@ -1,13 +1,13 @@
 //! A simulation in memory.
 
-use std::sync::{Mutex, MutexGuard};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use dfhweno::{Backend, Case, Observer, Options, Simulation, Spectrum};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 
-use crate::case::{DeviceChoice, DeviceWords, PyCase};
+use crate::case::{DeviceChoice, DeviceWords, PyCase, PyOverrides};
 use crate::errors::released;
 use crate::observer::PythonObserver;
 use crate::wording::with_keywords;
@@ -19,7 +19,8 @@ const USE_SPAWN: &str =
 pub struct PySimulation {
     /// `None` only while it is dropped.
     simulation: Option<Mutex<Simulation>>,
-    case: Case,
+    /// A copy of the simulation's, which can be read while that is busy.
+    case: Mutex<Case>,
     on_gpu: bool,
     /// The one that made it.
     process: u32,
@@ -39,13 +40,17 @@ pub fn spectrum_lists(spectrum: Spectrum) -> [Vec<f64>; 3] {
 }
 
 impl PySimulation {
-    fn holding(case: Case, simulation: Simulation) -> Self {
+    fn holding(simulation: Simulation) -> Self {
         Self {
+            case: simulation.case().clone().into(),
             on_gpu: simulation.backend() == Backend::Gpu,
             simulation: Some(simulation.into()),
-            case,
             process: std::process::id(),
         }
+    }
+
+    fn own_case(&self) -> MutexGuard<'_, Case> {
+        self.case.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     fn is_inherited(&self) -> bool {
@@ -87,23 +92,33 @@ impl PySimulation {
     #[new]
     fn new(py: Python<'_>, case: &PyCase, device: DeviceWords) -> PyResult<Self> {
         let options = DeviceChoice::new(device)?.over(Options::default());
-        released(py, || Simulation::new(&case.0, &options))
-            .map(|simulation| Self::holding(case.0.clone(), simulation))
+        released(py, || Simulation::new(&case.0, &options)).map(Self::holding)
     }
 
     #[staticmethod]
     fn thaw(py: Python<'_>, bytes: &[u8], device: DeviceWords) -> PyResult<Self> {
         let options = DeviceChoice::new(device)?.over(Options::default());
-        let (case, simulation) = released(py, || dfhweno::thaw(bytes, &options))?;
-        Ok(Self::holding(case, simulation))
+        let (_, simulation) = released(py, || dfhweno::thaw(bytes, &options))?;
+        Ok(Self::holding(simulation))
     }
 
     fn freeze(&self, py: Python<'_>) -> PyResult<Vec<u8>> {
-        self.with(py, |simulation| dfhweno::freeze(&self.case, simulation))
+        self.with(py, |simulation| {
+            dfhweno::freeze(&simulation.case().clone(), simulation)
+        })
     }
 
     fn case(&self) -> PyCase {
-        PyCase(self.case.clone())
+        PyCase(self.own_case().clone())
+    }
+
+    fn set(&self, py: Python<'_>, changes: &PyOverrides) -> PyResult<()> {
+        let case = self.with(py, |simulation| {
+            simulation.set_with(&changes.0)?;
+            Ok(simulation.case().clone())
+        })?;
+        *self.own_case() = case;
+        Ok(())
     }
 
     /// The time, the steps and the warnings.

@@ -25,6 +25,9 @@ const TABLES: [&str; 7] = [
     "history",
 ];
 
+/// Cells that have been stepped would ignore a change of these, or mean something else after it.
+pub(crate) const FIXED_BY_THE_CELLS: [&str; 3] = ["initial", "tracers", "physics.sound_speed"];
+
 /// A checksum for each table, and one for each array as `table:path`. It is a stored format.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Fingerprint(BTreeMap<String, u32>);

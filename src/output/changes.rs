@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
+use crate::case::FIXED_BY_THE_CELLS;
 use crate::error::{Error, Result};
 use crate::words;
 
@@ -34,12 +35,9 @@ impl RevisionChange {
     }
 }
 
-/// The cells of a checkpoint would ignore a change of these, or mean something else after it.
-const FIXED_BY_A_CHECKPOINT: [&str; 3] = ["initial", "tracers", "physics.sound_speed"];
-
 /// Refuses the changes that could not take effect from a checkpoint.
 pub(super) fn check_possible(changes: &BTreeSet<String>) -> Result<()> {
-    let Some(key) = FIXED_BY_A_CHECKPOINT
+    let Some(key) = FIXED_BY_THE_CELLS
         .into_iter()
         .find(|key| changes.contains(*key))
     else {

@@ -87,7 +87,9 @@ pub fn thaw(bytes: &[u8], options: &Options) -> Result<(Case, Simulation)> {
         let bytes = take(rows.len() * format.row_bytes())?;
         Ok(Band::new(format, rows, bytes.to_vec()))
     };
-    let simulation = Simulation::restore(problem, options, &World::single(), progress, &mut read)?;
+    let mut simulation =
+        Simulation::restore(problem, options, &World::single(), progress, &mut read)?;
+    simulation.made_from(case.clone(), options);
     Ok((case, simulation))
 }
 

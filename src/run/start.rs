@@ -78,6 +78,7 @@ impl Run {
         let started =
             Simulation::start(&case.problem, options, world).and_then(|mut simulation| {
                 settings.check_length(case.end_time, simulation.lasting_dt())?;
+                simulation.made_from(case.clone(), options);
                 simulation.open_accounts()?;
                 Ok(simulation)
             });
@@ -130,6 +131,7 @@ impl Run {
         });
         options.last_adapter = old.adapter.filter(|_| options.backend == Backend::Gpu);
         let mut simulation = resumption.restore(&options)?;
+        simulation.made_from(resumption.case.clone(), &options);
         simulation.open_accounts()?;
 
         let step = simulation.steps();

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::domain::devices::Domain;
 use super::domain::report::DeviceReport;
 use super::integrator::CURRENT;
-use super::options::Backend;
+use super::options::{Backend, Options};
 use super::state::band::{Band, BandFormat, bands};
 use super::state::flicker::TimedFormulas;
 use super::state::progress::Progress;
@@ -13,6 +13,7 @@ use super::state::tracer_ranges::TracerRanges;
 use super::state::warnings::Warnings;
 use crate::backend::Attendance;
 use crate::backend::Slot;
+use crate::case::Case;
 use crate::error::{Error, ErrorKind, Result};
 use crate::kernels::control::StepControl;
 use crate::kernels::extrema::Extrema;
@@ -27,6 +28,8 @@ pub(super) const COLLAPSE: f64 = 1e4;
 /// A case on a device, at some time.
 pub struct Simulation {
     pub(super) problem: Problem,
+    /// What it was made from, unless it only serves a check.
+    pub(super) origin: Option<(Case, Options)>,
     pub(super) kit: Kit,
     pub(super) device: DeviceReport,
     pub(super) domain: Domain,
@@ -86,6 +89,16 @@ impl Simulation {
     /// The device in words, and why it was chosen: the line that the command prints first.
     pub fn device_description(&self) -> String {
         self.device.to_string()
+    }
+
+    pub(crate) fn made_from(&mut self, case: Case, options: &Options) {
+        self.origin = Some((case, options.clone()));
+    }
+
+    pub(super) fn origin(&self) -> &(Case, Options) {
+        self.origin
+            .as_ref()
+            .expect("a simulation knows its case before a user sees it")
     }
 
     pub(crate) fn problem(&self) -> &Problem {

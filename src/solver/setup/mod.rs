@@ -1,7 +1,8 @@
-//! All that comes before the first step, and the replacing of fields between two.
+//! All that comes before the first step, and the changing of fields or of the case between two.
 
 pub(super) mod assigned;
 pub(super) mod assignment;
+mod change;
 pub(super) mod checks;
 pub(super) mod choice;
 pub(super) mod estimate;

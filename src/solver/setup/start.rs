@@ -45,6 +45,7 @@ impl Simulation {
     /// Puts the case's initial state on the device that `options` choose.
     pub fn new(case: &Case, options: &Options) -> Result<Self> {
         let mut simulation = Self::start(&case.problem, options, &World::single())?;
+        simulation.made_from(case.clone(), options);
         simulation.open_accounts()?;
         Ok(simulation)
     }
@@ -169,6 +170,7 @@ impl Simulation {
         Self {
             domain,
             problem: problem.clone(),
+            origin: None,
             kit,
             device,
             slots: [0, 1, 2, 3],

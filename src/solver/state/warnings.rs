@@ -44,6 +44,11 @@ impl Warnings {
         }
     }
 
+    pub fn append(&mut self, later: Self) {
+        self.subjects.extend(later.subjects);
+        self.extend(later.messages);
+    }
+
     pub fn extend(&mut self, warnings: impl IntoIterator<Item: Into<Message>>) {
         warnings.into_iter().for_each(|warning| self.push(warning));
     }
