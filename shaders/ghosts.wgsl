@@ -75,6 +75,38 @@ fn move_scalar(source: i32, buffered: i32, place: i32) {
     }
 }
 
+// Amends the `vectors` of a ghost, and its scalars in the output.
+fn amend(vectors: ptr<function, CellVectors>, ghost: Ghost) {
+    let cell = cell_index(ghost.place);
+    var values = CellValues();
+    for (var value = 0; value < FIRST_SCALAR; value++) {
+        values[value] = (*vectors)[value / 8][value / 4 % 2][value % 4];
+    }
+    for (var value = FIRST_SCALAR; value < VALUES; value++) {
+        values[value] = read_scalar(scalar_at(cell, OUTPUT, value));
+    }
+    for (var turn = 0; turn < rolled(2); turn++) {
+        let amendment = ghost.amendments >> u32(AMENDMENT_BITS * turn);
+        for (var k = 0; k < 8; k++) {
+            values[k] *= parity(0u, has_bit(amendment, ODD_IN_AMENDMENT + k), 0);
+        }
+        values = amendment_formulas(amendment & 0xffu, ghost.place, values);
+        for (var k = 0; k < 8; k++) {
+            values[k] *= parity(0u, has_bit(amendment, ODD_IN_AMENDMENT + k), 0);
+        }
+    }
+    for (var part = 0; part <= AXES; part++) {
+        let first = 8 * part;
+        (*vectors)[part] = Vector(
+            Vec4(values[first], values[first + 1], values[first + 2], values[first + 3]),
+            Vec4(values[first + 4], values[first + 5], values[first + 6], values[first + 7]),
+        );
+    }
+    for (var value = FIRST_TRACER; value < VALUES; value++) {
+        write_scalar(scalar_at(cell, OUTPUT, value), values[value]);
+    }
+}
+
 // Turns a plain copy into what the ghost's rule asks for.
 fn apply_rule(ghost: Ghost) {
     let cell = cell_index(ghost.place);
@@ -100,6 +132,9 @@ fn apply_rule(ghost: Ghost) {
     if HAS_GRAVITY {
         stratify(&vectors, ghost.place, ghost.rule >> u32(MIRRORED), ghost.rule >> u32(FLATTENED));
     }
+    if HAS_AMENDMENTS && ghost.amendments != 0u {
+        amend(&vectors, ghost);
+    }
     write_output(cell, 0, vectors[0]);
     write_slopes(cell, vectors[0], Slopes(vectors[1], vectors[2], vectors[AXES]));
 }
@@ -123,7 +158,7 @@ fn exchange_cells(@builtin(global_invocation_id) id: vec3u) {
         move_scalar(scalar_at(source, OUTPUT, value), buffered_scalar(number, value), scalar_at(cell, OUTPUT, value));
     }
     // Packing slopes again could change them, so a ghost without a rule is left as it is.
-    if job.direction != PACK && ghost.rule != 0u {
+    if job.direction != PACK && (ghost.rule | ghost.amendments) != 0u {
         apply_rule(ghost);
     }
 }

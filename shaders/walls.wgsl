@@ -10,6 +10,10 @@ fn is_wall(kind: u32) -> bool {
     return (kind & WALL) != 0u;
 }
 
+fn is_driven(kind: u32) -> bool {
+    return (kind & DRIVEN) != 0u;
+}
+
 // What is left of a flux of U, as seen along its axis, through a `face` of `cell`.
 //
 // A one-way side counts the mass flux from `held`, which holding an equilibrium will take off it.
@@ -25,14 +29,14 @@ fn closed_flux(given: Vector, cell: i32, face: i32, held: real) -> Vector {
         return Vector(Vec4(0.0, given[0].y, stress), Vec4(given[1].x, induction, 0.0));
     }
     let inwards = real(1 - 2 * (face % 2));
-    if kind == ONE_WAY_FACE && mass * inwards > 0.0 {
+    if (HAS_AMENDMENTS && kind == SEALED_FACE) || (kind == ONE_WAY_FACE && mass * inwards > 0.0) {
         // What the forbidden mass would have carried stays out with it. The mass by which a
         // contact spreads carries no heat.
         let inner = turned(input_state(cell), face / 2);
         let at = primitives(inner);
         let flowing = min(max(inner[0].y * inwards, 0.0), abs(mass)) * inwards;
         let enthalpy = at.pressure / at.density * (GAMMA / PRESSURE_PER_HEAT);
-        let energy = 0.5 * dot(at.velocity, at.velocity) * mass + enthalpy * flowing;
+        let energy = 0.5 * dot(at.velocity, at.velocity) * mass + select(0.0, enthalpy * flowing, kind == ONE_WAY_FACE);
         return Vector(Vec4(held, given[0].y, given[0].zw - at.velocity.yz * mass), Vec4(given[1].xyz, given[1].w - energy));
     }
     return given;

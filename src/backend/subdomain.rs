@@ -54,6 +54,8 @@ pub(crate) struct LocalLink {
     /// `None` if it is on another device.
     pub target: Option<usize>,
     pub ghosts: Vec<Ghost>,
+    /// Whether a side's `state` amends them.
+    pub is_restated: bool,
 }
 
 impl LocalLink {
@@ -61,6 +63,12 @@ impl LocalLink {
     pub fn given_to(&self) -> Option<usize> {
         let is_given = matches!(self.source, LinkSource::Fixed | LinkSource::Moving(_));
         self.target.filter(|_| is_given)
+    }
+
+    /// The block that it fills, if its ghosts may be faster than any cell. Those that are restated
+    /// copy cells, so an exchange must have filled them before a reduction.
+    pub fn limits_the_step_of(&self) -> Option<usize> {
+        self.given_to().or(self.target.filter(|_| self.is_restated))
     }
 
     /// The block that this link fills with `halo` before `zone` is swept, if any.
@@ -112,6 +120,8 @@ pub(crate) struct CellFormulas {
     pub further_inputs: Vec<FurtherInput>,
     /// Each moving side's ghost cells: all their values.
     pub sides: Vec<Program>,
+    /// All the values of a ghost after each amendment, given those that it had before.
+    pub amendments: Vec<Program>,
     /// The numbers of the tables that all these look up.
     pub curves: Vec<f64>,
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::layout::Layout;
 use super::region::ghost_depths;
 use crate::error::{Error, Result};
-use crate::kernels::ghosts::{GhostRule, ODD_PSI};
+use crate::kernels::ghosts::{GhostAmendment, GhostAmendments, GhostRule, ODD_PSI};
 use crate::kernels::shared::shared_struct;
 use crate::kernels::vector::{NORMAL_FIELD, NORMAL_MOMENTUM};
 use crate::problem::{Boundary, Primitives, Problem, Side};
@@ -17,7 +17,7 @@ shared_struct! {
         pub source: [i32; 3],
         pub rule: GhostRule,
         pub place: [i32; 3],
-        pub spare: u32,
+        pub amendments: GhostAmendments,
     }
 }
 
@@ -37,6 +37,8 @@ pub(crate) struct Link {
     pub origin: Origin,
     pub target: usize,
     pub ghosts: Vec<Ghost>,
+    /// Whether a side's `state` amends them.
+    pub is_restated: bool,
     /// Each ghost's state at t = 0, unless the origin is a block.
     pub states: Vec<Primitives>,
 }
@@ -55,7 +57,13 @@ pub(crate) fn links(
         let region = layout.region(target);
         for place in ghost_places(region.size, active, with_edges) {
             let ghost = [0, 1, 2].map(|axis| region.start[axis] as isize + place[axis]);
-            let (cell, fixed, rule) = follow(problem, ghost)?;
+            let mut crossings = Vec::new();
+            let (cell, fixed, rule) = follow(problem, ghost, &mut crossings)?;
+            let amendments = amendments_after(problem, &crossings);
+            let is_restated = amendments.0.iter().any(|each| {
+                let number = usize::from(each.number).checked_sub(1);
+                number.is_some_and(|number| problem.physics.amendments[number].wall().is_none())
+            });
             let origin = match fixed {
                 Some(side) => fixed_origin(problem, side, cell),
                 None => Origin::Block(layout.block_at(cell.map(|index| index as usize))),
@@ -65,17 +73,20 @@ pub(crate) fn links(
                 _ if ours(target) => [0; 3],
                 _ => continue,
             };
-            let link = links.entry((target, origin)).or_insert_with(|| Link {
-                origin,
-                target,
-                ghosts: Vec::new(),
-                states: Vec::new(),
-            });
+            let link = links
+                .entry((target, origin, is_restated))
+                .or_insert_with(|| Link {
+                    origin,
+                    target,
+                    is_restated,
+                    ghosts: Vec::new(),
+                    states: Vec::new(),
+                });
             link.ghosts.push(Ghost {
                 source: [0, 1, 2].map(|axis| (cell[axis] - corner[axis] as isize) as i32),
                 rule,
                 place: place.map(|index| index as i32),
-                spare: 0,
+                amendments,
             });
             if let Some(side) = fixed {
                 link.states
@@ -153,10 +164,53 @@ fn sides_crossed(problem: &Problem, cell: [isize; 3], beside: [usize; 3]) -> Vec
     crossed
 }
 
-/// The cell that `cell` copies, the side that fixes it if one does, and how the copy differs.
+/// A side that a ghost was followed through.
+struct Crossing {
+    side: Side,
+    /// The cell whose rule it followed.
+    beside: [usize; 3],
+    /// The variables of U whose signs that changed.
+    odd: u8,
+}
+
+/// A wall's comes before a state's. Two states give their edge no value, so neither counts there.
+fn amendments_after(problem: &Problem, crossings: &[Crossing]) -> GhostAmendments {
+    let mut found = Vec::new();
+    for (turn, Crossing { side, beside, .. }) in crossings.iter().enumerate() {
+        // In a grid of one cell, a ghost is mirrored in both sides. It takes only the first's.
+        let is_first = crossings[..turn]
+            .iter()
+            .all(|earlier| earlier.side.axis != side.axis);
+        if let Some((number, amendment)) = problem
+            .amendment_beyond(*side, *beside)
+            .filter(|_| is_first)
+        {
+            let others = crossings
+                .iter()
+                .filter(|other| other.side.axis != side.axis);
+            let own = GhostAmendment {
+                number: number as u8 + 1,
+                odd: others.fold(0, |odd, other| odd ^ other.odd),
+            };
+            found.push((amendment.wall().is_none(), own));
+        }
+    }
+    found.sort_by_key(|&(is_state, _)| is_state);
+    let mut amendments = GhostAmendments::default();
+    if !matches!(found[..], [(true, _), (true, _)]) {
+        for (slot, (_, own)) in amendments.0.iter_mut().zip(found) {
+            *slot = own;
+        }
+    }
+    amendments
+}
+
+/// The cell that `cell` copies, the side that fixes it if one does, and how the copy differs. It
+/// notes its `crossings`.
 fn follow(
     problem: &Problem,
     mut cell: [isize; 3],
+    crossings: &mut Vec<Crossing>,
 ) -> Result<([isize; 3], Option<Side>, GhostRule)> {
     let cells = problem.grid.cells.map(|count| count as isize);
     let mut rule = GhostRule::default();
@@ -170,6 +224,11 @@ fn follow(
         };
         let Side { axis, upper } = side;
         let count = cells[side.axis];
+        let crossing = Crossing {
+            side,
+            beside,
+            odd: 0,
+        };
         match boundary {
             Boundary::Fixed if beside != problem.grid.nearest(cell) => {
                 beside = problem.grid.nearest(cell)
@@ -179,7 +238,10 @@ fn follow(
                 Some((other, _)) if !states_agree(problem, [side, other], cell)? => {
                     cell = beside.map(|index| index as isize)
                 }
-                _ => return Ok((cell, Some(side), rule)),
+                _ => {
+                    crossings.push(crossing);
+                    return Ok((cell, Some(side), rule));
+                }
             },
             Boundary::Periodic { shift } => {
                 cell[side.tangents()[0]] += cell[axis].div_euclid(count) * shift;
@@ -188,6 +250,7 @@ fn follow(
             }
             kind @ (Boundary::Outflow | Boundary::OneWayOutflow) => {
                 cell[axis] = cell[axis].clamp(0, count - 1);
+                crossings.push(crossing);
                 rule.flattened |= 1 << axis;
                 rule.one_way |=
                     u8::from(kind == Boundary::OneWayOutflow) << (2 * axis + usize::from(upper));
@@ -197,8 +260,10 @@ fn follow(
                 let normal = 1 << axis;
                 let all = 0b111;
                 let conducting = matches!(kind, Boundary::Reflect { .. });
-                rule.odd ^= if slip { normal } else { all } << NORMAL_MOMENTUM;
-                rule.odd ^= if conducting { normal } else { all ^ normal } << NORMAL_FIELD;
+                let odd = if slip { normal } else { all } << NORMAL_MOMENTUM
+                    | if conducting { normal } else { all ^ normal } << NORMAL_FIELD;
+                crossings.push(Crossing { odd, ..crossing });
+                rule.odd ^= odd;
                 rule.mirrored ^= normal | if conducting { 0 } else { 1 << ODD_PSI };
             }
         }

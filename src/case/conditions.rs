@@ -23,6 +23,10 @@ impl Conditions for CaseConditions {
         self.boundaries.rule(side, cell)
     }
 
+    fn is_covered(&self, side: Side, cell: [usize; 3]) -> bool {
+        self.boundaries.exception(side, cell).is_none()
+    }
+
     fn has_own_state(&self, side: Side, cell: [usize; 3]) -> bool {
         self.boundaries.state(side, cell).is_some()
     }

@@ -24,5 +24,5 @@ pub(crate) use length::check_length;
 pub(crate) use packed::PackedCase;
 pub(crate) use tables::{Colors, Palette, Picture, Section, Style, parse_cut};
 pub use text::Overrides;
-pub(crate) use text::schema::HISTORY_COLUMNS;
+pub(crate) use text::schema::{HISTORY_COLUMNS, WALL_ENERGY};
 pub(crate) use text::{MemoryArray, built_in};

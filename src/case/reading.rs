@@ -5,13 +5,14 @@ use std::sync::Arc;
 use super::conditions::CaseConditions;
 use super::definition::Case;
 use super::tables::{
-    Boundaries, OutputPlan, Picture, RecipeReader, grid, physics, scheme, time, tracers,
+    Boundaries, OutputPlan, Picture, RecipeReader, check_walls, grid, physics, scheme, time,
+    tracers,
 };
 use super::text::schema::{self, FORMAT};
 use super::text::{CaseText, Entry, Table};
 use super::values::{Scope, State, hold_tables};
 use crate::error::Result;
-use crate::problem::{Physics, Problem};
+use crate::problem::Problem;
 
 pub(super) fn read(source: CaseText) -> Result<Case> {
     let mut case = assemble(Arc::new(source))?;
@@ -87,16 +88,12 @@ fn read_problem<'a>(
     )?;
     let exact = top.read("exact", |entry| reader.exact(entry))?;
     let sides = top.section("boundary", schema::BOUNDARY)?;
-    let (boundaries, moving_sides) =
+    let (boundaries, physics) =
         Boundaries::read(&sides, &grid, sound_speed, &initial, &mut reader)?;
 
     let setting = boundaries.state_setting(sound_speed);
-    let physics = Physics {
-        sound_speed,
-        moving_sides,
-        ..Physics::default()
-    };
     let physics = physics::read(top, &physics_table, (&grid, setting.wraps), physics, scope)?;
+    check_walls(&sides, &physics)?;
     let definitions = Arc::new(scope.all_definitions());
     let mut compile = |recipe| State::new(recipe, setting, scope);
     let conditions = CaseConditions {

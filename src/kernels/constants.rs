@@ -32,6 +32,8 @@ pub(crate) struct Constants {
     pub switches: Vec<(&'static str, bool)>,
     /// Whether any part of a side holds a state of its own.
     pub has_given_sides: bool,
+    /// Whether any ghost cell changes with time by itself.
+    pub has_moving_sides: bool,
     /// The part of gravity that is the same everywhere and always.
     pub gravity: [f64; 3],
     /// The axes along which gravity's work follows the mass fluxes.

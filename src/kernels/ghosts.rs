@@ -28,11 +28,37 @@ impl WgslType for GhostRule {
     }
 }
 
+/// One of the problem's amendments, as a ghost takes it.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, bytemuck::Pod, bytemuck::Zeroable)]
+pub(crate) struct GhostAmendment {
+    /// Counted from 1; 0 for none.
+    pub number: u8,
+    /// Beyond an edge, the variables of U whose signs the other side changes. The amendment comes
+    /// before that change.
+    pub odd: u8,
+}
+
+/// A ghost beyond an edge may take two, in turn. A shader reads them as one word.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, bytemuck::Pod, bytemuck::Zeroable)]
+pub(crate) struct GhostAmendments(pub [GhostAmendment; 2]);
+
+impl WgslType for GhostAmendments {
+    fn wgsl_type() -> String {
+        u32::wgsl_type()
+    }
+}
+
 shared! {
     // A shader reads a rule as one word. These are the first bit of each set in it.
     const MIRRORED: usize = 8 * offset_of!(GhostRule, mirrored);
     const FLATTENED: usize = 8 * offset_of!(GhostRule, flattened);
     const ONE_WAY: usize = 8 * offset_of!(GhostRule, one_way);
+
+    // The same for an amendment.
+    const AMENDMENT_BITS: usize = 8 * size_of::<GhostAmendment>();
+    const ODD_IN_AMENDMENT: usize = 8 * offset_of!(GhostAmendment, odd);
 
     /// This bit of [`GhostRule::mirrored`]: ψ changes sign, as it does where the normal field does not.
     pub(crate) const ODD_PSI: usize = 3;
@@ -56,7 +82,7 @@ impl GhostRule {
             let is_odd = match value.variable {
                 Variable::Conserved(component) => self.odd >> component & 1 == 1,
                 Variable::Psi => self.mirrored >> ODD_PSI & 1 == 1,
-                Variable::AddedEnergy | Variable::Tracer(_) => false,
+                Variable::AddedEnergy | Variable::WallEnergy | Variable::Tracer(_) => false,
             };
             self.parity(is_odd, value.slope.map_or(0, |axis| 1 + axis))
         };

@@ -55,7 +55,7 @@ pub(crate) const SHADERS: &[Shader] = shaders! {
         cleaning, diffusion, eigen, face, lifting, limiter, linear, reconstruct, stencil, tracer,
         tracer_bounds, walls, wind;
     others:
-        block, crossing, driving, forcing, halt, keep, links, parameters, reduce, repair, rewind,
+        block, crossing, driven_walls, driving, forcing, halt, keep, links, parameters, reduce, repair, rewind,
         stage, state, stencil_loads, tile,
 
         functions, mhd, sweep, update, vector, weights;

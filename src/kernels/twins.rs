@@ -24,7 +24,7 @@ const UNPAIRED: &[(&str, &str, &str)] = &[
     ("walls", "", "face_kind steady_mass_flux"),
     ("counts", "", "ask_for_another_round left_work add_to_count count_limited"),
     ("ghosts", "", "buffered_scalar buffer_words has_bit scalar_parity forbidden_inflow move_words \
-        move_scalar apply_rule exchange_cells exchange_work evaluate_side"),
+        move_scalar amend apply_rule exchange_cells exchange_work evaluate_side"),
     ("repair", "", "neighbour mark_of stencil_flux stencil_speed stencil_roughness repair \
         apply_floor floor_cell"),
     ("totals", "", "totals"),

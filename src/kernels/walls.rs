@@ -5,29 +5,48 @@ use super::lanes::{Lanes, Real, Scalar};
 use super::mhd::{Gas, primitives};
 use super::shared::shared;
 use super::vector::{DENSITY, ENERGY, NORMAL_FIELD, NORMAL_MOMENTUM, Vector, dot};
-use crate::problem::Boundary;
+use crate::problem::{Amendment, Boundary};
 
 /// What a face lets through, as bits. A cell's number in `FACE_KINDS` holds those of all its faces.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct FaceKind(u32);
 
 shared! {
-    const KIND_BITS: usize = 3;
+    const KIND_BITS: usize = 4;
     const OPEN_FACE: u32 = 0;
     const ONE_WAY_FACE: u32 = 1;
+    /// A mirror whose ghosts a `state` amends. It keeps back only the mass.
+    const SEALED_FACE: u32 = 2;
     // A wall has the first of these bits, and may have the others.
     const WALL: u32 = 4;
     const SLIPS: u32 = 2;
     const CONDUCTS: u32 = 1;
+    /// A pass adds the heat and the friction that it gives.
+    const DRIVEN: u32 = 8;
 }
 
 impl FaceKind {
     pub const OPEN: Self = Self(OPEN_FACE);
     pub const ONE_WAY: Self = Self(ONE_WAY_FACE);
 
-    pub fn of(boundary: Boundary) -> Self {
-        let wall = |slip: bool| WALL | if slip { SLIPS } else { 0 };
+    const SEALED: Self = Self(SEALED_FACE);
+
+    pub fn of(boundary: Boundary, amendment: Option<&Amendment>) -> Self {
+        let driven = amendment.and_then(Amendment::wall);
+        let slides = driven.is_some_and(|wall| wall.velocity.is_some());
+        let wall = |slip: bool| {
+            WALL | if slip || slides { SLIPS } else { 0 }
+                | if driven.is_some() { DRIVEN } else { 0 }
+        };
+        let is_restated = amendment.is_some_and(|own| (0..8).any(|field| own.overrides(field)));
         match boundary {
+            Boundary::Reflect { .. } | Boundary::Symmetry { .. } if is_restated => {
+                if amendment.is_some_and(Amendment::gives_the_flow) {
+                    Self::OPEN
+                } else {
+                    Self::SEALED
+                }
+            }
             Boundary::Reflect { slip } => Self(wall(slip) | CONDUCTS),
             Boundary::Symmetry { slip } => Self(wall(slip)),
             Boundary::OneWayOutflow => Self::ONE_WAY,
@@ -50,6 +69,10 @@ impl FaceKind {
 
     pub fn is_wall(self) -> bool {
         self.0 & WALL != 0
+    }
+
+    pub fn is_driven(self) -> bool {
+        self.0 & DRIVEN != 0
     }
 }
 
@@ -81,7 +104,8 @@ pub(crate) fn closed_flux<R: Real>(
                 flux.0[normal + 1..normal + 3].fill(zero);
             }
         }
-    } else if kind == FaceKind::ONE_WAY && mass.get() * inwards > 0.0 {
+    } else if kind == FaceKind::SEALED || (kind == FaceKind::ONE_WAY && mass.get() * inwards > 0.0)
+    {
         // What the forbidden mass would have carried stays out with it. The mass by which a
         // contact spreads carries no heat.
         let at = primitives(inner, gas);
@@ -95,7 +119,9 @@ pub(crate) fn closed_flux<R: Real>(
         let enthalpy = at.pressure / at.density * (gas.gamma / gas.pressure_per_heat());
         // This leaves `held` as the mass flux only to round-off; the shader sets it.
         flux = flux - Vector::new(one, [zero, vy, vz], [zero; 3], kinetic) * mass;
-        flux.0[ENERGY] = flux.energy() - enthalpy * flowing;
+        if kind == FaceKind::ONE_WAY {
+            flux.0[ENERGY] = flux.energy() - enthalpy * flowing;
+        }
     }
     flux
 }

@@ -1,6 +1,6 @@
 //! One cell as formulas see it: in the solver's variables and units.
 
-use super::positions::coordinate;
+use super::positions::{coordinate, indices_within_grid};
 use crate::backend::{FurtherInput, inputs};
 use crate::formula::{Binary, Graph, Node, Scaled};
 use crate::kernels::constants::Constants;
@@ -178,6 +178,24 @@ impl<'a> Cell<'a> {
 
     pub fn time_unit(&self) -> f64 {
         self.units.time(&self.problem.grid)
+    }
+
+    pub fn energy_flux_unit(&self) -> f64 {
+        self.units.pressure() * self.units.velocity
+    }
+
+    /// That of this `key`, or zero. A ghost has the position of the cell that it copies: outside the
+    /// box a formula may be undefined, and both cells of a face must find the same flux.
+    pub fn diffusivity(&mut self, key: &str) -> Node {
+        let Some(formula) = self.problem.physics.scalar(key) else {
+            return self.graph.constant(0.0);
+        };
+        let indices = indices_within_grid(&mut self.graph, self.problem);
+        self.import_at(
+            indices,
+            formula,
+            self.problem.grid.spacing(0) * self.units.velocity,
+        )
     }
 
     /// One of the problem's formulas, in a unit of its own.

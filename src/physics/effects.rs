@@ -29,6 +29,8 @@ pub(crate) struct Effects {
     pub programs: Vec<(&'static str, Vec<Node>)>,
     /// All the values of each moving side's ghost cells.
     pub sides: Vec<Vec<Node>>,
+    /// The same after each amendment.
+    pub amendments: Vec<Vec<Node>>,
 }
 
 impl Effects {
@@ -46,6 +48,7 @@ impl Effects {
             rate: zero,
             programs: Vec::new(),
             sides: Vec::new(),
+            amendments: Vec::new(),
         }
     }
 

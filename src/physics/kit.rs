@@ -63,6 +63,11 @@ impl Kit {
             step_limits: unless_zero(&limits),
             integrands: (!integrands.is_empty()).then(|| program(&integrands)),
             sides: effects.sides.iter().map(|values| program(values)).collect(),
+            amendments: effects
+                .amendments
+                .iter()
+                .map(|values| program(values))
+                .collect(),
             curves: cell.graph.curve_numbers(),
             keeps_largest: needs
                 .columns
@@ -143,7 +148,8 @@ fn constants(problem: &Problem, needs: &Needs, units: &Units, width: Width) -> C
         acts_with_time: physics.acts_with_time(),
         watches_stages: physics.acts_with_time() || physics.jumps_with_the_gas(),
         switches: needs.switches.clone(),
-        has_given_sides: problem.has_fixed_sides(),
+        has_given_sides: problem.has_given_sides(),
+        has_moving_sides: physics.has_moving_ghosts(),
         gravity: [0.0; 3],
         lifts: [false; 3],
     }

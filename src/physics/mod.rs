@@ -1,5 +1,6 @@
 //! What a problem adds to ideal MHD, as *terms*. Each has a module, and [`term`] says what it may do.
 
+mod amendments;
 mod cell;
 mod diffusion;
 mod driving;
@@ -25,6 +26,7 @@ pub(crate) use self::kit::Kit;
 pub(crate) use self::step_limit::{LONGEST_STEP, Subject, step_warnings};
 pub(crate) use self::term::{BlockRows, Host, Memory, Needs, Term};
 pub(crate) use self::tracers::mass_column;
+use crate::case::WALL_ENERGY;
 use crate::kernels::work::MARKS;
 use crate::problem::{Problem, StateShape, Variable};
 
@@ -39,6 +41,7 @@ const TERMS: &[Declare] = &[
     diffusion::declare,
     walls::declare,
     moving_sides::declare,
+    amendments::declare,
     equilibrium::declare,
     tracers::declare,
     measures::declare,
@@ -57,6 +60,11 @@ pub(crate) fn terms(problem: &Problem) -> (Vec<Box<dyn Term>>, Needs) {
             0,
             history::Column::stored(SOURCE_ENERGY, Variable::AddedEnergy),
         );
+    }
+    if needs.shape(problem).wall_energy {
+        needs
+            .columns
+            .push(history::Column::stored(WALL_ENERGY, Variable::WallEnergy));
     }
     if problem.scheme.positivity {
         needs.work.add(&MARKS);

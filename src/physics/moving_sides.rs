@@ -27,8 +27,6 @@ impl Term for MovingSides {
 
 /// All of a ghost cell's values. They are undefined unless its ρ and p are positive.
 fn side_values(cell: &mut Cell, side: &SideFormulas) -> Vec<Node> {
-    let gas = cell.constants.gas;
-    let shape = cell.constants.shape;
     let units = cell.units.primitives();
     let fields: [Node; 8] =
         std::array::from_fn(|field| cell.import(side.fields[field], units[field]));
@@ -38,6 +36,13 @@ fn side_values(cell: &mut Cell, side: &SideFormulas) -> Vec<Node> {
         .zip(cell.units.tracers)
         .map(|(&tracer, unit)| cell.import(tracer, unit))
         .collect();
+    ghost_values(cell, fields, &tracers)
+}
+
+/// Of a ghost with these primitives and concentrations, in the solver's units.
+pub(super) fn ghost_values(cell: &mut Cell, fields: [Node; 8], tracers: &[Node]) -> Vec<Node> {
+    let gas = cell.constants.gas;
+    let shape = cell.constants.shape;
     let graph = &mut cell.graph;
     let [zero, undefined] = [0.0, f64::NAN].map(|value| graph.constant(value));
     let least = graph.binary(Binary::Min, fields[RHO], fields[PRESSURE]);
@@ -66,7 +71,7 @@ fn side_values(cell: &mut Cell, side: &SideFormulas) -> Vec<Node> {
         values.extend(state.iter().map(|&value| cell.slope(value, axis)));
     }
     values.resize(shape.tracer(0), zero);
-    for concentration in tracers {
+    for &concentration in tracers {
         values.push(cell.graph.product(fields[RHO], concentration));
         values.extend((0..shape.axes).map(|axis| cell.slope(concentration, axis)));
     }

@@ -13,6 +13,18 @@ pub(super) fn coordinate(graph: &mut Graph, grid: &Grid, axis: usize, index: Nod
     (graph.sum(parts), reach)
 }
 
+/// The indices of the nearest point on `side` itself.
+pub(super) fn indices_on_side(graph: &mut Graph, problem: &Problem, side: Side) -> [Node; 3] {
+    let mut indices = [0, 1, 2].map(|axis| graph.variable(axis));
+    let cells_below = if side.upper {
+        problem.grid.cells[side.axis]
+    } else {
+        0
+    };
+    indices[side.axis] = graph.constant(cells_below as f64 - 0.5);
+    indices
+}
+
 /// How many times `index` has gone round a periodic axis of `count` cells.
 fn laps_round(graph: &mut Graph, index: Node, count: usize) -> Node {
     // From the cell's centre, so that rounding cannot change the whole number.

@@ -46,6 +46,8 @@ impl Needs {
             // Along a single axis, the normal field never changes.
             cleaning: problem.scheme.divergence_cleaning && active.count() > 1,
             source_energy: problem.physics.sound_speed.is_none() && self.sources > 0,
+            wall_energy: problem.physics.sound_speed.is_none()
+                && problem.physics.has_driven_walls(),
             tracers: problem.physics.tracers.len(),
         }
     }

@@ -11,7 +11,10 @@ pub(crate) trait Conditions: std::fmt::Debug + Send + Sync {
     /// The rule beyond `cell`, which touches `side`.
     fn boundary(&self, side: Side, cell: [usize; 3]) -> Boundary;
 
-    /// Whether the side's own state, and not the initial one, holds beyond `cell`.
+    /// Whether the side's `type` holds beyond `cell`, and not the one for elsewhere.
+    fn is_covered(&self, side: Side, cell: [usize; 3]) -> bool;
+
+    /// Whether a fixed side's own state, and not the initial one, holds beyond `cell`.
     fn has_own_state(&self, side: Side, cell: [usize; 3]) -> bool;
 
     /// The state at t = 0 of a ghost cell beyond a fixed side. It may be a corner.

@@ -79,6 +79,15 @@ impl Grid {
         [column, row % self.cells[1], row / self.cells[1]]
     }
 
+    pub fn touches(&self, side: Side, cell: [usize; 3]) -> bool {
+        cell[side.axis]
+            == if side.upper {
+                self.cells[side.axis] - 1
+            } else {
+                0
+            }
+    }
+
     /// The cells that touch `side`.
     pub fn cells_on(&self, side: Side) -> impl Iterator<Item = [usize; 3]> + use<> {
         let [first, second] = side.tangents();

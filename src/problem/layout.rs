@@ -212,6 +212,7 @@ mod tests {
         axes: 3,
         cleaning: true,
         source_energy: true,
+        wall_energy: false,
         tracers: 2,
     };
 

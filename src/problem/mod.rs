@@ -1,6 +1,7 @@
 //! What the solver is asked to solve: the grid, the boundaries, the physics, the scheme and the
 //! initial state. Nothing here knows of case files or of output.
 
+mod amendments;
 mod conditions;
 mod definitions;
 mod fractions;
@@ -14,6 +15,7 @@ mod units;
 
 use std::sync::Arc;
 
+pub(crate) use amendments::{Amendment, DrivenWall, GhostChange, WallHeat};
 pub(crate) use conditions::{Conditions, StateRow};
 pub(crate) use definitions::Definitions;
 pub(crate) use fractions::{FractionSearch, Fractions};
@@ -54,7 +56,7 @@ impl Problem {
                 matches!(
                     self.conditions.boundary(side, cell),
                     Boundary::Periodic { shift: 0 } | Boundary::Outflow
-                )
+                ) && self.amendment_beyond(side, cell).is_none()
             })
         };
         let mut active = [0, 1, 2].map(|axis| {
@@ -65,6 +67,13 @@ impl Problem {
         });
         active[0] |= !active.contains(&true);
         active
+    }
+
+    /// The one that holds beyond `cell`, which touches `side`, and its number among the problem's.
+    pub fn amendment_beyond(&self, side: Side, cell: [usize; 3]) -> Option<(usize, &Amendment)> {
+        let mut all = self.physics.amendments.iter().enumerate();
+        all.find(|(_, amendment)| amendment.side == side)
+            .filter(|_| self.conditions.is_covered(side, cell))
     }
 
     /// Δx over each axis's cell size, and zero for an axis that is skipped.
@@ -147,8 +156,9 @@ impl Problem {
         self.has_side_where(|rule| rule == Boundary::OneWayOutflow)
     }
 
-    pub fn has_fixed_sides(&self) -> bool {
-        self.has_side_where(|rule| rule == Boundary::Fixed)
+    /// Whether any ghost holds a state that no cell of the grid has.
+    pub fn has_given_sides(&self) -> bool {
+        self.physics.has_amended_states() || self.has_side_where(|rule| rule == Boundary::Fixed)
     }
 
     /// The shift of each axis that is periodic.

@@ -1,5 +1,6 @@
 //! What a problem adds to ideal MHD, as formulas in the user's units.
 
+use super::amendments::Amendment;
 use super::grid::Side;
 use super::state::{FIELD_NAMES, PRESSURE, RHO};
 use crate::formula::{Graph, Node, variable_bit};
@@ -35,6 +36,8 @@ pub(crate) struct Physics {
     pub measures: Vec<Measure>,
     /// The fixed sides that change with time.
     pub moving_sides: Vec<SideFormulas>,
+    /// One at most for each side.
+    pub amendments: Vec<Amendment>,
 }
 
 /// What a key of the case gives.
@@ -155,19 +158,41 @@ impl Physics {
         names.zip(nodes).enumerate().map(formula).collect()
     }
 
-    /// Those of `[physics]`, and then those of the moving sides.
+    /// Those of `[physics]`, and then those of the sides.
     pub fn acting_formulas(&self) -> Vec<Formula> {
         let of_sides = self
             .moving_sides
             .iter()
             .flat_map(|side| self.side_formulas(side));
-        self.formulas.iter().cloned().chain(of_sides).collect()
+        let own = self.formulas.iter().cloned();
+        own.chain(of_sides)
+            .chain(self.amending_formulas())
+            .collect()
+    }
+
+    fn amending_formulas(&self) -> impl Iterator<Item = Formula> {
+        let all = self.amendments.iter();
+        all.flat_map(|amendment| amendment.formulas(&self.tracers))
+    }
+
+    pub fn has_amended_states(&self) -> bool {
+        self.amendments.iter().any(|each| each.wall().is_none())
+    }
+
+    pub fn has_driven_walls(&self) -> bool {
+        self.amendments.iter().any(|each| each.wall().is_some())
+    }
+
+    /// Whether any ghost cell changes with time by itself.
+    pub fn has_moving_ghosts(&self) -> bool {
+        let uses_time = |formula: Formula| self.graph.depends_on(formula.node, variables::TIME);
+        !self.moving_sides.is_empty() || self.amending_formulas().any(uses_time)
     }
 
     /// Whether what acts on the gas changes with time.
     pub fn acts_with_time(&self) -> bool {
         let uses_time = |formula: &Formula| self.graph.depends_on(formula.node, variables::TIME);
-        !self.moving_sides.is_empty() || self.formulas.iter().any(uses_time)
+        self.has_moving_ghosts() || self.formulas.iter().any(uses_time)
     }
 
     /// Whether the device needs to know the time.

@@ -10,7 +10,7 @@ use super::state::MOST_TRACERS;
 pub(crate) const VECTOR: usize = 8;
 
 /// A cell holds *vectors*: U, then its slope along each axis. Then come its *scalars*: ψ, the energy
-/// that sources have added, and for each tracer ρc and the slopes of c.
+/// that sources have added and that walls have, and for each tracer ρc and the slopes of c.
 ///
 /// It is part of the checkpoint's header.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -20,6 +20,8 @@ pub(crate) struct StateShape {
     pub cleaning: bool,
     pub source_energy: bool,
     pub tracers: usize,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub wall_energy: bool,
 }
 
 /// What one of a cell's values is. It means the same in every shape that has it.
@@ -36,6 +38,7 @@ pub(crate) enum Variable {
     Conserved(usize),
     Psi,
     AddedEnergy,
+    WallEnergy,
     Tracer(usize),
 }
 
@@ -46,6 +49,7 @@ impl StateShape {
         cleaning: false,
         source_energy: false,
         tracers: 0,
+        wall_energy: false,
     };
 
     pub const MOST_VALUES: usize = Self {
@@ -53,6 +57,7 @@ impl StateShape {
         cleaning: true,
         source_energy: true,
         tracers: MOST_TRACERS,
+        wall_energy: true,
     }
     .values();
 
@@ -79,9 +84,18 @@ impl StateShape {
         Self::in_vector(self.vectors(), 0)
     }
 
-    /// The places of ψ and of the added energy, which no primitive shows.
+    /// The places of ψ and of the energies, which no primitive shows.
     pub const fn auxiliaries(self) -> Range<usize> {
         self.first_scalar()..self.tracer(0)
+    }
+
+    /// Those of them that the sweep steps.
+    pub const fn swept_auxiliaries(self) -> Range<usize> {
+        self.first_scalar()..self.tracer(0) - self.wall_energy as usize
+    }
+
+    pub fn energy_of_walls(self) -> Option<usize> {
+        self.wall_energy.then(|| self.tracer(0) - 1)
     }
 
     pub fn psi(self) -> Option<usize> {
@@ -95,7 +109,8 @@ impl StateShape {
 
     /// The place of a tracer's ρc, which its slopes follow.
     pub const fn tracer(self, number: usize) -> usize {
-        let auxiliaries = self.cleaning as usize + self.source_energy as usize;
+        let auxiliaries =
+            self.cleaning as usize + self.source_energy as usize + self.wall_energy as usize;
         self.first_scalar() + auxiliaries + number * self.vectors()
     }
 
@@ -115,6 +130,8 @@ impl StateShape {
             (Variable::Psi, 0)
         } else if Some(place) == self.added_energy() {
             (Variable::AddedEnergy, 0)
+        } else if Some(place) == self.energy_of_walls() {
+            (Variable::WallEnergy, 0)
         } else {
             let within = place - self.tracer(0);
             (

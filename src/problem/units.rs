@@ -49,7 +49,7 @@ impl Units {
             Variable::Conserved(VX..BX) => momentum,
             Variable::Conserved(component) => self.primitives()[component],
             Variable::Psi => self.field() * self.velocity,
-            Variable::AddedEnergy => self.pressure(),
+            Variable::AddedEnergy | Variable::WallEnergy => self.pressure(),
             Variable::Tracer(tracer) if value.slope.is_some() => self.tracers[tracer],
             Variable::Tracer(tracer) => self.density * self.tracers[tracer],
         }

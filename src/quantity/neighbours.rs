@@ -13,7 +13,7 @@ pub(super) struct Image {
 }
 
 /// The image that stands at `place`. There is none beyond an open or a fixed side, nor beyond a
-/// mirror unless `through_mirrors`.
+/// mirror that is amended, or any unless `through_mirrors`.
 pub(super) fn image_at(
     problem: &Problem,
     mut place: [isize; 3],
@@ -34,7 +34,10 @@ pub(super) fn image_at(
                 place[axis] = place[axis].rem_euclid(count);
             }
             mirror @ (Boundary::Reflect { slip } | Boundary::Symmetry { slip })
-                if through_mirrors =>
+                if through_mirrors
+                    && problem
+                        .amendment_beyond(side, grid.nearest(place))
+                        .is_none() =>
             {
                 place[axis] = if upper { 2 * count } else { 0 } - 1 - place[axis];
                 directions[axis] *= -1.0;

@@ -203,10 +203,12 @@ impl<R: Real> Cpu<R> {
     fn reduce_sides(&mut self, slot: Slot, time: f64) -> Extrema {
         let mut found = Extrema::EMPTY;
         for link in 0..self.links.len() {
-            let Some(target) = self.links[link].ends.given_to() else {
+            let Some(target) = self.links[link].ends.limits_the_step_of() else {
                 continue;
             };
-            self.fill_ghosts(link, target, Halo::Cells { slot, time });
+            if !self.links[link].ends.is_restated {
+                self.fill_ghosts(link, target, Halo::Cells { slot, time });
+            }
             let state = (&self.blocks[target], slot);
             let time = self.control.time_at(time);
             for span in self.links[link].spans() {

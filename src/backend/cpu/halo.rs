@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use super::amending::AmendedGhosts;
 use super::ghost_spans::{GhostSpan, GhostSpans};
 use crate::backend::loops::Workers;
 use crate::backend::loops::block::{Block, CellArray, Place, place_of, shifted};
@@ -11,7 +12,7 @@ use crate::backend::subdomain::{CellFormulas, LinkSource, LocalLink};
 use crate::formula::Program;
 use crate::kernels::cell_words::{decode_cell, encode_cell};
 use crate::kernels::constants::Constants;
-use crate::kernels::ghosts::{GhostRule, stop_inflow};
+use crate::kernels::ghosts::{GhostAmendments, GhostRule, stop_inflow};
 use crate::kernels::lanes::Real;
 use crate::kernels::strata::{Beyond, stratify};
 
@@ -23,6 +24,8 @@ pub(super) struct HaloLink<R> {
     spans: GhostSpans,
     /// Each with its factor on each of a cell's values, and then a one for each further line.
     rules: Vec<(GhostRule, Vec<R>)>,
+    /// Those that go with each rule.
+    amendments: Vec<GhostAmendments>,
     /// Whether a rule's factors wait until the slopes are unpacked.
     is_compact: bool,
 }
@@ -32,18 +35,22 @@ impl<R: Real> HaloLink<R> {
         let ghosts = std::mem::take(&mut ends.ghosts);
         let mut spans = Vec::<GhostSpan>::new();
         let mut rules = Vec::new();
+        let mut amendments = Vec::new();
         let mut numbers = HashMap::new();
         for (first, ghost) in ghosts.iter().enumerate() {
-            let rule = *numbers.entry(ghost.rule).or_insert_with(|| {
-                let factors = ghost
-                    .rule
-                    .factors(constants.shape)
-                    .into_iter()
-                    .chain([1.0; 2])
-                    .map(R::round_from);
-                rules.push((ghost.rule, factors.collect()));
-                rules.len() - 1
-            });
+            let rule = *numbers
+                .entry((ghost.rule, ghost.amendments))
+                .or_insert_with(|| {
+                    let factors = ghost
+                        .rule
+                        .factors(constants.shape)
+                        .into_iter()
+                        .chain([1.0; 2])
+                        .map(R::round_from);
+                    rules.push((ghost.rule, factors.collect()));
+                    amendments.push(ghost.amendments);
+                    rules.len() - 1
+                });
             let [source, place] =
                 [ghost.source, ghost.place].map(|cell| cell.map(|index| index as isize));
             let follows = |span: &&mut GhostSpan| {
@@ -71,6 +78,7 @@ impl<R: Real> HaloLink<R> {
             is_compact: constants.layout.is_compact(),
             spans: GhostSpans::new(spans),
             rules,
+            amendments,
         }
     }
 
@@ -160,8 +168,8 @@ impl<R: Real> HaloLink<R> {
         }
     }
 
-    /// Applies the rules of compact slopes, of one-way sides and of gravity to a block's ghost cells, once they have
-    /// been filled for `time`.
+    /// Applies the rules of compact slopes, of one-way sides and of gravity to a block's ghost cells,
+    /// and then their amendments, once they have been filled for `time`.
     pub fn adjust_ghosts(
         &self,
         (block, slot): (&mut Block<R>, Slot),
@@ -170,13 +178,15 @@ impl<R: Real> HaloLink<R> {
         formulas: &CellFormulas,
     ) {
         let has_gravity = formulas.has_gravity(constants);
-        let needs_adjusting = |rule: GhostRule| {
+        let needs_adjusting = |number: usize| {
+            let (rule, _) = self.rules[number];
             let awaits_factors = self.is_compact && rule != GhostRule::default();
             awaits_factors
+                || self.amendments[number] != GhostAmendments::default()
                 || rule.one_way != 0
                 || (has_gravity && rule.mirrored | rule.flattened != 0)
         };
-        if !self.rules.iter().any(|&(rule, _)| needs_adjusting(rule)) {
+        if !(0..self.rules.len()).any(needs_adjusting) {
             return;
         }
         let corner = place_of(block.shape.region.start);
@@ -185,9 +195,10 @@ impl<R: Real> HaloLink<R> {
         let Constants { layout, gas, .. } = *constants;
         let mut words = vec![R::zeroed(); layout.lines()];
         let mut values = vec![R::zeroed(); layout.shape.values()];
+        let mut amended = AmendedGhosts::new(values.len());
         for span in self.spans.all() {
             let (rule, ref factors) = self.rules[span.rule];
-            for column in (0..span.len as isize).filter(|_| needs_adjusting(rule)) {
+            for column in (0..span.len as isize).filter(|_| needs_adjusting(span.rule)) {
                 let place = shifted(span.place, 0, column);
                 let lines = target.at_mut(place, 0);
                 (0..words.len()).for_each(|line| words[line] = lines[line * pitch]);
@@ -204,9 +215,20 @@ impl<R: Real> HaloLink<R> {
                     let gravity = gravity_at_side::<R>(&beyond, time, constants, formulas);
                     stratify(&mut values, &beyond, gravity, constants);
                 }
-                encode_cell(&values, layout, gas, &mut words);
-                (0..words.len()).for_each(|line| lines[line * pitch] = words[line]);
+                if self.amendments[span.rule] == GhostAmendments::default() {
+                    encode_cell(&values, layout, gas, &mut words);
+                    (0..words.len()).for_each(|line| lines[line * pitch] = words[line]);
+                } else {
+                    amended.push(place, self.amendments[span.rule], &values);
+                }
             }
+        }
+        amended.amend(&formulas.amendments, corner, time);
+        for (place, values) in amended.each() {
+            let lines = target.at_mut(place, 0);
+            (0..words.len()).for_each(|line| words[line] = lines[line * pitch]);
+            encode_cell(values, layout, gas, &mut words);
+            (0..words.len()).for_each(|line| lines[line * pitch] = words[line]);
         }
     }
 }

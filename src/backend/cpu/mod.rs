@@ -1,5 +1,6 @@
 //! The CPU device: `reference` with scalar lanes, and `cpu` with the widest SIMD lanes at hand.
 
+mod amending;
 mod device;
 #[allow(unsafe_code)]
 mod ghost_spans;

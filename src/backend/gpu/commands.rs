@@ -153,10 +153,12 @@ impl<R: Real> Gpu<R> {
     /// gives its new length.
     fn reduce_sides(&mut self, slot: Slot, time: f64, mut length: usize) -> usize {
         for link in 0..self.links.len() {
-            let Some(target) = self.links[link].ends.given_to() else {
+            let Some(target) = self.links[link].ends.limits_the_step_of() else {
                 continue;
             };
-            self.launch_link(link, target, Halo::Cells { slot, time }, Direction::Unpack);
+            if !self.links[link].ends.is_restated {
+                self.launch_link(link, target, Halo::Cells { slot, time }, Direction::Unpack);
+            }
             let link = &self.links[link];
             let block = &self.blocks[target];
             let job = Job {

@@ -110,7 +110,11 @@ fn physics_constants(
             (scheme.dissipation == Dissipation::Wave).to_string(),
         ),
         ("LEAN", scheme.is_lean().to_string()),
-        ("HAS_MOVING_SIDES", (!formulas.sides.is_empty()).to_string()),
+        ("HAS_MOVING_SIDES", constants.has_moving_sides.to_string()),
+        (
+            "HAS_AMENDMENTS",
+            (!formulas.amendments.is_empty()).to_string(),
+        ),
         ("LINEAR_PATH", scheme.linear_path.to_string()),
         (
             "GENTLE_LIMITER",
@@ -153,6 +157,7 @@ fn layout_constants(constants: &Constants, tiling: Tiling) -> Vec<(&'static str,
         ("FIRST_SCALAR", shape.first_scalar().to_string()),
         ("PSI", place(shape.psi())),
         ("ADDED_ENERGY", place(shape.added_energy())),
+        ("WALL_ENERGY", place(shape.energy_of_walls())),
         ("FIRST_TRACER", shape.tracer(0).to_string()),
         ("TRACERS", shape.tracers.to_string()),
         ("GRID_CELLS", integers(constants.cells)),
@@ -179,8 +184,14 @@ fn layout_constants(constants: &Constants, tiling: Tiling) -> Vec<(&'static str,
 /// The expression for each of the inputs from `FIRST_VALUE` on.
 type Inputs = [String];
 
-/// A function of a cell's place that gives an array of the type `kind`: zeros, without a program.
-fn function<R: Real>(name: &str, kind: &str, program: Option<&Program>, cell: &Inputs) -> String {
+/// A function of a cell's place and of any `more` parameters, that gives an array of the type `kind`:
+/// zeros, without a program.
+fn function<R: Real>(
+    (name, more): (&str, &str),
+    kind: &str,
+    program: Option<&Program>,
+    cell: &Inputs,
+) -> String {
     let input = |index: usize| match index {
         TIME => "job_time()".to_owned(),
         0..TIME => format!("real(job.corner.{0} + place.{0})", AXIS_NAMES[index]),
@@ -189,7 +200,7 @@ fn function<R: Real>(name: &str, kind: &str, program: Option<&Program>, cell: &I
     let body = program.map_or(format!("    return {kind}();\n"), |program| {
         program.wgsl_body(kind, R::SINGLE, input)
     });
-    format!("fn {name}(place: vec3i) -> {kind} {{\n{body}}}\n")
+    format!("fn {name}(place: vec3i{more}) -> {kind} {{\n{body}}}\n")
 }
 
 fn functions<R: Real>(constants: &Constants, formulas: &CellFormulas) -> String {
@@ -247,7 +258,7 @@ fn functions<R: Real>(constants: &Constants, formulas: &CellFormulas) -> String 
         text += &format!("alias {alias} = Reals{length};\n");
     }
     for (name, length, program) in functions {
-        text += &function::<R>(name, &format!("Reals{length}"), program, &cell);
+        text += &function::<R>((name, ""), &format!("Reals{length}"), program, &cell);
     }
     let numbers = (0..)
         .zip(&formulas.keeps_largest)
@@ -259,7 +270,7 @@ fn functions<R: Real>(constants: &Constants, formulas: &CellFormulas) -> String 
     let mut choice = String::new();
     for (number, program) in formulas.sides.iter().enumerate() {
         text += &function::<R>(
-            &format!("side_{number}"),
+            (&format!("side_{number}"), ""),
             "CellValues",
             Some(program),
             &cell,
@@ -268,6 +279,27 @@ fn functions<R: Real>(constants: &Constants, formulas: &CellFormulas) -> String 
     }
     text + &format!(
         "fn side_formulas(place: vec3i) -> CellValues {{\n{choice}    return CellValues();\n}}\n"
+    )
+}
+
+/// A ghost is being written, so its values are handed to these.
+fn amendments<R: Real>(constants: &Constants, formulas: &CellFormulas) -> String {
+    let values =
+        Vec::from_iter((0..constants.shape.values()).map(|value| format!("values[{value}]")));
+    let mut text = String::new();
+    let mut choice = String::new();
+    for (number, program) in (1..).zip(&formulas.amendments) {
+        let name = format!("amendment_{number}");
+        text += &function::<R>(
+            (&name, ", values: CellValues"),
+            "CellValues",
+            Some(program),
+            &values,
+        );
+        choice += &format!("    if number == {number}u {{ return {name}(place, values); }}\n");
+    }
+    text + &format!(
+        "fn amendment_formulas(number: u32, place: vec3i, values: CellValues) -> CellValues {{\n{choice}    return values;\n}}\n"
     )
 }
 
@@ -321,5 +353,7 @@ pub(crate) fn prelude<R: Real>(
     for (name, value) in definitions {
         writeln!(text, "const {name} = {value};").expect("a string takes any text");
     }
-    text + &interface() + &functions::<R>(constants, formulas)
+    text + &interface()
+        + &functions::<R>(constants, formulas)
+        + &amendments::<R>(constants, formulas)
 }

@@ -97,7 +97,9 @@ impl<R: Real> Gpu<R> {
         } = &subdomain;
         let tiling = pipelines.tiling;
         let mut context = Context::new(pipelines.connection.clone())?;
-        let sides = links.iter().filter(|link| link.given_to().is_some());
+        let sides = links
+            .iter()
+            .filter(|link| link.limits_the_step_of().is_some());
         let groups: usize = blocks
             .iter()
             .map(|block| reduction_groups(block.region.cell_count(), tiling))

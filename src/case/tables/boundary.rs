@@ -1,11 +1,14 @@
 //! The `[boundary]` table.
 
+use super::amendments::{WALL_KEYS, check_wall, read_state, read_wall, uses_the_gas};
 use super::initial::RecipeReader;
 use crate::case::text::{Entry, Part, Table, schema};
 use crate::case::values::{Recipe, Scope, State, StateSetting};
 use crate::error::Result;
 use crate::formula::Program;
-use crate::problem::{AXIS_NAMES, Boundary, Grid, SIDE_NAMES, Side, SideFormulas};
+use crate::problem::{
+    AXIS_NAMES, Amendment, Boundary, GhostChange, Grid, Physics, SIDE_NAMES, Side,
+};
 
 const PERIODIC: Boundary = Boundary::Periodic { shift: 0 };
 /// Periodic comes first: it alone cannot cover part of a side.
@@ -46,30 +49,39 @@ impl Rule {
     }
 }
 
-/// A side's `state`, and the entry that gave it.
-type SideRecipe<'a> = Option<(Recipe, Entry<'a>)>;
+/// What a side gives its ghost cells, beyond what its type does.
+enum Given<'a> {
+    Nothing,
+    /// A fixed side's whole state, and the entry that gave it.
+    Recipe(Box<Recipe>, Entry<'a>),
+    Change(GhostChange),
+}
 
 impl Boundaries {
-    /// Also gives the formulas of the sides that change with time.
+    /// Also gives a [`Physics`] that holds the sound speed and the sides' formulas.
     pub fn read<'a>(
         table: &Table<'a>,
         grid: &Grid,
         sound_speed: Option<f64>,
         initial: &Recipe,
         reader: &mut RecipeReader<'a, '_>,
-    ) -> Result<(Self, Vec<SideFormulas>)> {
+    ) -> Result<(Self, Physics)> {
         let mut boundaries = Self {
             grid: *grid,
             rules: [(); 3].map(|()| [(); 2].map(|()| Rule::whole(PERIODIC))),
             states: Default::default(),
         };
         let mut recipes = Vec::new();
+        let mut physics = Physics {
+            sound_speed,
+            ..Physics::default()
+        };
         for axis in 0..3 {
             let Some(entries) = side_entries(table, axis, grid, initial, reader)? else {
                 continue;
             };
             for (side, entry) in Side::both(axis).into_iter().zip(&entries) {
-                let (rule, recipe) = read_side(entry, side, grid, initial, reader)?;
+                let (rule, given) = read_side(entry, side, grid, initial, reader)?;
                 if rule
                     .partial
                     .as_ref()
@@ -82,16 +94,19 @@ impl Boundaries {
                     ));
                 }
                 boundaries.rules[axis][usize::from(side.upper)] = rule;
-                recipes.extend(recipe.map(|recipe| (side, recipe)));
+                match given {
+                    Given::Nothing => {}
+                    Given::Recipe(recipe, entry) => recipes.push((side, *recipe, entry)),
+                    Given::Change(change) => physics.amendments.push(Amendment { side, change }),
+                }
             }
             boundaries
                 .check_periodic_pair(axis, &entries[usize::from(!entries[0].is_overridden())])?;
         }
         let setting = boundaries.state_setting(sound_speed);
-        let mut moving = Vec::new();
-        for (side, (recipe, entry)) in recipes {
+        for (side, recipe, entry) in recipes {
             let state = State::new(recipe, setting, reader.scope);
-            moving.extend(
+            physics.moving_sides.extend(
                 state
                     .as_moving(side, reader.scope)
                     .transpose()
@@ -99,7 +114,7 @@ impl Boundaries {
             );
             boundaries.states[side.axis][usize::from(side.upper)] = Some(state);
         }
-        Ok((boundaries, moving))
+        Ok((boundaries, physics))
     }
 
     fn check_periodic_pair(&self, axis: usize, culprit: &Entry) -> Result<()> {
@@ -123,7 +138,7 @@ impl Boundaries {
     }
 
     /// The rule beyond `cell`, if it is the one for elsewhere.
-    fn exception(&self, side: Side, cell: [usize; 3]) -> Option<Boundary> {
+    pub fn exception(&self, side: Side, cell: [usize; 3]) -> Option<Boundary> {
         let (covered, elsewhere) = self.rules[side.axis][usize::from(side.upper)]
             .partial
             .as_ref()?;
@@ -192,7 +207,7 @@ fn check_side_keys(table: &Table, kind: Boundary, grid: &Grid) -> Result<()> {
     let conditions = [
         ("shift", kind == PERIODIC, "type = \"periodic\""),
         ("shift", grid.dimensions == 2, "a grid that has no z"),
-        ("state", kind == Boundary::Fixed, "type = \"fixed\""),
+        ("state", kind != PERIODIC, "a type other than periodic"),
         ("inflow", kind == Boundary::Outflow, "type = \"outflow\""),
         ("slip", is_wall, "type = \"reflect\" or \"symmetry\""),
         ("where", kind != PERIODIC, "a type other than periodic"),
@@ -202,7 +217,19 @@ fn check_side_keys(table: &Table, kind: Boundary, grid: &Grid) -> Result<()> {
             "a `where` condition",
         ),
     ];
-    for (key, allowed, need) in conditions {
+    let of_walls = WALL_KEYS.into_iter().flat_map(|key| {
+        [
+            (key, is_wall, "type = \"reflect\" or \"symmetry\""),
+            (
+                key,
+                table.get("state").is_none(),
+                "a wall that has no `state`",
+            ),
+        ]
+    });
+    let slips = table.read("slip", Entry::flag)? == Some(true);
+    let sliding = [("velocity", !slips, "slip = false")];
+    for (key, allowed, need) in conditions.into_iter().chain(of_walls).chain(sliding) {
         if let Some(entry) = table.get(key).filter(|_| !allowed) {
             return Err(entry.error(&format!("goes only with {need}")));
         }
@@ -216,16 +243,18 @@ fn read_side<'a>(
     grid: &Grid,
     initial: &Recipe,
     reader: &mut RecipeReader<'a, '_>,
-) -> Result<(Rule, SideRecipe<'a>)> {
+) -> Result<(Rule, Given<'a>)> {
     if !entry.value.is_inline_table() {
-        return Ok((Rule::whole(entry.choice(&KINDS)?), None));
+        return Ok((Rule::whole(entry.choice(&KINDS)?), Given::Nothing));
     }
     let table = entry.table(schema::SIDE)?;
     let kind = table.require("type", "\"fixed\"")?.choice(&KINDS)?;
     check_side_keys(&table, kind, grid)?;
     let length = grid.cells[side.tangents()[0]] as i64;
     let shift = table.read("shift", |entry| reader.scope.whole(entry, -length..=length))?;
-    let slip = table.read("slip", Entry::flag)?.unwrap_or(true);
+    let slip = table
+        .read("slip", Entry::flag)?
+        .unwrap_or(table.get("velocity").is_none());
     let mut rule = Rule::whole(match kind {
         Boundary::Periodic { .. } => Boundary::Periodic {
             shift: shift.unwrap_or(0) as isize,
@@ -246,12 +275,23 @@ fn read_side<'a>(
             elsewhere,
         ));
     }
-    Ok((
-        rule,
-        table.read("state", |entry| {
-            Ok((reader.amended(initial, entry)?, entry.clone()))
-        })?,
-    ))
+    let given = match table.get("state") {
+        Some(state) if kind == Boundary::Fixed && !uses_the_gas(state, reader.scope)? => {
+            Given::Recipe(reader.amended(initial, state)?.into(), state.clone())
+        }
+        Some(state) => Given::Change(read_state(state, reader.isothermal, reader.scope)?),
+        None => read_wall(&table, side, grid, reader.scope)?.map_or(Given::Nothing, Given::Change),
+    };
+    Ok((rule, given))
+}
+
+/// Refuses a wall that `physics` gives no way to act.
+pub(crate) fn check_walls(table: &Table, physics: &Physics) -> Result<()> {
+    physics.amendments.iter().try_for_each(|amendment| {
+        let side = amendment.side;
+        let entry = table.get(side.name()).or(table.get(AXIS_NAMES[side.axis]));
+        check_wall(amendment, entry.unwrap_or(&table.entry), physics)
+    })
 }
 
 /// Tests `condition` on the side itself, at the middle of each cell's face.

@@ -1,5 +1,6 @@
 //! One file for each table of a case file. `[define]` is a `Scope`, which they all read through.
 
+mod amendments;
 mod boundary;
 mod colors;
 mod driving;
@@ -14,7 +15,7 @@ mod shown;
 pub(super) mod time;
 pub(super) mod tracers;
 
-pub(super) use boundary::Boundaries;
+pub(super) use boundary::{Boundaries, check_walls};
 pub(crate) use colors::{Colors, Palette};
 pub(super) use initial::RecipeReader;
 pub(super) use output::OutputPlan;

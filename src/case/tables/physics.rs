@@ -24,7 +24,7 @@ pub(crate) fn sound_speed<'a>(table: &Table<'a>, scope: &mut Scope<'a>) -> Resul
     }
 }
 
-/// All but the sound speed and the moving sides, which it is given in `physics`.
+/// All but the sound speed and the sides' formulas, which it is given in `physics`.
 pub(crate) fn read<'a>(
     top: &Table<'a>,
     table: &Table<'a>,
@@ -40,7 +40,7 @@ pub(crate) fn read<'a>(
         };
         let allowed = if key.sees_the_gas { anything } else { anywhere };
         let (nodes, sign) = match key.kind {
-            Kind::Vector => (components(entry, allowed, grid, scope)?, Sign::Any),
+            Kind::Vector => (components(entry, allowed, grid, scope)?.to_vec(), Sign::Any),
             Kind::Scalar => (vec![scope.compiled(entry, allowed)?], Sign::Any),
             Kind::Coefficient => (coefficient(entry, allowed, scope)?, Sign::NotNegative),
         };
@@ -68,7 +68,7 @@ pub(crate) fn read<'a>(
     let terms = scope.graph.size_of(&Vec::from_iter(acting.chain(measured)));
     if terms > MOST_COMPILED_TERMS {
         let message = format!(
-            "the formulas of [physics], [history] and the sides that change with time have {terms} distinct terms, and at most {MOST_COMPILED_TERMS} can be compiled; simplify them"
+            "the formulas of [physics], [history] and the sides have {terms} distinct terms, and at most {MOST_COMPILED_TERMS} can be compiled; simplify them"
         );
         return Err(table.entry.error_in(Part::Key, &message));
     }
@@ -78,12 +78,12 @@ pub(crate) fn read<'a>(
     Ok(physics)
 }
 
-fn components<'a>(
+pub(super) fn components<'a>(
     entry: &Entry<'a>,
     allowed: VariableSet,
     grid: &Grid,
     scope: &mut Scope<'a>,
-) -> Result<Vec<Node>> {
+) -> Result<[Node; 3]> {
     let items = entry.list()?;
     if !(grid.dimensions..=3).contains(&items.len()) {
         return Err(entry.expected(if grid.dimensions == 3 {
@@ -92,7 +92,7 @@ fn components<'a>(
             "a list of 2 or 3, as in [0, -1]"
         }));
     }
-    let mut parts = vec![scope.graph.constant(0.0); 3];
+    let mut parts = [scope.graph.constant(0.0); 3];
     for (part, item) in parts.iter_mut().zip(&items) {
         *part = scope.compiled(item, allowed)?;
     }

@@ -39,6 +39,9 @@ pub(crate) const SIDE: Keys = &[
     "state",
     "inflow",
     "slip",
+    "temperature",
+    "heat_flux",
+    "velocity",
 ];
 pub(crate) const TIME: Keys = &["end", "cfl", "max_step", "step_exponent"];
 pub(crate) const SCHEME: Keys = &[
@@ -125,6 +128,9 @@ pub(crate) fn abridged(text: &str) -> String {
         None => text.to_owned(),
     }
 }
+
+/// The column of the heat and the work that have come in through walls.
+pub(crate) const WALL_ENERGY: &str = "wall_energy";
 
 /// The first columns of `history.csv`.
 pub(crate) const HISTORY_COLUMNS: [&str; 23] = [

@@ -10,4 +10,4 @@ pub(super) use arrays::{ArrayFile, is_array};
 pub(super) use curves::hold_tables;
 pub(super) use recipe::{Given, Recipe, SLOTS, Term};
 pub(super) use scope::{Scope, TIME};
-pub(super) use state::{State, StateSetting};
+pub(super) use state::{State, StateSetting, curl_terms};

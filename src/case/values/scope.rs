@@ -224,6 +224,12 @@ impl<'a> Scope<'a> {
         local.map(|(variable, _)| variable_bit(variable)).sum()
     }
 
+    /// A formula that cannot be read does not, and fails where it is read in earnest.
+    pub fn uses_the_gas(&mut self, entry: &Entry<'a>) -> bool {
+        let node = self.parse(entry);
+        node.is_ok_and(|node| self.graph.variables(node) & self.quantities() != 0)
+    }
+
     /// Counts the names in `text` as used.
     pub fn mention(&mut self, text: &'a str) {
         self.mentioned.extend(names_in(text));

@@ -52,7 +52,7 @@ pub(crate) struct State {
 
 /// B_c = ∂A_last/∂next − ∂A_next/∂last. Each term is a potential's axis, the axis of its
 /// derivative, and its sign.
-fn curl_terms(component: usize) -> [(usize, usize, f64); 2] {
+pub(crate) fn curl_terms(component: usize) -> [(usize, usize, f64); 2] {
     let [next, last] = [1, 2].map(|step| (component + step) % 3);
     [(last, next, 1.0), (next, last, -1.0)]
 }

@@ -238,7 +238,7 @@ fn finish_scalars<L: Lanes>(strip: &Strip<L>, sums: &[L::Real], output: &mut [L:
         token,
         #[inline(always)]
         move || {
-            for (number, place) in shape.auxiliaries().enumerate() {
+            for (number, place) in shape.swept_auxiliaries().enumerate() {
                 let kept = if Some(place) == shape.psi() {
                     kept_psi
                 } else {

@@ -27,7 +27,7 @@ pub(super) fn correct_mixing<L: Lanes>(
         setting,
         ..
     } = *strip;
-    let has_moving_sides = !setting.formulas.sides.is_empty();
+    let has_moving_sides = setting.constants.has_moving_sides;
     let cell_pitch = strip.pitch();
     let rows = [-2, -1, 0, 1, 2].map(|offset| strip.summands(axis, offset));
     L::specialised(

@@ -10,7 +10,11 @@ use crate::kernels::walls::{FaceKind, closed_flux};
 use crate::kernels::work::FACE_KINDS;
 
 /// The strip's columns whose lower (`side` 0) or upper face along `axis` lies in a side of the grid.
-fn columns_on_side<L: Lanes>(strip: &Strip<L>, axis: usize, side: usize) -> Range<usize> {
+pub(crate) fn columns_on_side<L: Lanes>(
+    strip: &Strip<L>,
+    axis: usize,
+    side: usize,
+) -> Range<usize> {
     let edge = side * (strip.setting.constants.cells[axis] - 1);
     let distance = edge as isize - strip.first_in_grid()[axis];
     match axis {

@@ -31,12 +31,10 @@ impl Term for Walls {
 
 /// The packed kinds of all the faces of `cell`.
 fn face_kinds(problem: &Problem, cell: [usize; 3]) -> f64 {
-    let touches = |side: &Side| {
-        let last = problem.grid.cells[side.axis] - 1;
-        cell[side.axis] == if side.upper { last } else { 0 }
-    };
+    let touches = |side: &Side| problem.grid.touches(*side, cell);
     let packed = |side: Side| {
-        let kind = FaceKind::of(problem.conditions.boundary(side, cell));
+        let amendment = problem.amendment_beyond(side, cell).map(|(_, own)| own);
+        let kind = FaceKind::of(problem.conditions.boundary(side, cell), amendment);
         kind.packed(2 * side.axis + usize::from(side.upper))
     };
     let sides = (0..problem.grid.dimensions).flat_map(Side::both);

@@ -24,6 +24,8 @@ pub(crate) struct Domain {
     /// For the host's own work.
     pub threads: usize,
     on_gpus: bool,
+    /// Whether a side's `state` amends any ghost cell.
+    has_amended_states: bool,
     /// Those with an end in this process.
     routes: Vec<Route>,
 }
@@ -74,6 +76,7 @@ impl Domain {
             cell_layout,
             threads,
             on_gpus: matches!(engines[0], Engine::Gpu(_)),
+            has_amended_states: problem.physics.has_amended_states(),
             routes: routing.routes,
         })
     }
@@ -164,6 +167,9 @@ impl Domain {
 
     /// Leaves the whole grid's extrema in every device's step control.
     pub fn reduce(&mut self, slot: Slot, time: f64) {
+        if self.has_amended_states {
+            self.exchange(Halo::Cells { slot, time }, |_| None);
+        }
         self.submit(Command::Reduce { slot, time });
         if self.is_spread() {
             self.submit(Command::Flush);

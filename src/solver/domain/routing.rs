@@ -58,53 +58,54 @@ impl Routing {
             origin,
             target,
             ghosts,
+            is_restated,
             states,
         }: Link,
     ) {
         let owner = layout.owner(target);
         let target = layout.local_number(target);
+        let to_target = |source, ghosts| LocalLink {
+            source,
+            target: Some(target),
+            ghosts,
+            is_restated,
+        };
         match origin {
             Origin::Fixed => {
-                let end = self.add_end(owner, LinkSource::Fixed, Some(target), ghosts);
+                let end = self.add_end(owner, to_target(LinkSource::Fixed, ghosts));
                 self.fixed.push((end, states));
             }
             Origin::Moving(side) => {
-                self.add_end(owner, LinkSource::Moving(side), Some(target), ghosts);
+                self.add_end(owner, to_target(LinkSource::Moving(side), ghosts));
             }
             Origin::Block(block) => {
                 let source = LinkSource::Block(layout.local_number(block));
                 if layout.owner(block) == owner {
-                    self.add_end(owner, source, Some(target), ghosts);
+                    self.add_end(owner, to_target(source, ghosts));
                     return;
                 }
                 self.mark_waiting(owner, target, &ghosts);
+                let outgoing = LocalLink {
+                    target: None,
+                    ..to_target(source, ghosts.clone())
+                };
                 let route = Route {
                     ghosts: ghosts.len(),
-                    source: self.add_end(layout.owner(block), source, None, ghosts.clone()),
-                    target: self.add_end(owner, LinkSource::Remote, Some(target), ghosts),
+                    source: self.add_end(layout.owner(block), outgoing),
+                    target: self.add_end(owner, to_target(LinkSource::Remote, ghosts)),
                 };
                 self.routes.push(route);
             }
         }
     }
 
-    fn add_end(
-        &mut self,
-        owner: usize,
-        source: LinkSource,
-        target: Option<usize>,
-        ghosts: Vec<Ghost>,
-    ) -> End {
+    fn add_end(&mut self, owner: usize, link: LocalLink) -> End {
         if !self.owners.contains(&owner) {
             return End::Rank(owner);
         }
         let device = owner - self.owners.start;
         let links = &mut self.parts[device].1;
-        links.push(LocalLink {
-            source,
-            target,
-            ghosts,
-        });
+        links.push(link);
         End::Here {
             device,
             link: links.len() - 1,

@@ -1,6 +1,7 @@
-//! Checks that a closed box keeps its mass, its tracers, its energy less what sources added, and
+//! Checks that a closed box keeps its mass, its tracers, its energy less what sources and walls added, and
 //! under uniform gravity its energy plus potential.
 
+use crate::case::WALL_ENERGY;
 use crate::error::Result;
 use crate::physics::{SOURCE_ENERGY, Totals, conservative_gravity, mass_column};
 use crate::problem::{Boundary, Problem, RHO, Side};
@@ -27,6 +28,9 @@ fn roundings_in_limiting(precision: Precision) -> f64 {
 /// With sources, the energy has another account: a run that loses them on resuming loses their sum.
 const ENERGY_LESS_SOURCES: &str = "energy less source_energy";
 
+/// The same with driven walls, whether or not there are sources too.
+const ENERGY_LESS_WALLS: &str = "energy less wall_energy and any source_energy";
+
 const ENERGY_PLUS_POTENTIAL: &str = "energy plus potential";
 
 /// Whether nothing can cross a side.
@@ -51,6 +55,7 @@ fn is_closed(problem: &Problem) -> bool {
         .filter(|&axis| active[axis])
         .flat_map(Side::both)
         .all(is_sealed)
+        && !problem.physics.has_amended_states()
 }
 
 impl Simulation {
@@ -92,7 +97,9 @@ impl Simulation {
     /// Gas that was heated and has cooled again keeps the round-off of its hottest time.
     pub(crate) fn note_peak_energy(&mut self, totals: &Totals) {
         for account in &mut self.progress.accounts {
-            if account.opening.name == ENERGY_LESS_SOURCES && totals.energy.is_finite() {
+            if [ENERGY_LESS_SOURCES, ENERGY_LESS_WALLS].contains(&account.opening.name.as_str())
+                && totals.energy.is_finite()
+            {
                 account.peak_size = account.peak_size.max(totals.energy);
             }
         }
@@ -144,19 +151,42 @@ impl Simulation {
             let name = mass_column(tracer);
             add(&name, totals.columns[&name], size);
         }
-        if let Some(added_size) = sizes.get(physics.tracers.len()) {
-            // The stages sum `source_energy` just as they sum E, so it has no error in time.
-            let total = totals.energy - totals.columns[SOURCE_ENERGY];
-            add(ENERGY_LESS_SOURCES, total, totals.energy + added_size);
+        let shape = self.kit.constants.shape;
+        let added_size: f64 = sizes[physics.tracers.len()..].iter().sum();
+        let from_walls = if shape.wall_energy {
+            totals.columns[WALL_ENERGY]
+        } else {
+            0.0
+        };
+        if shape.source_energy || shape.wall_energy {
+            // The stages sum these columns just as they sum E, so they have no error in time.
+            let from_sources = totals.columns.get(SOURCE_ENERGY).unwrap_or(&0.0);
+            let name = if shape.wall_energy {
+                ENERGY_LESS_WALLS
+            } else {
+                ENERGY_LESS_SOURCES
+            };
+            add(
+                name,
+                totals.energy - from_sources - from_walls,
+                totals.energy + added_size,
+            );
         } else if physics.sound_speed.is_none() {
             add("energy", totals.energy, totals.energy);
         }
         if let Some(gravity) = conservative_gravity(&self.problem, &self.kit.needs) {
-            let total = totals.energy + self.potential_energy(gravity)?;
+            let held = totals.energy + self.potential_energy(gravity)?;
+            let (name, size) = match shape.wall_energy {
+                true => (
+                    format!("{ENERGY_PLUS_POTENTIAL} less {WALL_ENERGY}"),
+                    held + added_size,
+                ),
+                false => (ENERGY_PLUS_POTENTIAL.to_owned(), held),
+            };
             budgets.push(Budget {
-                name: ENERGY_PLUS_POTENTIAL.to_owned(),
-                total,
-                size: total,
+                name,
+                total: held - from_walls,
+                size,
                 gravity: Some(gravity),
             });
         }
@@ -192,15 +222,19 @@ impl Simulation {
         Ok(total[0])
     }
 
-    /// The integral of each tracer's |ρc|, and then that of the size of the energy that sources
-    /// have added, if there are any. Their signed totals can be far smaller.
+    /// The integral of each tracer's |ρc|, and then those of the sizes of the energies that sources
+    /// and walls have added, if there are any. Their signed totals can be far smaller.
     fn sizes_of_signed_totals(&mut self) -> Result<Vec<f64>> {
         let shape = self.kit.constants.shape;
         let units = self.progress.units;
         let tracers = (0..shape.tracers)
             .map(|tracer| (shape.tracer(tracer), units.density * units.tracers[tracer]));
-        let added_energy = shape.added_energy().map(|value| (value, units.pressure()));
-        let values: Vec<(usize, f64)> = tracers.chain(added_energy).collect();
+        let energies = shape
+            .added_energy()
+            .into_iter()
+            .chain(shape.energy_of_walls());
+        let energies = energies.map(|value| (value, units.pressure()));
+        let values: Vec<(usize, f64)> = tracers.chain(energies).collect();
         let mut sizes = vec![0.0; values.len()];
         if values.is_empty() {
             return Ok(sizes);

@@ -160,6 +160,10 @@ impl Conditions for AssignedState {
         self.problem.conditions.boundary(side, cell)
     }
 
+    fn is_covered(&self, side: Side, cell: [usize; 3]) -> bool {
+        self.problem.conditions.is_covered(side, cell)
+    }
+
     fn has_own_state(&self, side: Side, cell: [usize; 3]) -> bool {
         self.problem.conditions.has_own_state(side, cell)
     }

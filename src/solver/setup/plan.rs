@@ -8,13 +8,14 @@ use super::memory::check_memory;
 use crate::backend::gpu::Tiling;
 use crate::backend::loops::Workers;
 use crate::blocks::{Layout, Link, links};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::kernels::lanes::Real;
 use crate::message::Message;
 use crate::physics::{self, Kit};
 use crate::problem::{Primitives, Problem, Units};
 use crate::solver::integrator::slot_layouts;
 use crate::solver::options::{Options, Precision};
+use crate::solver::state::formula_checks::{AmendmentChecks, Moment};
 use crate::solver::state::tracer_ranges::TracerRanges;
 use crate::world::World;
 
@@ -141,6 +142,7 @@ impl Plan {
         }))?;
         self.boundary_states()
             .for_each(|state| scan.include(state, problem));
+        world.agree(include_amendments(&mut scan, problem))?;
         scan.share(world);
         let mut warnings = Vec::new();
         match world.agree(check_walls(problem)) {
@@ -162,4 +164,30 @@ impl Plan {
             warnings,
         })
     }
+}
+
+/// Checks the sides' amendments at t = 0, and counts the states that they give.
+fn include_amendments(scan: &mut Scan, problem: &Problem) -> Result<()> {
+    for checks in AmendmentChecks::all(&problem.physics) {
+        let side = checks.side();
+        let touching = problem.grid.cells_on(side);
+        for cell in touching.filter(|&cell| problem.conditions.is_covered(side, cell)) {
+            let mut gas = [Primitives::default()];
+            problem.conditions.initial_row(cell, &mut gas)?;
+            let beside = Moment {
+                grid: &problem.grid,
+                cell: cell.map(|index| index as isize),
+                on_side: None,
+                time: 0.0,
+                gas: Some(&gas[0]),
+            };
+            if let Some(complaint) = checks.complaint(beside) {
+                return Err(Error::input(complaint));
+            }
+            if let Some(state) = checks.state(beside) {
+                scan.include(&state, problem);
+            }
+        }
+    }
+    Ok(())
 }

@@ -249,7 +249,7 @@ fn measures_of(value: usize, shape: StateShape) -> impl Iterator<Item = usize> {
     let variable = match shape.value(value).variable {
         Variable::Conserved(component) => component,
         Variable::Psi => NORMAL_FIELD,
-        Variable::AddedEnergy => ENERGY,
+        Variable::AddedEnergy | Variable::WallEnergy => ENERGY,
         Variable::Tracer(tracer) => shape.tracer(tracer),
     };
     [value, variable].into_iter()

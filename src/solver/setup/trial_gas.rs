@@ -118,6 +118,10 @@ impl Conditions for TrialGas {
         Boundary::Periodic { shift: 0 }
     }
 
+    fn is_covered(&self, _: Side, _: [usize; 3]) -> bool {
+        false
+    }
+
     fn has_own_state(&self, _: Side, _: [usize; 3]) -> bool {
         false
     }

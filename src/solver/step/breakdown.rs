@@ -1,6 +1,5 @@
 //! Finds where and how a solution broke down.
 
-use super::undefined::{short, state_text};
 use crate::backend::Slot;
 use crate::error::{Error, Result};
 use crate::kernels::control::StepControl;
@@ -11,6 +10,7 @@ use crate::solver::options::Precision;
 use crate::solver::simulation::Simulation;
 use crate::solver::state::band::bands;
 use crate::solver::state::converter::fastest_wave;
+use crate::solver::state::formula_checks::{short, state_text};
 
 /// What is wrong with a cell, in rising order of blame. A negative density comes last, because it
 /// is what makes its neighbours NaN; and a tracer may only have followed the gas.

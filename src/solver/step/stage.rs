@@ -1,6 +1,6 @@
 //! Queues a stage: its passes, the halos between them, and its reduction.
 
-use crate::backend::{Command, Pass, Stage};
+use crate::backend::{Command, Halo, Pass, Stage};
 use crate::kernels::positivity::ROUNDS;
 use crate::kernels::work::MARKS;
 use crate::physics::ideal::{APPLY_FLOOR, REPAIR, SWEEP};
@@ -21,7 +21,7 @@ impl Simulation {
     }
 
     /// The first waits for the halo of the stage's input, and each other for the one that the pass
-    /// before it shares.
+    /// before it shares, unless it only adds to that array in its own cells.
     pub(crate) fn queue_passes(&mut self, stage: &Stage, passes: &[&'static Pass]) {
         let mut awaited = Some(stage.halo());
         for &pass in passes {
@@ -35,6 +35,8 @@ impl Simulation {
                 round: 0,
                 zone,
             };
+            let adds_to = |array| pass.writes.contains(&array);
+            awaited.take_if(|halo| matches!(*halo, Halo::Work { array, .. } if adds_to(array)));
             match awaited {
                 Some(halo) => self.domain.exchange(halo, |zone| Some(run(Some(zone)))),
                 None => self.domain.submit(run(None)),
