@@ -19,6 +19,11 @@ fn unit(axis: i32) -> vec3i {
     return vec3(i32(axis == 0), i32(axis == 1), i32(axis == 2));
 }
 
+// The axis that turns into `direction` as seen along `axis`.
+fn turned_axis(direction: i32, axis: i32) -> i32 {
+    return select(select(direction, 0, direction == axis), axis, direction == 0);
+}
+
 fn is_active(axis: i32) -> bool {
     return dot(GHOSTS, unit(axis)) > 0;
 }

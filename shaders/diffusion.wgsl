@@ -15,10 +15,6 @@ struct DiffusiveParts {
     conductances: Vector,
 }
 
-fn quantities_of(at: PrimitiveState) -> Vector {
-    return Vector(Vec4(at.density, at.velocity), Vec4(at.field, at.pressure * (1.0 / at.density)));
-}
-
 // The slope of the velocity along `direction` as seen along `axis`, from the four cells around `cell`:
 // (8(v₊₁ − v₋₁) − (v₊₂ − v₋₂))/12.
 //
@@ -146,11 +142,6 @@ fn diffusive_flux(face: SharedFace) -> Vector {
 fn weighted_velocity(cell: i32, weight: real) -> Vec3 {
     let gas = input_state(cell)[0];
     return gas.yzw * (weight / gas.x);
-}
-
-// The axis that turns into `direction` as seen along `axis`.
-fn turned_axis(direction: i32, axis: i32) -> i32 {
-    return select(select(direction, 0, direction == axis), axis, direction == 0);
 }
 
 // Of the primitives.

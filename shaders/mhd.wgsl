@@ -126,3 +126,14 @@ fn fastest_speed(at: PrimitiveState) -> real {
     let root = sqrt(excess * excess + 4.0 * sound * tangential);
     return abs(at.velocity.x) + sqrt((sound + magnetic + root) * (1.0 / at.density) * 0.5);
 }
+
+// (ρ, v, B, p/ρ), of which all but ρ diffuse.
+fn quantities_of(at: PrimitiveState) -> Vector {
+    return Vector(Vec4(at.density, at.velocity), Vec4(at.field, at.pressure * (1.0 / at.density)));
+}
+
+// (ρ, v, B, p).
+fn primitive_vector(state: Vector) -> Vector {
+    let at = primitives(state);
+    return Vector(Vec4(at.density, at.velocity), Vec4(at.field, at.pressure));
+}

@@ -2,8 +2,7 @@
 // import state, limiter, stencil_loads
 
 fn primitives_of(cell: i32) -> Vector {
-    let at = primitives(input_state(cell));
-    return Vector(Vec4(at.density, at.velocity), Vec4(at.field, at.pressure));
+    return primitive_vector(input_state(cell));
 }
 
 fn rebuilt_along(cell: i32, axis: i32) -> Vector {

@@ -68,3 +68,11 @@ fn ratio_of_extremes(values: Vec4) -> real {
 fn saturated(value: real) -> real {
     return min(max(value, 0.0), 1.0);
 }
+
+// The mean of two steps, but at most twice the lesser, and zero if they are opposed.
+fn monotonised_central(first: Vec4, second: Vec4) -> Vec4 {
+    let mean = (first + second) * 0.5;
+    let rising = max(min(min(first, second) * 2.0, mean), Vec4());
+    let falling = min(max(max(first, second) * 2.0, mean), Vec4());
+    return rising + falling;
+}

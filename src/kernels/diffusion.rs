@@ -7,7 +7,7 @@
 
 use super::lanes::{Lanes, fma};
 use super::linear::{mix_paths, transverse_inflow};
-use super::mhd::{Gas, PrimitiveState};
+use super::mhd::{Gas, PrimitiveState, quantities_of};
 use super::shared::shared;
 use super::stencil::Stencil;
 use super::vector::{ENERGY, Vector, dot, each, ratio_of_extremes, saturated};
@@ -30,12 +30,6 @@ const SLOPES: usize = 2;
 /// The diffusivity of each quantity along the axis, over the cell size.
 const CONDUCTANCES: usize = 3;
 pub(crate) const DIFFUSIVE_PARTS: usize = 4;
-
-#[inline(always)]
-fn quantities_of<L: Lanes>(at: &PrimitiveState<L>) -> Vector<L> {
-    let temperature = at.pressure * at.density.reciprocal();
-    Vector::new(at.density, at.velocity, at.field, temperature)
-}
 
 /// The slope of two components of the velocity in the middle of five cells, from ρ and those of the
 /// momentum in the four others: (8(v₊₁ − v₋₁) − (v₊₂ − v₋₂))/12.

@@ -279,3 +279,17 @@ pub(crate) fn fastest_speed<L: Lanes>(at: &PrimitiveState<L>, gas: Gas) -> L {
     let root = fma(excess, excess, sound * tangential * 4.0).sqrt();
     at.velocity[0].abs() + ((sound + magnetic + root) * at.density.reciprocal() * 0.5).sqrt()
 }
+
+/// (ρ, v, B, p/ρ), of which all but ρ diffuse.
+#[inline(always)]
+pub(crate) fn quantities_of<L: Lanes>(at: &PrimitiveState<L>) -> Vector<L> {
+    let temperature = at.pressure * at.density.reciprocal();
+    Vector::new(at.density, at.velocity, at.field, temperature)
+}
+
+/// (ρ, v, B, p).
+#[inline(always)]
+pub(crate) fn primitive_vector<L: Lanes>(state: Vector<L>, gas: Gas) -> Vector<L> {
+    let at = primitives(state, gas);
+    Vector::new(at.density, at.velocity, at.field, at.pressure)
+}

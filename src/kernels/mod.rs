@@ -38,6 +38,7 @@ pub(crate) mod tracer;
 pub(crate) mod tracer_bounds;
 #[cfg(test)]
 mod twins;
+pub(crate) mod two_point;
 pub(crate) mod update;
 pub(crate) mod vector;
 pub(crate) mod walls;
@@ -53,7 +54,7 @@ pub(crate) const SHADERS: &[Shader] = shaders! {
         compact, control, counts, extrema, ghosts, positivity, strata, totals,
 
         cleaning, diffusion, eigen, face, lifting, limiter, linear, reconstruct, stencil, tracer,
-        tracer_bounds, walls, wind;
+        tracer_bounds, two_point, walls, wind;
     others:
         block, crossing, driven_walls, driving, forcing, halt, keep, links, parameters, reduce, repair, rewind,
         stage, state, stencil_loads, tile,

@@ -15,11 +15,13 @@ const UNPAIRED: &[(&str, &str, &str)] = &[
     ("linear", "", "central_flux state_pair flux_pair"),
     ("vector", "dot", "turned_components along with_component with_entry"),
     // Each device's loads and loops. The CPU's are mostly in `backend/cpu`.
-    ("diffusion", "rate_slope", "weighted_velocity turned_axis turned_slope share_parts \
+    ("diffusion", "rate_slope", "weighted_velocity turned_slope share_parts \
         shared_parts diffusive_inflow diffuse"),
     ("stencil", "summarize cell_parts", "afresh stencil_cell stencil_state stencil_part stencil_primitives"),
     ("tracer", "", "tracer_place gas_profile tracer_profile carrying_mass_flux guard_of \
         guard_tracers held_growth carry_tracers"),
+    ("two_point", "", "quantities_along plain_diffusivities flanked_cell plain_inflow plain_rate \
+        conduct_along_field"),
     ("update", "stage_sum mixed_in", ""),
     ("walls", "", "face_kind steady_mass_flux"),
     ("counts", "", "ask_for_another_round left_work add_to_count count_limited"),

@@ -148,3 +148,13 @@ pub(crate) fn saturated<L: Lanes>(value: L) -> L {
         .larger(value.constant(0.0))
         .smaller(value.constant(1.0))
 }
+
+/// The mean of two steps, but at most twice the lesser, and zero if they are opposed.
+#[inline(always)]
+pub(crate) fn monotonised_central<L: Lanes>(first: L, second: L) -> L {
+    let zero = first.constant(0.0);
+    let mean = (first + second) * 0.5;
+    let rising = (first.smaller(second) * 2.0).smaller(mean).larger(zero);
+    let falling = (first.larger(second) * 2.0).larger(mean).smaller(zero);
+    rising + falling
+}

@@ -22,6 +22,14 @@ pub(crate) mod variables {
     pub const COUNT: usize = 69;
 }
 
+/// ν, η, κ and κ∥.
+pub(crate) const DIFFUSIVITY_KEYS: [&str; 4] = [
+    "physics.viscosity",
+    "physics.resistivity",
+    "physics.conduction",
+    "physics.parallel_conduction",
+];
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Physics {
     /// Holds all the nodes below.

@@ -375,16 +375,38 @@ impl<'a, L: Lanes> Strip<'a, L> {
         out: &mut [L::Real],
         out_pitch: usize,
     ) {
-        let first = shifted(self.first_in_grid(), axis, offset);
-        let time = self
-            .setting
+        self.evaluate_at(
+            program,
+            shifted(self.place, axis, offset),
+            count,
+            out,
+            out_pitch,
+        );
+    }
+
+    /// The time of the stage's input.
+    pub fn time(&self) -> f64 {
+        self.setting
             .control
-            .time_at(self.setting.stage.weights.time);
+            .time_at(self.setting.stage.weights.time)
+    }
+
+    /// As [`Self::evaluate`], from any `place` of the block on.
+    pub fn evaluate_at(
+        &self,
+        program: &Program,
+        place: Place,
+        count: usize,
+        out: &mut [L::Real],
+        out_pitch: usize,
+    ) {
+        let first = [0, 1, 2].map(|axis| place[axis] + self.sources.corner[axis] as isize);
+        let time = self.time();
         let cells = CellRow::new::<L>(
             self.token,
             program,
             self.setting.constants,
-            (self.input(axis, offset), self.pitch()),
+            (self.input_at(place), self.pitch()),
             count,
         );
         evaluate_row(

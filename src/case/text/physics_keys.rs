@@ -26,6 +26,7 @@ pub(crate) const KEYS: &[Key] = &[
     Key { name: "viscosity", kind: Kind::Coefficient, sees_the_gas: true, needs_heat: false },
     Key { name: "resistivity", kind: Kind::Coefficient, sees_the_gas: true, needs_heat: false },
     Key { name: "conduction", kind: Kind::Coefficient, sees_the_gas: true, needs_heat: true },
+    Key { name: "parallel_conduction", kind: Kind::Coefficient, sees_the_gas: true, needs_heat: true },
 ];
 
 /// Those, and `sound_speed`.
