@@ -59,8 +59,8 @@ fn cell_extrema(state: Vector, limits: StepLimits) -> Extrema {
         let wave = fastest_speed(PrimitiveState(at.density, velocity, turned_components(at.field, axis), at.pressure));
         found.fast = with_component(found.fast, axis, max(wave, wind_excess(at, axis)));
     }
-    // Diffusion counts as a speed of 2D/Δ.
-    found.cell_rate = cell_rate((found.fast + 2.0 * limits[DIFFUSIVITY] * PER_CELL) * PER_CELL);
+    // Unsplit diffusion counts as a speed of 2D/Δ.
+    found.cell_rate = cell_rate((found.fast + 2.0 * select(limits[DIFFUSIVITY], 0.0, SPLITS_DIFFUSION) * PER_CELL) * PER_CELL);
     found.flow = abs(at.velocity);
     found.diffusivity = limits[DIFFUSIVITY];
     found.negated_density = -at.density;

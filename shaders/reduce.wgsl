@@ -21,7 +21,7 @@ fn checked_extrema(place: vec3i, limits: StepLimits) -> Extrema {
     let state = input_state(cell_index(place));
     var found = cell_extrema(state, limits);
     // Fast math may lose a NaN in arithmetic, so the loaded values are tested as well.
-    var finite = is_finite(found.cell_rate + found.source_rate);
+    var finite = is_finite(found.cell_rate + found.source_rate + found.diffusivity);
     for (var k = 0; k < 4; k++) {
         finite = finite && is_finite(state[0][k]) && is_finite(state[1][k]);
     }
@@ -80,7 +80,9 @@ fn begin_step() {
         return;
     }
     let dt = control.step_share * stable_step(control.extrema);
-    if control.steps > 0.0 && control.elapsed + dt > PAUSE_AT * control.limit {
+    let wanted = demand(dt, control.extrema);
+    let needs_other_super_steps = wanted < control.least_demand || wanted > control.most_demand;
+    if control.steps > 0.0 && (control.elapsed + dt > PAUSE_AT * control.limit || needs_other_super_steps) {
         control.status = PAUSED;
         return;
     }
@@ -88,6 +90,7 @@ fn begin_step() {
     control.elapsed += control.dt;
     control.cleaning_speed = cleaning_speed(control.extrema);
     control.first_source_rate = control.extrema.source_rate;
+    control.had_pressure = truth(control.extrema.negated_pressure < 0.0);
 }
 
 // Judges the extrema of the stage's result, and logs the step if that stage was its last.
@@ -98,16 +101,18 @@ fn end_stage() {
     }
     control.stage = real(job.stage);
     let is_guarded = ISOTHERMAL && MARKS >= 0;
-    let allowed = wave_step(control.extrema);
+    // Whatever the split terms' last turn does to the waves, it is the next step's to allow for.
+    let allowed = select(wave_step(control.extrema), control.dt, job.stage > STAGES);
     let outran = control.dt > MOST_SPEED_UP * allowed;
     let surged = MARKS >= 0 && control.dt > MOST_LIMITED_SPEED_UP * allowed;
     if is_broken(control.extrema, control.speed_limit) || (outran && is_guarded && !WATCHES_STAGES) {
         control.status = BROKEN;
-    } else if surged || (outran && WATCHES_STAGES) || sources_switched() {
+    } else if surged || (outran && WATCHES_STAGES) || sources_switched() || (SPLITS && split_fails(job.stage)) {
         control.status = TOO_LONG;
-    } else if job.stage + 1 == STAGES {
+    } else if job.stage == LAST_STAGE {
         control.log[i32(control.steps)] = StepRecord(control.dt, -control.extrema.negated_density, -control.extrema.negated_pressure);
         control.steps += 1.0;
         control.since_epoch += control.dt;
     }
+    control.had_pressure = truth(control.extrema.negated_pressure < 0.0);
 }

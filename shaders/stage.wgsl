@@ -112,7 +112,12 @@ fn finish_state(cell: i32, change: Vector) -> Vector {
             }
         }
     }
-    gain = as_stored(gain);
+    return write_sum(cell, old, gain);
+}
+
+// Writes and gives `old + change`, and keeps what rounding leaves out of that in the guard bits.
+fn write_sum(cell: i32, old: Vector, change: Vector) -> Vector {
+    let gain = as_stored(change);
     let result = rounded_sum(old, gain, 1.0);
     write_output(cell, 0, result);
     if GUARD_BITS >= 0 {

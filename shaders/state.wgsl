@@ -64,11 +64,14 @@ fn output_state(cell: i32) -> Vector {
     return stored_output(cell, 0);
 }
 
+fn packed_output(cell: i32) -> PackedSlopes {
+    let at = packed_at(cell);
+    return PackedSlopes(vec4u(output[at.x]), vec4u(output[at.y]), vec4u(output[at.z]), u32(scalars[scalar_at(cell, OUTPUT, SCALES)]));
+}
+
 fn read_output(cell: i32, part: i32) -> Vector {
     if COMPACT && part > 0 {
-        let at = packed_at(cell);
-        let packed = PackedSlopes(vec4u(output[at.x]), vec4u(output[at.y]), vec4u(output[at.z]), u32(scalars[scalar_at(cell, OUTPUT, SCALES)]));
-        return conserved_slope(primitives(output_state(cell)), unpack_slope(packed, part - 1));
+        return conserved_slope(primitives(output_state(cell)), unpack_slope(packed_output(cell), part - 1));
     }
     return stored_output(cell, part);
 }

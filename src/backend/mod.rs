@@ -10,7 +10,7 @@ mod subdomain;
 
 pub(crate) use device::{Attendance, BatchReport, Command, Device, Peaks};
 pub(crate) use pass::{Grouping, Pass};
-pub(crate) use stage::{Halo, Slot, Stage, Storage};
+pub(crate) use stage::{Halo, Slot, Stage, Storage, Substage};
 pub(crate) use subdomain::{
     BlockShape, CellFormulas, FurtherInput, LinkSource, LocalLink, Subdomain, inputs,
 };

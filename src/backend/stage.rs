@@ -28,6 +28,17 @@ pub(crate) struct Stage {
     pub saved: Option<Slot>,
     /// Where a lean stage's input is kept for later ones.
     pub kept: Option<Slot>,
+    pub substage: Substage,
+}
+
+/// Where a pass of the split terms stands in their turn. Its weights give its length and its time.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Substage {
+    /// Counted from 1, among the stages of a super step.
+    pub number: usize,
+    pub count: usize,
+    /// Whether it is the first of the turn.
+    pub opens_split: bool,
 }
 
 impl Stage {

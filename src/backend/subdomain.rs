@@ -99,6 +99,8 @@ pub(crate) enum FurtherInput {
         upper: bool,
         place: usize,
     },
+    /// The pressure at which split heating wants its rate.
+    TrialPressure,
 }
 
 /// A case's formulas as functions of one cell, in the solver's variables and units.

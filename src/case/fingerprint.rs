@@ -28,6 +28,8 @@ const TABLES: [&str; 7] = [
 /// Cells that have been stepped would ignore a change of these, or mean something else after it.
 pub(crate) const FIXED_BY_THE_CELLS: [&str; 3] = ["initial", "tracers", "physics.sound_speed"];
 
+const SPLIT: &str = "time.split";
+
 /// A checksum for each table, and one for each array as `table:path`. It is a stored format.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Fingerprint(BTreeMap<String, u32>);
@@ -39,8 +41,12 @@ impl Fingerprint {
             .0
             .iter()
             .filter(|(name, sum)| other.0.get(*name).is_some_and(|other| other != *sum));
+        // Only a case that splits has this sum, as none from before the key had.
+        let splits = [self, other].map(|each| each.0.contains_key(SPLIT));
+        let turned = (splits[0] != splits[1] && !self.0.is_empty()).then(|| SPLIT.to_owned());
         differing
             .map(|(name, _)| name.split(':').next().unwrap_or(name).to_owned())
+            .chain(turned)
             .collect()
     }
 
@@ -174,6 +180,13 @@ impl Case {
             "time.step_exponent".into(),
             numbers(&[problem.step_exponent]),
         );
+        let split = problem.physics.split;
+        if split.is_on() {
+            sums.insert(
+                SPLIT.into(),
+                numbers(&[split.heating.into(), split.diffusion.into()]),
+            );
+        }
         sums.extend(
             problem
                 .scheme

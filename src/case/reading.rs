@@ -92,7 +92,8 @@ fn read_problem<'a>(
         Boundaries::read(&sides, &grid, sound_speed, &initial, &mut reader)?;
 
     let setting = boundaries.state_setting(sound_speed);
-    let physics = physics::read(top, &physics_table, (&grid, setting.wraps), physics, scope)?;
+    let mut physics = physics::read(top, &physics_table, (&grid, setting.wraps), physics, scope)?;
+    physics.split = time::split(&top.section("time", schema::TIME)?, &physics, warnings)?;
     check_walls(&sides, &physics)?;
     let definitions = Arc::new(scope.all_definitions());
     let mut compile = |recipe| State::new(recipe, setting, scope);

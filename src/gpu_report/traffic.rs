@@ -6,7 +6,7 @@ use super::shader::Setting;
 use crate::backend::gpu::dispatched_pieces;
 use crate::blocks::{Ghost, Region, ghost_depths, padded_size};
 use crate::problem::VECTOR;
-use crate::solver::stages;
+use crate::solver::{first_slots, stages};
 
 /// Those of an RTX 3070, which runs at most two of the sweep's workgroups on each of 46 units.
 const CACHE_BYTES: usize = 4 << 20;
@@ -159,11 +159,13 @@ pub fn stage_bytes(setting: &Setting) -> f64 {
     let sweeps = [0, 1, 2].map(|earlier_states| sweep_bytes(setting, earlier_states));
     let exchange = ghost_share * (2 * constants.layout.bytes() + size_of::<Ghost>()) as f64;
     let copy = (1.0 + ghost_share) * (2 * constants.start_layout.bytes()) as f64;
-    let each = Vec::from_iter(stages(constants.scheme, [0, 1, 2, 3]).map(|stage| {
-        let earlier_states =
-            usize::from(stage.weights.euler != 1.0) + usize::from(stage.saved.is_some());
-        sweeps[earlier_states] + exchange + stage.kept.map_or(0.0, |_| copy)
-    }));
+    let each = Vec::from_iter(stages(constants.scheme, first_slots(constants.scheme)).map(
+        |stage| {
+            let earlier_states =
+                usize::from(stage.weights.euler != 1.0) + usize::from(stage.saved.is_some());
+            sweeps[earlier_states] + exchange + stage.kept.map_or(0.0, |_| copy)
+        },
+    ));
     let reduction = (VECTOR * WORD) as f64;
     (each.iter().sum::<f64>() + reduction) / each.len() as f64
 }

@@ -2,12 +2,13 @@
 
 use super::mhd::Gas;
 use super::work::{ACCELERATION, WorkArrays};
-use crate::problem::{CellLayout, Scheme, StateShape};
+use crate::problem::{CellLayout, Scheme, Split, StateShape};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Constants {
     pub gas: Gas,
     pub scheme: Scheme,
+    pub split: Split,
     pub shape: StateShape,
     /// Of the current state, and of the one at the start of the step.
     pub layout: CellLayout,
@@ -44,6 +45,19 @@ impl Constants {
     pub fn active_axes(&self) -> impl DoubleEndedIterator<Item = usize> + use<> {
         let active = self.active;
         (0..3).filter(move |&axis| active[axis])
+    }
+
+    /// The numbers by which the step control judges the split terms' two turns, as it does a stage.
+    pub fn split_stages(&self) -> [usize; 2] {
+        [0, 1].map(|turn| self.scheme.integrator.stage_count() + turn)
+    }
+
+    /// The one that ends a step.
+    pub fn last_stage(&self) -> usize {
+        match self.split.is_on() {
+            true => self.split_stages()[1],
+            false => self.scheme.integrator.stage_count() - 1,
+        }
     }
 
     pub fn is_on(&self, switch: &str) -> bool {

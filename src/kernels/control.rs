@@ -43,6 +43,20 @@ shared! {
     /// Gas at a cut-off switches its sources in most steps, so a switch in time is followed more closely.
     const SWITCH_WITH_THE_GAS: f64 = 0.25;
     const SWITCH_IN_TIME: f64 = 0.01;
+
+    /// The step was set before the split terms' first turn, so that may speed the waves up this much at most.
+    const MOST_SPLIT_SPEED_UP: f64 = 1.2;
+
+    /// A super step can undershoot a steep jump, and is taken again if that leaves no pressure. From this
+    /// share of the step on, the cause is another, and the pressure is left to the floor.
+    const LEAST_UNDERSHOOTING_SHARE: f64 = 0.1;
+
+    /// Explicit steps must be shorter than 1 over this times DΣ(1/Δ²). That is 2 in uniform gas; the densities
+    /// at the faces raise it most at a jump of 3 : 1.
+    const DIFFUSIVE_STIFFNESS: f64 = 8.0 / 3.0;
+
+    /// The most explicit steps that a turn of split diffusion may stand for, which bounds a step's work.
+    pub(crate) const MOST_DEMAND: f64 = 1600.0;
 }
 
 shared_struct! {
@@ -82,6 +96,13 @@ shared_struct! {
         pub speed_limit: f64,
         /// That of the sources at the start of the step.
         pub first_source_rate: f64,
+        /// The [`demand`] within which the host would queue the super steps that it has.
+        pub least_demand: f64,
+        pub most_demand: f64,
+        /// Past this one, those are unstable.
+        pub capacity: f64,
+        /// 1 if every pressure was positive in the state that was judged before.
+        pub had_pressure: f64,
         /// The least and the greatest concentration that each tracer may reach.
         pub tracer_ranges: [[f64; 2]; MOST_TRACERS],
         /// Of each step done.
@@ -89,13 +110,26 @@ shared_struct! {
     }
 }
 
-/// The step that waves and diffusion allow.
+/// The explicit steps that split diffusion would take in half of a step of `dt`.
+pub(crate) fn demand(dt: f64, extrema: &Extrema, constants: &Constants) -> f64 {
+    if !constants.split.diffusion {
+        return 0.0;
+    }
+    let squares: f64 = constants.per_cell.iter().map(|each| each * each).sum();
+    0.5 * dt * DIFFUSIVE_STIFFNESS * extrema.diffusivity * squares
+}
+
+/// The step that waves and any unsplit diffusion allow.
 pub(crate) fn wave_step(extrema: &Extrema, constants: &Constants) -> f64 {
     let Some(cost) = constants.step_cost else {
         return STEP_MARGIN / extrema.cell_rate;
     };
-    let speed =
-        |axis: usize| extrema.fast[axis] + 2.0 * extrema.diffusivity * constants.per_cell[axis];
+    let diffusivity = if constants.split.diffusion {
+        0.0
+    } else {
+        extrema.diffusivity
+    };
+    let speed = |axis: usize| extrema.fast[axis] + 2.0 * diffusivity * constants.per_cell[axis];
     1.0 / (0..3).map(|axis| speed(axis) * cost[axis]).sum::<f64>()
 }
 
@@ -104,6 +138,7 @@ pub(crate) fn step_at_rate(source_rate: f64, extrema: &Extrema, constants: &Cons
     let change = SOURCE_CHANGE * constants.scheme.integrator.stage_count() as f64;
     wave_step(extrema, constants)
         .min(constants.max_step)
+        .min(MOST_DEMAND / demand(1.0, extrema, constants))
         .min(change / source_rate)
 }
 
@@ -152,7 +187,11 @@ impl StepControl {
             return;
         }
         let dt = self.step_share * stable_step(&self.extrema, constants);
-        if self.steps > 0.0 && self.elapsed + dt > PAUSE_AT * self.limit {
+        let demand = demand(dt, &self.extrema, constants);
+        let needs_other_super_steps = demand < self.least_demand || demand > self.most_demand;
+        if self.steps > 0.0
+            && (self.elapsed + dt > PAUSE_AT * self.limit || needs_other_super_steps)
+        {
             self.status = PAUSED;
             return;
         }
@@ -160,6 +199,7 @@ impl StepControl {
         self.elapsed += self.dt;
         self.cleaning_speed = cleaning_speed(&self.extrema, constants);
         self.first_source_rate = self.extrema.source_rate;
+        self.had_pressure = f64::from(self.extrema.least_pressure() > 0.0);
     }
 
     /// Whether the sources' rate has switched on since the step began, or off with the time.
@@ -173,6 +213,20 @@ impl StepControl {
         }
     }
 
+    /// Whether the step is too long for the split terms, as it stands after `stage`.
+    fn split_fails(&self, stage: usize, constants: &Constants) -> bool {
+        let extrema = &self.extrema;
+        let [first_turn, _] = constants.split_stages();
+        let is_unstable = demand(self.dt, extrema, constants) > self.capacity;
+        let outran =
+            stage == first_turn && self.dt > MOST_SPLIT_SPEED_UP * wave_step(extrema, constants);
+        let undershot = stage >= first_turn
+            && self.had_pressure == 1.0
+            && extrema.least_pressure() <= 0.0
+            && self.step_share > LEAST_UNDERSHOOTING_SHARE;
+        is_unstable || outran || undershot
+    }
+
     /// Judges the extrema of `stage`'s result, and logs the step if that stage was its last.
     pub fn end_stage(&mut self, stage: usize, constants: &Constants) {
         if self.status != RUNNING {
@@ -181,17 +235,26 @@ impl StepControl {
         self.stage = stage as f64;
         let extrema = self.extrema;
         let is_guarded = constants.gas.isothermal.is_some() && constants.scheme.positivity;
-        let allowed = wave_step(&extrema, constants);
+        // Whatever the split terms' last turn does to the waves, it is the next step's to allow for.
+        let is_last_turn = stage == constants.split_stages()[1];
+        let allowed = if is_last_turn {
+            self.dt
+        } else {
+            wave_step(&extrema, constants)
+        };
         let outran = self.dt > MOST_SPEED_UP * allowed;
         let surged = constants.scheme.positivity && self.dt > MOST_LIMITED_SPEED_UP * allowed;
         if extrema.is_broken(self.speed_limit)
             || (outran && is_guarded && !constants.watches_stages)
         {
             self.status = BROKEN;
-        } else if surged || (outran && constants.watches_stages) || self.sources_switched(constants)
+        } else if surged
+            || (outran && constants.watches_stages)
+            || self.sources_switched(constants)
+            || (constants.split.is_on() && self.split_fails(stage, constants))
         {
             self.status = TOO_LONG;
-        } else if stage + 1 == constants.scheme.integrator.stage_count() {
+        } else if stage == constants.last_stage() {
             self.log[self.steps as usize] = StepRecord {
                 dt: self.dt,
                 least_density: extrema.least_density(),
@@ -200,5 +263,6 @@ impl StepControl {
             self.steps += 1.0;
             self.since_epoch += self.dt;
         }
+        self.had_pressure = f64::from(extrema.least_pressure() > 0.0);
     }
 }

@@ -148,8 +148,9 @@ pub(crate) fn cell_extrema<L: Lanes>(
     } else {
         zero
     });
-    // Diffusion counts as a speed of 2D/Δ.
-    let rates = each!(3, axis => fma(diffusivity, 2.0 * constants.per_cell[axis], fastest[axis]) * constants.per_cell[axis]);
+    // Unsplit diffusion counts as a speed of 2D/Δ. A factor of zero still shows where D is undefined.
+    let factor = if constants.split.diffusion { 0.0 } else { 2.0 };
+    let rates = each!(3, axis => fma(diffusivity, factor * constants.per_cell[axis], fastest[axis]) * constants.per_cell[axis]);
     let rate = cell_rate(rates);
     // A NaN or an infinity anywhere shows in this sum.
     let sum = rate + at.density + limits[SOURCE_RATE] + (at.velocity[1] + at.velocity[2]).abs();

@@ -20,6 +20,7 @@ pub(crate) mod eigen;
 pub(crate) mod extrema;
 pub(crate) mod face;
 pub(crate) mod ghosts;
+pub(crate) mod heating;
 pub(crate) mod lanes;
 pub(crate) mod lifting;
 pub(crate) mod limiter;
@@ -29,8 +30,10 @@ pub(crate) mod positivity;
 pub(crate) mod reconstruct;
 pub(crate) mod repair;
 pub(crate) mod shared;
+pub(crate) mod split;
 pub(crate) mod stencil;
 pub(crate) mod strata;
+pub(crate) mod super_steps;
 #[cfg(test)]
 mod tests;
 pub(crate) mod totals;
@@ -53,11 +56,11 @@ pub(crate) const SHADERS: &[Shader] = shaders! {
     sharing:
         compact, control, counts, extrema, ghosts, positivity, strata, totals,
 
-        cleaning, diffusion, eigen, face, lifting, limiter, linear, reconstruct, stencil, tracer,
+        cleaning, diffusion, eigen, face, heating, lifting, limiter, linear, reconstruct, stencil, tracer,
         tracer_bounds, two_point, walls, wind;
     others:
         block, crossing, driven_walls, driving, forcing, halt, keep, links, parameters, reduce, repair, rewind,
         stage, state, stencil_loads, tile,
 
-        functions, mhd, sweep, update, vector, weights;
+        functions, mhd, split, super_steps, sweep, update, vector, weights;
 };

@@ -20,6 +20,9 @@ const UNPAIRED: &[(&str, &str, &str)] = &[
     ("stencil", "summarize cell_parts", "afresh stencil_cell stencil_state stencil_part stencil_primitives"),
     ("tracer", "", "tracer_place gas_profile tracer_profile carrying_mass_flux guard_of \
         guard_tracers held_growth carry_tracers"),
+    ("heating", "", "pressure_rate heat hold_heating"),
+    ("split", "", "split_change carry_scalar add_split_change trio_along slope_after_split finish_split"),
+    ("super_steps", "", "super_increment super_increments super_stage hold_diffusion"),
     ("two_point", "", "quantities_along plain_diffusivities flanked_cell plain_inflow plain_rate \
         conduct_along_field"),
     ("update", "stage_sum mixed_in", ""),

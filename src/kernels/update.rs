@@ -88,6 +88,7 @@ pub(crate) fn correct_divergence<L: Lanes>(
     each!(3, axis => fma(excess, -varies[axis] / ratio[axis], slopes[axis]))
 }
 
+#[inline(always)]
 pub(crate) fn without_divergence<L: Lanes>(
     mut slopes: [Vector<L>; 3],
     constants: &Constants,

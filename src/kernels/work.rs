@@ -64,7 +64,7 @@ pub(crate) static STEADY_MASS_FLUXES: WorkArray =
     WorkArray::new("STEADY_MASS_FLUXES", |shape| 2 * shape.axes);
 
 /// The shaders of every run name these, so the constant of one that it lacks is −1.
-pub(crate) static OF_THE_SWEEP: [&WorkArray; 8] = [
+static OF_THE_SWEEP: [&WorkArray; 8] = [
     &MARKS,
     &FACE_KINDS,
     &ADDED_RATE,
@@ -77,23 +77,45 @@ pub(crate) static OF_THE_SWEEP: [&WorkArray; 8] = [
 
 /// Those that a run has.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct WorkArrays(Vec<&'static WorkArray>);
+pub(crate) struct WorkArrays {
+    arrays: Vec<&'static WorkArray>,
+    /// Those that it lacks, though the shaders of its terms name them.
+    absent: Vec<&'static WorkArray>,
+}
 
 impl WorkArrays {
     pub fn add(&mut self, array: &'static WorkArray) {
         if !self.has(array) {
-            self.0.push(array);
+            self.arrays.push(array);
         }
     }
 
+    /// Its constant is −1 otherwise.
+    pub fn add_if(&mut self, is_needed: bool, array: &'static WorkArray) {
+        if is_needed {
+            self.add(array);
+        } else {
+            self.absent.push(array);
+        }
+    }
+
+    /// All that have a constant in the shaders.
+    pub fn named(&self) -> Vec<&'static WorkArray> {
+        let mut named = self.clone();
+        for array in OF_THE_SWEEP.into_iter().chain(self.absent.iter().copied()) {
+            named.add(array);
+        }
+        named.arrays
+    }
+
     pub fn all(&self) -> &[&'static WorkArray] {
-        &self.0
+        &self.arrays
     }
 
     /// Among [`Self::all`].
     #[inline]
     pub fn number_of(&self, array: &WorkArray) -> Option<usize> {
-        self.0.iter().position(|&own| own == array)
+        self.arrays.iter().position(|&own| own == array)
     }
 
     pub fn has(&self, array: &WorkArray) -> bool {
@@ -102,11 +124,11 @@ impl WorkArrays {
 
     /// Among the lines of all.
     pub fn first_line(&self, array: &WorkArray, shape: StateShape) -> Option<usize> {
-        let earlier = &self.0[..self.number_of(array)?];
+        let earlier = &self.arrays[..self.number_of(array)?];
         Some(earlier.iter().map(|array| (array.lines)(shape)).sum())
     }
 
     pub fn lines(&self, shape: StateShape) -> usize {
-        self.0.iter().map(|array| (array.lines)(shape)).sum()
+        self.arrays.iter().map(|array| (array.lines)(shape)).sum()
     }
 }

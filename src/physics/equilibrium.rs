@@ -1,15 +1,16 @@
 //! Holds a steady state Q₀ exactly: finds its rate L(Q₀) and the limiter's change to it, which
 //! every Euler step then subtracts.
 
+use super::split::{STEADY_DIFFUSION, STEADY_HEATING};
 use super::term::{BlockRows, Host, Needs, Term};
 use crate::backend::{Stage, Storage};
 use crate::error::Result;
 use crate::kernels::extrema::Extrema;
 use crate::kernels::lanes::Scalar;
 use crate::kernels::mhd::{primitives, total_pressure};
-use crate::kernels::vector::Vector;
+use crate::kernels::vector::{ENERGY, Vector};
 use crate::kernels::work::{MASS_FLUXES, STEADY_LIMITING, STEADY_MASS_FLUXES, STEADY_RATE};
-use crate::problem::{FIELD_NAMES, Problem, StateRow};
+use crate::problem::{FIELD_NAMES, Problem, StateRow, VECTOR};
 
 /// The rate is read off a step this many times too long, in which the rounding of Q₀ is lost.
 const STEP_SHARE: f64 = 1_048_576.0;
@@ -103,6 +104,26 @@ fn keep_mass_fluxes(host: &mut dyn Host, rows: &BlockRows, extrema: &Extrema) {
     host.write(rows, Storage::Work(&STEADY_MASS_FLUXES), &fluxes);
 }
 
+/// The rate of U from the split terms, which hold their own parts of it, as `[row][value][column]`.
+fn split_rates(host: &mut dyn Host, rows: &BlockRows) -> Vec<f64> {
+    let width = rows.region.size[0];
+    let mut rates = vec![0.0; rows.rows.len() * VECTOR * width];
+    if host.constants().work.has(&STEADY_DIFFUSION) {
+        rates = host.read(rows, Storage::Work(&STEADY_DIFFUSION));
+    }
+    if host.constants().work.has(&STEADY_HEATING) {
+        let pressure_per_heat = host.constants().gas.pressure_per_heat();
+        let of_pressure = host.read(rows, Storage::Work(&STEADY_HEATING));
+        let energies = rates
+            .chunks_mut(VECTOR * width)
+            .flat_map(|row| &mut row[ENERGY * width..]);
+        energies
+            .zip(of_pressure)
+            .for_each(|(rate, added)| *rate += added / pressure_per_heat);
+    }
+    rates
+}
+
 fn keep_rates(
     host: &mut dyn Host,
     rows: &BlockRows,
@@ -113,6 +134,7 @@ fn keep_rates(
     let [given, limited] =
         [stage.input, stage.output].map(|slot| host.read(rows, Storage::State(slot)));
     let stepped = host.read(rows, Storage::Work(&STEADY_RATE));
+    let of_split_terms = split_rates(host, rows);
     let constants = host.constants();
     let shape = constants.shape;
     let width = rows.region.size[0];
@@ -148,7 +170,9 @@ fn keep_rates(
                 Scalar(given[at(value, column)])
             }));
             let gas = primitives(state, constants.gas);
-            let rates = std::array::from_fn(|value| rate(value, column));
+            let rates = std::array::from_fn(|value| {
+                rate(value, column) + of_split_terms[(number * VECTOR + value) * width + column]
+            });
             imbalance.include(
                 [i + column, j, k],
                 rates,

@@ -6,6 +6,7 @@ use super::cell::Cell;
 use super::effects::Effects;
 use super::ideal::{APPLY_FLOOR, REPAIR, REWIND, SWEEP};
 use super::step_limit::{LONGEST_STEP, step_limits};
+use super::term::SplitPasses;
 use super::term::{Needs, Term};
 use crate::backend::{CellFormulas, Pass};
 use crate::formula::{Node, Program};
@@ -104,8 +105,12 @@ impl Kit {
     pub fn passes(&self) -> Vec<&'static Pass> {
         let mut passes = self.stage_passes();
         passes.extend(self.constants.scheme.positivity.then_some(&APPLY_FLOOR));
-        passes.extend((self.constants.start_layout != self.constants.layout).then_some(&REWIND));
+        let rewinds =
+            self.constants.start_layout != self.constants.layout && self.needs.split.is_none();
+        passes.extend(rewinds.then_some(&REWIND));
         passes.extend(&self.needs.between_steps);
+        passes.extend(self.needs.split.iter().flat_map(SplitPasses::all));
+        passes.extend(&self.needs.on_equilibrium);
         passes
     }
 }
@@ -130,6 +135,7 @@ fn constants(problem: &Problem, needs: &Needs, units: &Units, width: Width) -> C
     Constants {
         gas: Gas::of(problem, units),
         scheme: *scheme,
+        split: physics.split,
         shape: layout.shape,
         layout,
         start_layout: problem.start_layout(layout),
@@ -146,7 +152,7 @@ fn constants(problem: &Problem, needs: &Needs, units: &Units, width: Width) -> C
             (step / units.time(grid)).min(LONGEST_STEP)
         }),
         acts_with_time: physics.acts_with_time(),
-        watches_stages: physics.acts_with_time() || physics.jumps_with_the_gas(),
+        watches_stages: physics.can_switch_within_a_step(),
         switches: needs.switches.clone(),
         has_given_sides: problem.has_given_sides(),
         has_moving_sides: physics.has_moving_ghosts(),

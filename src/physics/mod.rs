@@ -15,6 +15,7 @@ mod kit;
 mod measures;
 mod moving_sides;
 mod positions;
+mod split;
 mod step_limit;
 mod term;
 mod tracers;
@@ -24,7 +25,7 @@ pub(crate) use self::gravity::conservative_gravity;
 pub(crate) use self::history::{COMPONENT_COLUMNS, SOURCE_ENERGY, Totals};
 pub(crate) use self::kit::Kit;
 pub(crate) use self::step_limit::{LONGEST_STEP, Subject, step_warnings};
-pub(crate) use self::term::{BlockRows, Host, Memory, Needs, Term};
+pub(crate) use self::term::{BlockRows, Host, Memory, Needs, SplitPasses, Term};
 pub(crate) use self::tracers::mass_column;
 use crate::case::WALL_ENERGY;
 use crate::kernels::work::MARKS;
@@ -39,6 +40,7 @@ const TERMS: &[Declare] = &[
     gravity::declare,
     heating::declare,
     diffusion::declare,
+    split::declare,
     walls::declare,
     moving_sides::declare,
     amendments::declare,

@@ -5,11 +5,11 @@ use super::effects::Effects;
 use crate::backend::inputs::FIRST_VALUE;
 use crate::formula::{Binary, Graph, Node, Unary};
 use crate::kernels::constants::Constants;
-use crate::kernels::control::{stable_step, wave_step};
+use crate::kernels::control::{stable_step, step_at_rate, wave_step};
 use crate::kernels::extrema::{Extrema, STEP_LIMITS};
 use crate::kernels::vector::{ENERGY, NORMAL_MOMENTUM};
-use crate::message::Message;
-use crate::problem::{PRESSURE, Problem, RHO, StateShape};
+use crate::message::{Hint, Message, message};
+use crate::problem::{HEATING_KEY, PRESSURE, Problem, RHO, Split, StateShape};
 
 /// In the solver's units: no limit, but within the range of f32.
 pub(crate) const LONGEST_STEP: f64 = 1e30;
@@ -198,6 +198,7 @@ pub(crate) fn step_warnings(
     let diffusive: f64 = constants
         .per_cell
         .iter()
+        .filter(|_| !constants.split.diffusion)
         .map(|per_cell| 2.0 * extrema.diffusivity * per_cell * per_cell)
         .sum();
     let limit = problem.scheme.integrator.stable_cfl(rates);
@@ -212,14 +213,37 @@ pub(crate) fn step_warnings(
         warnings.push((Subject::Instability, warning.into()));
     }
     if diffusive > wave_rate {
-        let warning =
-            "diffusion sets the time step, which then shrinks as the square of the cell size";
-        warnings.push((Subject::Diffusion, warning.into()));
+        let warning = message!(
+            "diffusion sets the time step, which then shrinks as the square of the cell size; {} lifts that limit, at second order",
+            split_hint("diffusion", constants.split)
+        );
+        warnings.push((Subject::Diffusion, warning));
     }
-    if stable_step(extrema, constants) < (0.5 * step).min(constants.max_step) {
-        let warning =
+    let without_sources = step_at_rate(0.0, extrema, constants);
+    if stable_step(extrema, constants) < (0.5 * step).min(without_sources) {
+        let cause =
             "sources set the time step, as they change the gas faster than waves cross a cell";
-        warnings.push((Subject::Sources, warning.into()));
+        let can_split = problem.physics.scalar(HEATING_KEY).is_some() && !constants.split.heating;
+        let warning = match can_split {
+            true => message!(
+                "{cause}; if that is the heating, {} lifts its limit, at second order",
+                split_hint("heating", constants.split)
+            ),
+            false => cause.into(),
+        };
+        warnings.push((Subject::Sources, warning));
     }
     warnings
+}
+
+/// Splits `term`, beside any that is split already.
+fn split_hint(term: &str, split: Split) -> Hint {
+    Hint::set(
+        "time.split",
+        if split.is_on() {
+            r#"["heating","diffusion"]"#
+        } else {
+            term
+        },
+    )
 }

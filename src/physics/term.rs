@@ -10,7 +10,7 @@ use crate::blocks::Region;
 use crate::error::Result;
 use crate::kernels::constants::Constants;
 use crate::kernels::control::StepControl;
-use crate::kernels::work::WorkArrays;
+use crate::kernels::work::{WorkArray, WorkArrays};
 use crate::problem::{Problem, StateRow, StateShape, Units};
 use crate::world::World;
 
@@ -23,6 +23,9 @@ pub(crate) struct Needs {
     pub after_repair: Vec<&'static Pass>,
     /// Those that terms run themselves. With any, the host takes its turn around every step.
     pub between_steps: Vec<&'static Pass>,
+    pub split: Option<SplitPasses>,
+    /// Those that run once, on the equilibrium, after its sweep.
+    pub on_equilibrium: Vec<&'static Pass>,
     /// Constants for the terms' own kernels.
     pub switches: Vec<(&'static str, bool)>,
     /// Whether a pass reads the ghost cells beyond two sides of a block at once.
@@ -36,6 +39,26 @@ pub(crate) struct Needs {
     pub lowers_entropy: bool,
     /// Whether anything but driving and uniform gravity changes the total momentum of a periodic box.
     pub pushes_unevenly: bool,
+}
+
+/// The passes of the split terms' turn. Each takes U from one slot to another.
+#[derive(Clone, Copy)]
+pub(crate) struct SplitPasses {
+    pub heating: Option<&'static Pass>,
+    /// One stage of a super step.
+    pub diffusion: Option<&'static Pass>,
+    /// Where those sum their changes of U.
+    pub change: &'static WorkArray,
+    /// Reads that in its cells' neighbours, and moves the output's slopes with it.
+    pub finish: &'static Pass,
+}
+
+impl SplitPasses {
+    pub fn all(&self) -> impl Iterator<Item = &'static Pass> + use<> {
+        [self.heating, self.diffusion, Some(self.finish)]
+            .into_iter()
+            .flatten()
+    }
 }
 
 impl Needs {
@@ -109,7 +132,8 @@ pub(crate) trait Host {
 
     /// Runs one of [`Needs::between_steps`] on the current state.
     fn run(&mut self, pass: &'static Pass, parameters: &[[f64; 3]]);
-    /// Takes `state` from t = 0 to the end of its first sweep, in this share of the stable step.
+    /// Takes `state` from t = 0 to the end of its first sweep, in this share of the stable step, and
+    /// runs [`Needs::on_equilibrium`].
     fn sweep_once(&mut self, state: StateRow, step_share: f64) -> Result<(Stage, StepControl)>;
 }
 

@@ -22,8 +22,8 @@ pub(crate) use fractions::{FractionSearch, Fractions};
 pub(crate) use grid::{AXIS_NAMES, Boundary, Grid, SIDE_NAMES, Side};
 pub(crate) use layout::{CellLayout, Compaction, Packing, Slopes, Width};
 pub(crate) use physics::{
-    DIFFUSIVITY_KEYS, Driving, Formula, Measure, MeasureKind, Physics, SideFormulas, Sign,
-    variables,
+    DIFFUSIVITY_KEYS, Driving, Formula, HEATING_KEY, Measure, MeasureKind, Physics, SideFormulas,
+    Sign, Split, variables,
 };
 pub(crate) use scheme::{Dissipation, Floor, Integrator, Limiter, Scheme, SlopeStorage, Weights};
 pub(crate) use shape::{StateShape, VECTOR, Value, Variable};

@@ -22,6 +22,8 @@ pub(crate) mod variables {
     pub const COUNT: usize = 69;
 }
 
+pub(crate) const HEATING_KEY: &str = "physics.heating";
+
 /// ν, η, κ and κ∥.
 pub(crate) const DIFFUSIVITY_KEYS: [&str; 4] = [
     "physics.viscosity",
@@ -36,6 +38,7 @@ pub(crate) struct Physics {
     pub graph: Graph,
     /// Those of `[physics]`. A vector is three of them, with one key.
     pub formulas: Vec<Formula>,
+    pub split: Split,
     /// Makes the gas isothermal.
     pub sound_speed: Option<f64>,
     pub tracers: Vec<String>,
@@ -46,6 +49,23 @@ pub(crate) struct Physics {
     pub moving_sides: Vec<SideFormulas>,
     /// One at most for each side.
     pub amendments: Vec<Amendment>,
+}
+
+/// The terms that take half a step on their own before each Runge-Kutta step, and half after it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Split {
+    pub heating: bool,
+    pub diffusion: bool,
+}
+
+impl Split {
+    pub fn is_on(self) -> bool {
+        self.heating || self.diffusion
+    }
+
+    fn includes(self, key: &str) -> bool {
+        (self.heating && key == HEATING_KEY) || (self.diffusion && DIFFUSIVITY_KEYS.contains(&key))
+    }
 }
 
 /// What a key of the case gives.
@@ -209,11 +229,23 @@ impl Physics {
         self.acts_with_time() || self.measures.iter().any(uses_time)
     }
 
-    /// Whether what acts on a cell can jump as its gas changes.
-    pub fn jumps_with_the_gas(&self) -> bool {
+    /// Whether what acts within the Runge-Kutta step changes with time, or can jump as a cell's gas changes.
+    pub fn can_switch_within_a_step(&self) -> bool {
         let gas = !(variable_bit(variables::FIRST_FIELD) - 1);
-        self.formulas
+        let can_switch = |formula: &Formula| {
+            self.graph.depends_on(formula.node, variables::TIME)
+                || self.graph.jumps_with(formula.node, gas)
+        };
+        let mut unsplit = self
+            .formulas
             .iter()
-            .any(|formula| self.graph.jumps_with(formula.node, gas))
+            .filter(|formula| !self.split.includes(&formula.key));
+        self.has_moving_ghosts() || unsplit.any(can_switch)
+    }
+
+    pub fn has_diffusion(&self) -> bool {
+        DIFFUSIVITY_KEYS
+            .iter()
+            .any(|key| self.scalar(key).is_some())
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
-use super::integrator::{slot_layouts, stages};
+use super::integrator::{first_slots, slot_layouts, stages};
 use super::options::{Backend, Options};
 use super::simulation::Simulation;
 use super::step::batch::Goal;
@@ -128,8 +128,8 @@ pub(crate) fn benchmark(
 
 fn bytes_moved_per_step(problem: &Problem, layout: CellLayout) -> usize {
     let scheme = problem.scheme;
-    let slots = slot_layouts(scheme, layout, problem.start_layout(layout));
-    let sweeps = stages(scheme, [0, 1, 2, 3]).map(|stage| {
+    let slots = slot_layouts(problem, layout, problem.start_layout(layout));
+    let sweeps = stages(scheme, first_slots(scheme)).map(|stage| {
         let uses_start = stage.weights.euler != 1.0 || (stage.index == 0 && !scheme.is_lean());
         // A state that is kept is read once more, and written.
         let others = [

@@ -2,13 +2,26 @@
 
 use crate::backend::{Slot, Stage};
 use crate::kernels::update::StageWeights;
-use crate::problem::{CellLayout, Integrator, Scheme};
+use crate::problem::{CellLayout, Integrator, Problem, Scheme};
 
 /// The roles of the slots. A step begins in `CURRENT`.
 pub(super) const CURRENT: usize = 0;
 pub(super) const OTHER: usize = 1;
 pub(super) const START: usize = 2;
 pub(super) const SAVED: usize = 3;
+/// With split terms, the whole state from before their first turn.
+pub(super) const UNSPLIT: usize = 4;
+
+/// The slot in each role.
+pub(crate) type Slots = [Slot; 5];
+
+/// A role that the scheme lacks has no slot of its own.
+pub(crate) fn first_slots(scheme: Scheme) -> Slots {
+    match scheme.integrator {
+        Integrator::Rk3 => [0, 1, 2, 3, 3],
+        Integrator::Rk4 => [0, 1, 2, 3, 4],
+    }
+}
 
 /// Each stage's output, its weights on the Euler step and on the saved state, and the time of its
 /// input in Euler steps. A stage's input is the output of the one before.
@@ -61,27 +74,33 @@ fn method(scheme: Scheme) -> (StageTable, f64) {
 
 /// How each slot is stored.
 pub(crate) fn slot_layouts(
-    scheme: Scheme,
+    problem: &Problem,
     current: CellLayout,
     start: CellLayout,
 ) -> Vec<CellLayout> {
+    let scheme = problem.scheme;
+    let unsplit = problem.physics.split.is_on().then_some(current);
     let saved = match scheme.integrator {
         Integrator::Rk3 => None,
         Integrator::Rk4 if scheme.is_lean() => Some(current.without_slopes()),
         Integrator::Rk4 => Some(current),
     };
-    [current, current, start].into_iter().chain(saved).collect()
+    [current, current, start]
+        .into_iter()
+        .chain(saved)
+        .chain(unsplit)
+        .collect()
 }
 
 /// The slot in each role once a step has been taken.
-pub(super) fn after_step(scheme: Scheme, mut slots: [Slot; 4]) -> [Slot; 4] {
+pub(super) fn after_step(scheme: Scheme, mut slots: Slots) -> Slots {
     let (table, _) = method(scheme);
     slots.swap(CURRENT, table[table.len() - 1].0);
     slots
 }
 
 /// The stages of a step, given the slot in each role.
-pub(crate) fn stages(scheme: Scheme, slots: [Slot; 4]) -> impl Iterator<Item = Stage> {
+pub(crate) fn stages(scheme: Scheme, slots: Slots) -> impl Iterator<Item = Stage> {
     let (table, fraction) = method(scheme);
     table
         .iter()
@@ -105,5 +124,6 @@ pub(crate) fn stages(scheme: Scheme, slots: [Slot; 4]) -> impl Iterator<Item = S
                 .into_iter()
                 .find(|&(stage, _)| scheme.is_lean() && stage == index)
                 .map(|(_, role)| slots[role]),
+            substage: Default::default(),
         })
 }

@@ -18,7 +18,7 @@ mod tests;
 pub(crate) use self::benchmark::{Benchmark, benchmark};
 pub(crate) use self::domain::report::DeviceReport;
 #[cfg(test)]
-pub(crate) use self::integrator::stages;
+pub(crate) use self::integrator::{first_slots, stages};
 pub(crate) use self::measure::fields::BandRows;
 pub use self::options::{Backend, Options, Precision};
 pub(crate) use self::setup::choice::{adapters, named_adapter};

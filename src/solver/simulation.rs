@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::domain::devices::Domain;
 use super::domain::report::DeviceReport;
-use super::integrator::CURRENT;
+use super::integrator::{CURRENT, Slots};
 use super::options::{Backend, Options};
 use super::state::band::{Band, BandFormat, bands};
 use super::state::flicker::TimedFormulas;
@@ -34,7 +34,7 @@ pub struct Simulation {
     pub(super) device: DeviceReport,
     pub(super) domain: Domain,
     /// The slot in each of the integrator's roles.
-    pub(super) slots: [Slot; 4],
+    pub(super) slots: Slots,
     /// Of the current state.
     pub(super) extrema: Extrema,
     pub(super) progress: Progress,

@@ -76,6 +76,7 @@ impl<R: Real> StateRows<'_, R> {
             Some(FurtherInput::Beside { axis, upper, place }) => {
                 neighbours[axis][usize::from(upper)].line(place)
             }
+            Some(FurtherInput::TrialPressure) => unreachable!("only split heating tries pressures"),
             None => cells.line(value),
         };
         evaluate_row(

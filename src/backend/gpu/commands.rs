@@ -81,6 +81,9 @@ impl<R: Real> Gpu<R> {
                 stage: stage.index as i32,
                 round: round as i32,
                 count: rows as i32,
+                substage: stage.substage.number as i32,
+                substages: stage.substage.count as i32,
+                opens_split: stage.substage.opens_split.into(),
                 ..block.job([stage.input, stage.output, stage.start, saved])
             };
             for region in block.shape.regions(zone, tiling.cells_of(pass.grouping)) {

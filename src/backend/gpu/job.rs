@@ -30,6 +30,11 @@ shared_struct! {
         pub lines: i32,
         /// 1 if a mirror changes their signs.
         pub is_vector: i32,
+        /// These three are a [`Substage`](crate::backend::Substage).
+        pub substage: i32,
+        pub substages: i32,
+        pub opens_split: i32,
+        pub spare: i32,
     }
 }
 

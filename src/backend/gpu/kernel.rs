@@ -69,9 +69,10 @@ impl Kernel {
             Self::Totals,
         ]);
         let shares_work = passes.iter().any(|pass| pass.shares.is_some());
-        kernels.extend(shares_work.then_some(Self::ExchangeWork));
+        let splits = constants.split.is_on();
+        kernels.extend((shares_work || splits).then_some(Self::ExchangeWork));
         kernels.extend((!formulas.sides.is_empty()).then_some(Self::EvaluateSide));
-        kernels.extend(constants.scheme.is_lean().then_some(Self::Keep));
+        kernels.extend((constants.scheme.is_lean() || splits).then_some(Self::Keep));
         kernels.extend(constants.has_given_sides.then_some(Self::ReduceSide));
         kernels
     }

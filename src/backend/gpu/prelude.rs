@@ -18,7 +18,6 @@ use crate::kernels::lanes::Real;
 use crate::kernels::shared::{SharedStruct, wgsl_constant};
 use crate::kernels::totals::TOTALS;
 use crate::kernels::update::{FORCED, StageWeights};
-use crate::kernels::work::OF_THE_SWEEP;
 use crate::problem::{AXIS_NAMES, Compaction, Dissipation, Floor, Limiter, Slopes, Weights};
 
 const PATCH_THREADS: usize = 64;
@@ -129,6 +128,9 @@ fn physics_constants(
             scheme.divergence_correction.to_string(),
         ),
         ("STAGES", scheme.integrator.stage_count().to_string()),
+        ("LAST_STAGE", constants.last_stage().to_string()),
+        ("SPLITS", constants.split.is_on().to_string()),
+        ("SPLITS_DIFFUSION", constants.split.diffusion.to_string()),
     ]
 }
 
@@ -173,9 +175,7 @@ fn layout_constants(constants: &Constants, tiling: Tiling) -> Vec<(&'static str,
         ("PATCH", integers(tiling.patch)),
         ("PATCH_THREADS", PATCH_THREADS.to_string()),
     ];
-    let mut named = constants.work.clone();
-    OF_THE_SWEEP.into_iter().for_each(|array| named.add(array));
-    for array in named.all() {
+    for array in constants.work.named() {
         definitions.push((array.name, place(constants.work.first_line(array, shape))));
     }
     definitions
@@ -211,6 +211,7 @@ fn functions<R: Real>(constants: &Constants, formulas: &CellFormulas) -> String 
             "read_scalar(work_at(cell_index(place), {} + {line}))",
             array.name
         ),
+        FurtherInput::TrialPressure => "trial_pressure".to_owned(),
         FurtherInput::Beside { axis, upper, place } => format!(
             "cell_value(cell_index(place) {} cell_stride({axis}), {place})",
             if upper { '+' } else { '-' }
@@ -249,6 +250,12 @@ fn functions<R: Real>(constants: &Constants, formulas: &CellFormulas) -> String 
             .iter()
             .map(|length| format!("alias Reals{length} = array<real, {length}>;\n")),
     );
+    if formulas
+        .further_inputs
+        .contains(&FurtherInput::TrialPressure)
+    {
+        text += "var<private> trial_pressure: real;\n";
+    }
     for (alias, length) in [
         ("CellValues", values),
         ("SourceRates", source_rates),

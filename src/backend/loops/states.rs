@@ -189,22 +189,42 @@ impl<L: Lanes> StateLines<L> {
         }
     }
 
-    /// The `slopes` of U, in a lone cell that holds `state`. It must be seen along x.
+    /// The same of the primitives, which are those `at` the cell if the slopes are full.
+    #[inline(always)]
+    pub fn primitive_slope(
+        &self,
+        row: &[L::Real],
+        at: &PrimitiveState<L>,
+        direction: usize,
+    ) -> Vector<L> {
+        if self.is_compact() {
+            self.compact::<3>(row, L::WIDTH)
+                .slope(0, at, direction)
+                .primitive
+        } else {
+            primitive_slope(at, self.conserved_slope(row, direction), self.gas)
+        }
+    }
+
+    /// The `slopes` of U, in one register that holds `state`. It must be seen along x.
+    #[inline(always)]
     pub fn store_slopes(&self, row: &mut [L::Real], state: Vector<L>, slopes: [Vector<L>; 3]) {
         let axes = self.layout.shape.axes;
         let Slopes::Compact(compaction) = self.layout.slopes else {
-            return (0..axes).for_each(|axis| store(slopes[axis], row, self.pitch, 1 + axis));
+            each!(3, axis => if axis < axes {
+                store(slopes[axis], row, self.pitch, 1 + axis);
+            });
+            return;
         };
         let at = primitives(state, self.gas);
         let packed = pack_slopes(
-            slopes.map(|slope| primitive_slope(&at, slope, self.gas)),
+            each!(3, axis => primitive_slope(&at, slopes[axis], self.gas)),
             axes,
             compaction,
         );
-        for (axis, word) in (0..axes).flat_map(|axis| (0..4).map(move |word| (axis, word))) {
-            packed.words[axis][word]
-                .store(&mut row[self.layout.packed_line(axis, word) * self.pitch..]);
-        }
+        each!(3, axis => each!(4, word => if axis < axes {
+            packed.words[axis][word].store(&mut row[self.layout.packed_line(axis, word) * self.pitch..]);
+        }));
         packed
             .scales
             .store(&mut row[self.layout.scales_line() * self.pitch..]);

@@ -43,7 +43,7 @@ pub(crate) const SIDE: Keys = &[
     "heat_flux",
     "velocity",
 ];
-pub(crate) const TIME: Keys = &["end", "cfl", "max_step", "step_exponent"];
+pub(crate) const TIME: Keys = &["end", "cfl", "max_step", "step_exponent", "split"];
 pub(crate) const SCHEME: Keys = &[
     "preset",
     "weights",

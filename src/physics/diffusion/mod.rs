@@ -5,7 +5,9 @@ mod plain;
 mod walls;
 
 use self::cpu::{DIFFUSIVITIES, IS_VISCOUS, diffuse_tile};
+pub(super) use self::plain::with_plain_rates;
 use self::plain::{FOLLOWS_DIFFUSION, PLAIN_DIFFUSIVITIES, conduct_tile};
+pub(super) use self::walls::wall_lines;
 use self::walls::{DRIVE_WALLS, WALL_RATES, wall_rates};
 use super::cell::Cell;
 use super::effects::Effects;
@@ -42,22 +44,28 @@ pub(super) fn declare(problem: &Problem, needs: &mut Needs) -> Option<Box<dyn Te
         return None;
     }
     let is_isotropic = viscosity || resistivity || conduction;
-    needs.work.add(&ADDED_RATE);
-    needs.before_sweep.extend(is_isotropic.then_some(&DIFFUSE));
-    needs
-        .before_sweep
-        .extend(parallel.then_some(&CONDUCT_ALONG_FIELD));
-    needs
-        .before_sweep
-        .extend(physics.has_driven_walls().then_some(&DRIVE_WALLS));
+    let is_split = physics.split.diffusion;
+    if !is_split {
+        let passes = [
+            (is_isotropic, &DIFFUSE),
+            (parallel, &CONDUCT_ALONG_FIELD),
+            (physics.has_driven_walls(), &DRIVE_WALLS),
+        ];
+        needs.work.add(&ADDED_RATE);
+        needs.before_sweep.extend(
+            passes
+                .into_iter()
+                .filter_map(|(is_needed, pass)| is_needed.then_some(pass)),
+        );
+    }
     needs.switches.extend([
         (IS_VISCOUS, viscosity),
-        (PLAIN_VISCOSITY, false),
-        (PLAIN_RESISTIVITY, false),
+        (PLAIN_VISCOSITY, viscosity && is_split),
+        (PLAIN_RESISTIVITY, resistivity && is_split),
         (PARALLEL_CONDUCTION, parallel),
         (FOLLOWS_DIFFUSION, is_isotropic),
     ]);
-    needs.edge_ghosts |= viscosity || parallel;
+    needs.edge_ghosts |= viscosity || parallel || (resistivity && is_split);
     needs.lowers_entropy |= conduction || parallel;
     Some(Box::new(Diffusion))
 }
@@ -68,13 +76,20 @@ impl Term for Diffusion {
         let zero = cell.graph.constant(0.0);
         let coefficients = DIFFUSIVITY_KEYS.map(|key| cell.diffusivity(key));
         let [isotropic @ .., parallel] = coefficients;
-        effects.programs.push((DIFFUSIVITIES, isotropic.to_vec()));
-        if cell.constants.is_on(PARALLEL_CONDUCTION) {
+        let is_split = physics.split.diffusion;
+        if is_split {
             effects
                 .programs
-                .push((PLAIN_DIFFUSIVITIES, vec![zero, zero, zero, parallel]));
+                .push((PLAIN_DIFFUSIVITIES, coefficients.to_vec()));
+        } else {
+            effects.programs.push((DIFFUSIVITIES, isotropic.to_vec()));
+            if cell.constants.is_on(PARALLEL_CONDUCTION) {
+                effects
+                    .programs
+                    .push((PLAIN_DIFFUSIVITIES, vec![zero, zero, zero, parallel]));
+            }
         }
-        if physics.has_driven_walls() {
+        if is_split || physics.has_driven_walls() {
             effects.programs.push((WALL_RATES, wall_rates(cell)));
         }
         effects.diffusivity = largest_diffusivity(cell, coefficients);

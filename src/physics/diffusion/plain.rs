@@ -171,10 +171,10 @@ fn add_inflow<L: Lanes>(
 }
 
 /// What is done with a strip's rates, which are the first lines of the scratch's `sums`.
-pub(in crate::physics) type TakeRates<L> =
+pub(crate) type TakeRates<L> =
     fn(&Strip<L>, Targets<<L as Lanes>::Real>, &mut Scratch<<L as Lanes>::Real>);
 
-pub(in crate::physics) fn with_plain_rates<L: Lanes>(
+pub(crate) fn with_plain_rates<L: Lanes>(
     token: L::Token,
     tile: &mut Tile<L::Real>,
     scratch: &mut Scratch<L::Real>,

@@ -83,7 +83,7 @@ fn rates_beside(cell: &mut Cell, side: Side, wall: DrivenWall) -> [Node; FORCED.
 
 /// Fills the first lines of `rates` with what the walls add to the rate of U. Gives false, and leaves
 /// them zero, if the strip touches none.
-pub(in crate::physics) fn wall_lines<L: Lanes>(strip: &Strip<L>, rates: &mut [L::Real]) -> bool {
+pub(crate) fn wall_lines<L: Lanes>(strip: &Strip<L>, rates: &mut [L::Real]) -> bool {
     let constants = strip.setting.constants;
     let zero = L::Real::round_from(0.0);
     for value in 0..VECTOR {

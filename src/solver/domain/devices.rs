@@ -50,7 +50,7 @@ impl Domain {
                 constants: constants.clone(),
                 formulas: kit.formulas.clone(),
 
-                slots: slot_layouts(constants.scheme, cell_layout, constants.start_layout),
+                slots: slot_layouts(problem, cell_layout, constants.start_layout),
                 blocks,
                 links,
             };

@@ -77,7 +77,7 @@ impl Plan {
         let active = problem.active_axes();
         let work_lines = needs.work.lines(shape);
         let current = problem.cell_layout(shape, options.precision.width());
-        let slots = slot_layouts(problem.scheme, current, problem.start_layout(current));
+        let slots = slot_layouts(problem, current, problem.start_layout(current));
         let lines = work_lines + slots.iter().map(|slot| slot.lines()).sum::<usize>();
         let limits = hardware.block_limits::<R>(&slots, work_lines, world);
         let plan = || {

@@ -14,7 +14,7 @@ use crate::problem::{Problem, StateRow};
 use crate::solver::domain::devices::Domain;
 use crate::solver::domain::engine::Engine;
 use crate::solver::domain::report::DeviceReport;
-use crate::solver::integrator::CURRENT;
+use crate::solver::integrator::{CURRENT, first_slots};
 use crate::solver::options::{Backend, Options, Precision};
 use crate::solver::simulation::Simulation;
 use crate::solver::state::band::{Band, bands};
@@ -173,7 +173,7 @@ impl Simulation {
             origin: None,
             kit,
             device,
-            slots: [0, 1, 2, 3],
+            slots: first_slots(problem.scheme),
             extrema: Extrema::EMPTY,
             timed_formulas: TimedFormulas::new(problem, &progress.units),
             progress,

@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::kernels::control::{BROKEN, StepControl, TOO_LONG, step_at_rate};
 use crate::physics::ideal::REWIND;
 use crate::physics::step_warnings;
-use crate::solver::integrator::{CURRENT, OTHER, SAVED, START, stages};
+use crate::solver::integrator::{CURRENT, OTHER, SAVED, START, UNSPLIT, stages};
 use crate::solver::simulation::{COLLAPSE, Simulation};
 
 /// With the positivity limiter, a step that fails is tried again, each time half as long, down
@@ -123,9 +123,11 @@ impl Simulation {
     /// The share of the stable step at which a step that failed as `control` says is given up.
     fn least_step_share(&self, control: &StepControl) -> f64 {
         let extrema = &control.extrema;
+        let constants = &self.kit.constants;
+        let is_in_split = control.stage as usize >= constants.split_stages()[0];
         if control.status == TOO_LONG {
             LEAST_SWITCHING_SHARE
-        } else if !self.kit.constants.scheme.positivity {
+        } else if !(constants.scheme.positivity || is_in_split) {
             1.0
         } else if extrema.is_sound() && extrema.sources_collapsed(control.speed_limit) {
             LEAST_COLLAPSED_SHARE
@@ -161,6 +163,10 @@ impl Simulation {
     /// in their slots as they are.
     pub(crate) fn take_step_back(&mut self, failed: usize) -> Result<()> {
         let constants = &self.kit.constants;
+        if constants.split.is_on() {
+            self.slots.swap(CURRENT, UNSPLIT);
+            return self.reduce_current();
+        }
         if constants.start_layout == constants.layout {
             self.slots.swap(CURRENT, START);
             return self.reduce_current();

@@ -1,10 +1,11 @@
 //! Queues a batch of steps, and only then asks the devices how they went.
 
+use super::super_steps::SuperSteps;
 use crate::backend::{Attendance, BatchReport, Command, Slot};
 use crate::error::Result;
 use crate::kernels::control::{BATCH_STEPS, RUNNING, StepControl, TOO_LONG, stable_step};
 use crate::physics::LONGEST_STEP;
-use crate::solver::integrator::{CURRENT, after_step, stages};
+use crate::solver::integrator::{CURRENT, Slots, after_step};
 use crate::solver::simulation::Simulation;
 
 /// Where a batch of steps must end.
@@ -31,7 +32,7 @@ impl Simulation {
         !self.kit.needs.between_steps.is_empty()
     }
 
-    fn batch_length(&self, goal: Goal, limit: f64) -> usize {
+    fn batch_length(&self, goal: Goal, limit: f64, plan: SuperSteps) -> usize {
         if self.acts_between_steps() {
             return 1;
         }
@@ -41,7 +42,10 @@ impl Simulation {
         if self.problem.physics.depends_on_time() {
             most -= self.progress.step % most;
         }
-        room.min(self.batch_steps)
+        let stages = self.problem.scheme.integrator.stage_count();
+        let substages =
+            usize::from(self.kit.constants.split.diffusion) * 2 * plan.stages * plan.repeats;
+        room.min(self.batch_steps * stages / (stages + substages))
             .min(goal.steps.min(most) as usize)
             .max(1)
     }
@@ -51,7 +55,8 @@ impl Simulation {
             .device
             .precision
             .round(((goal.time - self.progress.time) / self.time_unit()).min(LONGEST_STEP));
-        let steps = self.batch_length(goal, limit);
+        let plan = self.super_steps(limit);
+        let steps = self.batch_length(goal, limit, plan);
         if self.acts_between_steps() {
             self.give_turns(|term, host| term.before_step(host))?;
         }
@@ -59,9 +64,9 @@ impl Simulation {
         // Asking a lone GPU for them later would be another wait.
         let with_totals =
             self.domain.is_lone_gpu() && goal.wants_totals && steps as u64 == goal.steps;
-        let control = self.new_control(limit, step_share);
+        let control = self.planned_control(limit, step_share, plan);
         self.domain.begin_batch(&control, Attendance::Unattended);
-        (0..steps).for_each(|step| self.queue_step(step));
+        (0..steps).for_each(|step| self.queue_step(step, plan));
         let report = self.finish_batch(with_totals.then(|| self.slots_in_step(steps)[CURRENT]))?;
         self.account_for(&report, goal.time, limit)?;
         let control = report.control;
@@ -74,7 +79,7 @@ impl Simulation {
     }
 
     /// The slots' roles in this step of a batch.
-    fn slots_in_step(&self, step: usize) -> [Slot; 4] {
+    fn slots_in_step(&self, step: usize) -> Slots {
         (0..step).fold(self.slots, |slots, _| {
             after_step(self.problem.scheme, slots)
         })
@@ -152,10 +157,10 @@ impl Simulation {
         Ok(())
     }
 
-    fn queue_step(&mut self, step: usize) {
+    fn queue_step(&mut self, step: usize, plan: SuperSteps) {
         self.domain.submit(Command::BeginStep);
-        for stage in stages(self.kit.constants.scheme, self.slots_in_step(step)) {
-            self.queue_stage(&stage);
+        for part in self.parts_of_step(self.slots_in_step(step)) {
+            self.queue_part(part, plan);
         }
         self.domain.submit(Command::Flush);
     }

@@ -1,11 +1,11 @@
 //! Finds where and how a solution broke down.
 
+use super::parts::Part;
 use crate::backend::Slot;
 use crate::error::{Error, Result};
 use crate::kernels::control::StepControl;
 use crate::message::{Hint, Message, Setting, message};
 use crate::problem::{FIELD_NAMES, Primitives, RHO, Scheme};
-use crate::solver::integrator::stages;
 use crate::solver::options::Precision;
 use crate::solver::simulation::Simulation;
 use crate::solver::state::band::bands;
@@ -38,8 +38,8 @@ impl Simulation {
     /// Goes back to the last good state, and gives the error for a `control` that stopped on a
     /// broken stage, whose slots are still as it left them.
     pub(crate) fn recover_from_breakdown(&mut self, control: &StepControl) -> Result<Error> {
-        let stage = stages(self.kit.constants.scheme, self.slots).nth(control.stage as usize);
-        let (cell, what) = self.worst_cell(stage.expect("the control names a stage").output)?;
+        let failed = self.part_numbered(control.stage as usize);
+        let (cell, what) = self.worst_cell(failed.output().0)?;
         self.take_step_back(control.stage as usize)?;
         let grid = self.problem.grid;
         let cell = cell.map(|index| index as isize);
@@ -49,6 +49,11 @@ impl Simulation {
             None if control.extrema.sources_collapsed(self.speed_limit()) => {
                 "the time step collapsed, as sources or diffusion became over 1e8 times faster than the waves, or cooling left no heat that the precision can hold; if the gas is cooling to zero, give physics.heating a floor, as with if(p/rho > 0.01, ..., 0)".into()
             }
+            None if matches!(failed, Part::Split(..)) && self.kit.constants.split.heating => message!(
+                "{what} in cell ({}), at {}, after the split terms: physics.heating may have cooled the gas to zero, or be undefined at a pressure on the way; give it a floor, as with if(p/rho > 0.01, ..., 0)",
+                grid.index_text(cell),
+                grid.position_text(cell)
+            ),
             None => message!("{what} in cell ({}), at {}; {}", grid.index_text(cell), grid.position_text(cell), fix),
         };
         let step = self.progress.step + 1;

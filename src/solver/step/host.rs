@@ -137,6 +137,14 @@ impl Host for Simulation {
         self.domain.submit(Command::BeginStep);
         let stage = self.first_stage();
         self.queue_passes(&stage, &self.kit.passes_to_sweep());
+        for pass in self.kit.needs.on_equilibrium.clone() {
+            self.domain.submit(Command::Run {
+                pass,
+                stage,
+                round: 0,
+                zone: None,
+            });
+        }
         let control = self.domain.devices[0].report(None).control;
         self.domain.check().map(|()| (stage, control))
     }

@@ -4,7 +4,7 @@ use crate::backend::{Attendance, Command, Slot};
 use crate::blocks::GHOSTS;
 use crate::error::Result;
 use crate::problem::{Primitives, RHO};
-use crate::solver::integrator::stages;
+use crate::solver::integrator::CURRENT;
 use crate::solver::simulation::Simulation;
 use crate::solver::state::band::bands;
 use crate::solver::state::formula_checks::{AmendmentChecks, Check, Moment};
@@ -16,15 +16,22 @@ impl Simulation {
         if physics.acting_formulas().is_empty() {
             return Ok(None);
         }
-        let control = self.new_control(dt, 1.0);
+        // No reduction has looked at a split formula.
+        if self.kit.constants.split.heating
+            && let Some(found) = self.undefined_formula(self.slots[CURRENT], self.time())?
+        {
+            return Ok(Some(found));
+        }
+        let plan = self.super_steps(dt);
+        let control = self.planned_control(dt, 1.0, plan);
         let length = dt * self.time_unit();
         self.domain.begin_batch(&control, Attendance::Attended);
         self.domain.submit(Command::BeginStep);
         let mut found = None;
-        for stage in stages(self.kit.constants.scheme, self.slots) {
-            self.queue_stage(&stage);
-            found =
-                self.undefined_formula(stage.output, self.time() + stage.output_time * length)?;
+        for part in self.parts_of_step(self.slots) {
+            self.queue_part(part, plan);
+            let (output, share) = part.output();
+            found = self.undefined_formula(output, self.time() + share * length)?;
             if found.is_some() {
                 break;
             }
