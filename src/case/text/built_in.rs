@@ -34,5 +34,9 @@ pub(crate) fn built_in() -> &'static [(&'static str, &'static str)] {
         "reconnection",
         "dyed-shear-layer",
         "turbulence",
+        "cloud-crushing",
+        "magnetoconvection",
+        "coronal-loop",
+        "mri",
     ]
 }
