@@ -31,11 +31,21 @@ struct Heated {
     reach: real,
     // To the nearest pressure that is known to lie beyond a zero of the rate.
     gap: real,
+    // Of the last stride: its size, and the change of the rate as a share of the present one.
+    last_size: real,
+    last_rise: real,
 }
 
 fn begin_heating(pressure: real, rate: real, duration: real) -> Heated {
     let is_moving = pressure > 0.0 && rate != 0.0 && is_finite(rate);
-    return Heated(pressure, only_if(is_finite(rate), 0.0), rate, select(0.0, duration, is_moving), LONGEST_STRIDE * pressure, 1e30);
+    return Heated(pressure, only_if(is_finite(rate), 0.0), rate, select(0.0, duration, is_moving), LONGEST_STRIDE * pressure, 1e30, 1e30, 0.0);
+}
+
+// The mean rate over a stride, as a share of the straight line's, by the parabola through the last stride.
+fn pace(cell: Heated, size: real, rise: real) -> real {
+    let longer = size / cell.last_size;
+    let curving = (rise - cell.last_rise * longer) * longer / (6.0 * (1.0 + longer));
+    return 1.0 - min(max(curving, -MOST_CURVING), MOST_CURVING);
 }
 
 // The change of pressure at whose end the rate is wanted next.
@@ -66,8 +76,9 @@ fn try_stride(before: Heated, rate: real) -> Heated {
         cell.reach = 0.5 * size;
         return cell;
     }
-    let at_first_rate = cell.rate * cell.time_left;
-    let duration = stride / cell.rate * mean_delay(ratio - 1.0);
+    let first_rate = cell.rate * pace(cell, size, ratio - 1.0);
+    let at_first_rate = first_rate * cell.time_left;
+    let duration = stride / first_rate * mean_delay(ratio - 1.0);
     var taken = stride;
     if size == 0.0 || duration >= cell.time_left {
         taken = at_first_rate * mean_growth(select((ratio - 1.0) * (at_first_rate / stride), 0.0, size == 0.0));
@@ -79,6 +90,8 @@ fn try_stride(before: Heated, rate: real) -> Heated {
     cell.change += taken;
     cell.rate = rate;
     cell.gap -= size;
+    cell.last_size = size;
+    cell.last_rise = max(1.0 - 1.0 / ratio, -1.0);
     let is_straight = 8.0 * size * bend * bend <= STRIDE_TOLERANCE * cell.pressure;
     cell.reach = min(min(select(size, 2.0 * size, is_straight), 0.5 * cell.gap), LONGEST_STRIDE * cell.pressure);
     // A zero this near has been reached.

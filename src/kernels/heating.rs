@@ -10,9 +10,11 @@ shared! {
     /// The longest stride, as a share of p. Two zeros of r that lie closer could both be missed.
     const LONGEST_STRIDE: f64 = 0.05;
 
-    /// The most that this share may be, times the square of the share by which r changes over it. The
-    /// error in the time is then about 1e-4.
+    /// The most that this share may be, times the square of the share by which r changes over it.
     const STRIDE_TOLERANCE: f64 = 2e-5;
+
+    /// The most that the curvature of r may change a stride's pace by. Beside a jump it is no guide.
+    const MOST_CURVING: f64 = 0.01;
 
     /// A zero of r is found to this share of p, or to this many roundings.
     const FINEST_STRIDE: f64 = 1e-12;
@@ -65,6 +67,9 @@ pub(crate) struct Heated {
     reach: f64,
     /// To the nearest pressure that is known to lie beyond a zero of the rate.
     gap: f64,
+    /// Of the last stride: its size, and the change of the rate as a share of the present one.
+    last_size: f64,
+    last_rise: f64,
 }
 
 pub(crate) fn begin_heating(pressure: f64, rate: f64, duration: f64) -> Heated {
@@ -76,7 +81,16 @@ pub(crate) fn begin_heating(pressure: f64, rate: f64, duration: f64) -> Heated {
         time_left: if is_moving { duration } else { 0.0 },
         reach: LONGEST_STRIDE * pressure,
         gap: 1e30,
+        last_size: 1e30,
+        last_rise: 0.0,
     }
+}
+
+/// The mean rate over a stride, as a share of the straight line's, by the parabola through the last stride.
+fn pace(cell: Heated, size: f64, rise: f64) -> f64 {
+    let longer = size / cell.last_size;
+    let curving = (rise - cell.last_rise * longer) * longer / (6.0 * (1.0 + longer));
+    1.0 - curving.clamp(-MOST_CURVING, MOST_CURVING)
 }
 
 /// The change of pressure at whose end the rate is wanted next.
@@ -109,8 +123,9 @@ pub(crate) fn try_stride(mut cell: Heated, rate: f64, round_off: f64) -> Heated 
         cell.reach = 0.5 * size;
         return cell;
     }
-    let at_first_rate = cell.rate * cell.time_left;
-    let duration = stride / cell.rate * mean_delay(ratio - 1.0);
+    let first_rate = cell.rate * pace(cell, size, ratio - 1.0);
+    let at_first_rate = first_rate * cell.time_left;
+    let duration = stride / first_rate * mean_delay(ratio - 1.0);
     let mut taken = stride;
     if size == 0.0 || duration >= cell.time_left {
         let exponent = if size == 0.0 {
@@ -127,6 +142,8 @@ pub(crate) fn try_stride(mut cell: Heated, rate: f64, round_off: f64) -> Heated 
     cell.change += taken;
     cell.rate = rate;
     cell.gap -= size;
+    cell.last_size = size;
+    cell.last_rise = (1.0 - 1.0 / ratio).max(-1.0);
     let is_straight = 8.0 * size * bend * bend <= STRIDE_TOLERANCE * cell.pressure;
     let wanted = if is_straight { 2.0 * size } else { size };
     cell.reach = wanted
