@@ -7,8 +7,9 @@
 use super::shared::shared;
 
 shared! {
-    /// The longest stride, as a share of p. Two zeros of r that lie closer could both be missed.
-    const LONGEST_STRIDE: f64 = 0.05;
+    /// The longest stride, as a share of p. It resolves the kinks of a table with 50 points a decade. Two
+    /// zeros of r that lie closer could both be missed.
+    const LONGEST_STRIDE: f64 = 0.0125;
 
     /// The most that this share may be, times the square of the share by which r changes over it.
     const STRIDE_TOLERANCE: f64 = 2e-5;
@@ -23,8 +24,8 @@ shared! {
     /// A stride reaches this far past where the first rate would end, so that one mostly does.
     const OVERREACH: f64 = 1.25;
 
-    /// These cover five orders of magnitude or more. Gas that needs more has a step that is too long.
-    pub(crate) const MOST_STRIDES: usize = 1000;
+    /// These cover ten orders of magnitude. Gas that needs more has a step that is too long.
+    pub(crate) const MOST_STRIDES: usize = 2000;
 
     /// Heat within this many roundings of the energy has been cooled to nothing.
     pub(crate) const LEAST_HEAT_ROUNDINGS: f64 = 4.0;
