@@ -2,6 +2,7 @@ mod arrays;
 mod built_in;
 mod overrides;
 mod reading;
+mod tables;
 mod typing;
 
 use super::{Case, Overrides};

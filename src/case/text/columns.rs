@@ -4,6 +4,11 @@ use super::schema::abridged;
 
 const COMMENT_MARKS: [&str; 4] = ["#", "%", "!", "//"];
 
+/// What a spreadsheet writes for a value that it could not find.
+const CELL_ERRORS: [&str; 7] = [
+    "#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!",
+];
+
 /// The first of these in the first row parts the columns. Without any, spaces or tabs do.
 const SEPARATORS: [u8; 3] = [b';', b'|', b','];
 
@@ -19,6 +24,9 @@ pub(crate) fn read_columns(text: &str) -> Result<Vec<Row>, String> {
         .position(|(line, _)| begins_with_number(line))
         .ok_or("it has no row of numbers")?;
     let separator = separator_of(lines[header].0);
+    if let Some(&(line, number)) = lines[..header].last() {
+        check_header(line, number, separator)?;
+    }
     let mut cells = Vec::new();
     for &(line, number) in &lines[header..] {
         let pair = <[String; 2]>::try_from(fields(line, separator)).map_err(|found| {
@@ -46,6 +54,9 @@ pub(crate) fn read_columns(text: &str) -> Result<Vec<Row>, String> {
 }
 
 fn without_comment(line: &str) -> &str {
+    if CELL_ERRORS.iter().any(|error| line.starts_with(error)) {
+        return line.trim();
+    }
     // A mark that follows a digit is no comment, as in 5%.
     let is_comment = |start: &usize| !line[..*start].ends_with(|c: char| c.is_ascii_digit());
     let starts = COMMENT_MARKS.iter().filter_map(|mark| {
@@ -63,6 +74,18 @@ fn begins_with_number(line: &str) -> bool {
     let first = words.next().unwrap_or_default();
     let digits = first.trim_start_matches(['+', '-', '−', '.']);
     digits.starts_with(|c: char| c.is_ascii_digit()) || number(first).is_some()
+}
+
+/// The `line` just above the rows may be one whose argument is damaged.
+fn check_header(line: &str, place: usize, separator: Option<u8>) -> Result<(), String> {
+    let separator = separator.or(line.contains('\t').then_some(b'\t'));
+    match &fields(line, separator)[..] {
+        [_, last] if number(last).is_some() => Err(format!(
+            "line {place} may be a header, or a damaged row: `{}`; mend it, or begin the line with \"# \"",
+            abridged(line)
+        )),
+        _ => Ok(()),
+    }
 }
 
 fn separator_of(row: &str) -> Option<u8> {
