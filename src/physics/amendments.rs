@@ -13,9 +13,15 @@ use crate::problem::{
     Amendment, BX, DrivenWall, GhostChange, PRESSURE, Problem, RHO, Side, VX, WallHeat,
 };
 
-/// The least and the most that a ghost's temperature may be, as shares of that of the cell that it
-/// mirrors. A steeper profile is not resolved, and a hotter ghost would outrun the step.
-const TEMPERATURE_SHARES: [f64; 2] = [1.0 / 3.0, 2.0];
+// A ghost's slopes follow from its cell's, and grow without bound if a steep profile magnifies them. So
+// the ghosts go on only as far as the grid resolves the wall's layer, and are else a plain mirror's.
+
+/// The most by which T may change in a cell, as a share of itself, and the velocity as one of √(p/ρ).
+/// Clamping a steeper profile would give the ghost a value and a slope that disagree, which is unstable.
+const STEEPEST_PROFILE: f64 = 0.3;
+
+/// Over √(p/ρ) Δ. With less, the scheme's own dissipation outweighs it at a jump.
+const LEAST_DIFFUSIVITY: f64 = 0.03;
 
 struct Amendments;
 
@@ -71,43 +77,90 @@ fn amended_values(cell: &mut Cell, Amendment { side, change }: &Amendment) -> Ve
     values.into_iter().map(moved).collect()
 }
 
-/// Turns a mirror image into the straight line through the wall's own values, at the same pressure.
+/// Turns a mirror image into a smooth profile through the wall's own values, at the same pressure.
 fn carry_through_wall(cell: &mut Cell, side: Side, wall: DrivenWall, gas: &mut [Node]) {
     let on_wall = indices_on_side(&mut cell.graph, cell.problem, side);
-    for (axis, formula) in wall.velocity.into_iter().flatten().enumerate() {
-        let doubled = cell.import_at(on_wall, formula, 0.5 * cell.units.velocity);
-        gas[VX + axis] = cell.graph.sum([gas[VX + axis], doubled]);
-    }
-    let Some(heat) = wall.heat else {
-        return;
-    };
     let temperature = cell.graph.binary(Binary::Divide, gas[PRESSURE], gas[RHO]);
-    let rise_to_wall = match heat {
+    let size = cell.graph.unary(Unary::Abs, temperature);
+    let sound = cell.graph.unary(Unary::Sqrt, size);
+    if let Some(velocity) = wall.velocity {
+        let viscosity = cell.diffusivity("physics.viscosity");
+        let share = diffusive_share(cell, side, viscosity, sound);
+        for axis in side.tangents() {
+            let given = cell.import_at(on_wall, velocity[axis], cell.units.velocity);
+            let reversed = gas[VX + axis];
+            let slip = cell.graph.sum([given, reversed]);
+            let slip = where_resolved(cell, side, slip, sound);
+            let slip = cell.graph.product(slip, share);
+            let jump = cell.graph.times(slip, 2.0);
+            gas[VX + axis] = cell.graph.binary(Binary::Subtract, jump, reversed);
+        }
+    }
+    if let Some(heat) = wall.heat {
+        let conductivity = normal_conductivity(cell, side);
+        let diffusivity = cell.graph.binary(Binary::Divide, conductivity, gas[RHO]);
+        let share = diffusive_share(cell, side, diffusivity, sound);
+        let rise = rise_to_wall(cell, side, heat, temperature);
+        let rise = where_resolved(cell, side, rise, temperature);
+        let graph = &mut cell.graph;
+        let rise = graph.product(rise, share);
+        let at_wall = graph.sum([temperature, rise]);
+        // The logarithm goes straight on. The temperature itself would magnify the slopes at a cold wall.
+        let ratio = graph.binary(Binary::Divide, temperature, at_wall);
+        let squared = graph.product(ratio, ratio);
+        gas[RHO] = graph.product(gas[RHO], squared);
+    }
+}
+
+fn cells_from_wall(cell: &mut Cell, side: Side) -> Node {
+    let on_wall = indices_on_side(&mut cell.graph, cell.problem, side);
+    let own = cell.graph.variable(side.axis);
+    let cells = cell.graph.binary(Binary::Subtract, own, on_wall[side.axis]);
+    cell.graph.unary(Unary::Abs, cells)
+}
+
+/// A `change` from a ghost's cell to the wall, or zero if that is too steep for its `scale`.
+fn where_resolved(cell: &mut Cell, side: Side, change: Node, scale: Node) -> Node {
+    let cells = cells_from_wall(cell, side);
+    let graph = &mut cell.graph;
+    let steepest = graph.times(scale, STEEPEST_PROFILE);
+    let most = graph.product(steepest, cells);
+    let size = graph.unary(Unary::Abs, change);
+    let is_resolved = graph.binary(Binary::Less, size, most);
+    let zero = graph.constant(0.0);
+    graph.choose(is_resolved, change, zero)
+}
+
+/// 1 where the gas can follow the wall, and 0 where nothing diffuses.
+fn diffusive_share(cell: &mut Cell, side: Side, diffusivity: Node, sound: Node) -> Node {
+    let factor = cell.constants.per_cell[side.axis] / LEAST_DIFFUSIVITY;
+    let graph = &mut cell.graph;
+    let per_sound = graph.constant(factor);
+    let per_sound = graph.binary(Binary::Divide, per_sound, sound);
+    let share = graph.binary(Binary::Chain, diffusivity, per_sound);
+    let one = graph.constant(1.0);
+    graph.binary(Binary::Min, share, one)
+}
+
+/// From the `temperature` of the cell that a ghost mirrors.
+fn rise_to_wall(cell: &mut Cell, side: Side, heat: WallHeat, temperature: Node) -> Node {
+    match heat {
         WallHeat::Temperature(formula) => {
             let given = wall_temperature(cell, side, formula);
             cell.graph.binary(Binary::Subtract, given, temperature)
         }
         WallHeat::Flux(formula) => {
+            let on_wall = indices_on_side(&mut cell.graph, cell.problem, side);
             let flux = cell.import_at(on_wall, formula, cell.energy_flux_unit());
             let conductivity = normal_conductivity(cell, side);
+            let cells = cells_from_wall(cell, side);
             let graph = &mut cell.graph;
-            let own = graph.variable(side.axis);
-            let cells = graph.binary(Binary::Subtract, own, on_wall[side.axis]);
-            let cells = graph.unary(Unary::Abs, cells);
             let distance = graph.times(cells, cell.constants.per_cell[side.axis].recip());
             let resistance = graph.binary(Binary::Divide, distance, conductivity);
             // This is zero where nothing conducts.
             graph.binary(Binary::Chain, flux, resistance)
         }
-    };
-    let graph = &mut cell.graph;
-    let relative = graph.binary(Binary::Divide, rise_to_wall, temperature);
-    let terms = [graph.constant(1.0), graph.times(relative, 2.0)];
-    let share = graph.sum(terms);
-    let [least, most] = TEMPERATURE_SHARES.map(|bound| graph.constant(bound));
-    let share = graph.binary(Binary::Max, share, least);
-    let share = graph.binary(Binary::Min, share, most);
-    gas[RHO] = graph.binary(Binary::Divide, gas[RHO], share);
+    }
 }
 
 /// Undefined unless it is positive.
