@@ -5,7 +5,7 @@ use super::trial::{Moment, Trial};
 use super::view::View;
 use crate::problem::Boundary;
 use crate::solver::Precision;
-use crate::solver::tests::{distance, largest};
+use crate::solver::tests::{distance, largest, mean};
 
 /// A figure, and the most that it may be.
 pub struct Measure {
@@ -23,7 +23,7 @@ pub struct Evidence<'a> {
 type Check = fn(&Evidence) -> Option<Measure>;
 
 /// A new check joins here.
-pub const CHECKS: [(&str, Check); 12] = [
+pub const CHECKS: [(&str, Check); 13] = [
     ("mass", mass),
     ("tracer mass", tracer_mass),
     ("energy less sources", energy_less_sources),
@@ -36,6 +36,7 @@ pub const CHECKS: [(&str, Check); 12] = [
     ("rest", rest),
     ("tracers at rest", tracers_at_rest),
     ("no floor", no_floor),
+    ("measures", measures),
 ];
 
 /// How the audit's warning on the potential begins.
@@ -48,6 +49,11 @@ fn is_sealed(kind: Boundary) -> bool {
     )
 }
 
+/// Zero if the case has no such column.
+fn column(now: &Moment, name: &str) -> f64 {
+    now.totals.columns.get(name).copied().unwrap_or(0.0)
+}
+
 impl Evidence<'_> {
     fn start(&self) -> &Moment {
         &self.trial.moments[0]
@@ -55,6 +61,12 @@ impl Evidence<'_> {
 
     fn is_closed(&self) -> bool {
         self.sketch.every_side(is_sealed)
+    }
+
+    /// A mirror's `state` seals it to mass, but may do work.
+    fn keeps_its_energy(&self) -> bool {
+        let has_state = self.sketch.any_side(|side| !side.state.is_empty());
+        self.is_closed() && !has_state && !self.sketch.is_isothermal
     }
 
     /// The largest size of `figure` at any step.
@@ -150,8 +162,8 @@ fn tracer_mass(run: &Evidence) -> Option<Measure> {
 }
 
 fn energy_less_sources(run: &Evidence) -> Option<Measure> {
-    let added = |now: &Moment| *now.totals.columns.get("source_energy").unwrap_or(&0.0);
-    (run.is_closed() && !run.sketch.is_isothermal)
+    let added = |now: &Moment| column(now, "source_energy") + column(now, "wall_energy");
+    run.keeps_its_energy()
         .then(|| run.within_round_off(run.energy_drift(|now| now.totals.energy - added(now))))
 }
 
@@ -160,12 +172,13 @@ fn energy_plus_potential(run: &Evidence) -> Option<Measure> {
     let gravity = run.sketch.uniform_gravity?;
     let has_potential = (0..3).all(|axis| gravity[axis] == 0.0 || !sketch.is_periodic(axis));
     let other_sources = ["physics.force", "physics.heating", "driving", "equilibrium"];
-    let applies = run.is_closed()
+    let applies = run.keeps_its_energy()
         && has_potential
         && !other_sources.iter().any(|key| sketch.has(key))
-        && !sketch.is_isothermal
         && sketch.precision == Precision::F64;
-    let total = |now: &Moment| now.totals.energy + now.totals.columns["potential"];
+    let total = |now: &Moment| {
+        now.totals.energy + now.totals.columns["potential"] - column(now, "wall_energy")
+    };
     if !applies {
         return None;
     }
@@ -280,4 +293,17 @@ fn no_floor(run: &Evidence) -> Option<Measure> {
         figure: run.trial.progress.floored_cells as f64,
         bound: 0.0,
     })
+}
+
+fn measures(run: &Evidence) -> Option<Measure> {
+    let error = |now: &Moment| {
+        let least = now.density.iter().copied().fold(f64::INFINITY, f64::min);
+        let densities = || now.density.iter().copied();
+        let known = [least, largest(densities()), mean(densities())];
+        let names = ["rho_min", "rho_max", "rho_mean"];
+        largest((0..3).map(|k| column(now, names[k]) / known[k] - 1.0))
+    };
+    run.sketch
+        .has("history.rho")
+        .then(|| run.within_round_off(run.worst(error)))
 }

@@ -3,7 +3,7 @@
 use crate::problem::Boundary;
 use crate::solver::Precision;
 
-/// It may use the `COORDINATES`, `$t`, `$rho`, `$p`, the `VELOCITIES` and `$tracer`, the first one.
+/// It may use the `COORDINATES`, `$t`, `$rho`, `$p`, `$J`, the `VELOCITIES` and `$tracer`, the first one.
 pub type Formula = String;
 
 /// Each runs from 0 to 1 across the box.
@@ -23,6 +23,9 @@ pub const POTENTIAL: Dimension = [0.5, 1.0, 1.0];
 pub const ACCELERATION: Dimension = [0.0, 2.0, -1.0];
 pub const FORCE: Dimension = [1.0, 2.0, -1.0];
 pub const HEATING: Dimension = [1.0, 3.0, -1.0];
+pub const TEMPERATURE: Dimension = [0.0, 2.0, 0.0];
+pub const HEAT_FLUX: Dimension = [1.0, 3.0, 0.0];
+pub const CURRENT: Dimension = [0.5, 1.0, -1.0];
 pub const DIFFUSIVITY: Dimension = [0.0, 1.0, 1.0];
 
 /// What the gas does, which decides what must hold.
@@ -86,8 +89,10 @@ pub struct Side {
     pub kind: Boundary,
     /// Where `kind` holds, and the type that holds elsewhere.
     pub part: Option<(Formula, Boundary)>,
-    /// The keys of a fixed side's `state`.
+    /// The keys of its `state`.
     pub state: Vec<Setting>,
+    /// A wall's temperature, heat flux or velocity.
+    pub drive: Vec<Setting>,
 }
 
 #[derive(Clone, Debug)]
@@ -167,6 +172,10 @@ impl Sketch {
 
     pub fn every_side(&self, holds: impl Fn(Boundary) -> bool) -> bool {
         (0..3).flat_map(|axis| self.kinds(axis)).all(holds)
+    }
+
+    pub fn any_side(&self, holds: impl Fn(&Side) -> bool) -> bool {
+        self.sides.as_flattened().iter().any(holds)
     }
 
     pub fn is_periodic(&self, axis: usize) -> bool {

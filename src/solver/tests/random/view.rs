@@ -3,8 +3,8 @@
 use std::array::from_fn;
 
 use super::sketch::{
-    COORDINATES, DENSITY, Dimension, LENGTH, PRESSURE, Setting, Side, Sketch, TIME, VELOCITIES,
-    VELOCITY, Value,
+    COORDINATES, CURRENT, DENSITY, Dimension, LENGTH, PRESSURE, Setting, Side, Sketch, TIME,
+    VELOCITIES, VELOCITY, Value,
 };
 use crate::problem::{AXIS_NAMES, Boundary, MOST_TRACERS, SIDE_NAMES};
 
@@ -79,6 +79,11 @@ impl View {
             keys.push(format!("where = {}", self.formula(sketch, condition, 1.0)));
             keys.push(format!("elsewhere = '{}'", type_word(*elsewhere)));
         }
+        keys.extend(
+            side.drive
+                .iter()
+                .flat_map(|own| self.assignments(sketch, own)),
+        );
         if !side.state.is_empty() {
             let state = side
                 .state
@@ -140,6 +145,7 @@ impl View {
             replace("$tracer", &tracer.name, self.tracer_units[0]);
         }
         replace("$t", "t", self.unit(TIME));
+        replace("$J", "abs(current)", self.unit(CURRENT));
         replace("$rho", "rho", self.unit(DENSITY));
         replace("$p", "p", self.unit(PRESSURE));
         match unit {

@@ -1,6 +1,7 @@
 //! Draws a sketch, and views of it, from a seed.
 
 mod gas;
+mod heat;
 mod physics;
 mod shapes;
 mod sides;
@@ -18,7 +19,7 @@ use crate::solver::Precision;
 type Topic = fn(&mut Sketch, &mut Dice);
 
 /// Each adds to the sketch, and sees what those before it chose. A new feature joins here.
-const TOPICS: [(&str, Topic); 12] = [
+const TOPICS: [(&str, Topic); 18] = [
     ("grid", grid),
     ("sides", sides::types),
     ("gas", gas::state),
@@ -31,6 +32,12 @@ const TOPICS: [(&str, Topic); 12] = [
     ("heating", physics::heating),
     ("diffusion", physics::diffusion),
     ("driving", physics::driving),
+    ("parallel conduction", heat::parallel_conduction),
+    ("split", heat::split),
+    ("vocabulary", heat::vocabulary),
+    ("driven walls", heat::driven_walls),
+    ("states beside the gas", sides::states_beside_the_gas),
+    ("measures", physics::measures),
 ];
 
 /// In f32, a pressure that is less than the energy by more than this keeps too few digits to judge.
@@ -71,6 +78,7 @@ fn outline(dice: &mut Dice) -> Sketch {
         kind: Boundary::Periodic { shift: 0 },
         part: None,
         state: Vec::new(),
+        drive: Vec::new(),
     };
     let mut sketch = Sketch {
         flow,

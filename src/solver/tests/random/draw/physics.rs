@@ -176,3 +176,11 @@ pub fn potential(sketch: &mut Sketch, dice: &mut Dice) {
     let formula = format!("-$rho*({})", Vec::from_iter(terms).join(" + "));
     sketch.set_scalar("history.potential", PRESSURE, formula);
 }
+
+pub fn measures(sketch: &mut Sketch, dice: &mut Dice) {
+    if dice.chance(0.2) {
+        for kind in ["min", "max", "mean"] {
+            sketch.set_scalar(&format!("history.rho_{kind}.{kind}"), NUMBER, "$rho");
+        }
+    }
+}

@@ -1,11 +1,11 @@
-//! The sides' types, and the states of the fixed ones.
+//! The sides' types, and their states.
 
 use std::array::from_fn;
 
 use crate::problem::Boundary::{self, Fixed, OneWayOutflow, Outflow, Periodic, Reflect, Symmetry};
 use crate::solver::tests::random::dice::Dice;
 use crate::solver::tests::random::sketch::{
-    COORDINATES, DENSITY, Flow, PRESSURE, Setting, Sketch, VELOCITY, Value,
+    COORDINATES, DENSITY, Flow, PRESSURE, Setting, Sketch, VELOCITIES, VELOCITY, Value,
 };
 
 /// The types that `elsewhere` can name, walls first.
@@ -93,5 +93,36 @@ pub fn states(sketch: &mut Sketch, dice: &mut Dice) {
         }
         state.push(Setting::new("v", VELOCITY, Value::Components(velocity)));
         sketch.sides[axis][usize::from(upper)].state = state;
+    }
+}
+
+/// An open side may hold its pressure or shut out the inflow, and a mirror may drag the gas along.
+pub fn states_beside_the_gas(sketch: &mut Sketch, dice: &mut Dice) {
+    if !matches!(sketch.flow, Flow::Waves | Flow::Rough) {
+        return;
+    }
+    for (axis, upper) in (0..3).flat_map(|axis| [(axis, false), (axis, true)]) {
+        let side = &mut sketch.sides[axis][usize::from(upper)];
+        if !side.drive.is_empty() || !dice.chance(0.25) {
+            continue;
+        }
+        let mut velocity = from_fn(|_| "0".to_owned());
+        match side.kind {
+            Outflow | OneWayOutflow => {
+                let outward = if upper { "max" } else { "min" };
+                velocity[axis] = format!("{outward}({}, 0)", VELOCITIES[axis]);
+                if !sketch.is_isothermal {
+                    let pressure = dice.pick(&["1", "0.9*$p"]);
+                    side.state.push(Setting::scalar("p", PRESSURE, pressure));
+                }
+            }
+            Reflect { .. } | Symmetry { .. } => {
+                let along = (axis + dice.count(1, 2)) % 3;
+                velocity[along] = format!("0.2*sin(5*$t) - {}", VELOCITIES[along]);
+            }
+            Periodic { .. } | Fixed => continue,
+        }
+        side.state
+            .push(Setting::new("v", VELOCITY, Value::Components(velocity)));
     }
 }
