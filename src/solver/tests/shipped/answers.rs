@@ -261,6 +261,34 @@ pub fn seeded_shear_layers(trial: &Trial) -> f64 {
     ])
 }
 
+/// The seed bends the field, and the Coriolis force turns it, less what the shear gives back.
+pub fn sheared_channel(trial: &Trial) -> f64 {
+    let size = |x: f64| 1e-3 * (PI * x / 4.0).cos();
+    let bending = |[x, y, _]: [f64; 3]| (15.0 / 16f64).sqrt() * size(x) * (TAU * y).cos();
+    let turning = |[x, y, _]: [f64; 3]| -0.5 * size(x) * (TAU * y).sin();
+    largest([
+        rate_error(trial, |cell| cell.b[0], bending),
+        rate_error(trial, |cell| cell.v[2], turning),
+    ])
+}
+
+/// The walls keep the conducted heat flowing, so only the seed changes the temperature, by lifting
+/// the gas and by squeezing it: ∂T/∂t = −vy ∂T/∂y − (γ − 1) T ∂vy/∂y.
+pub fn stirred_layer(trial: &Trial) -> f64 {
+    let temperature = |cell: &Cell| cell.p / cell.rho;
+    let along_seed = |cell: &Cell| {
+        let [x, y, _] = cell.position;
+        temperature(cell) * (TAU * x / 3.0).cos() * (PI * y).sin()
+    };
+    let warming = 1e-3 * 1.5 * (2.0 - (GAMMA - 1.0)) * trial.time();
+    // An insulating top would keep a flux of 0.2, in gas of density 1.
+    let unheld = (GAMMA - 1.0) * 0.2 * 3.0 * trial.time();
+    largest([
+        relative_error(trial.gain(along_seed), warming),
+        trial.gain(temperature) / unheld,
+    ])
+}
+
 /// The driving's RMS acceleration is 12, and at first nothing resists it. One draw of its 61 modes,
 /// each with four random numbers, has an RMS with a standard deviation of 1/√(2·244) = 4.5 %.
 pub fn driven_speed(trial: &Trial) -> f64 {
@@ -297,6 +325,46 @@ pub fn viscous_heating_and_dye(trial: &Trial) -> f64 {
 /// A sheet of length 25.6 is heated by ηJ².
 pub fn ohmic_heating(trial: &Trial) -> f64 {
     entropy_error(trial, 25.6 * 2e-3 * squared_slope(0.5), 0.5)
+}
+
+// Budgets. Until a wave reaches an open side, the energy changes by the heating alone.
+
+fn energy(cell: &Cell) -> f64 {
+    cell.p / (GAMMA - 1.0) + (cell.rho * dot(cell.v, cell.v) + dot(cell.b, cell.b)) / 2.0
+}
+
+/// At first, each cell cools at its own density.
+pub fn radiating_cloud(trial: &Trial) -> f64 {
+    let temperatures = [1.0, 2.0, 4.0, 8.0, 16.0, 32.0, 128.0];
+    let losses = [0.0312, 0.123, 0.444, 1.0, 0.889, 0.492, 0.125];
+    let loss = |temperature: f64| {
+        if !(1.0..60.0).contains(&temperature) {
+            return 0.0;
+        }
+        let k = temperatures.partition_point(|&own| own <= temperature) - 1;
+        let power = f64::log(
+            losses[k + 1] / losses[k],
+            temperatures[k + 1] / temperatures[k],
+        );
+        losses[k] * (temperature / temperatures[k]).powf(power)
+    };
+    let gain = |cell: &Cell| {
+        let share = (GAMMA - 1.0) * 0.05 * cell.rho.powi(2) * trial.time() / 1000.0;
+        let cool = |p: f64, _| p - share * loss(p / cell.rho / 0.006);
+        ((0..1000).fold(cell.p, cool) - cell.p) / (GAMMA - 1.0)
+    };
+    relative_error(trial.gain(energy), trial.first.integral(gain))
+}
+
+pub fn heated_strand(trial: &Trial) -> f64 {
+    let heating = |cell: &Cell| {
+        let protons = cell.rho / 1.6726e-24;
+        let share = cell.p / (2.0 * protons * 1.3807e-16) / 1.5e5;
+        let loss = 1e-21 / (share.powi(-2) + share.powf(0.7));
+        let strand = 2e-3 * (-(cell.position[1] / 1e8).powi(2)).exp();
+        1e-4 + strand - f64::from(share > 0.2) * protons * protons * loss
+    };
+    relative_error(trial.gain(energy), trial.integral(heating))
 }
 
 // Instabilities.

@@ -392,4 +392,56 @@ pub const WITH_TERMS: &[Check] = &[
             tolerance: 1e-13,
         }),
     },
+    Check {
+        name: "cloud-crushing",
+        cells: "72x15",
+        answer: Answer {
+            error: answers::radiating_cloud,
+            time: 0.002,
+            tolerance: 0.02,
+        },
+        kept: None,
+    },
+    Check {
+        name: "magnetoconvection",
+        cells: "12x20",
+        answer: Answer {
+            error: answers::stirred_layer,
+            time: 0.005,
+            tolerance: 0.03,
+        },
+        kept: Some(Kept {
+            law: Law::Mass,
+            time: 0.005,
+            tolerance: 1e-13,
+        }),
+    },
+    Check {
+        name: "coronal-loop",
+        cells: "48x10",
+        answer: Answer {
+            error: answers::heated_strand,
+            time: 0.5,
+            tolerance: 0.01,
+        },
+        kept: Some(Kept {
+            law: Law::Mass,
+            time: 0.5,
+            tolerance: 1e-13,
+        }),
+    },
+    Check {
+        name: "mri",
+        cells: "20x14",
+        answer: Answer {
+            error: answers::sheared_channel,
+            time: 0.002,
+            tolerance: 0.02,
+        },
+        kept: Some(Kept {
+            law: Law::Mass,
+            time: 0.002,
+            tolerance: 1e-13,
+        }),
+    },
 ];
