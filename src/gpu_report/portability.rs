@@ -1,6 +1,6 @@
 //! The shaders are valid, translate for every API, and agree with the host on their data.
 
-use super::shader::{MOVING_SIDE, PHYSICS, PRESETS, Setting, Shader};
+use super::shader::{HEAT, MOVING_SIDE, PHYSICS, PRESETS, Setting, Shader};
 use crate::backend::gpu::Job;
 use crate::backend::gpu::Kernel;
 use crate::blocks::Ghost;
@@ -25,6 +25,9 @@ fn every_setting<R: Real>() -> Vec<Setting> {
             (grids[0], &PHYSICS[..]),
             (grids[2], &PHYSICS),
             (grids[0], &MOVING_SIDE),
+            (grids[0], &HEAT),
+            // Neither held nor split.
+            (grids[0], &HEAT[..8]),
         ]
         .map(|(cells, changes)| Setting::new::<R>("tuned", cells, changes)),
     );

@@ -42,6 +42,28 @@ pub const MOVING_SIDE: [(&str, &str); 2] = [
     ),
     ("physics.gravity", "[0, -1]"),
 ];
+/// What `PHYSICS` cannot go with, and what needs ends to the box.
+pub const HEAT: [(&str, &str); 10] = [
+    (
+        "boundary.x",
+        "{ type = 'outflow', state = { p = 1, vx = 'max(vx, 0)' } }",
+    ),
+    (
+        "boundary.y",
+        "{ type = 'symmetry', slip = false, temperature = 1, velocity = [0.1, 0, 0] }",
+    ),
+    (
+        "define.loss",
+        "{ table = [[0.5, 1], [1, 3], [4, 2]], log = true }",
+    ),
+    ("physics.heating", "-rho^2*loss(temperature)"),
+    ("physics.viscosity", "2e-3"),
+    ("physics.resistivity", "1e-3*abs(current)"),
+    ("physics.parallel_conduction", "1e-3"),
+    ("history.spin", "{ max = 'vorticity' }"),
+    ("equilibrium", "{ rho = 1, p = 1 }"),
+    ("time.split", "['heating', 'diffusion']"),
+];
 
 /// A run for which to build the shaders.
 pub struct Setting {
