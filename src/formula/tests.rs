@@ -88,8 +88,8 @@ fn symbols_from_papers_and_other_codes_mean_what_they_show() {
             ("x AND y", 1.0),
         ],
     );
-    assert!(Formula::parse("bx", &["x", "Bx"]).unwrap().uses(1));
-    assert!(!Formula::parse("bx", &["x", "Bx"]).unwrap().uses(0));
+    let field = Formula::parse("bx", &["x", "Bx"]).unwrap();
+    assert_eq!(Vec::from_iter(field.program.inputs()), [1]);
 }
 
 #[test]

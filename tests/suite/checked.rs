@@ -190,3 +190,29 @@ x = 'outflow'
 ";
     run_whole_and_cut(&[BLAST, line], paper, "3x1");
 }
+
+const HEAT: &str = "
+[boundary]
+left = { type = 'outflow', state = { vx = 'min(vx, 0)' } }
+right = { type = 'symmetry', heat_flux = 0.1 }
+y = { type = 'symmetry', slip = false, temperature = 1, velocity = [0.1, 0, 0] }
+[define]
+loss = { table = [[0.01, 1], [1, 3], [4, 2]], log = true }
+[physics]
+heating = '-rho*p*loss(temperature)'
+viscosity = 0.1
+resistivity = '1e-3*abs(current)'
+parallel_conduction = 1
+[history]
+spin = { max = 'vorticity' }
+";
+
+#[test]
+fn tables_driven_walls_and_parallel_conduction_split_or_not() {
+    let split = "--set time.split=['heating','diffusion']";
+    run_whole_and_cut(&[BLAST, PLANE, HEAT], split, "2x2");
+    for flags in [split, ""] {
+        let flags = format!("{flags} --set boundary.z=periodic");
+        run_whole_and_cut(&[BLAST, BOX, HEAT], &flags, "1x2x2");
+    }
+}

@@ -26,6 +26,19 @@ fn a_run_stopped_after_every_batch_ends_as_one_never_stopped() {
 }
 
 #[test]
+fn a_split_run_between_hot_walls_resumes_bit_for_bit_once_its_table_is_gone() {
+    let desk = Desk::new();
+    fs::write(desk.path("loss.csv"), "T;loss\n0,5;1\n2;30\n9;20\n").unwrap();
+    let run = "run magnetoconvection --backend cpu --cells 12x8 --end-time 0.5 --set define.loss.table=loss.csv --set physics.heating=20-loss(temperature) --set time.split=['heating','diffusion'] --out";
+    desk.call(&format!("{run} whole")).exits(0);
+    desk.call(&format!("{run} pieces {ONE_BATCH}")).exits(0);
+    assert_eq!(desk.json("pieces/run.json")["status"], "stopped");
+    fs::remove_file(desk.path("loss.csv")).unwrap();
+    desk.call("resume pieces").exits(0);
+    desk.assert_same_runs("whole", "pieces");
+}
+
+#[test]
 fn a_gpu_run_resumes_on_the_gpu_bit_for_bit() {
     let desk = Desk::new();
     let run = "run small.toml --backend gpu --end-time 0.25 --out";

@@ -2,11 +2,14 @@
 
 mod assignment;
 mod contrasts;
+mod cooling;
 mod diffusion;
 mod diffusive_jumps;
+mod driven_walls;
 mod failures;
 mod layouts;
 mod lines;
+mod parallel_conduction;
 mod physics;
 mod positivity;
 mod random;
@@ -16,11 +19,13 @@ mod sides;
 mod sources;
 mod stability;
 mod storage;
+mod super_steps;
 mod switches;
 mod three_dimensions;
 mod tracers;
 mod turbulence;
 mod twins;
+mod vocabulary;
 
 use super::{Backend, Goal, Options, Precision, Simulation};
 use crate::case::{Case, Overrides};
