@@ -15,14 +15,17 @@ alias CellVectors = array<Vector, 1 + AXES>;
 // exp(g·distance·ρ/p), if it lies beyond a wall, or beyond an open side of a held equilibrium.
 // The masks have a bit for each axis.
 fn stratify(vectors: ptr<function, CellVectors>, place: vec3i, mirrored: u32, flattened: u32) {
-    let in_grid = job.corner + place;
+    // Both ends of a periodic axis must see the same ghosts along a wall, or its seam would leak.
+    let has_side = (vec3u(mirrored | flattened) & vec3u(1u, 2u, 4u)) != vec3u();
+    let wrapped = vec3i(vec3u(job.corner + place + 2 * GRID_CELLS) % vec3u(GRID_CELLS));
+    let in_grid = select(wrapped, job.corner + place, has_side);
     let nearest = clamp(in_grid, vec3i(), GRID_CELLS - 1);
     let depths = in_grid - nearest;
     let axis = i32(depths.y != 0) + 2 * i32(depths.z != 0);
     let depth = depths.x + depths.y + depths.z;
     let is_wall = ((mirrored >> u32(axis)) & 1u) == 1u;
     let is_held = ((flattened >> u32(axis)) & 1u) == 1u && STEADY_RATE >= 0;
-    // Beyond an edge of the grid, only the velocity is ever read.
+    // Beyond two such sides, only the velocity and the temperature are ever read.
     if dot(vec3i(depths != vec3i()), vec3i(1)) != 1 || !(is_wall || is_held) {
         return;
     }

@@ -30,8 +30,13 @@ impl Beyond {
     /// Of the ghost at `cell` of the grid, if its gas is to be carried on.
     pub fn new(cell: [isize; 3], rule: GhostRule, constants: &Constants) -> Option<Self> {
         let last = constants.cells.map(|count| count as isize - 1);
+        // Both ends of a periodic axis must see the same ghosts along a wall, or its seam would leak.
+        let cell = [0, 1, 2].map(|axis| match (rule.mirrored | rule.flattened) >> axis & 1 {
+            0 => cell[axis].rem_euclid(last[axis] + 1),
+            _ => cell[axis],
+        });
         let mut outside = (0..3).filter(|&axis| !(0..=last[axis]).contains(&cell[axis]));
-        // Beyond an edge of the grid, only the velocity is ever read.
+        // Beyond two such sides, only the velocity and the temperature are ever read.
         let axis = outside.next().filter(|_| outside.next().is_none())?;
         let nearest = cell[axis].clamp(0, last[axis]);
         let depth = cell[axis] - nearest;

@@ -121,6 +121,18 @@ fn a_steep_profile_at_a_cold_wall_stays_at_rest() {
 }
 
 #[test]
+fn no_heat_leaks_through_a_periodic_seam_beside_a_heated_floor() {
+    let settings = [
+        ("boundary.bottom", "{ type = 'symmetry', heat_flux = 0.2 }"),
+        ("physics.parallel_conduction", "0.05"),
+        ("initial.Bx", "0.1"),
+        ("initial.p", "T0^2*(1 + 0.1*sin(2*pi*x/3))"),
+        ("time.end", "0.3"),
+    ];
+    audited(&shipped("magnetoconvection", "12x12", &settings));
+}
+
+#[test]
 fn convection_grows_at_its_linear_rate() {
     let settings = [("define.field", "0"), ("define.seed", "1e-6")];
     let case = shipped("magnetoconvection", "24x16", &settings);
