@@ -18,7 +18,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use self::checks::{CHECKS, Evidence};
 use self::likeness::disagreement;
 use self::report::{Report, Subject};
-use self::sketch::Flow;
+use self::sketch::{Flow, Side};
 use self::trial::Trial;
 use crate::error::ErrorKind;
 use crate::solver::{Backend, Precision};
@@ -105,7 +105,11 @@ fn compare_views(subject: &Subject, trial: &Trial, report: &mut Report) {
     // Other axes round differently, which f32 cannot tell from a fault, and draw other driving.
     // `paper` turns round-off into a faint field, which then chooses the directions of its waves.
     let has_false_dynamo = !sketch.is_tuned && 0.0 < sketch.field && sketch.field < 1e-6;
-    if sketch.precision == Precision::F64 && !sketch.has("driving") && !has_false_dynamo {
+    // Where two driven walls meet, the ghosts beyond their edge take them in the order of the axes.
+    let is_driven = |sides: &&[Side; 2]| sides.iter().any(|side| !side.drive.is_empty());
+    let has_driven_edge = sketch.sides.iter().filter(is_driven).count() > 1;
+    let depends_on_axes = sketch.has("driving") || has_false_dynamo || has_driven_edge;
+    if sketch.precision == Precision::F64 && !depends_on_axes {
         others.push(("other axes", draw::with_other_axes(seed, sketch, *view)));
     }
     for (name, other) in others {
