@@ -158,7 +158,7 @@ impl Unary {
 }
 
 impl Binary {
-    #[inline]
+    #[inline(always)]
     pub(super) fn apply(self, a: f64, b: f64) -> f64 {
         let defined = |value| {
             if a.is_nan() || b.is_nan() {
