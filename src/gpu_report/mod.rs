@@ -12,7 +12,7 @@ mod traffic;
 
 use self::compiler::{Compiled, Compiler};
 use self::cost::{ASSUMPTIONS, CARDS, SHARES_OF_PEAK, StageCost};
-use self::shader::{DIFFUSION, PHYSICS, PRESETS, Setting};
+use self::shader::{DIFFUSION, HEAT, PHYSICS, PRESETS, Setting};
 use self::traffic::stage_bytes;
 use crate::backend::Grouping;
 use crate::backend::gpu::Branches;
@@ -204,6 +204,7 @@ fn report() {
             ("paper", "paper", &[][..]),
             ("tuned", "tuned", &[]),
             ("with all the physics", "tuned", &PHYSICS),
+            ("with split terms and driven walls", "tuned", &HEAT),
         ] {
             misses.extend(check_registers(
                 &compiler,
