@@ -145,10 +145,12 @@ fn assert_layouts<R: Real>() {
         shader_layout(&sweep, "StepRecord"),
         narrowed(host_layout::<StepRecord>())
     );
-    let (members, size) = narrowed(host_layout::<StepControl>());
+    // The tables' numbers follow it.
+    let (mut members, size) = narrowed(host_layout::<StepControl>());
+    members.push(("curves".into(), size));
     assert_eq!(
         shader_layout(&sweep, "StepControl"),
-        (members, size.next_multiple_of(4 * real))
+        (members, (size + real).next_multiple_of(4 * real))
     );
     assert_eq!(shader_layout(&unpack, "Ghost"), host_layout::<Ghost>());
     assert_eq!(
