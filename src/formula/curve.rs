@@ -2,9 +2,6 @@
 
 use std::sync::Arc;
 
-use super::graph::{Graph, Node};
-use super::operation::{Binary, Unary};
-
 /// The numbers that each point has: its argument, its value, and 1 over the distance to the next.
 const POINT: usize = 3;
 
@@ -78,12 +75,12 @@ impl Curve {
 /// A table as a case gives it.
 #[derive(Clone, Debug)]
 pub(crate) struct Tabulated {
-    curve: Arc<Curve>,
+    pub(super) curve: Arc<Curve>,
     /// Whether the curve holds the logarithms of both.
-    is_logarithmic: bool,
-    first_argument: f64,
+    pub(super) is_logarithmic: bool,
+    pub(super) first_argument: f64,
     /// What the curve's argument and value are counted in.
-    units: [f64; 2],
+    pub(super) units: [f64; 2],
 }
 
 impl Tabulated {
@@ -113,25 +110,5 @@ impl Tabulated {
             first_argument: points[0][0],
             units,
         }
-    }
-
-    pub(super) fn call(&self, graph: &mut Graph, argument: Node) -> Node {
-        let [argument_unit, value_unit] = self.units;
-        let lookup = Lookup {
-            curve: graph.number_of_curve(&self.curve),
-            is_slope: false,
-        };
-        let scaled = graph.times(argument, argument_unit.recip());
-        let value = if self.is_logarithmic {
-            // It holds its first value down to zero, and below.
-            let least = graph.constant(0.5 * self.first_argument / argument_unit);
-            let positive = graph.binary(Binary::Max, scaled, least);
-            let logarithm = graph.unary(Unary::Log, positive);
-            let found = graph.look_up(lookup, logarithm);
-            graph.unary(Unary::Exp, found)
-        } else {
-            graph.look_up(lookup, scaled)
-        };
-        graph.times(value, value_unit)
     }
 }

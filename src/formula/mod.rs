@@ -9,6 +9,7 @@ mod derivative;
 mod error;
 mod graph;
 mod lexer;
+mod lookup;
 mod operation;
 mod parser;
 mod program;

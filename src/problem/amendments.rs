@@ -1,7 +1,7 @@
 //! What a side's further keys do to the ghost cells that its type has filled.
 
+use super::formula::{Formula, Sign};
 use super::grid::Side;
-use super::physics::{Formula, Sign};
 use super::state::{FIELD_NAMES, PRESSURE, RHO, VX};
 use crate::formula::Node;
 

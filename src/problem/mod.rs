@@ -4,6 +4,7 @@
 mod amendments;
 mod conditions;
 mod definitions;
+mod formula;
 mod fractions;
 mod grid;
 mod layout;
@@ -18,12 +19,13 @@ use std::sync::Arc;
 pub(crate) use amendments::{Amendment, DrivenWall, GhostChange, WallHeat};
 pub(crate) use conditions::{Conditions, StateRow};
 pub(crate) use definitions::Definitions;
+pub(crate) use formula::{Formula, Sign};
 pub(crate) use fractions::{FractionSearch, Fractions};
 pub(crate) use grid::{AXIS_NAMES, Boundary, Grid, SIDE_NAMES, Side};
 pub(crate) use layout::{CellLayout, Compaction, Packing, Slopes, Width};
 pub(crate) use physics::{
-    DIFFUSIVITY_KEYS, Driving, Formula, HEATING_KEY, Measure, MeasureKind, Physics, SideFormulas,
-    Sign, Split, variables,
+    DIFFUSIVITY_KEYS, Driving, HEATING_KEY, Measure, MeasureKind, Physics, SideFormulas, Split,
+    variables,
 };
 pub(crate) use scheme::{Dissipation, Floor, Integrator, Limiter, Scheme, SlopeStorage, Weights};
 pub(crate) use shape::{StateShape, VECTOR, Value, Variable};

@@ -1,6 +1,7 @@
 //! What a problem adds to ideal MHD, as formulas in the user's units.
 
 use super::amendments::Amendment;
+use super::formula::{Formula, Sign};
 use super::grid::Side;
 use super::state::{FIELD_NAMES, PRESSURE, RHO};
 use crate::formula::{Graph, Node, variable_bit};
@@ -68,15 +69,6 @@ impl Split {
     }
 }
 
-/// What a key of the case gives.
-#[derive(Clone, Debug)]
-pub(crate) struct Formula {
-    /// Such as `physics.heating`.
-    pub key: String,
-    pub node: Node,
-    pub sign: Sign,
-}
-
 /// A column of the history.
 #[derive(Clone, Debug)]
 pub(crate) struct Measure {
@@ -94,14 +86,6 @@ pub(crate) enum MeasureKind {
     Minimum,
     /// At this position.
     Probe([f64; 3]),
-}
-
-/// What a formula's values must be, beside finite.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Sign {
-    Any,
-    NotNegative,
-    Positive,
 }
 
 /// The state beyond a side, in position and time.
