@@ -101,7 +101,7 @@ fn ranks_change_no_bit_of_split_terms_between_hot_walls() {
     let desk = Desk::new();
     let line = "run magnetoconvection --backend cpu --threads 1 --cells 18x10 --steps 4 --set physics.parallel_conduction=1 --set physics.heating=T0-temperature --set time.split=['heating','diffusion']";
     desk.call(&format!("{line} --out alone")).exits(0);
-    on_ranks(&desk, 3, &format!("{line} --blocks 2x3 --out three")).exits(0);
+    on_ranks(&desk, 3, &format!("{line} --blocks 1x4 --out three")).exits(0);
     desk.assert_same_runs("alone", "three");
 }
 
