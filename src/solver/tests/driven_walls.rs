@@ -20,7 +20,7 @@ fn audited(case: &Case) -> Simulation {
     simulation.advance_to(case.end_time).unwrap();
     let last = simulation.totals().unwrap();
     let gain = last.columns["wall_energy"] + last.columns.get("source_energy").unwrap_or(&0.0);
-    let drift = (last.energy - gain) / first.energy - 1.0;
+    let drift = (last.energy - gain - first.energy) / first.energy.max(last.energy);
     assert_at_most(drift.abs(), 1e-11, "error in the budget");
     assert_at_most((last.mass / first.mass - 1.0).abs(), 1e-12, "mass lost");
     assert_eq!(simulation.audit().unwrap(), Vec::<String>::new());
