@@ -4,6 +4,10 @@
 /// so a longer turn repeats it. An even count would leave the finest ripple undamped.
 const STAGE_COUNTS: [usize; 6] = [2, 3, 5, 7, 9, 11];
 
+/// A super step only halves a stiff mode, such as the heat that has just been put in beside a cold wall.
+/// So a turn repeats a short one this often before it takes a longer one.
+const DAMPING_REPEATS: usize = 3;
+
 /// The diffusivity may grow by this factor within a step, before that has to be taken again.
 const MARGIN: f64 = 1.25;
 
@@ -23,10 +27,11 @@ fn reach(stages: usize) -> f64 {
 }
 
 impl SuperSteps {
-    /// The fewest that stand for `demand` explicit steps.
+    /// Those that stand for `demand` explicit steps.
     pub fn covering(demand: f64) -> Self {
-        let [.., most] = STAGE_COUNTS;
-        let repeats = (MARGIN * demand / reach(most)).ceil().max(1.0);
+        let [_, short, .., most] = STAGE_COUNTS;
+        let repeats_of = |stages: usize| (MARGIN * demand / reach(stages)).ceil();
+        let repeats = repeats_of(most).max(repeats_of(short).clamp(1.0, DAMPING_REPEATS as f64));
         let suffices = |&stages: &usize| repeats * reach(stages) >= MARGIN * demand;
         Self {
             stages: STAGE_COUNTS.into_iter().find(suffices).unwrap_or(most),
@@ -40,12 +45,17 @@ impl SuperSteps {
 
     /// The demands for which [`Self::covering`] surely gives these.
     pub fn demands(self) -> [f64; 2] {
-        let [.., most] = STAGE_COUNTS;
+        let [_, short, .., most] = STAGE_COUNTS;
         let fewer = STAGE_COUNTS
             .into_iter()
             .filter(|&stages| stages < self.stages);
         let with_fewer_stages = self.repeats as f64 * fewer.max().map_or(0.0, reach);
-        let with_fewer_repeats = (self.repeats - 1) as f64 * reach(most);
+        let longest = if self.repeats > DAMPING_REPEATS {
+            most
+        } else {
+            short
+        };
+        let with_fewer_repeats = (self.repeats - 1) as f64 * reach(longest);
         [
             with_fewer_stages.max(with_fewer_repeats) * (1.0 + DOUBT) / MARGIN,
             self.capacity() * (1.0 - DOUBT) / MARGIN,

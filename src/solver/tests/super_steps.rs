@@ -60,6 +60,20 @@ fn a_heat_front_runs_into_cold_gas_by_spitzers_law() {
 }
 
 #[test]
+fn heat_does_not_pile_up_beside_a_cold_wall() {
+    let case = read(
+        "grid = { x = [0, 1], cells = [12, 1] }
+        boundary.x = { type = 'symmetry', temperature = 1 }
+        time = { end = 8, split = ['diffusion'] }
+        physics = { conduction = '0.5*temperature^2.5/rho', heating = '6*x', viscosity = 0.05 }
+        initial = { rho = 1, p = 1 }",
+    );
+    // A step's heating would warm the last cell by 30 %.
+    let error = solved(&case).field("temperature/(1 + 7*(x - x^3))^(2/7) - 1");
+    assert_at_most(largest(error.unwrap()), 0.08, "error");
+}
+
+#[test]
 fn an_equilibrium_is_held_under_both_split_terms() {
     let case = read(
         "grid = { x = [0, 1], cells = [24, 1] }
